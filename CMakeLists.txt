@@ -1,0 +1,29 @@
+cmake_minimum_required(VERSION 3.25)
+project(display2mqtt VERSION 0.1.0 LANGUAGES CXX)
+
+set(CMAKE_CXX_STANDARD 23)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+# The program mostly waits: -O3 would buy a larger binary and a slower build.
+string(REPLACE "-O3" "-O2" CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
+
+option(BUILD_TESTING "Build the tests" ON)
+
+include(cmake/dependencies.cmake)
+include(cmake/embed.cmake)
+include(cmake/layer.cmake)
+
+add_subdirectory(support)
+add_subdirectory(protocols)
+add_subdirectory(adapters)
+add_subdirectory(gateway)
+
+if(BUILD_TESTING)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

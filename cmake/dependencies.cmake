@@ -1,0 +1,28 @@
+# Everything comes from the system; `./run` lists the Debian packages.
+
+find_package(Threads REQUIRED)
+find_package(PkgConfig REQUIRED)
+find_package(fmt REQUIRED)
+find_package(spdlog REQUIRED)
+find_package(tomlplusplus REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(CLI11 REQUIRED)
+pkg_check_modules(serialport REQUIRED IMPORTED_TARGET libserialport)
+
+find_path(ASIO_INCLUDE_DIR asio.hpp REQUIRED)
+add_library(asio INTERFACE)
+target_include_directories(asio SYSTEM INTERFACE ${ASIO_INCLUDE_DIR})
+target_link_libraries(asio INTERFACE Threads::Threads)
+
+# Paho's own CMake package names its targets differently from one Debian release to the next.
+find_path(PAHO_INCLUDE_DIR mqtt/async_client.h REQUIRED)
+find_library(PAHO_CXX_LIBRARY paho-mqttpp3 REQUIRED)
+find_library(PAHO_C_LIBRARY paho-mqtt3as REQUIRED)
+add_library(paho INTERFACE)
+target_include_directories(paho SYSTEM INTERFACE ${PAHO_INCLUDE_DIR})
+target_link_libraries(paho INTERFACE ${PAHO_CXX_LIBRARY} ${PAHO_C_LIBRARY} Threads::Threads)
+
+find_program(CCACHE_PROGRAM ccache)
+if(CCACHE_PROGRAM AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
+  set(CMAKE_CXX_COMPILER_LAUNCHER ${CCACHE_PROGRAM})
+endif()

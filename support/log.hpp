@@ -1,0 +1,29 @@
+#pragma once
+
+#include <cstdint>
+#include <string_view>
+#include <utility>
+
+#include <fmt/core.h>
+
+/// The log on stderr. Every line passes through `write`, which escapes control characters, so that
+/// no payload or display can forge a line or drive a terminal.
+namespace d2m::log {
+
+enum class Level : std::uint8_t { trace, debug, info, warning, error, off };
+
+void set_level(Level level);
+bool enabled(Level level);
+void write(Level level, std::string_view message);
+
+template <typename... Arguments>
+void info(fmt::format_string<Arguments...> format, Arguments&&... arguments) {
+    write(Level::info, fmt::format(format, std::forward<Arguments>(arguments)...));
+}
+
+template <typename... Arguments>
+void warning(fmt::format_string<Arguments...> format, Arguments&&... arguments) {
+    write(Level::warning, fmt::format(format, std::forward<Arguments>(arguments)...));
+}
+
+}  // namespace d2m::log

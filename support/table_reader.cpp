@@ -1,0 +1,175 @@
+#include "support/table_reader.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include <fmt/core.h>
+
+#include "support/text.hpp"
+
+namespace d2m {
+
+using Type = TomlNode::Type;
+
+TableReader::TableReader(const TomlNode& table, std::string path, Problems& problems)
+    : origin_(table.origin), path_(std::move(path)), problems_(&problems) {
+    if (table.type == Type::table) {
+        entries_ = table.children;
+    } else {
+        problems.add(origin_,
+                     fmt::format("{0} must be a table; write [{0}] and put its keys below", path_));
+    }
+}
+
+const TomlNode* TableReader::find(std::string_view key) const {
+    const auto found = std::ranges::find(entries_, key, &TomlNode::key);
+    return found == entries_.end() ? nullptr : &*found;
+}
+
+bool TableReader::has(std::string_view key) const {
+    return find(key) != nullptr;
+}
+
+const TomlNode* TableReader::node(std::string_view key) {
+    if (std::ranges::find(known_keys_, key) == known_keys_.end()) {
+        known_keys_.emplace_back(key);
+    }
+    return find(key);
+}
+
+const TomlNode* TableReader::typed(std::string_view key, Type type, std::string_view expected) {
+    const TomlNode* found = node(key);
+    if (found == nullptr || found->type == type) {
+        return found;
+    }
+    report(*found, fmt::format("{} must be {}", key, expected));
+    return nullptr;
+}
+
+std::optional<std::string> TableReader::text(std::string_view key) {
+    const TomlNode* found = typed(key, Type::text, "text; put it in quotes");
+    return found != nullptr ? std::optional{found->text} : std::nullopt;
+}
+
+std::optional<int> TableReader::integer(std::string_view key, int lowest, int highest) {
+    const std::string expected = fmt::format("a whole number from {} to {}", lowest, highest);
+    const TomlNode* found = typed(key, Type::integer, expected + ", without quotes");
+    if (found == nullptr) {
+        return std::nullopt;
+    }
+    if (found->number < lowest || found->number > highest) {
+        report(*found,
+               fmt::format("{} = {} is out of range; use {}", key, found->number, expected));
+        return std::nullopt;
+    }
+    return static_cast<int>(found->number);
+}
+
+std::optional<double> TableReader::number(std::string_view key) {
+    const TomlNode* found = node(key);
+    if (found == nullptr) {
+        return std::nullopt;
+    }
+    if ((found->type != Type::integer && found->type != Type::decimal) ||
+        !std::isfinite(found->number)) {
+        report(*found, fmt::format("{} must be a number, without quotes", key));
+        return std::nullopt;
+    }
+    return found->number;
+}
+
+std::optional<bool> TableReader::boolean(std::string_view key) {
+    const TomlNode* found = typed(key, Type::boolean, "true or false, without quotes");
+    return found != nullptr ? std::optional{found->number != 0} : std::nullopt;
+}
+
+std::optional<Duration> TableReader::duration(std::string_view key, Duration shortest,
+                                              Duration longest) {
+    const TomlNode* found = node(key);
+    if (found == nullptr) {
+        return std::nullopt;
+    }
+    const auto parsed = parse_duration(found->text);
+    if (!parsed) {
+        report(
+            *found,
+            fmt::format(R"({} must be a duration with its unit, such as "500ms", "10s" or "5min")",
+                        key));
+    } else if (*parsed < shortest || *parsed > longest) {
+        report(*found, fmt::format("{} = {} is out of range; use {} to {}", key, quote(found->text),
+                                   format_duration(shortest), format_duration(longest)));
+        return std::nullopt;
+    }
+    return parsed;
+}
+
+std::vector<std::string> TableReader::texts(std::string_view key) {
+    std::vector<std::string> all;
+    if (const TomlNode* found = typed(key, Type::array, R"(a list, such as ["one", "two"])")) {
+        for (const TomlNode& element : found->children) {
+            if (element.type == Type::text) {
+                all.push_back(element.text);
+            } else {
+                report(element,
+                       fmt::format("{} must hold only text; put each entry in quotes", key));
+            }
+        }
+    }
+    return all;
+}
+
+std::optional<std::size_t> TableReader::choice(std::string_view key,
+                                               std::span<const std::string> names) {
+    const auto given = text(key);
+    if (!given) {
+        return std::nullopt;
+    }
+    const auto found = std::ranges::find(names, to_lower(trim(*given)));
+    if (found == names.end()) {
+        report(key, fmt::format("unknown {} {}; use one of: {}", key, quote(*given), join(names)));
+        return std::nullopt;
+    }
+    return static_cast<std::size_t>(found - names.begin());
+}
+
+TableReader TableReader::table(std::string_view key) {
+    const TomlNode* found = node(key);
+    return found != nullptr ? table(*found)
+                            : table(TomlNode{.origin = origin_, .key = std::string{key}});
+}
+
+TableReader TableReader::table(const TomlNode& entry) {
+    return {entry, path_.empty() ? entry.key : fmt::format("{}.{}", path_, entry.key), *problems_};
+}
+
+void TableReader::require(std::string_view key, std::string_view example) {
+    if (node(key) == nullptr) {
+        problems_->add(origin_, fmt::format("{0} is missing {1}; add a line such as {0} = {2}", key,
+                                            place(), example));
+    }
+}
+
+void TableReader::report(std::string_view key, std::string_view cause_and_fix) {
+    const TomlNode* found = find(key);
+    problems_->add(found != nullptr ? found->origin : origin_, cause_and_fix);
+}
+
+void TableReader::report(const TomlNode& at, std::string_view cause_and_fix) {
+    problems_->add(at.origin, cause_and_fix);
+}
+
+void TableReader::reject_unknown_keys() {
+    for (const TomlNode& entry : entries_) {
+        if (std::ranges::find(known_keys_, entry.key) == known_keys_.end()) {
+            report(entry, fmt::format("unknown key {} {}; {}", quote(entry.key), place(),
+                                      suggest(entry.key, known_keys_)));
+        }
+    }
+}
+
+std::string TableReader::place() const {
+    return path_.empty() ? "at the top of the file" : fmt::format("in [{}]", path_);
+}
+
+}  // namespace d2m

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace d2m {
+
+std::string_view trim(std::string_view text);
+/// Trimmed, and without the double quotes around it if it has them.
+std::string_view unquoted(std::string_view input);
+/// ASCII only, whatever the locale.
+std::string to_lower(std::string_view text);
+std::string to_upper(std::string_view text);
+std::vector<std::string_view> split(std::string_view text, char separator);
+std::string join(std::span<const std::string> parts, std::string_view separator = ", ");
+
+/// A finite decimal number that fills the text, apart from surrounding space.
+std::optional<double> parse_number(std::string_view text);
+/// A whole number from `lowest` to `highest`.
+std::optional<int> parse_integer(std::string_view text, int lowest, int highest);
+/// "30" and "41.5", never "30.0".
+std::string format_number(double number);
+
+bool is_utf8(std::string_view text);
+/// Valid UTF-8 on one line: control characters and stray bytes become `\xNN`.
+std::string printable(std::string_view text);
+/// Someone's text for use inside a message: printable, cut if long, and in quotes.
+std::string quote(std::string_view text);
+
+/// The candidate that `name` is most likely a slip for, if any is close.
+std::optional<std::string> nearest(std::string_view name, std::span<const std::string> candidates);
+/// The end of a message about an unknown name: the nearest candidate, or else all of them.
+std::string suggest(std::string_view name, std::span<const std::string> candidates);
+
+}  // namespace d2m

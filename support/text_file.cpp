@@ -1,0 +1,116 @@
+#include "support/text_file.hpp"
+
+#include <array>
+#include <cerrno>
+#include <cstdio>
+#include <memory>
+#include <system_error>
+
+#include "support/text.hpp"
+
+namespace d2m {
+namespace {
+
+constexpr std::size_t largest_file_bytes = std::size_t{8} * 1024 * 1024;
+constexpr char32_t replacement_character = 0xFFFD;
+
+void append_utf8(std::string& text, char32_t code) {
+    if (code < 0x80) {
+        text += static_cast<char>(code);
+        return;
+    }
+    unsigned followers = 1U + (code >= 0x800 ? 1U : 0U) + (code >= 0x10000 ? 1U : 0U);
+    text += static_cast<char>((0xFF80U >> followers) | (code >> (6 * followers)));
+    while (followers-- > 0) {
+        text += static_cast<char>(0x80U | ((code >> (6 * followers)) & 0x3FU));
+    }
+}
+
+std::string from_utf16(std::string_view saved, bool big_endian) {
+    const auto unit = [&](std::size_t at) -> char32_t {
+        const unsigned first = static_cast<unsigned char>(saved[at]);
+        const unsigned second = static_cast<unsigned char>(saved[at + 1]);
+        return big_endian ? (first << 8U) | second : (second << 8U) | first;
+    };
+    std::string text;
+    for (std::size_t at = 0; at + 1 < saved.size(); at += 2) {
+        char32_t code = unit(at);
+        if ((code & 0xFC00U) == 0xD800 && at + 3 < saved.size() &&
+            (unit(at + 2) & 0xFC00U) == 0xDC00) {
+            at += 2;
+            code = 0x10000 + ((code & 0x3FFU) << 10U) + (unit(at) & 0x3FFU);
+        } else if ((code & ~0x7FFU) == 0xD800) {
+            code = replacement_character;
+        }
+        append_utf8(text, code);
+    }
+    return text;
+}
+
+std::string from_windows_1252(std::string_view saved) {
+    // Only 80 to 9F differ from the first 256 code points of Unicode.
+    constexpr std::u32string_view from_80 =
+        U"€\uFFFD‚ƒ„…†‡ˆ‰Š‹Œ\uFFFDŽ\uFFFD\uFFFD‘’“”•–—˜™š›œ\uFFFDžŸ";
+    static_assert(from_80.size() == 32);
+    std::string text;
+    for (const char letter : saved) {
+        const char32_t code = static_cast<unsigned char>(letter);
+        append_utf8(text, code >= 0x80 && code < 0xA0 ? from_80[code - 0x80] : code);
+    }
+    return text;
+}
+
+std::string to_utf8(std::string_view saved) {
+    if (saved.size() >= 2) {
+        // Without a mark, UTF-16 shows by the zero half of its first character.
+        if (saved.starts_with("\xFE\xFF") || saved[0] == '\0') {
+            return from_utf16(saved, true);
+        }
+        if (saved.starts_with("\xFF\xFE") || saved[1] == '\0') {
+            return from_utf16(saved, false);
+        }
+    }
+    return is_utf8(saved) ? std::string{saved} : from_windows_1252(saved);
+}
+
+std::unexpected<std::string> last_error() {
+    return std::unexpected(std::generic_category().message(errno));
+}
+
+}  // namespace
+
+std::string decode_text(std::string_view saved) {
+    constexpr std::string_view mark = "\xEF\xBB\xBF";
+    const std::string utf8 = to_utf8(saved);
+    std::string text;
+    for (std::size_t at = utf8.starts_with(mark) ? mark.size() : 0; at < utf8.size(); ++at) {
+        if (utf8[at] != '\r') {
+            text += utf8[at];
+        } else if (at + 1 == utf8.size() || utf8[at + 1] != '\n') {
+            text += '\n';
+        }
+    }
+    return text;
+}
+
+std::expected<std::string, std::string> read_text_file(const std::filesystem::path& path) {
+    const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file{std::fopen(path.c_str(), "rbe"),
+                                                               &std::fclose};
+    if (!file) {
+        return last_error();
+    }
+    std::string saved;
+    std::array<char, 4096> chunk{};
+    while (std::feof(file.get()) == 0) {
+        saved.append(chunk.data(), std::fread(chunk.data(), 1, chunk.size(), file.get()));
+        if (std::ferror(file.get()) != 0) {
+            return last_error();
+        }
+        if (saved.size() > largest_file_bytes) {
+            return std::unexpected("it is larger than the limit of 8 MiB");
+        }
+    }
+    return decode_text(saved);
+}
+
+}  // namespace d2m

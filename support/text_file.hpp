@@ -1,0 +1,17 @@
+#pragma once
+
+#include <expected>
+#include <filesystem>
+#include <string>
+#include <string_view>
+
+namespace d2m {
+
+/// Turns what an editor saved into UTF-8 with plain line feeds. It takes UTF-8 and UTF-16, each
+/// with or without a byte-order mark, and reads anything else as Windows-1252.
+std::string decode_text(std::string_view saved);
+
+/// A whole file of at most 8 MiB, decoded. The error gives the cause but not the path.
+std::expected<std::string, std::string> read_text_file(const std::filesystem::path& path);
+
+}  // namespace d2m

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <chrono>
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace d2m {
+
+using namespace std::chrono_literals;
+
+using Duration = std::chrono::steady_clock::duration;
+using TimePoint = std::chrono::steady_clock::time_point;
+
+inline constexpr TimePoint never = TimePoint::max();
+/// Before every clock reading, yet near enough to subtract from one without overflow.
+inline constexpr TimePoint long_ago = TimePoint{} - std::chrono::years{10};
+
+/// The one place that reads the clock. Only the event loop's drivers call it; all logic is handed
+/// the time, so that tests can run it in virtual time.
+TimePoint read_clock();
+
+/// Reads "500ms", "1.5s", "5min" or "2h". A bare number is refused, as its unit would be a guess.
+std::optional<Duration> parse_duration(std::string_view text);
+std::string format_duration(Duration duration);
+
+/// How many times `whole` fits into `part`.
+inline double ratio(Duration part, Duration whole) {
+    return std::chrono::duration<double>(part) / std::chrono::duration<double>(whole);
+}
+
+}  // namespace d2m

@@ -1,0 +1,121 @@
+#include "support/toml_document.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include <fmt/core.h>
+#include <toml++/toml.h>
+
+#include "support/text.hpp"
+#include "support/text_file.hpp"
+
+namespace d2m {
+namespace {
+
+constexpr std::size_t most_problems_kept = 200;
+
+TomlNode convert(const toml::node& parsed, const Origin& file) {
+    TomlNode node{.origin = {file.source, std::max<std::size_t>(1, parsed.source().begin.line)}};
+    if (const auto* table = parsed.as_table()) {
+        std::vector<std::pair<const toml::key*, const toml::node*>> entries;
+        for (const auto& [key, value] : *table) {
+            entries.emplace_back(&key, &value);
+        }
+        std::ranges::sort(entries, [](const auto& left, const auto& right) {
+            return left.first->source().begin < right.first->source().begin;
+        });
+        for (const auto& [key, value] : entries) {
+            node.children.push_back(convert(*value, file));
+            node.children.back().key = key->str();
+        }
+    } else if (const auto* array = parsed.as_array()) {
+        node.type = TomlNode::Type::array;
+        for (const toml::node& element : *array) {
+            node.children.push_back(convert(element, file));
+        }
+    } else if (const auto* text = parsed.as_string()) {
+        node.type = TomlNode::Type::text;
+        node.text = text->get();
+    } else if (const auto* integer = parsed.as_integer()) {
+        node.type = TomlNode::Type::integer;
+        node.number = static_cast<double>(integer->get());
+    } else if (const auto* decimal = parsed.as_floating_point()) {
+        node.type = TomlNode::Type::decimal;
+        node.number = decimal->get();
+    } else if (const auto* boolean = parsed.as_boolean()) {
+        node.type = TomlNode::Type::boolean;
+        node.number = boolean->get() ? 1 : 0;
+    } else {
+        node.type = TomlNode::Type::date;
+    }
+    return node;
+}
+
+/// The parser's message may quote what it saw, which on the wrong line is a password.
+std::string explain(const toml::parse_error& error) {
+    const std::string_view description = error.description();
+    if (description.contains("redefine")) {
+        return fmt::format("{}; remove or rename one of the two", description);
+    }
+    return fmt::format(
+        "this is not valid TOML ({}); write key = value, with text and durations in straight "
+        "quotes",
+        description.substr(0, std::min(description.find(", saw"), description.find(": '"))));
+}
+
+}  // namespace
+
+Origin origin_named(std::string source) {
+    return {std::make_shared<const std::string>(std::move(source))};
+}
+
+void Problems::add(const Origin& origin, std::string_view cause_and_fix) {
+    if (++count_ <= most_problems_kept) {
+        kept_.push_back({*origin.source, origin.line, printable(cause_and_fix)});
+    }
+}
+
+std::string Problems::report() const {
+    std::vector<Problem> sorted = kept_;
+    std::ranges::sort(sorted);
+    // A mistake in a model is met again by each model that extends it.
+    sorted.erase(std::unique(sorted.begin(), sorted.end()), sorted.end());
+    std::string lines;
+    for (const auto& [source, line, message] : sorted) {
+        lines += line == 0 ? fmt::format("{}: {}\n", printable(source), message)
+                           : fmt::format("{}:{}: {}\n", printable(source), line, message);
+    }
+    if (count_ > kept_.size()) {
+        lines += fmt::format("... and {} more\n", count_ - kept_.size());
+    }
+    return lines;
+}
+
+const TomlNode* TomlNode::find(std::string_view child_key) const {
+    const auto found = std::ranges::find(children, child_key, &TomlNode::key);
+    return found == children.end() ? nullptr : &*found;
+}
+
+std::optional<TomlNode> parse_toml(std::string_view text, const std::string& source,
+                                   Problems& problems) {
+    const Origin file = origin_named(source);
+    try {
+        return convert(toml::parse(text), file);
+    } catch (const toml::parse_error& error) {
+        problems.add({file.source, error.source().begin.line}, explain(error));
+        return std::nullopt;
+    }
+}
+
+std::optional<TomlNode> load_toml(const std::filesystem::path& path, Problems& problems) {
+    const auto text = read_text_file(path);
+    if (!text) {
+        problems.add(
+            origin_named(path),
+            fmt::format("cannot read this file: {}; check its path and permissions", text.error()));
+        return std::nullopt;
+    }
+    return parse_toml(*text, path, problems);
+}
+
+}  // namespace d2m

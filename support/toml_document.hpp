@@ -1,0 +1,59 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace d2m {
+
+/// Where something was written: a line of a file, or (with line 0) a whole file or a variable.
+struct Origin {
+    std::shared_ptr<const std::string> source;
+    std::size_t line = 0;
+};
+
+Origin origin_named(std::string source);
+
+/// The mistakes found in the user's files, collected so that all are reported in one go.
+class Problems {
+public:
+    void add(const Origin& origin, std::string_view cause_and_fix);
+    [[nodiscard]] std::size_t count() const { return count_; }
+    /// A `file:line: cause; fix` line for each, in the order of the files.
+    [[nodiscard]] std::string report() const;
+
+private:
+    struct Problem {
+        std::string source;
+        std::size_t line = 0;
+        std::string message;
+        auto operator<=>(const Problem&) const = default;
+    };
+    std::vector<Problem> kept_;
+    std::size_t count_ = 0;
+};
+
+/// A TOML value. Unlike the parser's own tree it keeps a table's keys in the order written, and can
+/// be merged with another file's without forgetting where each value came from.
+struct TomlNode {
+    enum class Type : std::uint8_t { table, array, text, integer, decimal, boolean, date };
+
+    Type type = Type::table;
+    Origin origin;
+    std::string key;
+    std::string text;
+    double number = 0;  ///< Also a boolean, as 0 or 1.
+    std::vector<TomlNode> children;
+
+    [[nodiscard]] const TomlNode* find(std::string_view child_key) const;
+};
+
+std::optional<TomlNode> parse_toml(std::string_view text, const std::string& source,
+                                   Problems& problems);
+std::optional<TomlNode> load_toml(const std::filesystem::path& path, Problems& problems);
+
+}  // namespace d2m
