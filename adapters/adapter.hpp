@@ -1,0 +1,94 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "adapters/model.hpp"
+#include "protocols/frame_stream.hpp"
+
+namespace d2m {
+
+/// What to expect in answer to a request.
+enum class Answer : std::uint8_t {
+    due,
+    optional,  ///< Some displays send one and some do not.
+    none,
+    unchecked,  ///< Due, but with no checksum: noise can pass for it.
+};
+
+struct Request {
+    Address address = 0;
+    Location location;
+    bool is_read = false;
+    Bytes data;  ///< Of a write.
+
+    Bytes frame;
+    Answer answer = Answer::due;
+    std::size_t reply_size = 0;  ///< On the wire, as far as the model knows it.
+    /// Replies often do not say exactly what they answer. Requests of one non-zero class would
+    /// accept each other's replies.
+    std::size_t reply_class = 0;
+};
+
+/// A refusal, classed by what to do about it.
+struct Refusal {
+    enum class Kind : std::uint8_t {
+        lasting,  ///< The display lacks the function or dislikes the value: report it, ask rarely.
+        not_now,  ///< It may depend on the display's state: ask again when that changes.
+        try_again,  ///< The display was busy, or the request was damaged on its way.
+    };
+    Kind kind = Kind::lasting;
+    std::string reason;
+};
+
+/// The data of a read, nothing for an acknowledgement, or a refusal.
+using Reply = std::expected<Bytes, Refusal>;
+
+/// Turns reads and writes of locations into one protocol's frames, and its frames into replies.
+class Adapter {
+public:
+    Adapter() = default;
+    Adapter(const Adapter&) = delete;
+    Adapter& operator=(const Adapter&) = delete;
+    virtual ~Adapter() = default;
+
+    [[nodiscard]] Request read(Address address, const Location& location) const;
+    [[nodiscard]] Request write(Address address, const Location& location, Bytes data) const;
+
+    /// Takes frames from the stream until one answers the request. The others, which are late,
+    /// doubled or from another display, are added to `strays`.
+    [[nodiscard]] virtual std::optional<Reply> take_reply(const Request& request,
+                                                          FrameStream& stream,
+                                                          std::size_t& strays) const = 0;
+
+protected:
+    /// Fills in the frame and what to expect in answer.
+    virtual void frame(Request& request) const = 0;
+
+    /// The loop of `take_reply`. `match` gives a frame's meaning if it answers the request.
+    template <typename Frame>
+    static std::optional<Reply> take_matching(const Request& request, FrameStream& stream,
+                                              std::size_t& strays, Parsed<Frame> (*parse)(ByteView),
+                                              std::optional<Reply> (*match)(const Request&,
+                                                                            const Frame&)) {
+        while (const auto frame = stream.next(parse)) {
+            if (auto reply =
+                    frame->address == request.address ? match(request, *frame) : std::nullopt) {
+                return reply;
+            }
+            ++strays;
+        }
+        return std::nullopt;
+    }
+};
+
+inline Reply refuse(Refusal::Kind kind, std::string reason) {
+    return std::unexpected(Refusal{kind, std::move(reason)});
+}
+
+const Adapter& modbus_adapter();
+const Adapter& sicp_adapter();
+const Adapter& nec_adapter();
+const Adapter& adapter_for(const Model& model);
+
+}  // namespace d2m

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "adapters/location_loader.hpp"
+
+namespace d2m {
+
+/// One entry of a model file's [attributes], not yet linked to the others.
+struct AttributeEntry {
+    Attribute attribute;
+    Locations locations;
+    std::optional<std::string> otherwise;
+    const TomlNode* node = nullptr;
+};
+
+/// Nothing if the name is unusable. Any other mistake is reported, and an entry still returned.
+std::optional<AttributeEntry> load_attribute(TableReader& attributes, const TomlNode& node,
+                                             Protocol protocol);
+
+}  // namespace d2m

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <filesystem>
+#include <map>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "adapters/model.hpp"
+#include "support/toml_document.hpp"
+
+namespace d2m {
+
+/// The models by name: those built in, and the user's own. A user's file hides a built-in model of
+/// the same name, so that a later release cannot take a name away from it.
+class Catalogue {
+public:
+    /// Adds and checks every *.toml in a folder. `origin` is where the folder was named.
+    void add_folder(const std::filesystem::path& folder, const Origin& origin, Problems& problems);
+    /// Adds one parsed file. It is checked when it is first asked for.
+    void add(std::string_view name, std::optional<TomlNode> file);
+
+    [[nodiscard]] std::vector<std::string> names() const;
+    /// The model of this name in any case. If there is none, or it has a mistake, reports why.
+    std::shared_ptr<const Model> find(std::string_view name, const Origin& origin,
+                                      Problems& problems);
+
+private:
+    std::optional<TomlNode> merged_file(const std::string& name, const Origin& origin,
+                                        std::vector<std::string> chain, Problems& problems) const;
+
+    std::map<std::string, std::optional<TomlNode>>
+        own_files_;  ///< Empty where a file is unreadable.
+    std::map<std::string, std::shared_ptr<const Model>> loaded_;
+};
+
+}  // namespace d2m

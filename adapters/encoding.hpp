@@ -1,0 +1,67 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "protocols/bytes.hpp"
+
+namespace d2m {
+
+/// An attribute's value as users see it: a number in its unit, or a word such as "ON" or "hdmi".
+using Value = std::variant<double, std::string>;
+
+inline constexpr const char* value_on = "ON";
+inline constexpr const char* value_off = "OFF";
+inline constexpr const char* value_press = "PRESS";
+
+std::string to_text(const Value& value);
+inline bool is_on(const Value& value) {
+    return value == Value{value_on};
+}
+
+struct Option {
+    std::string name;
+    std::vector<std::uint32_t> codes;  ///< The first is written; any of them may be read.
+};
+
+struct Range {
+    double lowest = 0;
+    double highest = 0;
+    double step = 1;
+};
+
+enum class Format : std::uint8_t {
+    unsigned_integer,
+    signed_integer,
+    signed_byte,   ///< A signed byte in a wider field, sign-extended or not: 00F6 and FFF6 are -10.
+    grid_columns,  ///< A wall's size in one number: (rows - 1) * base + columns. 0 is unknown.
+    grid_rows,
+    text,     ///< With a width of 0, all the remaining bytes.
+    version,  ///< A byte each for major and minor: 01 08 is "1.08".
+    date,     ///< Two bytes each for year, month and day.
+};
+
+/// Where in a frame's data a value lies, and how it is written there. Integers are big-endian.
+struct Encoding {
+    Format format = Format::unsigned_integer;
+    std::size_t first_byte = 0;
+    std::size_t width = 1;
+    std::uint32_t mask = ~0U;
+    std::uint32_t grid_base = 0;
+    double scale = 1;  ///< value = integer * scale + offset
+    double offset = 0;
+    std::optional<Range> range;
+    std::vector<Option> options;  ///< Also ON and OFF of a switch, and PRESS of an action.
+
+    [[nodiscard]] std::size_t end_byte() const { return first_byte + width; }
+};
+
+/// Nothing if the data is too short, or holds a value outside the options or the range.
+std::optional<Value> decode(const Encoding& encoding, ByteView data);
+
+/// Writes an accepted value into its field. The rest of the data stays, and grows if it must.
+void encode(const Encoding& encoding, const Value& value, Bytes& data);
+
+}  // namespace d2m

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <optional>
+
+#include "adapters/model.hpp"
+#include "support/table_reader.hpp"
+
+namespace d2m {
+
+/// Where a model file says that an attribute is read and written.
+struct Locations {
+    std::optional<Location> read;
+    std::optional<Location> write;
+    std::size_t usual_width = 1;  ///< Of a value in such a location.
+    std::size_t most_bytes = 1;   ///< Of data in such a location.
+};
+
+/// Reads the keys that depend on the protocol. The sizes are left for the fields to decide.
+Locations load_locations(TableReader& entry, Protocol protocol, Kind kind);
+
+/// Whether an attribute's entry says where the attribute is, rather than only adjusting one.
+bool names_a_location(const TomlNode& entry);
+
+}  // namespace d2m

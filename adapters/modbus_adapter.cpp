@@ -1,0 +1,72 @@
+#include <fmt/core.h>
+
+#include "adapters/adapter.hpp"
+#include "protocols/modbus_rtu.hpp"
+
+namespace d2m {
+namespace {
+
+modbus::Frame frame_for(const Request& request) {
+    const std::size_t first = from_big_endian(request.location.code);
+    return request.is_read ? modbus::read_request(request.address, first, request.location.size / 2)
+                           : modbus::write_request(request.address, first, request.data);
+}
+
+Reply refusal_for(Byte exception) {
+    using enum Refusal::Kind;
+    const auto because = [&](std::string_view words) {
+        return fmt::format("{} (Modbus exception {:02X})", words, exception);
+    };
+    switch (exception) {
+        case modbus::illegal_function:
+            return refuse(lasting, because("it does not support this function"));
+        case modbus::illegal_address:
+            return refuse(lasting, because("it has no such register"));
+        case modbus::illegal_value:
+            return refuse(lasting, because("it does not accept this value"));
+        case modbus::device_busy:
+            return refuse(try_again, because("it is busy"));
+        default:
+            return refuse(not_now, because("it failed to carry out the request"));
+    }
+}
+
+std::optional<Reply> match(const Request& request, const modbus::Frame& reply) {
+    const modbus::Frame sent = frame_for(request);
+    if (reply.function == (sent.function | modbus::exception_flag)) {
+        return refusal_for(reply.data[0]);
+    }
+    if (reply.function != sent.function) {
+        return std::nullopt;
+    }
+    if (request.is_read && reply.data[0] == request.location.size) {
+        return to_bytes(ByteView{reply.data}.subspan(1));
+    }
+    if (!request.is_read && starts_with(sent.data, reply.data)) {
+        return Bytes{};
+    }
+    return std::nullopt;
+}
+
+class ModbusAdapter final : public Adapter {
+    void frame(Request& request) const override {
+        request.frame = modbus::encode(frame_for(request));
+        request.reply_size = request.is_read ? 5 + request.location.size : 8;
+        // The reply to a read gives the number of registers, but not which they are.
+        request.reply_class = request.is_read ? request.location.size : 0;
+    }
+
+    std::optional<Reply> take_reply(const Request& request, FrameStream& stream,
+                                    std::size_t& strays) const override {
+        return take_matching(request, stream, strays, modbus::parse_reply, match);
+    }
+};
+
+}  // namespace
+
+const Adapter& modbus_adapter() {
+    static const ModbusAdapter adapter;
+    return adapter;
+}
+
+}  // namespace d2m

@@ -1,0 +1,57 @@
+#include "adapters/model.hpp"
+
+#include <algorithm>
+
+namespace d2m {
+
+bool adjoins(const Location& first, const Location& second) {
+    return first.space == Space::modbus_registers && second.space == first.space &&
+           from_big_endian(first.code) + (first.size / 2) == from_big_endian(second.code);
+}
+
+bool is_acknowledged(const Location& write) {
+    return write.space != Space::nec_optional;
+}
+
+std::string_view Attribute::access() const {
+    if (!write) {
+        return "r";
+    }
+    return read ? "rw" : "w";
+}
+
+std::optional<AttributeId> Model::find(std::string_view attribute) const {
+    const auto found = std::ranges::find(attributes, attribute, &Attribute::name);
+    if (found == attributes.end()) {
+        return std::nullopt;
+    }
+    return static_cast<AttributeId>(found - attributes.begin());
+}
+
+std::vector<std::string> Model::attribute_names() const {
+    std::vector<std::string> names(attributes.size());
+    std::ranges::transform(attributes, names.begin(), &Attribute::name);
+    return names;
+}
+
+bool Model::must_be_alone() const {
+    return std::ranges::any_of(
+        reads, [](const Read& read) { return read.location.space == Space::nec_optional; });
+}
+
+const std::vector<std::string>& protocol_names() {
+    static const std::vector<std::string> names{"modbus_rtu", "sicp", "nec"};
+    return names;
+}
+
+bool is_baud_rate(int baud) {
+    const auto rates = {1200, 2400, 4800, 9600, 19200, 38400, 57600, 115200, 230400};
+    return std::ranges::find(rates, baud) != rates.end();
+}
+
+Duration wire_time(std::size_t bytes, int baud) {
+    constexpr Duration::rep bits_per_byte = 10;
+    return Duration{1s} * bits_per_byte * static_cast<Duration::rep>(bytes) / baud;
+}
+
+}  // namespace d2m

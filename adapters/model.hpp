@@ -1,0 +1,116 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "adapters/encoding.hpp"
+#include "adapters/schema.hpp"
+#include "support/time.hpp"
+
+namespace d2m {
+
+/// Positions in a model's `attributes`, `reads` and `writes`.
+using AttributeId = std::size_t;
+using ReadId = std::size_t;
+using WriteId = std::size_t;
+
+enum class Protocol : std::uint8_t { modbus_rtu, sicp, nec };
+
+enum class Space : std::uint8_t {
+    modbus_registers,
+    sicp_command,
+    nec_parameter,
+    nec_command,
+    nec_optional
+};
+
+/// What one request reads or writes: a run of registers, a parameter, or a command.
+struct Location {
+    Space space = Space::modbus_registers;
+    Bytes code;  ///< The register's or parameter's number, or the command and its fixed arguments.
+    std::size_t size = 0;  ///< Bytes of data, as far as the model knows them.
+    Bytes suffix;          ///< Fixed bytes that follow the data.
+};
+
+/// Whether `second` starts where `first` ends, so that one request can cover both.
+bool adjoins(const Location& first, const Location& second);
+/// Whether a write is answered at all. If not, only reading the value back can confirm it.
+bool is_acknowledged(const Location& write);
+
+struct Attribute {
+    Meaning meaning;
+    Encoding encoding;
+    std::optional<ReadId> read;
+    std::optional<WriteId> write;
+    bool partial = false;                  ///< One field of a frame that holds others too.
+    std::optional<AttributeId> otherwise;  ///< For a write-only field never set: the field to copy.
+    std::string refusal_hint;              ///< The usual reason why the display refuses a write.
+
+    [[nodiscard]] const std::string& name() const { return meaning.name; }
+    [[nodiscard]] bool is_action() const { return meaning.kind == Kind::action; }
+    /// "r", "w" or "rw".
+    [[nodiscard]] std::string_view access() const;
+};
+
+struct Read {
+    Location location;
+    Cadence cadence = Cadence::identity;  ///< The fastest among its attributes.
+    std::vector<AttributeId> attributes;
+};
+
+struct Write {
+    Location location;
+    std::vector<AttributeId> attributes;
+};
+
+struct Timing {
+    Duration gap{};       ///< Between any two requests.
+    Duration poll_gap{};  ///< Between two reads.
+    Duration reply_timeout = 1s;
+    Duration poll_interval = 10s;
+    Duration settings_interval = 300s;
+    Duration warm_up = 30s;
+    std::optional<Duration>
+        save_after;  ///< For a display that forgets what it is not told to save.
+};
+
+/// Everything that the gateway knows about a kind of display, as loaded from its model file.
+struct Model {
+    std::string name;
+    std::string manufacturer;
+    std::string product;
+    std::string evidence;
+    std::string cable;
+    std::string power_saving_menu;
+    std::string
+        shared_port_model;  ///< What to use instead, if this model must be alone on its port.
+
+    Protocol protocol = Protocol::modbus_rtu;
+    int baud = 9600;
+    std::optional<int> tcp_port;
+    int highest_address = 1;
+    Timing timing;
+
+    std::vector<Attribute> attributes;  ///< In the schema's order.
+    std::vector<Read> reads;            ///< Registers by number, anything else as the attributes.
+    std::vector<Write> writes;
+    std::optional<AttributeId> power;
+    ReadId lead_read =
+        0;  ///< The read that shows that a display is there: its power, if it has one.
+
+    [[nodiscard]] std::optional<AttributeId> find(std::string_view attribute) const;
+    [[nodiscard]] std::vector<std::string> attribute_names() const;
+    /// Whether it uses requests that carry no address.
+    [[nodiscard]] bool must_be_alone() const;
+};
+
+/// The public names of `Protocol`, by its values.
+const std::vector<std::string>& protocol_names();
+
+/// The standard baud rates from 1200 to 230400.
+bool is_baud_rate(int baud);
+/// How long bytes take on an 8N1 line, which is what every supported display uses.
+Duration wire_time(std::size_t bytes, int baud);
+
+}  // namespace d2m

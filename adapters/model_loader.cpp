@@ -1,0 +1,265 @@
+#include "adapters/model_loader.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include <fmt/core.h>
+
+#include "adapters/attribute_loader.hpp"
+#include "support/text.hpp"
+
+namespace d2m {
+namespace {
+
+constexpr int newest_format = 1;
+constexpr std::size_t most_attributes = 1000;
+
+void load_line(TableReader line, Model& model) {
+    // Modbus stops at 247. NEC's address byte is 40h + ID, and 100 is as far as NEC goes.
+    const int limit = std::array{247, 255, 100}.at(std::to_underlying(model.protocol));
+    line.require("baud", "9600");
+    model.baud = load_baud(line).value_or(model.baud);
+    model.tcp_port = line.integer("tcp_port", 1, 0xFFFF);
+    model.highest_address = line.integer("highest_address", 1, limit).value_or(limit);
+    line.reject_unknown_keys();
+}
+
+void load_model_timing(TableReader table, Timing& timing) {
+    load_timing(table, timing);
+    timing.poll_gap = std::max(timing.poll_gap, table.duration("poll_gap", 0s, 10min).value_or(0s));
+    timing.save_after = table.duration("save_after", 0s, 1min);
+    table.reject_unknown_keys();
+}
+
+/// Makes a location large enough for a field. Registers and NEC's values have a size of their own.
+void cover(Location& location, const Encoding& encoding) {
+    location.size = std::max(location.size, encoding.end_byte());
+    if (location.space != Space::sicp_command && location.space != Space::nec_optional) {
+        location.size += location.size % 2;
+    }
+}
+
+/// The entry of `all` with this location, added if there is none.
+template <typename Entry>
+Entry& entry_for(std::vector<Entry>& all, const Location& location) {
+    const auto found = std::ranges::find_if(all, [&](const Entry& entry) {
+        return entry.location.space == location.space && entry.location.code == location.code;
+    });
+    return found != all.end() ? *found : all.emplace_back(Entry{.location = location});
+}
+
+void add_attribute(Model& model, const AttributeEntry& entry) {
+    const AttributeId id = model.attributes.size();
+    const Attribute& attribute = model.attributes.emplace_back(entry.attribute);
+    if (entry.locations.read) {
+        Read& read = entry_for(model.reads, *entry.locations.read);
+        cover(read.location, attribute.encoding);
+        read.cadence = std::min(read.cadence, attribute.meaning.cadence);
+        read.attributes.push_back(id);
+    }
+    if (entry.locations.write) {
+        Write& write = entry_for(model.writes, *entry.locations.write);
+        cover(write.location, attribute.encoding);
+        write.attributes.push_back(id);
+    }
+}
+
+void link_locations(Model& model) {
+    if (model.protocol == Protocol::modbus_rtu) {
+        std::ranges::sort(model.reads, {},
+                          [](const Read& read) { return from_big_endian(read.location.code); });
+    }
+    for (ReadId read = 0; read < model.reads.size(); ++read) {
+        for (const AttributeId id : model.reads[read].attributes) {
+            model.attributes[id].read = read;
+        }
+    }
+    for (WriteId write = 0; write < model.writes.size(); ++write) {
+        for (const AttributeId id : model.writes[write].attributes) {
+            model.attributes[id].write = write;
+        }
+    }
+    model.power = model.find(well_known::power);
+    if (model.power) {
+        model.lead_read = model.attributes[*model.power].read.value_or(0);
+    }
+}
+
+/// The checks that involve the other fields of an attribute's frame.
+void link_siblings(TableReader& table, Model& model, const AttributeEntry& entry,
+                   Attribute& attribute) {
+    const std::vector<AttributeId> none;
+    const auto& siblings = attribute.write ? model.writes[*attribute.write].attributes : none;
+    for (const AttributeId id : siblings) {
+        const Attribute& sibling = model.attributes[id];
+        if (attribute.read && sibling.read && attribute.read != sibling.read) {
+            table.report(
+                *entry.node,
+                fmt::format(
+                    "{} is written together with {} but read apart from it; give both the same get",
+                    attribute.name(), sibling.name()));
+        }
+        if (entry.otherwise == sibling.name() && sibling.read &&
+            sibling.meaning.kind == Kind::number && attribute.meaning.kind == Kind::number) {
+            attribute.otherwise = id;
+        }
+    }
+    if (entry.otherwise && !attribute.otherwise) {
+        table.report(
+            *entry.node,
+            fmt::format(
+                "otherwise = {} is no readable number in the same frame as {}; name one that is",
+                quote(*entry.otherwise), attribute.name()));
+    }
+}
+
+void load_attributes(TableReader table, Model& model) {
+    if (table.entries().size() > most_attributes) {
+        table.report(
+            "", fmt::format("there are more than {} attributes; remove some", most_attributes));
+        return;
+    }
+    std::vector<AttributeEntry> entries;
+    for (const TomlNode& node : table.entries()) {
+        if (auto entry = load_attribute(table, node, model.protocol)) {
+            entries.push_back(std::move(*entry));
+        }
+    }
+    std::ranges::stable_sort(entries, {}, [](const AttributeEntry& entry) {
+        return std::ranges::find(schema(), entry.attribute.name(), &Meaning::name) -
+               schema().begin();
+    });
+    for (const AttributeEntry& entry : entries) {
+        add_attribute(model, entry);
+    }
+    link_locations(model);
+    for (AttributeId id = 0; id < entries.size(); ++id) {
+        link_siblings(table, model, entries[id], model.attributes[id]);
+    }
+    if (model.reads.empty() && entries.size() == table.entries().size()) {
+        table.report("",
+                     "a model needs an attribute that can be read; add power under [attributes]");
+    }
+}
+
+void overlay(TomlNode& table, const TomlNode& entry) {
+    std::erase_if(table.children, [&](const TomlNode& child) { return child.key == entry.key; });
+    table.children.push_back(entry);
+}
+
+void overlay_keys(TomlNode& table, const TomlNode& over) {
+    table.origin = over.origin;
+    for (const TomlNode& entry : over.children) {
+        overlay(table, entry);
+    }
+}
+
+/// The table of `base` that `entry` merges into, or null if `entry` replaces what is there.
+TomlNode* merge_target(TomlNode& base, const TomlNode& entry) {
+    const auto found = std::ranges::find(base.children, entry.key, &TomlNode::key);
+    const bool both_tables = found != base.children.end() && found->type == TomlNode::Type::table &&
+                             entry.type == found->type;
+    return both_tables ? &*found : nullptr;
+}
+
+void extend_attributes(TomlNode& base, const TomlNode& attributes, Problems& problems) {
+    for (const TomlNode& entry : attributes.children) {
+        TomlNode* inherited = merge_target(base, entry);
+        if (entry.type == TomlNode::Type::boolean && entry.number == 0) {
+            if (std::erase_if(base.children,
+                              [&](const TomlNode& child) { return child.key == entry.key; }) == 0) {
+                problems.add(
+                    entry.origin,
+                    fmt::format(
+                        "there is no inherited attribute {} to drop; correct or remove this line",
+                        quote(entry.key)));
+            }
+        } else if (inherited != nullptr && !names_a_location(entry)) {
+            overlay_keys(*inherited, entry);
+        } else {
+            overlay(base, entry);
+        }
+    }
+}
+
+}  // namespace
+
+void load_timing(TableReader& table, Timing& timing) {
+    const Duration gap = table.duration("gap", 0s, 10min).value_or(0s);
+    timing.gap = std::max(timing.gap, gap);
+    timing.poll_gap = std::max(timing.poll_gap, gap);
+    timing.reply_timeout =
+        table.duration("reply_timeout", 10ms, 1min).value_or(timing.reply_timeout);
+    timing.poll_interval =
+        table.duration("poll_interval", 1ms, 168h).value_or(timing.poll_interval);
+    timing.settings_interval =
+        table.duration("settings_interval", 1ms, 168h).value_or(timing.settings_interval);
+    timing.warm_up = table.duration("warm_up", 0s, 10min).value_or(timing.warm_up);
+}
+
+std::optional<int> load_baud(TableReader& table) {
+    const auto baud = table.integer("baud", 1200, 230400);
+    if (baud && !is_baud_rate(*baud)) {
+        table.report(
+            "baud",
+            fmt::format("{} is not a standard baud rate; use one such as 4800, 9600 or 115200",
+                        *baud));
+        return std::nullopt;
+    }
+    return baud;
+}
+
+std::optional<Model> load_model(std::string name, const TomlNode& file, Problems& problems) {
+    const std::size_t problems_before = problems.count();
+    TableReader top{file, "", problems};
+    if (top.integer("format", 1, 1000).value_or(newest_format) > newest_format) {
+        top.report(
+            "format",
+            fmt::format("this version reads model files up to format {}; upgrade display2mqtt",
+                        newest_format));
+        return std::nullopt;
+    }
+    top.text("extends");
+    Model model{.name = std::move(name)};
+    model.manufacturer = top.text("manufacturer").value_or("");
+    model.product = top.text("product").value_or(model.name);
+    model.evidence = top.text("evidence").value_or("");
+    model.cable = top.text("cable").value_or("");
+    model.power_saving_menu = top.text("power_saving_menu").value_or("");
+    model.shared_port_model = top.text("shared_port_model").value_or("");
+
+    top.require("protocol", R"("modbus_rtu")");
+    const auto protocol = top.choice("protocol", protocol_names());
+    model.protocol = static_cast<Protocol>(protocol.value_or(0));
+    load_line(top.table("line"), model);
+    load_model_timing(top.table("timing"), model.timing);
+    const TableReader attributes = top.table("attributes");
+    if (protocol) {
+        load_attributes(attributes, model);
+    }
+    const auto save = model.find(well_known::save_settings);
+    if (model.timing.save_after &&
+        !(save && model.attributes[*save].encoding.options.size() == 1 &&
+          model.attributes[*save].encoding.options[0].name == value_press)) {
+        model.timing.save_after.reset();  // A variant has dropped the action.
+    }
+    top.reject_unknown_keys();
+    return problems.count() == problems_before ? std::optional{std::move(model)} : std::nullopt;
+}
+
+TomlNode extend_model(TomlNode base, const TomlNode& file, Problems& problems) {
+    base.origin = file.origin;
+    for (const TomlNode& entry : file.children) {
+        TomlNode* inherited = merge_target(base, entry);
+        if (inherited == nullptr) {
+            overlay(base, entry);
+        } else if (entry.key == "attributes") {
+            extend_attributes(*inherited, entry, problems);
+        } else {
+            overlay_keys(*inherited, entry);
+        }
+    }
+    return base;
+}
+
+}  // namespace d2m

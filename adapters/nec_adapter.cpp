@@ -1,0 +1,113 @@
+#include <algorithm>
+
+#include "adapters/adapter.hpp"
+#include "protocols/nec.hpp"
+#include "protocols/nec_optional.hpp"
+
+namespace d2m {
+namespace {
+
+constexpr std::size_t parameter_reply_bytes = 8;
+constexpr std::size_t value_at = 6;
+constexpr Byte momentary_kind = 0x01;
+
+nec::Frame frame_for(const Request& request) {
+    nec::Type type = nec::Type::command;
+    if (request.location.space == Space::nec_parameter) {
+        type = request.is_read ? nec::Type::get : nec::Type::set;
+    }
+    return {request.address, type, concatenate(request.location.code, request.data)};
+}
+
+Reply outcome(Byte result, ByteView data = {}) {
+    if (result == nec::no_error) {
+        return to_bytes(data);
+    }
+    return refuse(Refusal::Kind::not_now, "it does not support this, or not in its present state");
+}
+
+std::optional<Reply> match_parameter(const Request& request, ByteView message) {
+    if (message.size() < parameter_reply_bytes ||
+        !starts_with(message.subspan(1), request.location.code)) {
+        return std::nullopt;
+    }
+    const ByteView value = message.subspan(value_at, 2);
+    if (request.is_read) {
+        return outcome(message[0], value);
+    }
+    // The echo of another value acknowledges an earlier write.
+    const bool echoed = std::ranges::equal(value, request.data) || message[3] == momentary_kind;
+    return echoed || message[0] != nec::no_error ? std::optional{outcome(message[0])}
+                                                 : std::nullopt;
+}
+
+std::optional<Reply> match_power_status(ByteView message) {
+    if (message.size() < parameter_reply_bytes || message[2] != nec::power_status[1]) {
+        return std::nullopt;
+    }
+    return outcome(message[1], message.subspan(value_at, 2));
+}
+
+std::optional<Reply> match_command(const Request& request, ByteView message) {
+    if (message.empty() || !starts_with(message.subspan(1), request.location.code)) {
+        return std::nullopt;
+    }
+    const bool echoed =
+        starts_with(message.subspan(1 + request.location.code.size()), request.data);
+    return echoed || message[0] != nec::no_error ? std::optional{outcome(message[0])}
+                                                 : std::nullopt;
+}
+
+std::optional<Reply> match(const Request& request, const nec::Frame& reply) {
+    if (reply.type == nec::Type::command_reply && reply.message == Bytes{nec::null_message}) {
+        return refuse(Refusal::Kind::try_again, "it is busy, or did not understand the request");
+    }
+    if (reply.type != nec::reply_type(frame_for(request).type)) {
+        return std::nullopt;
+    }
+    if (request.location.space == Space::nec_parameter) {
+        return match_parameter(request, reply.message);
+    }
+    return request.is_read ? match_power_status(reply.message)
+                           : match_command(request, reply.message);
+}
+
+void frame_optional(Request& request) {
+    const auto value = request.is_read ? std::nullopt : std::optional{request.data[0]};
+    request.frame = nec_optional::encode_request({request.location.code[0], value});
+    request.answer = request.is_read ? Answer::unchecked : Answer::none;
+    request.reply_size = request.is_read ? nec_optional::reply_size : 0;
+    request.reply_class = request.is_read ? 1 : 0;
+}
+
+class NecAdapter final : public Adapter {
+    void frame(Request& request) const override {
+        if (request.location.space == Space::nec_optional) {
+            frame_optional(request);
+            return;
+        }
+        request.frame = nec::encode(frame_for(request));
+        request.reply_size = nec::frame_size(parameter_reply_bytes);
+        if (std::ranges::equal(request.location.code, nec::save_settings)) {
+            request.answer = Answer::optional;
+        }
+    }
+
+    std::optional<Reply> take_reply(const Request& request, FrameStream& stream,
+                                    std::size_t& strays) const override {
+        if (request.location.space != Space::nec_optional) {
+            return take_matching(request, stream, strays, nec::parse_reply, match);
+        }
+        const auto reply = stream.next(nec_optional::parse_reply);
+        return reply ? std::optional<Reply>{Bytes{reply->value}} : std::nullopt;
+    }
+};
+
+}  // namespace
+
+const Adapter& nec_adapter() {
+    static const NecAdapter adapter;
+    return adapter;
+}
+
+}  // namespace d2m

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+/// The common device schema: what each attribute means, whichever display has it. Where a display
+/// keeps it, and which values it takes there, is for the model to say.
+namespace d2m {
+
+enum class Kind : std::uint8_t { on_off, number, option, text, action };
+
+/// Where a person would look for an attribute.
+enum class Section : std::uint8_t { main, picture, sound, wall, power, menu, cooling, about };
+
+/// How often an attribute is read.
+enum class Cadence : std::uint8_t { telemetry, setting, identity };
+
+/// The order of the writes within one command. A mode goes early as it decides what the display
+/// accepts next; whatever stores the settings goes after them.
+enum class WriteOrder : std::uint8_t { power_on, source, mode, value, store, power_off };
+
+struct Meaning {
+    std::string name;
+    Kind kind = Kind::number;
+    std::string label;
+    Section section = Section::about;
+    std::string unit;
+    Cadence cadence = Cadence::setting;
+    WriteOrder order = WriteOrder::value;
+    bool needs_enable = false;  ///< Too drastic to offer unless the configuration asks for it.
+};
+
+/// In the order in which attributes are shown.
+std::span<const Meaning> schema();
+const Meaning* find_meaning(std::string_view name);
+
+/// The public names of `Kind` and `Section`, by their values.
+const std::vector<std::string>& kind_names();
+const std::vector<std::string>& section_names();
+
+/// The few attributes that the gateway's own logic depends on.
+namespace well_known {
+inline constexpr std::string_view power = "power";
+inline constexpr std::string_view save_settings = "save_settings";
+}  // namespace well_known
+
+/// Whether a name is 1 to 64 of A-Z, a-z, 0-9, _ and -, and so safe as one level of a topic.
+bool is_topic_name(std::string_view name);
+
+}  // namespace d2m
