@@ -1,0 +1,53 @@
+#include "gateway/bus/block.hpp"
+
+#include <fmt/core.h>
+
+#include "support/text.hpp"
+
+namespace d2m {
+
+Location location_of(const Model& model, const Block& block) {
+    Location location = model.reads[block.first].location;
+    for (ReadId read = block.first + 1; read <= block.last; ++read) {
+        location.size += model.reads[read].location.size;
+    }
+    return location;
+}
+
+ByteView data_of(const Model& model, const Block& block, ReadId read, ByteView data) {
+    if (block.is_single()) {
+        return data;
+    }
+    return data.first(location_of(model, {read, block.first, read}).size)
+        .last(model.reads[read].location.size);
+}
+
+std::string describe_block(const Model& model, const Block& block) {
+    constexpr std::size_t most_names = 6;
+    std::vector<std::string> names;
+    for (const ReadId read : block.reads()) {
+        for (const AttributeId id : model.reads[read].attributes) {
+            names.push_back(model.attributes[id].name());
+        }
+    }
+    if (names.size() <= most_names + 1) {
+        return join(names);
+    }
+    return fmt::format("{} and {} more", join(std::span{names}.first(most_names)),
+                       names.size() - most_names);
+}
+
+std::string describe_report(const Model& model, const Block& block, ByteView data) {
+    std::vector<std::string> values;
+    for (const ReadId read : block.reads()) {
+        for (const AttributeId id : model.reads[read].attributes) {
+            const auto value =
+                decode(model.attributes[id].encoding, data_of(model, block, read, data));
+            values.push_back(
+                fmt::format("{}={}", model.attributes[id].name(), value ? to_text(*value) : "?"));
+        }
+    }
+    return join(values);
+}
+
+}  // namespace d2m

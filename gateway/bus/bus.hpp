@@ -1,0 +1,94 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "gateway/bus/scheduler.hpp"
+
+namespace d2m {
+
+/// Runs the displays on one port, with one request in flight and every gap kept.
+///
+/// It does no I/O and reads no clock. Its driver tells it what has happened, then calls `advance`
+/// and does what that returns.
+class Bus {
+public:
+    struct Actions {
+        bool close_port = false;  ///< At once, and with no report back.
+        bool open_port = false;   ///< Report back with `port_opened` or `port_failed`.
+        Bytes send;
+        TimePoint wake_at = never;
+        Events events;
+    };
+
+    explicit Bus(BusSettings settings);
+    Bus(const Bus&) = delete;
+    Bus& operator=(const Bus&) = delete;
+    ~Bus() = default;
+
+    void submit(DisplayId display, const Order& order, TimePoint now);
+    /// Lets the exchange in flight and any last save finish, but not past the deadline.
+    void stop(TimePoint deadline);
+
+    void port_opened(TimePoint now);
+    void port_failed(const std::string& reason, TimePoint now);
+    void port_closed(const std::string& reason, TimePoint now);
+    /// The bytes to send have been handed to the port.
+    void written(TimePoint now);
+    void received(ByteView bytes, TimePoint now);
+
+    Actions advance(TimePoint now);
+
+    [[nodiscard]] bool has_stopped() const { return stopped_; }
+    [[nodiscard]] const BusSettings& settings() const { return settings_; }
+    [[nodiscard]] std::span<const Display> displays() const { return displays_; }
+    [[nodiscard]] bool port_is_open() const { return port_ == Port::open; }
+    /// Why the port last failed to open; empty once it has opened.
+    [[nodiscard]] const std::string& port_error() const { return port_error_; }
+    [[nodiscard]] std::uint64_t open_failures() const { return open_failures_; }
+    /// The time spent on exchanges and on the gaps ahead of them.
+    [[nodiscard]] Duration busy_time() const { return busy_time_; }
+
+private:
+    enum class Port : std::uint8_t { closed, opening, open };
+
+    struct InFlight {
+        Job job;
+        Exchange exchange;
+        Bytes heard;  ///< Kept only for the trace.
+    };
+
+    void port_recovered();
+    void start_next(TimePoint now);
+    void send(Scheduler::Choice choice, TimePoint now);
+    void finish(Outcome outcome, TimePoint now);
+    void wind_down(TimePoint now);
+    void wake_at(TimePoint time);
+    void note(log::Level level, std::string_view text);
+    void trace_outcome(const Outcome& outcome);
+
+    BusSettings settings_;
+    Actions actions_;
+    std::vector<Display> displays_;
+    RateLimiter limiter_;
+    Scheduler scheduler_;
+    std::optional<InFlight> in_flight_;
+    TimePoint last_write_ = long_ago;
+
+    Port port_ = Port::closed;
+    std::string port_error_;
+    TimePoint reopen_at_ = long_ago;
+    bool must_reopen_ = false;
+    bool hung_up_at_once_ = false;  ///< Then opening proves nothing, and only a reply does.
+    bool connection_has_answered_ = false;
+    int silences_in_a_row_ = 0;
+
+    TimePoint stop_by_ = never;
+    bool stopped_ = false;
+    std::uint64_t open_failures_ = 0;
+    Duration busy_time_{};
+};
+
+}  // namespace d2m

@@ -1,0 +1,289 @@
+#include "gateway/bus/command_queue.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "adapters/input.hpp"
+
+namespace d2m {
+namespace {
+
+using Stage = QueuedWrite::Stage;
+
+constexpr int most_tries = 3;
+constexpr std::ptrdiff_t most_waiting_actions = 32;
+constexpr Duration longest_standstill = 60s;
+constexpr Duration longest_wait = 5min;
+constexpr std::string_view gateway_stopped = "the gateway stopped";
+
+Value opposite(const Value& state) {
+    return is_on(state) ? value_off : value_on;
+}
+
+TimePoint expiry_of(const QueuedWrite& write, TimePoint last_write) {
+    if (write.stage == Stage::on_wire) {
+        return never;
+    }
+    return std::min(write.arrived + longest_wait,
+                    std::max(write.arrived, last_write) + longest_standstill);
+}
+
+}  // namespace
+
+bool QueuedWrite::is_toggle() const {
+    return value == Value{value_toggle};
+}
+
+void CommandQueue::add(const Command& command, TimePoint now) {
+    const Ticket shared = ++last_ticket_;
+    for (const auto& [attribute, value] : command.assignments) {
+        add_write({.ticket = ++last_ticket_,
+                   .command = shared,
+                   .attribute = attribute,
+                   .value = value,
+                   .id = command.id,
+                   .arrived = now});
+    }
+    sort_command(shared);
+}
+
+void CommandQueue::add_write(QueuedWrite write) {
+    const auto is_waiting_action = [&](const QueuedWrite& other) {
+        return other.stage == Stage::waiting && !other.is_own &&
+               model_->attributes[other.attribute].is_action();
+    };
+    QueuedWrite* older =
+        is_waiting_action(write) ? nullptr : find_waiting(write.attribute, write.ticket);
+    if (closed_) {
+        report_result(write, Status::expired, std::string{gateway_stopped});
+    } else if (is_waiting_action(write) &&
+               std::ranges::count_if(writes_, is_waiting_action) >= most_waiting_actions) {
+        report_result(
+            write, Status::overloaded,
+            fmt::format("{} actions are already waiting for this display; send them more slowly",
+                        most_waiting_actions));
+    } else if (older == nullptr) {
+        writes_.push_back(std::move(write));
+    } else {
+        if (write.is_toggle() && older->is_toggle()) {
+            write.inverts = !older->inverts;
+        } else if (write.is_toggle()) {
+            write.value = opposite(older->value);
+        }
+        if (older->may_have_acted) {
+            report_result(*older, Status::timeout,
+                          "it went unanswered, and a newer value took its place");
+        } else {
+            report_result(*older, Status::superseded, "");
+        }
+        *older = std::move(write);
+    }
+}
+
+void CommandQueue::add_own(AttributeId action, TimePoint now) {
+    const Ticket ticket = ++last_ticket_;
+    writes_.insert(writes_.begin(), {.ticket = ticket,
+                                     .command = ticket,
+                                     .attribute = action,
+                                     .value = value_press,
+                                     .arrived = now,
+                                     .is_own = true});
+}
+
+WriteOrder CommandQueue::order_of(const QueuedWrite& write) const {
+    const WriteOrder order = model_->attributes[write.attribute].meaning.order;
+    return order == WriteOrder::power_on && write.value == Value{value_off} ? WriteOrder::power_off
+                                                                            : order;
+}
+
+/// Orders one command's writes among the places that they hold, some of them inherited.
+void CommandQueue::sort_command(Ticket command) {
+    const auto is_member = [&](const QueuedWrite& write) { return write.command == command; };
+    std::vector<QueuedWrite> members;
+    std::ranges::copy_if(writes_, std::back_inserter(members), is_member);
+    std::ranges::sort(members, {}, [&](const QueuedWrite& write) {
+        return std::pair{order_of(write), write.ticket};
+    });
+    auto member = members.begin();
+    for (QueuedWrite& write : writes_) {
+        if (is_member(write)) {
+            write = std::move(*member++);
+        }
+    }
+}
+
+void CommandQueue::take_report(ReadId read, ByteView data) {
+    if (writes_.empty()) {
+        return;
+    }
+    const Ticket command = writes_.front().command;
+    std::vector<Ticket> unusable;
+    for (QueuedWrite& write : writes_) {
+        const Attribute& attribute = model_->attributes[write.attribute];
+        if (write.command != command || attribute.read != read) {
+            continue;
+        }
+        write.failures = 0;
+        const auto present = decode(attribute.encoding, data);
+        if (write.is_toggle() ? !present : data.size() < attribute.encoding.end_byte()) {
+            unusable.push_back(write.ticket);
+        } else if (write.is_toggle()) {
+            write.value = write.inverts ? opposite(*present) : *present;
+        }
+    }
+    for (const Ticket ticket : unusable) {
+        finish(ticket, Status::refused,
+               "the display does not report a usable value for it, so nothing was written");
+    }
+    sort_command(command);
+    if (!writes_.empty() && writes_.front().command == command) {
+        report_.emplace(read, to_bytes(data));
+    }
+}
+
+void CommandQueue::set_stage(std::span<const Ticket> tickets, Stage stage) {
+    for (const Ticket ticket : tickets) {
+        if (QueuedWrite* write = find_mutable(ticket)) {
+            write->stage = stage;
+        }
+    }
+    if (closed_ && stage == Stage::unconfirmed) {
+        abandon(tickets, gateway_stopped);
+    }
+}
+
+void CommandQueue::succeed(Ticket ticket) {
+    finish(ticket, Status::ok, "");
+}
+
+void CommandQueue::fail(std::span<const Ticket> tickets, const Failure& failure, bool warming_up) {
+    for (const Ticket ticket : tickets) {
+        if (QueuedWrite* write = find_mutable(ticket)) {
+            fail_one(*write, failure, warming_up);
+        }
+    }
+}
+
+void CommandQueue::fail_one(QueuedWrite& write, const Failure& failure, bool warming_up) {
+    using enum Refusal::Kind;
+    const Attribute& attribute = model_->attributes[write.attribute];
+    write.may_have_acted = write.may_have_acted || (failure.was_written && !failure.refusal);
+    write.stage = Stage::waiting;
+
+    const bool replaced =
+        !attribute.is_action() && find_waiting(write.attribute, write.ticket) != nullptr;
+    if (!closed_ && !replaced && !(attribute.is_action() && failure.was_written) &&
+        failure.refusal != lasting) {
+        if (warming_up || (failure.refusal != not_now && ++write.failures < most_tries)) {
+            return;
+        }
+    }
+    if (!failure.refusal) {
+        finish(write.ticket, Status::timeout, failure.reason);
+        return;
+    }
+    const bool hinted = failure.was_written && !attribute.refusal_hint.empty();
+    finish(write.ticket, Status::refused,
+           fmt::format("the display refused: {}{}{}", failure.reason, hinted ? "; " : "",
+                       hinted ? attribute.refusal_hint : ""));
+}
+
+void CommandQueue::separate(std::span<const Ticket> tickets) {
+    for (const Ticket ticket : tickets) {
+        QueuedWrite* write = find_mutable(ticket);
+        write->stage = Stage::waiting;
+        write->goes_alone = true;
+        if (find_waiting(write->attribute, ticket) != nullptr) {
+            finish(ticket, Status::superseded, "");
+        }
+    }
+    if (closed_) {
+        abandon(tickets, gateway_stopped);
+    }
+}
+
+void CommandQueue::expire(TimePoint last_write, TimePoint now) {
+    std::vector<Ticket> expired;
+    for (const QueuedWrite& write : writes_) {
+        if (expiry_of(write, last_write) <= now) {
+            expired.push_back(write.ticket);
+        }
+    }
+    abandon(expired, "it waited too long for its turn on the port");
+}
+
+TimePoint CommandQueue::next_expiry(TimePoint last_write) const {
+    TimePoint next = never;
+    for (const QueuedWrite& write : writes_) {
+        next = std::min(next, expiry_of(write, last_write));
+    }
+    return next;
+}
+
+void CommandQueue::close() {
+    closed_ = true;
+    std::vector<Ticket> waiting;
+    for (const QueuedWrite& write : writes_) {
+        if (write.stage != Stage::on_wire && !write.is_own) {
+            waiting.push_back(write.ticket);
+        }
+    }
+    abandon(waiting, gateway_stopped);
+}
+
+/// `expired` promises that the display has not acted, so it is not for a write that went out.
+void CommandQueue::abandon(std::span<const Ticket> tickets, std::string_view reason) {
+    for (const Ticket ticket : tickets) {
+        const QueuedWrite* write = find(ticket);
+        if (write != nullptr && (write->may_have_acted || write->stage == Stage::unconfirmed)) {
+            finish(ticket, Status::timeout,
+                   fmt::format("it was sent but not confirmed, and {}", reason));
+        } else {
+            finish(ticket, Status::expired, std::string{reason});
+        }
+    }
+}
+
+void CommandQueue::report_result(const QueuedWrite& write, Status status, std::string error) {
+    if (!write.is_own) {
+        results_.push_back({write.attribute, write.value, status, std::move(error), write.id});
+    }
+}
+
+void CommandQueue::finish(Ticket ticket, Status status, std::string error) {
+    const auto write = std::ranges::find(writes_, ticket, &QueuedWrite::ticket);
+    if (write == writes_.end()) {
+        return;
+    }
+    report_result(*write, status, std::move(error));
+    writes_.erase(write);
+    report_.reset();
+}
+
+const QueuedWrite* CommandQueue::find(Ticket ticket) const {
+    const auto found = std::ranges::find(writes_, ticket, &QueuedWrite::ticket);
+    return found == writes_.end() ? nullptr : &*found;
+}
+
+QueuedWrite* CommandQueue::find_mutable(Ticket ticket) {
+    const auto found = std::ranges::find(writes_, ticket, &QueuedWrite::ticket);
+    return found == writes_.end() ? nullptr : &*found;
+}
+
+QueuedWrite* CommandQueue::find_waiting(AttributeId attribute, Ticket other_than) {
+    const auto found = std::ranges::find_if(writes_, [&](const QueuedWrite& write) {
+        return write.attribute == attribute && write.stage == Stage::waiting &&
+               write.ticket != other_than;
+    });
+    return found == writes_.end() ? nullptr : &*found;
+}
+
+const Bytes* CommandQueue::report(ReadId read) const {
+    return report_ && report_->first == read ? &report_->second : nullptr;
+}
+
+std::vector<Result> CommandQueue::take_results() {
+    return std::exchange(results_, {});
+}
+
+}  // namespace d2m

@@ -1,0 +1,91 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "adapters/adapter.hpp"
+#include "gateway/bus/events.hpp"
+
+namespace d2m {
+
+using Ticket = std::uint64_t;
+
+/// One assignment on its way to a display.
+struct QueuedWrite {
+    enum class Stage : std::uint8_t { waiting, on_wire, unconfirmed };
+
+    Ticket ticket = 0;
+    Ticket command = 0;  ///< Shared by the assignments that arrived together.
+    AttributeId attribute = 0;
+    Value value;
+    std::string id;
+    TimePoint arrived;
+    Stage stage = Stage::waiting;
+    int failures = 0;
+    bool inverts = true;  ///< Of a toggle. A toggle of a waiting toggle does not.
+    bool may_have_acted = false;
+    bool goes_alone = false;  ///< It was refused in a frame with its neighbours.
+    bool is_own = false;      ///< The gateway's own idea, so nobody waits for a result.
+
+    [[nodiscard]] bool is_toggle() const;
+};
+
+/// Why a step of a write came to nothing.
+struct Failure {
+    std::optional<Refusal::Kind> refusal;  ///< Nothing if there was no answer.
+    std::string reason;
+    bool was_written = false;  ///< The write itself went out, not just a read ahead of it.
+};
+
+/// One display's waiting commands: their order, their retries, and exactly one result for each.
+class CommandQueue {
+public:
+    explicit CommandQueue(const Model& model) : model_(&model) {}
+
+    void add(const Command& command, TimePoint now);
+    /// Puts an action of the gateway's own ahead of everything.
+    void add_own(AttributeId action, TimePoint now);
+
+    /// Takes the fresh read that the first write waited for: to toggle, or to fill its frame.
+    void take_report(ReadId read, ByteView data);
+    void set_stage(std::span<const Ticket> tickets, QueuedWrite::Stage stage);
+    void succeed(Ticket ticket);
+    /// Ends the writes or leaves them for another try. In a warm-up, tries are not counted.
+    void fail(std::span<const Ticket> tickets, const Failure& failure, bool warming_up);
+    /// Has writes that shared a frame tried one by one, to learn which of them was refused.
+    void separate(std::span<const Ticket> tickets);
+
+    /// Ends what has waited too long. `last_write` is the port's, whichever display it went to.
+    void expire(TimePoint last_write, TimePoint now);
+    [[nodiscard]] TimePoint next_expiry(TimePoint last_write) const;
+    /// Ends all that is not on the wire, and tries nothing again.
+    void close();
+
+    [[nodiscard]] std::span<const QueuedWrite> writes() const { return writes_; }
+    [[nodiscard]] const QueuedWrite* find(Ticket ticket) const;
+    /// The data from `take_report`, while it is still fresh.
+    [[nodiscard]] const Bytes* report(ReadId read) const;
+    [[nodiscard]] WriteOrder order_of(const QueuedWrite& write) const;
+    std::vector<Result> take_results();
+
+private:
+    QueuedWrite* find_mutable(Ticket ticket);
+    QueuedWrite* find_waiting(AttributeId attribute, Ticket other_than);
+    void add_write(QueuedWrite write);
+    void sort_command(Ticket command);
+    void fail_one(QueuedWrite& write, const Failure& failure, bool warming_up);
+    void report_result(const QueuedWrite& write, Status status, std::string error);
+    void finish(Ticket ticket, Status status, std::string error);
+    void abandon(std::span<const Ticket> tickets, std::string_view reason);
+
+    const Model* model_;
+    std::vector<QueuedWrite> writes_;
+    std::vector<Result> results_;
+    std::optional<std::pair<ReadId, Bytes>> report_;
+    Ticket last_ticket_ = 0;
+    bool closed_ = false;
+};
+
+}  // namespace d2m

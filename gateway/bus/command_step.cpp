@@ -1,0 +1,153 @@
+#include "gateway/bus/command_step.hpp"
+
+#include <algorithm>
+#include <deque>
+
+namespace d2m {
+namespace {
+
+using Batch = std::vector<const QueuedWrite*>;
+
+/// The writes of `first`'s command that go into the same location.
+Batch batch_for(const Model& model, const CommandQueue& queue, const QueuedWrite& first) {
+    const Attribute& attribute = model.attributes[first.attribute];
+    Batch batch{&first};
+    for (const QueuedWrite& other : queue.writes()) {
+        const Attribute& sibling = model.attributes[other.attribute];
+        if (&other != &first && other.command == first.command && other.stage == first.stage &&
+            sibling.write == attribute.write && !attribute.is_action() && !sibling.is_action()) {
+            batch.push_back(&other);
+        }
+    }
+    return batch;
+}
+
+const Write& write_of(const Model& model, const Batch& batch) {
+    return model.writes[*model.attributes[batch.front()->attribute].write];
+}
+
+const QueuedWrite* find_in(const Batch& batch, AttributeId attribute) {
+    const auto found = std::ranges::find(batch, attribute, &QueuedWrite::attribute);
+    return found == batch.end() ? nullptr : *found;
+}
+
+/// The read that holds the fields of a frame that the batch leaves alone, if there can be any.
+std::optional<ReadId> read_for_other_fields(const Model& model, const Batch& batch) {
+    for (const AttributeId id : write_of(model, batch).attributes) {
+        const Attribute& attribute = model.attributes[id];
+        if (attribute.read && (attribute.partial || find_in(batch, id) == nullptr)) {
+            return attribute.read;
+        }
+    }
+    return std::nullopt;
+}
+
+std::optional<ReadId> read_needed_first(const Model& model, const CommandQueue& queue,
+                                        const Batch& batch) {
+    for (const QueuedWrite* write : batch) {
+        if (write->is_toggle()) {
+            return model.attributes[write->attribute].read;
+        }
+    }
+    const auto read = read_for_other_fields(model, batch);
+    return read && queue.report(*read) == nullptr ? read : std::nullopt;
+}
+
+/// As many bytes as the display reported, with the batch's values in their places.
+Bytes frame_data(const Model& model, const CommandQueue& queue, const Readings& readings,
+                 const Batch& batch) {
+    const Write& write = write_of(model, batch);
+    const auto read = read_for_other_fields(model, batch);
+    Bytes data = read ? *queue.report(*read) : Bytes(write.location.size);
+    if (write.location.space != Space::sicp_command) {
+        data.resize(write.location.size);
+    }
+    for (const QueuedWrite* queued : batch) {
+        encode(model.attributes[queued->attribute].encoding, queued->value, data);
+    }
+    // No read tells what a write-only field holds: it gets its last value, or else a sibling's.
+    for (const AttributeId id : write.attributes) {
+        const Attribute& attribute = model.attributes[id];
+        if (attribute.read || find_in(batch, id) != nullptr) {
+            continue;
+        }
+        auto value = readings.value(id);
+        if (!value && attribute.otherwise) {
+            value = decode(model.attributes[*attribute.otherwise].encoding, data);
+        }
+        if (value) {
+            encode(attribute.encoding, *value, data);
+        }
+    }
+    return data;
+}
+
+/// Grows a run of registers by the writes of the same command on either side of it. Only writes
+/// that are equal in the order of a command can share a frame, as a frame has no order.
+std::deque<Batch> with_neighbours(const Model& model, const CommandQueue& queue,
+                                  const Batch& batch) {
+    constexpr std::size_t most_locations = 32;
+    const QueuedWrite& first = *batch.front();
+    const auto can_share = [&](const QueuedWrite& write) {
+        return write.command == first.command && !write.goes_alone && !write.is_toggle() &&
+               queue.order_of(write) == queue.order_of(first) &&
+               !model.attributes[write.attribute].is_action() &&
+               !read_for_other_fields(model, Batch{&write});
+    };
+    const auto location = [&](const Batch& part) -> const Location& {
+        return write_of(model, part).location;
+    };
+    std::deque<Batch> run{batch};
+    for (std::size_t size = 0;
+         can_share(first) && size != run.size() && run.size() < most_locations;) {
+        size = run.size();
+        for (const QueuedWrite& write : queue.writes()) {
+            if (!can_share(write)) {
+                continue;
+            }
+            const Batch neighbour{&write};
+            if (adjoins(location(run.back()), location(neighbour))) {
+                run.push_back(neighbour);
+            } else if (adjoins(location(neighbour), location(run.front()))) {
+                run.push_front(neighbour);
+            }
+        }
+    }
+    return run;
+}
+
+void add_tickets(CommandStep& step, const Batch& batch) {
+    for (const QueuedWrite* write : batch) {
+        step.tickets.push_back(write->ticket);
+    }
+}
+
+CommandStep read_step(const Model& model, Purpose purpose, ReadId read, const Batch& batch) {
+    CommandStep step{.purpose = purpose, .read = read, .location = model.reads[read].location};
+    add_tickets(step, batch);
+    return step;
+}
+
+}  // namespace
+
+CommandStep next_step(const Model& model, const CommandQueue& queue, const Readings& readings) {
+    const QueuedWrite& first = queue.writes().front();
+    const Batch batch = batch_for(model, queue, first);
+    if (first.stage == QueuedWrite::Stage::unconfirmed) {
+        return read_step(model, Purpose::confirm, *model.attributes[first.attribute].read, batch);
+    }
+    if (const auto read = read_needed_first(model, queue, batch)) {
+        return read_step(model, Purpose::read_first, *read, batch);
+    }
+
+    const std::deque<Batch> run = with_neighbours(model, queue, batch);
+    CommandStep step{.location = write_of(model, run.front()).location,
+                     .spans_locations = run.size() > 1};
+    for (const Batch& part : run) {
+        append(step.data, frame_data(model, queue, readings, part));
+        add_tickets(step, part);
+    }
+    return step;
+}
+
+}  // namespace d2m

@@ -1,0 +1,99 @@
+#pragma once
+
+#include <array>
+#include <optional>
+#include <string>
+#include <utility>
+#include <variant>
+#include <vector>
+
+#include "adapters/model.hpp"
+#include "support/log.hpp"
+
+/// What goes into a bus, and what comes out.
+namespace d2m {
+
+/// A position in `BusSettings::displays`.
+using DisplayId = std::size_t;
+
+struct Assignment {
+    AttributeId attribute = 0;
+    Value value;  ///< From `parse_command_value`.
+};
+
+/// Values to write to one display. Each assignment gets exactly one `Result`.
+struct Command {
+    std::vector<Assignment> assignments;
+    std::string id;  ///< Opaque; the results carry it back.
+};
+
+/// A request to read one attribute now, or all of them.
+struct Refresh {
+    std::optional<AttributeId> attribute;
+};
+
+using Order = std::variant<Command, Refresh>;
+
+enum class Status : std::uint8_t {
+    ok,
+    invalid,
+    unsupported,
+    refused,
+    timeout,
+    superseded,
+    expired,
+    overloaded
+};
+
+constexpr std::string_view to_text(Status status) {
+    constexpr std::array<std::string_view, 8> names{"ok",      "invalid",   "unsupported",
+                                                    "refused", "timeout",   "superseded",
+                                                    "expired", "overloaded"};
+    return names.at(std::to_underlying(status));
+}
+
+struct Result {
+    AttributeId attribute = 0;
+    Value value;
+    Status status = Status::ok;
+    std::string error;
+    std::string id;
+};
+
+/// An attribute was read for the first time, or is no longer what it was.
+struct ValueChanged {
+    AttributeId attribute = 0;
+};
+
+struct AvailabilityChanged {
+    bool online = false;
+};
+
+/// Everything that was asked for with `Refresh` has been read or given up.
+struct Refreshed {};
+
+struct DisplayEvent {
+    DisplayId display = 0;
+    std::variant<ValueChanged, AvailabilityChanged, Result, Refreshed> what;
+};
+
+/// A line for the log.
+struct Notice {
+    log::Level level = log::Level::info;
+    std::string text;
+};
+
+struct Events {
+    std::vector<DisplayEvent> displays;
+    std::vector<Notice> notices;
+};
+
+struct Counters {
+    std::uint64_t requests = 0;
+    std::uint64_t retries = 0;
+    std::uint64_t timeouts = 0;
+    std::uint64_t refusals = 0;
+    std::uint64_t bad_frames = 0;
+};
+
+}  // namespace d2m

@@ -1,0 +1,120 @@
+#include "gateway/bus/exchange.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace d2m {
+namespace {
+
+/// A reply without a checksum is believed only when the line then stays silent for this long, which
+/// is more than the 16 ms that a USB adapter holds bytes back. The gap hides the wait.
+constexpr Duration silence_after_unchecked = 25ms;
+/// In more noise than this, something is bound to look like such a reply.
+constexpr std::size_t most_bytes_around_unchecked = 32;
+/// Behind a serial server, the display still answers when the connection has gone.
+constexpr Duration reply_after_hang_up = 500ms;
+
+}  // namespace
+
+Exchange::Exchange(const Adapter& adapter, Request request, int baud, Duration reply_timeout,
+                   TimePoint now)
+    : adapter_(&adapter),
+      request_(std::move(request)),
+      baud_(baud),
+      reply_timeout_(reply_timeout),
+      started_(now) {}
+
+std::optional<Outcome> Exchange::receive(ByteView bytes, TimePoint now) {
+    last_heard_ = now;
+    bytes_heard_ += bytes.size();
+    if (request_.answer == Answer::none) {
+        return std::nullopt;
+    }
+    stream_.feed(bytes);
+    auto reply = adapter_->take_reply(request_, stream_, strays_);
+    if (request_.answer != Answer::unchecked) {
+        if (!reply) {
+            return std::nullopt;
+        }
+        return Outcome{Outcome::Kind::replied, std::move(*reply), bad_frames()};
+    }
+    // Noise before such a reply can swallow its start, so the last bytes heard have the last word.
+    last_bytes_ = concatenate(last_bytes_, bytes);
+    last_bytes_ =
+        to_bytes(ByteView{last_bytes_}.last(std::min(last_bytes_.size(), request_.reply_size)));
+    FrameStream tail;
+    tail.feed(last_bytes_);
+    if (auto last = adapter_->take_reply(request_, tail, strays_)) {
+        reply = std::move(last);
+    }
+    if (reply) {
+        unchecked_reply_ = std::move(reply);
+    }
+    if (bytes_heard_ > most_bytes_around_unchecked) {
+        unchecked_reply_.reset();
+        stream_ = {};
+    }
+    return std::nullopt;
+}
+
+TimePoint Exchange::request_end() const {
+    return started_ + wire_time(request_.frame.size(), baud_);
+}
+
+TimePoint Exchange::timeout() const {
+    // A reply may be longer than expected, though not without end.
+    constexpr std::size_t longest_reply = 256;
+    const std::size_t reply_size =
+        std::max(request_.reply_size, std::min(bytes_heard_ + 16, longest_reply));
+    return request_end() + reply_timeout_ +
+           wire_time(heard_anything() ? reply_size : request_.reply_size, baud_);
+}
+
+TimePoint Exchange::deadline() const {
+    if (request_.answer == Answer::none) {
+        return request_end();
+    }
+    return unchecked_reply_ ? last_heard_ + silence_after_unchecked : timeout();
+}
+
+Outcome Exchange::at_deadline() const {
+    using enum Outcome::Kind;
+    if (unchecked_reply_) {
+        const bool clean = bytes_heard_ == request_.reply_size;
+        return {clean ? replied : doubtful, *unchecked_reply_, clean ? 0U : 1U};
+    }
+    if (request_.answer == Answer::none) {
+        return {sent};
+    }
+    return {request_.answer == Answer::optional ? sent : silence,
+            {},
+            std::max<std::size_t>(bad_frames(), heard_anything() ? 1 : 0)};
+}
+
+std::size_t Exchange::bad_frames() const {
+    return strays_ + (stream_.noise_bytes() > 0 ? 1 : 0);
+}
+
+void Exchange::report_end(RateLimiter& limiter, const Outcome& outcome, TimePoint now) const {
+    using enum RateLimiter::Ending;
+    const auto report = [&](RateLimiter::Ending ending, TimePoint end) {
+        limiter.exchange_ended(request_.is_read, ending, end, reply_timeout_);
+    };
+    switch (outcome.kind) {
+        case Outcome::Kind::replied:
+        case Outcome::Kind::doubtful:
+            report(reply, last_heard_);
+            break;
+        case Outcome::Kind::sent:
+            report(no_reply, std::max(request_end(), last_heard_));
+            break;
+        case Outcome::Kind::silence:
+            report(RateLimiter::Ending::timeout, now);
+            break;
+        case Outcome::Kind::hang_up:
+            report(no_reply, std::max(request_end() + reply_after_hang_up, now));
+            break;
+    }
+}
+
+}  // namespace d2m

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <optional>
+
+#include "adapters/adapter.hpp"
+#include "gateway/bus/rate_limiter.hpp"
+
+namespace d2m {
+
+/// How a request ended.
+struct Outcome {
+    enum class Kind : std::uint8_t {
+        replied,
+        doubtful,  ///< A reply without a checksum arrived amid noise.
+        sent,      ///< No reply came, and none had to.
+        silence,
+        hang_up,  ///< The port closed first, which says nothing about the display.
+    };
+    Kind kind = Kind::silence;
+    Reply reply;
+    std::size_t bad_frames = 0;
+};
+
+/// One request in flight, and the wait for its reply.
+class Exchange {
+public:
+    Exchange(const Adapter& adapter, Request request, int baud, Duration reply_timeout,
+             TimePoint now);
+
+    /// Moves the start to when the bytes were really handed to the port.
+    void written(TimePoint now) { started_ = now; }
+    /// The outcome, if these bytes decide it.
+    std::optional<Outcome> receive(ByteView bytes, TimePoint now);
+    /// When waiting ends, and what the outcome then is.
+    [[nodiscard]] TimePoint deadline() const;
+    [[nodiscard]] Outcome at_deadline() const;
+    /// Starts the gap that follows this exchange.
+    void report_end(RateLimiter& limiter, const Outcome& outcome, TimePoint now) const;
+
+    [[nodiscard]] TimePoint started() const { return started_; }
+    [[nodiscard]] bool heard_anything() const { return bytes_heard_ > 0; }
+
+private:
+    [[nodiscard]] TimePoint request_end() const;
+    [[nodiscard]] TimePoint timeout() const;
+    [[nodiscard]] std::size_t bad_frames() const;
+
+    const Adapter* adapter_;
+    Request request_;
+    int baud_;
+    Duration reply_timeout_;
+    TimePoint started_;
+    TimePoint last_heard_ = long_ago;
+
+    FrameStream stream_;
+    std::size_t bytes_heard_ = 0;
+    std::size_t strays_ = 0;
+    std::optional<Reply> unchecked_reply_;
+    Bytes last_bytes_;
+};
+
+}  // namespace d2m

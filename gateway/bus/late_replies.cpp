@@ -1,0 +1,42 @@
+#include "gateway/bus/late_replies.hpp"
+
+#include <algorithm>
+
+namespace d2m {
+namespace {
+
+/// How long after its timeout a reply is still expected.
+constexpr Duration patience = 2s;
+constexpr Duration jitter = 100ms;
+
+}  // namespace
+
+void LateReplies::unanswered(const Request& request, TimePoint started, TimePoint now) {
+    std::erase_if(owed_, [&](const Owed& owed) { return owed.until <= now; });
+    if (request.reply_class != 0) {
+        owed_.push_back({request.reply_class, request.frame, started, now + patience});
+    }
+}
+
+void LateReplies::answered(const Request& request, TimePoint started, TimePoint now) {
+    std::erase_if(owed_, [&](const Owed& owed) { return owed.until <= now; });
+    // This may have been the late reply to an earlier try. If so, the reply to the last try will
+    // follow it as closely as the tries followed each other.
+    for (Owed& owed : owed_) {
+        if (owed.frame == request.frame) {
+            owed.until = now + (started - owed.started) + jitter;
+        }
+    }
+}
+
+TimePoint LateReplies::safe_from(const Request& request) const {
+    TimePoint safe = long_ago;
+    for (const Owed& owed : owed_) {
+        if (owed.reply_class == request.reply_class && owed.frame != request.frame) {
+            safe = std::max(safe, owed.until);
+        }
+    }
+    return safe;
+}
+
+}  // namespace d2m

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <vector>
+
+#include "adapters/adapter.hpp"
+
+namespace d2m {
+
+/// Remembers which replies one display still owes. Where a reply does not say what it answers, a
+/// different request that would accept it has to wait until it can no longer be expected.
+class LateReplies {
+public:
+    void unanswered(const Request& request, TimePoint started, TimePoint now);
+    void answered(const Request& request, TimePoint started, TimePoint now);
+    [[nodiscard]] TimePoint safe_from(const Request& request) const;
+
+private:
+    struct Owed {
+        std::size_t reply_class = 0;
+        Bytes frame;
+        TimePoint started;
+        TimePoint until;
+    };
+    std::vector<Owed> owed_;
+};
+
+}  // namespace d2m

@@ -1,0 +1,288 @@
+#include "gateway/bus/poll_plan.hpp"
+
+#include <algorithm>
+#include <ranges>
+
+namespace d2m {
+namespace {
+
+/// 128 bytes. The standard allows twice that, but a command has to wait for the block in flight.
+constexpr std::size_t most_block_bytes = 128;
+constexpr int failures_as_refusal = 3;
+constexpr Duration longest_rest = 30min;
+/// When a chain is too long for its intervals, power is read twice as often as the rest.
+constexpr double lead_weight = 2;
+
+/// Four intervals after the first refusal, and four times longer after each further one.
+Duration rest_after(unsigned refusals, Duration interval) {
+    Duration rest = std::min<Duration>(interval, 1min);
+    while (refusals-- > 0 && rest < longest_rest) {
+        rest *= 4;
+    }
+    return std::min(rest, longest_rest);
+}
+
+}  // namespace
+
+PollPlan::PollPlan(const DisplaySettings& settings)
+    : model_(settings.model.get()), timing_(&settings.timing), slots_(model_->reads.size()) {
+    for (ReadId read = 0; read < slots_.size(); ++read) {
+        slots_[read].wanted =
+            read == model_->lead_read ||
+            std::ranges::any_of(model_->reads[read].attributes,
+                                [&](AttributeId id) { return settings.offered[id]; });
+    }
+}
+
+bool PollPlan::is_telemetry(ReadId read) const {
+    return read == model_->lead_read || model_->reads[read].cadence == Cadence::telemetry;
+}
+
+Duration PollPlan::interval(ReadId read) const {
+    return is_telemetry(read) ? timing_->poll_interval : timing_->settings_interval;
+}
+
+TimePoint PollPlan::ready_in(Tier tier, ReadId read) const {
+    const Slot& slot = slots_[read];
+    if (tier == Tier::read_back) {
+        return slot.asked_from;
+    }
+    const bool in_tier = tier == Tier::settings
+                             ? !is_telemetry(read) && !off_
+                             : is_telemetry(read) && (tier == Tier::telemetry || !slot.settled);
+    if (!slot.wanted || !in_tier) {
+        return never;
+    }
+    return std::max(slot.invalid ? long_ago : slot.due, slot.rest_until);
+}
+
+double PollPlan::urgency(Tier tier, ReadId read, TimePoint now) const {
+    const double weight = read == model_->lead_read ? lead_weight : 1;
+    if (tier == Tier::read_back) {
+        return slots_[read].for_user ? 0 : 1;
+    }
+    if (tier == Tier::first_telemetry) {
+        return weight;
+    }
+    return weight * ratio(now - slots_[read].last_tried, interval(read));
+}
+
+Offer PollPlan::offer(Tier tier, TimePoint now) const {
+    Offer best;
+    for (ReadId read = 0; read < slots_.size(); ++read) {
+        const TimePoint ready = ready_in(tier, read);
+        if (ready > now) {
+            best.ready = std::min(best.ready, ready);
+        } else if (const double score = urgency(tier, read, now);
+                   best.ready > now || score > best.urgency) {
+            best = {ready, score, now - ready >= std::min(timing_->poll_interval, interval(read)),
+                    read};
+        }
+    }
+    return best;
+}
+
+bool PollPlan::joins_previous(ReadId read) const {
+    const Slot& previous = slots_[read - 1];
+    const Slot& slot = slots_[read];
+    const bool cut = slot.cut_before == Cut::firm ||
+                     (slot.cut_before == Cut::trial && !(previous.proven && slot.proven));
+    return !cut && previous.refusals == 0 && slot.refusals == 0 &&
+           adjoins(model_->reads[read - 1].location, model_->reads[read].location);
+}
+
+Block PollPlan::block_for(ReadId seed, Tier tier, bool with_settings, TimePoint now) const {
+    const auto is_worth_reading = [&](ReadId read) {
+        if (tier == Tier::read_back) {
+            return slots_[read].asked_from <= now;
+        }
+        if (tier != Tier::settings && is_telemetry(read)) {
+            return slots_[read].wanted;
+        }
+        return (tier == Tier::settings || with_settings) && ready_in(Tier::settings, read) <= now;
+    };
+    Block block = Block::of(seed);
+    const auto fits = [&](ReadId first, ReadId last) {
+        return location_of(*model_, {seed, first, last}).size <= most_block_bytes;
+    };
+    for (ReadId read = seed + 1; read < slots_.size() && joins_previous(read) && fits(seed, read);
+         ++read) {
+        if (is_worth_reading(read)) {
+            block.last = read;
+        }
+    }
+    for (ReadId read = seed; read > 0 && joins_previous(read) && fits(read - 1, block.last);
+         --read) {
+        if (is_worth_reading(read - 1)) {
+            block.first = read - 1;
+        }
+    }
+    return block;
+}
+
+/// A cycle keeps a fixed rate, so it never drifts. After a long delay it starts afresh, so cycles
+/// never stack. A read ahead of its time leaves the cycle alone.
+void PollPlan::complete(ReadId read, TimePoint started) {
+    Slot& slot = slots_[read];
+    if (slot.due <= started) {
+        slot.due = (started - slot.due < interval(read) / 2 ? slot.due : started) + interval(read);
+    }
+    if (slot.asked_from <= started) {
+        slot.asked_from = never;
+        slot.for_user = false;
+    }
+    slot.last_tried = started;
+    slot.failures = 0;
+    slot.invalid = false;
+    slot.settled = true;
+}
+
+void PollPlan::answered(const Block& block, TimePoint started) {
+    const bool telemetry_cycle = is_telemetry(block.seed) && slots_[block.seed].due <= started;
+    for (const ReadId read : block.reads()) {
+        complete(read, started);
+        Slot& slot = slots_[read];
+        slot.proven = true;
+        slot.refusals = 0;
+        slot.rest_until = long_ago;
+        if (!is_telemetry(read) && model_->reads[read].cadence == Cadence::identity) {
+            slot.due = never;
+        }
+    }
+    // What shares a request shares a cycle, or each part would cost a request of its own.
+    for (const ReadId read : block.reads()) {
+        if (telemetry_cycle && is_telemetry(read)) {
+            slots_[read].due = slots_[block.seed].due;
+        }
+    }
+}
+
+bool PollPlan::refused(const Block& block, bool lasting, TimePoint now) {
+    // What a display says in standby tells nothing about what it has.
+    lasting = lasting && !off_;
+    if (!block.is_single()) {
+        split(block, lasting);
+        return false;
+    }
+    complete(block.seed, now);
+    Slot& slot = slots_[block.seed];
+    const bool was_fine = slot.refusals == 0;
+    slot.proven = false;
+    slot.refusal_lasts = lasting;
+    slot.refusals = static_cast<std::uint8_t>(std::min(slot.refusals + 1, 100));
+    if (block.seed != model_->lead_read) {
+        slot.rest_until =
+            now + (off_ ? longest_rest : rest_after(slot.refusals, interval(block.seed)));
+    }
+    return was_fine;
+}
+
+/// Cuts the suspects in half. If every part is known to answer, the block itself was too much.
+void PollPlan::split(const Block& block, bool lasting) {
+    slots_[block.seed].failures = 0;
+    std::vector<ReadId> suspects;
+    std::ranges::copy_if(block.reads(), std::back_inserter(suspects),
+                         [&](ReadId read) { return !slots_[read].proven; });
+    if (!suspects.empty()) {
+        slots_[std::max(suspects[suspects.size() / 2], block.first + 1)].cut_before = Cut::trial;
+        return;
+    }
+    slots_[(block.first + block.last + 1) / 2].cut_before = lasting ? Cut::firm : Cut::trial;
+    for (const ReadId read : block.reads()) {
+        slots_[read].proven = lasting;
+    }
+}
+
+bool PollPlan::failed(const Block& block, TimePoint now) {
+    postponed(block, now);
+    return ++slots_[block.seed].failures >= (off_ ? 1 : failures_as_refusal);
+}
+
+void PollPlan::postponed(const Block& block, TimePoint now) {
+    slots_[block.seed].last_tried = now;
+}
+
+void PollPlan::read_back(ReadId read, TimePoint from) {
+    if (!slots_[read].for_user) {
+        slots_[read].asked_from = from;
+    }
+}
+
+void PollPlan::request(std::optional<ReadId> read, TimePoint now) {
+    for (ReadId each = 0; each < slots_.size(); ++each) {
+        if (slots_[each].wanted && each == read.value_or(each)) {
+            slots_[each].asked_from = now;
+            slots_[each].for_user = true;
+        }
+    }
+}
+
+void PollPlan::drop_requests() {
+    for (Slot& slot : slots_) {
+        slot.asked_from = never;
+        slot.for_user = false;
+    }
+}
+
+void PollPlan::invalidate(ReadId read, TimePoint from) {
+    slots_[read].invalid = true;
+    slots_[read].rest_until = std::max(slots_[read].rest_until, from);
+}
+
+void PollPlan::invalidate_all() {
+    forget_passing_refusals();
+    for (Slot& slot : slots_) {
+        slot.invalid = true;
+        slot.failures = 0;
+    }
+}
+
+void PollPlan::set_off(bool off) {
+    if (off == off_) {
+        return;
+    }
+    off_ = off;
+    if (!off) {
+        forget_passing_refusals();
+    }
+    for (ReadId read = 0; read < slots_.size(); ++read) {
+        Slot& slot = slots_[read];
+        if (read == model_->lead_read) {
+            continue;
+        }
+        if (!off && is_telemetry(read)) {
+            slot.invalid = true;
+        }
+        // A read-back that standby has overtaken waits for the next power on.
+        if (off && !slot.for_user && slot.asked_from != never) {
+            slot.asked_from = never;
+            slot.invalid = true;
+        }
+    }
+}
+
+void PollPlan::forget_passing_refusals() {
+    for (ReadId read = 0; read < slots_.size(); ++read) {
+        Slot& slot = slots_[read];
+        if (slot.refusals > 0 && !slot.refusal_lasts) {
+            slot.refusals = 0;
+            slot.rest_until = long_ago;
+            slot.invalid = true;
+            if (slot.cut_before == Cut::trial) {
+                slot.cut_before = Cut::none;
+            }
+        }
+    }
+}
+
+bool PollPlan::telemetry_is_settled() const {
+    return std::ranges::all_of(std::views::iota(ReadId{0}, slots_.size()), [&](ReadId read) {
+        return ready_in(Tier::first_telemetry, read) == never;
+    });
+}
+
+std::size_t PollPlan::open_requests() const {
+    return static_cast<std::size_t>(std::ranges::count_if(slots_, &Slot::for_user));
+}
+
+}  // namespace d2m

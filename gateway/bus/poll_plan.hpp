@@ -1,0 +1,84 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "gateway/bus/block.hpp"
+#include "gateway/bus/offer.hpp"
+#include "gateway/bus/settings.hpp"
+
+namespace d2m {
+
+/// When each of one display's reads is due, which of them share a request, and which the display
+/// has refused.
+class PollPlan {
+public:
+    explicit PollPlan(const DisplaySettings& settings);
+
+    [[nodiscard]] Offer offer(Tier tier, TimePoint now) const;
+    /// The largest useful block around a read. `with_settings` lets due settings join telemetry.
+    [[nodiscard]] Block block_for(ReadId seed, Tier tier, bool with_settings, TimePoint now) const;
+
+    void answered(const Block& block, TimePoint started);
+    /// Splits a block, or puts a single read to rest for a while. True if that read was fine
+    /// before.
+    bool refused(const Block& block, bool lasting, TimePoint now);
+    /// No usable answer. True once that has happened so often that it has to count as a refusal.
+    bool failed(const Block& block, TimePoint now);
+    /// No usable answer, from a display that is not expected to give one yet.
+    void postponed(const Block& block, TimePoint now);
+
+    void read_back(ReadId read, TimePoint from);
+    /// One read, or all of them, for the user.
+    void request(std::optional<ReadId> read, TimePoint now);
+    void drop_requests();
+    /// Makes a read due once, without moving its cycle.
+    void invalidate(ReadId read, TimePoint from);
+    /// For a display that was away, and may not be the one that left.
+    void invalidate_all();
+    void set_off(bool off);
+    /// Asks again for what was refused only because of the state that the display was in.
+    void forget_passing_refusals();
+
+    [[nodiscard]] bool is_off() const { return off_; }
+    /// Whether a read has been answered, or given up on, at least once.
+    [[nodiscard]] bool is_settled(ReadId read) const { return slots_[read].settled; }
+    [[nodiscard]] bool telemetry_is_settled() const;
+    [[nodiscard]] std::size_t open_requests() const;
+
+private:
+    /// A boundary that blocks do not cross. A trial cut lasts until both of its sides have
+    /// answered.
+    enum class Cut : std::uint8_t { none, trial, firm };
+
+    struct Slot {
+        TimePoint due = long_ago;
+        TimePoint last_tried = long_ago;
+        TimePoint rest_until = long_ago;
+        TimePoint asked_from = never;  ///< For a read-back or for the user.
+        std::uint8_t refusals = 0;
+        std::uint8_t failures = 0;
+        Cut cut_before = Cut::none;
+        bool wanted = false;
+        bool for_user = false;
+        bool invalid = false;
+        bool settled = false;
+        bool proven = false;  ///< Known to answer.
+        bool refusal_lasts = false;
+    };
+
+    [[nodiscard]] bool is_telemetry(ReadId read) const;
+    [[nodiscard]] Duration interval(ReadId read) const;
+    [[nodiscard]] TimePoint ready_in(Tier tier, ReadId read) const;
+    [[nodiscard]] double urgency(Tier tier, ReadId read, TimePoint now) const;
+    [[nodiscard]] bool joins_previous(ReadId read) const;
+    void complete(ReadId read, TimePoint started);
+    void split(const Block& block, bool lasting);
+
+    const Model* model_;
+    const Timing* timing_;
+    std::vector<Slot> slots_;
+    bool off_ = false;
+};
+
+}  // namespace d2m

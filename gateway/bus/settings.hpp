@@ -1,0 +1,44 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "adapters/model.hpp"
+
+namespace d2m {
+
+struct DisplaySettings {
+    std::string key;  ///< The name in topics and logs.
+    std::string name;
+    std::string area;
+    std::shared_ptr<const Model> model;
+    Address address = 1;
+    Timing timing;
+    std::vector<bool> offered;  ///< By attribute: whether users can see and set it.
+};
+
+/// A display with everything as its model has it.
+DisplaySettings default_settings(std::string key, std::shared_ptr<const Model> model,
+                                 Address address);
+
+struct Gaps {
+    Duration any{};
+    Duration poll_to_poll{};
+};
+
+/// One port and the displays on it.
+struct BusSettings {
+    std::string port;  ///< As the user wrote it.
+    bool is_network = false;
+    int baud = 9600;
+    std::vector<DisplaySettings> displays;
+    bool polls = true;  ///< Without it the bus sends only what it is asked to.
+
+    /// The strictest among the displays, since each of them hears every request.
+    [[nodiscard]] Gaps gaps() const;
+    /// How long a display may take to answer, on top of wire time.
+    [[nodiscard]] Duration reply_timeout(const DisplaySettings& display) const;
+};
+
+}  // namespace d2m

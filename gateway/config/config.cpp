@@ -1,0 +1,170 @@
+#include "gateway/config/config.hpp"
+
+#include <algorithm>
+#include <set>
+#include <utility>
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include "gateway/config/display_config.hpp"
+#include "support/text.hpp"
+
+namespace d2m {
+namespace {
+
+constexpr std::string_view variable_prefix = "DISPLAY2MQTT_";
+constexpr std::string_view gateway_id_variable = "DISPLAY2MQTT_GATEWAY_ID";
+constexpr std::string_view mqtt_variable_prefix = "DISPLAY2MQTT_MQTT_";
+
+void override_key(TomlNode& root, const std::string& table_key, TomlNode value) {
+    if (root.find(table_key) == nullptr) {
+        root.children.push_back({.origin = root.origin, .key = table_key});
+    }
+    TomlNode& table = *std::ranges::find(root.children, table_key, &TomlNode::key);
+    // Either way of giving the password replaces both of the file's ways.
+    std::erase_if(table.children, [&](const TomlNode& child) {
+        return child.key == value.key ||
+               (child.origin.line != 0 && child.key.starts_with("password") &&
+                value.key.starts_with("password"));
+    });
+    table.children.push_back(std::move(value));
+}
+
+/// An empty variable counts as unset, which is what Compose makes of a missing one.
+void apply_environment(TomlNode& root, const Environment& environment) {
+    for (const auto& [name, text] : environment) {
+        TomlNode value{.type = TomlNode::Type::text, .origin = origin_named(name), .text = text};
+        if (!text.empty() && name == gateway_id_variable) {
+            value.key = "id";
+            override_key(root, "gateway", std::move(value));
+        } else if (!text.empty() && name.starts_with(mqtt_variable_prefix)) {
+            value.key = to_lower(name.substr(mqtt_variable_prefix.size()));
+            override_key(root, "mqtt", std::move(value));
+        }
+    }
+}
+
+std::string load_gateway(TableReader table, const std::filesystem::path& folder,
+                         Catalogue& catalogue, Problems& problems) {
+    table.require("id", R"("lobby")");
+    const auto id = table.text("id");
+    if (id && (!is_topic_name(*id) || id == "bridge" || id == "all")) {
+        table.report("id", fmt::format("{} cannot be a gateway's id; use 1 to 64 of A-Z, a-z, 0-9, "
+                                       "_ and -, other than bridge and all",
+                                       quote(*id)));
+    }
+    if (const auto model_dir = table.text("model_dir")) {
+        catalogue.add_folder(folder / *model_dir, table.node("model_dir")->origin, problems);
+    }
+    table.reject_unknown_keys();
+    return id.value_or("");
+}
+
+HomeAssistantConfig load_home_assistant(TableReader table) {
+    HomeAssistantConfig config;
+    config.enabled = table.boolean("enabled").value_or(config.enabled);
+    config.discovery_prefix =
+        load_topic(table, "discovery_prefix").value_or(config.discovery_prefix);
+    config.status_topic = load_topic(table, "status_topic").value_or(config.status_topic);
+    table.reject_unknown_keys();
+    return config;
+}
+
+GroupConfig load_group(TableReader table, const std::string& key,
+                       const std::vector<std::string>& sorted_displays) {
+    table.require("displays", R"(["entrance"])");
+    GroupConfig group{key, table.texts("displays"), table.boolean("broadcast").value_or(false)};
+    if (table.has("displays") && group.displays.empty()) {
+        table.report(
+            "displays",
+            fmt::format("group {} has no displays; list some, or remove the group", quote(key)));
+    }
+    std::set<std::string_view> seen;
+    bool suggested = false;  // A suggestion compares against every display.
+    for (const std::string& member : group.displays) {
+        if (!std::ranges::binary_search(sorted_displays, member)) {
+            table.report("displays", fmt::format("there is no display {}; {}", quote(member),
+                                                 std::exchange(suggested, true)
+                                                     ? "correct or remove it"
+                                                     : suggest(member, sorted_displays)));
+        } else if (!seen.insert(member).second) {
+            table.report("displays", fmt::format("{} is listed twice; remove one", quote(member)));
+        }
+    }
+    table.reject_unknown_keys();
+    return group;
+}
+
+std::vector<GroupConfig> load_groups(TableReader groups, const TableReader& displays) {
+    std::vector<std::string> display_keys(displays.entries().size());
+    std::ranges::transform(displays.entries(), display_keys.begin(), &TomlNode::key);
+    std::ranges::sort(display_keys);
+    std::vector<GroupConfig> loaded;
+    for (const TomlNode& entry : groups.entries()) {
+        check_key(groups, entry, "group");
+        if (std::ranges::binary_search(display_keys, entry.key)) {
+            groups.report(entry,
+                          fmt::format("{} is already a display's name; give the group another",
+                                      quote(entry.key)));
+        }
+        loaded.push_back(load_group(groups.table(entry), entry.key, display_keys));
+    }
+    return loaded;
+}
+
+std::expected<Config, std::string> build(std::optional<TomlNode> root,
+                                         const std::filesystem::path& file,
+                                         const Environment& environment, Problems& problems) {
+    if (!root) {
+        return std::unexpected(problems.report());
+    }
+    apply_environment(*root, environment);
+    const std::filesystem::path folder = file.parent_path();
+    TableReader top{*root, "", problems};
+    Catalogue catalogue;
+    Config config;
+    config.gateway_id = load_gateway(top.table("gateway"), folder, catalogue, problems);
+    config.mqtt = load_mqtt(top.table("mqtt"), folder);
+    if (config.mqtt.client_id.empty()) {
+        config.mqtt.client_id = fmt::format("{}-{}", config.mqtt.prefix, config.gateway_id);
+    }
+    config.home_assistant = load_home_assistant(top.table("home_assistant"));
+    const TableReader displays = top.table("displays");
+    config.ports = load_displays(displays, catalogue, folder, problems);
+    config.groups = load_groups(top.table("groups"), displays);
+    top.reject_unknown_keys();
+    if (problems.count() > 0) {
+        return std::unexpected(problems.report());
+    }
+    return config;
+}
+
+}  // namespace
+
+Environment read_environment() {
+    Environment variables;
+    for (char** entry = environ; *entry != nullptr; entry = std::next(entry)) {
+        const std::string_view text = *entry;
+        if (const std::size_t equals = text.find('=');
+            text.starts_with(variable_prefix) && equals != std::string_view::npos) {
+            variables.emplace(text.substr(0, equals), text.substr(equals + 1));
+        }
+    }
+    return variables;
+}
+
+std::expected<Config, std::string> load_config(const std::filesystem::path& file,
+                                               const Environment& environment) {
+    Problems problems;
+    return build(load_toml(file, problems), file, environment, problems);
+}
+
+std::expected<Config, std::string> parse_config(std::string_view text,
+                                                const std::filesystem::path& file,
+                                                const Environment& environment) {
+    Problems problems;
+    return build(parse_toml(text, file, problems), file, environment, problems);
+}
+
+}  // namespace d2m

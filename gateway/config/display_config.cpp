@@ -1,0 +1,159 @@
+#include "gateway/config/display_config.hpp"
+
+#include <algorithm>
+#include <map>
+#include <utility>
+
+#include <fmt/core.h>
+
+#include "adapters/input.hpp"
+#include "adapters/model_loader.hpp"
+#include "support/text.hpp"
+
+namespace d2m {
+namespace {
+
+constexpr std::size_t most_displays = 10'000;
+
+struct LoadedDisplay {
+    DisplaySettings settings;
+    PortAddress port;
+    int baud = 0;
+};
+
+void load_offered(TableReader& table, std::string_view key, bool offered,
+                  DisplaySettings& settings) {
+    for (const std::string& name : table.texts(key)) {
+        if (!settings.model) {
+            continue;
+        }
+        if (const auto id = settings.model->find(to_lower(trim(name)))) {
+            settings.offered[*id] = offered;
+        } else {
+            table.report(key, explain_missing_attribute(*settings.model, name));
+        }
+    }
+}
+
+std::optional<PortAddress> load_port(TableReader& table, const Model* model,
+                                     const std::filesystem::path& folder) {
+    table.require("port", R"("/dev/ttyUSB0")");
+    const auto text = table.text("port");
+    if (!text) {
+        return std::nullopt;
+    }
+    // Without a model the port can still be checked for everything but its default.
+    static const Model any_model{.tcp_port = 1};
+    auto port = parse_port(*text, model != nullptr ? *model : any_model, folder);
+    if (!port) {
+        table.report("port", port.error());
+    }
+    return port ? std::optional{std::move(*port)} : std::nullopt;
+}
+
+/// Checks every key, even after a mistake that leaves no display to return.
+std::optional<LoadedDisplay> load_display(TableReader& table, const std::string& key,
+                                          Catalogue& catalogue, const std::filesystem::path& folder,
+                                          Problems& problems) {
+    table.require("model", R"("agneovo-po-55")");
+    const auto model_name = table.text("model");
+    const auto model =
+        model_name ? catalogue.find(*model_name, table.node("model")->origin, problems) : nullptr;
+    auto port = load_port(table, model.get(), folder);
+    const auto address = table.integer("address", 1, model ? model->highest_address : 0xFF);
+
+    DisplaySettings settings =
+        model ? default_settings(key, model, static_cast<Address>(address.value_or(1)))
+              : DisplaySettings{};
+    settings.name = table.text("name").value_or(key);
+    settings.area = table.text("area").value_or("");
+    const auto baud = load_baud(table);
+    load_timing(table, settings.timing);
+    load_offered(table, "enable", true, settings);
+    load_offered(table, "disable", false, settings);
+    table.reject_unknown_keys();
+    if (!model || !port || (table.has("address") && !address)) {
+        return std::nullopt;
+    }
+    return LoadedDisplay{std::move(settings), std::move(*port), baud.value_or(model->baud)};
+}
+
+void check_sharing(TableReader& table, const LoadedDisplay& display, const BusSettings& bus) {
+    const DisplaySettings& first = bus.displays.front();
+    const auto twin = std::ranges::find_if(bus.displays, [&](const DisplaySettings& other) {
+        return other.address == display.settings.address;
+    });
+    if (twin != bus.displays.end()) {
+        table.report("address",
+                     fmt::format("{} and {} both have address {} on {}; give each display on a "
+                                 "port its own monitor ID",
+                                 twin->key, display.settings.key, twin->address, bus.port));
+    }
+    if (display.baud != bus.baud) {
+        table.report(
+            table.has("baud") ? "baud" : "port",
+            fmt::format("{} needs {} baud on {}, but {} needs {}; give them the same baud, or "
+                        "separate ports",
+                        display.settings.key, display.baud, bus.port, first.key, bus.baud));
+    }
+    const bool first_is_reported = bus.displays.size() > 1;
+    const DisplaySettings& loner =
+        display.settings.model->must_be_alone() || first_is_reported ? display.settings : first;
+    if (loner.model->must_be_alone()) {
+        const std::string& other_model = loner.model->shared_port_model;
+        table.report(
+            "port",
+            fmt::format("{} shares {} with another display, but model {} uses commands that carry "
+                        "no address; {}give it a port of its own",
+                        loner.key, bus.port, loner.model->name,
+                        other_model.empty() ? "" : fmt::format("use model {}, or ", other_model)));
+    }
+}
+
+}  // namespace
+
+void check_key(TableReader& table, const TomlNode& entry, std::string_view what) {
+    if (entry.key == "bridge" || entry.key == "all") {
+        table.report(entry, fmt::format("the name {} is reserved; give this {} another",
+                                        quote(entry.key), what));
+    } else if (!is_topic_name(entry.key)) {
+        table.report(entry,
+                     fmt::format("{} cannot name a {}; use 1 to 64 of A-Z, a-z, 0-9, _ and -",
+                                 quote(entry.key), what));
+    }
+}
+
+std::vector<PortConfig> load_displays(TableReader displays, Catalogue& catalogue,
+                                      const std::filesystem::path& folder, Problems& problems) {
+    std::vector<PortConfig> ports;
+    if (displays.entries().size() > most_displays) {
+        displays.report(
+            displays.entries()[most_displays],
+            fmt::format(
+                "there are {} displays, and the limit is 10,000; share them among several gateways",
+                displays.entries().size()));
+        return ports;
+    }
+    std::map<std::string, std::size_t> port_by_identity;
+    for (const TomlNode& entry : displays.entries()) {
+        check_key(displays, entry, "display");
+        TableReader table = displays.table(entry);
+        auto display = entry.type == TomlNode::Type::table
+                           ? load_display(table, entry.key, catalogue, folder, problems)
+                           : std::nullopt;
+        if (!display) {
+            continue;
+        }
+        const auto [known, is_new] =
+            port_by_identity.try_emplace(identity_of(display->port), ports.size());
+        if (is_new) {
+            ports.push_back(make_port(display->port, display->baud));
+        } else {
+            check_sharing(table, *display, ports[known->second].bus);
+        }
+        ports[known->second].bus.displays.push_back(std::move(display->settings));
+    }
+    return ports;
+}
+
+}  // namespace d2m
