@@ -1,0 +1,7 @@
+add_subdirectory(bus)
+add_subdirectory(config)
+add_subdirectory(loop)
+add_subdirectory(ports)
+add_subdirectory(bridge)
+add_subdirectory(simulator)
+add_subdirectory(cli)

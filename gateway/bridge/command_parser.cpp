@@ -1,0 +1,177 @@
+#include "gateway/bridge/command_parser.hpp"
+
+#include <algorithm>
+
+#include <nlohmann/json.hpp>
+
+#include "adapters/input.hpp"
+#include "support/text.hpp"
+
+namespace d2m {
+namespace {
+
+constexpr std::size_t largest_payload = std::size_t{16} * 1024;
+constexpr std::string_view example = R"(send a JSON object such as {"power":"ON","volume":30})";
+
+std::optional<Verdict> check_size(std::string_view payload) {
+    if (payload.size() <= largest_payload) {
+        return std::nullopt;
+    }
+    return Verdict{
+        .error = fmt::format("the payload has {} bytes, and the limit is 16 KiB", payload.size())};
+}
+
+RawCommand::Member member_of(const std::string& name, const Json& value) {
+    if (value.is_string()) {
+        return {name, value.get<std::string>(), value.get<std::string>()};
+    }
+    if (value.is_number()) {
+        return {name, value.dump(), value.get<double>()};
+    }
+    if (value.is_boolean()) {
+        return {name, value.dump(), value.dump()};
+    }
+    return {name};
+}
+
+std::expected<AttributeId, std::string> find_offered(const DisplaySettings& display,
+                                                     std::string_view name) {
+    const Model& model = *display.model;
+    const auto id = model.find(name);
+    if (id && display.offered[*id]) {
+        return *id;
+    }
+    if (id) {
+        return std::unexpected(
+            model.attributes[*id].meaning.needs_enable
+                ? fmt::format(
+                      R"({0} is off by default; add enable = ["{0}"] to this display's configuration)",
+                      name)
+                : fmt::format("{} is disabled in this display's configuration", name));
+    }
+    return std::unexpected(explain_missing_attribute(model, name));
+}
+
+std::expected<Assignment, Verdict> check_member(const RawCommand::Member& member,
+                                                const DisplaySettings& display) {
+    const auto reject = [&](Status status, std::string error) {
+        return std::unexpected(Verdict{member.name, member.echo, status, std::move(error)});
+    };
+    const auto id = find_offered(display, member.name);
+    if (!id) {
+        return reject(Status::unsupported, id.error());
+    }
+    const Attribute& attribute = display.model->attributes[*id];
+    if (!member.input && attribute.write) {
+        return reject(Status::invalid,
+                      fmt::format("{} cannot be null, a list or an object; it takes {}",
+                                  member.name, describe_values(attribute)));
+    }
+    auto value = parse_command_value(attribute, member.input.value_or(""));
+    if (!value) {
+        return reject(Status::invalid, value.error());
+    }
+    return Assignment{*id, std::move(*value)};
+}
+
+}  // namespace
+
+std::expected<RawCommand, Verdict> parse_plain_command(std::string_view attribute,
+                                                       std::string_view payload) {
+    if (auto verdict = check_size(payload)) {
+        verdict->attribute = attribute;
+        return std::unexpected(std::move(*verdict));
+    }
+    const auto number = parse_number(payload);
+    return RawCommand{{{std::string{attribute}, std::string{payload},
+                        number ? Value{*number} : Value{std::string{payload}}}}};
+}
+
+std::expected<RawCommand, Verdict> parse_json_command(std::string_view payload) {
+    if (auto verdict = check_size(payload)) {
+        return std::unexpected(std::move(*verdict));
+    }
+    // The parser would take a NUL for the end, and ignore whatever follows it.
+    const Json json = payload.contains('\0') ? Json() : Json::parse(payload, nullptr, false);
+    if (!json.is_object()) {
+        return std::unexpected(Verdict{
+            .error = fmt::format("{} is not a JSON object; {}, or a plain value to <attribute>/set",
+                                 quote(payload), example)});
+    }
+    RawCommand raw;
+    bool id_is_nested = false;
+    for (const auto& [name, value] : json.items()) {
+        if (name != "id") {
+            raw.members.push_back(member_of(name, value));
+        } else if (value.is_structured()) {
+            id_is_nested = true;
+        } else {
+            raw.id = serialise(value);
+        }
+    }
+    if (id_is_nested) {
+        raw.members.push_back({"id"});
+    }
+    if (raw.members.empty()) {
+        return std::unexpected(Verdict{
+            .error = fmt::format("the command names no attribute; {}", example), .id = raw.id});
+    }
+    return raw;
+}
+
+CheckedCommand check_command(const RawCommand& raw, const DisplaySettings& display, bool in_group) {
+    std::vector<std::expected<Assignment, Verdict>> checked;
+    std::optional<std::string> culprit;
+    for (const RawCommand::Member& member : raw.members) {
+        checked.push_back(member.name == "id" && !member.input
+                              ? std::unexpected(Verdict{.attribute = member.name,
+                                                        .error = "id must be a string or a number"})
+                              : check_member(member, display));
+        const bool is_bad =
+            !checked.back() && !(in_group && checked.back().error().status == Status::unsupported);
+        if (is_bad && !culprit) {
+            culprit = member.name;
+        }
+    }
+    CheckedCommand result{.command = {.id = raw.id}};
+    for (auto& member : checked) {
+        if (!member) {
+            result.rejections.push_back(std::move(member.error()));
+        } else if (culprit) {
+            result.rejections.push_back(
+                {display.model->attributes[member->attribute].name(), member->value,
+                 Status::invalid,
+                 fmt::format("nothing was sent, because {} in the same command was rejected",
+                             quote(*culprit))});
+        } else {
+            result.command.assignments.push_back(std::move(*member));
+        }
+    }
+    for (Verdict& verdict : result.rejections) {
+        verdict.id = raw.id;
+    }
+    return result;
+}
+
+std::expected<Refresh, Verdict> check_refresh(std::string_view payload,
+                                              const DisplaySettings& display) {
+    if (auto verdict = check_size(payload)) {
+        return std::unexpected(std::move(*verdict));
+    }
+    const std::string name = to_lower(unquoted(payload));
+    if (name.empty()) {
+        return Refresh{};
+    }
+    const auto id = find_offered(display, name);
+    if (!id) {
+        return std::unexpected(
+            Verdict{.attribute = name, .status = Status::unsupported, .error = id.error()});
+    }
+    if (!display.model->attributes[*id].read) {
+        return std::unexpected(Verdict{
+            .attribute = name, .error = fmt::format("{} can only be written, not read", name)});
+    }
+    return Refresh{*id};
+}
+
+}  // namespace d2m

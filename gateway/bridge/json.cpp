@@ -1,0 +1,31 @@
+#include "gateway/bridge/json.hpp"
+
+#include <cmath>
+
+#include <nlohmann/json.hpp>
+
+namespace d2m {
+
+std::string serialise(const Json& json, int indent) {
+    return json.dump(indent, ' ', false, Json::error_handler_t::replace);
+}
+
+Json json_number(double number) {
+    constexpr double largest_exact = 9e15;
+    if (std::trunc(number) == number && std::abs(number) < largest_exact) {
+        return static_cast<std::int64_t>(number);
+    }
+    return number;
+}
+
+Json json_value(const std::optional<Value>& value) {
+    if (!value) {
+        return nullptr;
+    }
+    if (const auto* number = std::get_if<double>(&*value)) {
+        return json_number(*number);
+    }
+    return std::get<std::string>(*value);
+}
+
+}  // namespace d2m

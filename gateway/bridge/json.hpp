@@ -1,0 +1,22 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include <nlohmann/json_fwd.hpp>
+
+#include "adapters/encoding.hpp"
+
+namespace d2m {
+
+using Json = nlohmann::ordered_json;
+
+/// Never throws: bytes that are not UTF-8 become U+FFFD.
+std::string serialise(const Json& json, int indent = -1);
+
+/// 30 rather than 30.0.
+Json json_number(double number);
+/// A number, a string, or null for unknown.
+Json json_value(const std::optional<Value>& value);
+
+}  // namespace d2m

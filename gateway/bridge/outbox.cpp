@@ -1,0 +1,94 @@
+#include "gateway/bridge/outbox.hpp"
+
+#include <utility>
+
+namespace d2m {
+namespace {
+
+std::size_t size_of(const Message& message) {
+    return sizeof(Message) + message.topic.size() + message.payload.size();
+}
+
+}  // namespace
+
+Outbox::Outbox(const std::vector<std::size_t>& topics_per_page, std::size_t most_queued_bytes,
+               Render render)
+    : render_(std::move(render)), most_queued_bytes_(most_queued_bytes) {
+    pages_.reserve(topics_per_page.size());
+    for (const std::size_t topics : topics_per_page) {
+        pages_.push_back({std::vector<bool>(topics)});
+    }
+}
+
+void Outbox::mark(std::size_t page, std::size_t topic) {
+    pages_[page].changed[topic] = true;
+    if (!std::exchange(pages_[page].in_line, true)) {
+        line_.push_back(page);
+    }
+}
+
+void Outbox::mark_all() {
+    for (const std::size_t page : std::exchange(line_, {})) {
+        pages_[page].in_line = false;
+    }
+    std::erase_if(ready_, [](const Message& message) { return message.retained; });
+    for (std::size_t page = 0; page < pages_.size(); ++page) {
+        for (std::size_t topic = 0; topic < pages_[page].changed.size(); ++topic) {
+            mark(page, topic);
+        }
+    }
+}
+
+void Outbox::push(std::size_t page, Message message) {
+    queued_bytes_ += size_of(message);
+    queued_.push_back({page, std::move(message)});
+    while (queued_bytes_ > most_queued_bytes_) {
+        take_queued();
+        ++dropped_;
+    }
+}
+
+Outbox::Queued Outbox::take_queued() {
+    Queued first = std::move(queued_.front());
+    queued_.pop_front();
+    queued_bytes_ -= size_of(first.message);
+    return first;
+}
+
+void Outbox::render(std::size_t page) {
+    std::vector<bool>& changed = pages_[page].changed;
+    for (std::size_t topic = 0; topic < changed.size(); ++topic) {
+        if (!changed[topic]) {
+            continue;
+        }
+        changed[topic] = false;
+        if (auto message = render_(page, topic)) {
+            ready_.push_back(std::move(*message));
+        }
+    }
+}
+
+std::optional<Message> Outbox::pop() {
+    // A result and a page take turns, so that a flood of either leaves room for the other.
+    while (ready_.empty() && (!queued_.empty() || !line_.empty())) {
+        if (!queued_.empty()) {
+            Queued first = take_queued();
+            render(first.page);
+            ready_.push_back(std::move(first.message));
+        }
+        if (!line_.empty()) {
+            const std::size_t page = line_.front();
+            line_.pop_front();
+            pages_[page].in_line = false;
+            render(page);
+        }
+    }
+    if (ready_.empty()) {
+        return std::nullopt;
+    }
+    Message message = std::move(ready_.front());
+    ready_.pop_front();
+    return message;
+}
+
+}  // namespace d2m

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <deque>
+#include <functional>
+#include <optional>
+#include <vector>
+
+#include "gateway/bridge/message.hpp"
+
+namespace d2m {
+
+/// What is waiting to be published, in memory that no outage can grow.
+///
+/// A retained topic is only marked as changed, and written when its turn comes, so the newest value
+/// is the one that goes out. Topics are numbered within *pages*, one for each display, and a page's
+/// topics go out together and in order. Results have to be kept whole, up to a limit.
+class Outbox {
+public:
+    /// Writes a topic as it is now; nothing if there is nothing to say yet.
+    using Render = std::function<std::optional<Message>(std::size_t page, std::size_t topic)>;
+
+    Outbox(const std::vector<std::size_t>& topics_per_page, std::size_t most_queued_bytes,
+           Render render);
+
+    void mark(std::size_t page, std::size_t topic);
+    /// Starts over with every topic of every page, in order.
+    void mark_all();
+    /// Queues a message to follow its page's changes. Beyond the limit, the oldest is dropped.
+    void push(std::size_t page, Message message);
+    /// For a message that the broker may not have got.
+    void put_back(Message message) { ready_.push_front(std::move(message)); }
+    /// Has the broker forget a retained topic that belongs to no page.
+    void erase_topic(std::string topic) { ready_.push_back({std::move(topic), "", true}); }
+
+    std::optional<Message> pop();
+
+    [[nodiscard]] std::uint64_t dropped() const { return dropped_; }
+
+private:
+    struct Page {
+        std::vector<bool> changed;
+        bool in_line = false;
+    };
+    struct Queued {
+        std::size_t page = 0;
+        Message message;
+    };
+
+    void render(std::size_t page);
+    Queued take_queued();
+
+    Render render_;
+    std::vector<Page> pages_;
+    std::deque<std::size_t> line_;
+    std::deque<Queued> queued_;
+    std::deque<Message> ready_;
+    std::size_t queued_bytes_ = 0;
+    std::size_t most_queued_bytes_;
+    std::uint64_t dropped_ = 0;
+};
+
+}  // namespace d2m

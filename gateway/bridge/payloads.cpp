@@ -1,0 +1,100 @@
+#include "gateway/bridge/payloads.hpp"
+
+#include <nlohmann/json.hpp>
+
+namespace d2m {
+namespace {
+
+Json describe_attribute(const Attribute& attribute) {
+    const Meaning& meaning = attribute.meaning;
+    Json json{{"kind", kind_names()[std::to_underlying(meaning.kind)]},
+              {"access", attribute.access()},
+              {"label", meaning.label},
+              {"section", section_names()[std::to_underlying(meaning.section)]}};
+    if (const auto& range = attribute.encoding.range) {
+        json["range"] = {json_number(range->lowest), json_number(range->highest)};
+        json["step"] = json_number(range->step);
+    }
+    for (const Option& option : attribute.encoding.options) {
+        if (meaning.kind != Kind::on_off && option.name != value_press) {
+            json["options"].push_back(option.name);
+        }
+    }
+    if (!meaning.unit.empty()) {
+        json["unit"] = meaning.unit;
+    }
+    return json;
+}
+
+}  // namespace
+
+std::string result_payload(const Verdict& verdict) {
+    Json json{{"attribute", verdict.attribute ? Json(*verdict.attribute) : Json()},
+              {"value", json_value(verdict.value)},
+              {"status", to_text(verdict.status)}};
+    if (!verdict.id.empty()) {
+        json["id"] = Json::parse(verdict.id);
+    }
+    if (!verdict.error.empty()) {
+        json["error"] = verdict.error;
+    }
+    return serialise(json);
+}
+
+std::string state_payload(const DisplaySettings& display, const Readings& readings) {
+    Json json = Json::object();
+    const auto& attributes = display.model->attributes;
+    for (AttributeId id = 0; id < attributes.size(); ++id) {
+        if (display.offered[id] && attributes[id].read) {
+            json[attributes[id].name()] = json_value(readings.value(id));
+        }
+    }
+    return serialise(json);
+}
+
+Json describe_attributes(const DisplaySettings& display) {
+    Json json = Json::object();
+    const auto& attributes = display.model->attributes;
+    for (AttributeId id = 0; id < attributes.size(); ++id) {
+        if (display.offered[id]) {
+            json[attributes[id].name()] = describe_attribute(attributes[id]);
+        }
+    }
+    return json;
+}
+
+std::string info_payload(const DisplaySettings& display, std::string_view port) {
+    return serialise({{"name", display.name},
+                      {"area", display.area.empty() ? Json() : Json(display.area)},
+                      {"model", display.model->name},
+                      {"manufacturer", display.model->manufacturer},
+                      {"product", display.model->product},
+                      {"port", port},
+                      {"address", display.address},
+                      {"attributes", describe_attributes(display)}});
+}
+
+std::string bridge_info_payload(const Identity& identity, const std::string& gateway_id,
+                                std::span<const std::string> displays,
+                                std::span<const GroupConfig> groups) {
+    Json json{{"version", identity.version},
+              {"id", gateway_id},
+              {"instance", identity.instance},
+              {"displays", Json::array()},
+              {"groups", Json::object()}};
+    for (const std::string& display : displays) {
+        json["displays"].push_back(display);
+    }
+    for (const GroupConfig& group : groups) {
+        json["groups"][group.key] = group.displays;
+    }
+    return serialise(json);
+}
+
+std::string instance_in(std::string_view bridge_info) {
+    const Json json = Json::parse(bridge_info, nullptr, false);
+    const auto found = json.find("instance");
+    return found != json.end() && found->is_string() ? found->get<std::string>() : "";
+}
+
+}  // namespace d2m

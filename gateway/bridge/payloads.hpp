@@ -1,0 +1,41 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "gateway/bridge/json.hpp"
+#include "gateway/bus/readings.hpp"
+#include "gateway/config/config.hpp"
+
+/// The JSON documents that the gateway publishes.
+namespace d2m {
+
+/// A result as it is published. Unlike the bus's, it can be about input that made no sense.
+struct Verdict {
+    std::optional<std::string> attribute;
+    std::optional<Value> value;
+    Status status = Status::invalid;
+    std::string error;
+    std::string id;  ///< As JSON; empty if the command had none.
+};
+
+std::string result_payload(const Verdict& verdict);
+std::string state_payload(const DisplaySettings& display, const Readings& readings);
+std::string info_payload(const DisplaySettings& display, std::string_view port);
+
+/// The offered attributes by name, each with its kind, access, range, step, options and unit.
+Json describe_attributes(const DisplaySettings& display);
+
+/// Which program this is, and which run of it.
+struct Identity {
+    std::string version;
+    std::string instance;
+};
+
+std::string bridge_info_payload(const Identity& identity, const std::string& gateway_id,
+                                std::span<const std::string> displays,
+                                std::span<const GroupConfig> groups);
+/// The `instance` in such a payload; empty if there is none.
+std::string instance_in(std::string_view bridge_info);
+
+}  // namespace d2m

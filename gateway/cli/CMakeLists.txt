@@ -1,0 +1,8 @@
+add_layer(cli
+  SOURCES arguments.cpp check.cpp demo.cpp gateway.cpp private_broker.cpp run.cpp simulate.cpp terminal.cpp
+  USES bridge ports simulator)
+target_compile_definitions(cli PUBLIC D2M_VERSION="${PROJECT_VERSION}")
+
+add_executable(display2mqtt main.cpp)
+target_link_libraries(display2mqtt PRIVATE cli CLI11::CLI11)
+set_target_properties(display2mqtt PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

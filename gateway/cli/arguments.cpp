@@ -1,0 +1,96 @@
+#include "gateway/cli/arguments.hpp"
+
+#include <set>
+#include <utility>
+
+#include <fmt/core.h>
+
+#include "adapters/input.hpp"
+#include "support/text.hpp"
+
+namespace d2m {
+
+Config config_argument(const ConfigOption& option) {
+    auto config = load_config(option.file, read_environment());
+    if (!config) {
+        throw UsageError{config.error()};
+    }
+    return std::move(*config);
+}
+
+Catalogue catalogue_argument(const std::string& folder) {
+    Catalogue catalogue;
+    Problems problems;
+    if (!folder.empty()) {
+        catalogue.add_folder(folder, origin_named("--model-dir"), problems);
+    }
+    if (problems.count() > 0) {
+        throw UsageError{problems.report()};
+    }
+    return catalogue;
+}
+
+std::shared_ptr<const Model> model_argument(const ModelOptions& options) {
+    Problems problems;
+    auto model =
+        catalogue_argument(options.folder).find(options.name, origin_named("--model"), problems);
+    if (!model) {
+        throw UsageError{problems.report()};
+    }
+    return model;
+}
+
+Duration duration_argument(std::string_view flag, std::string_view text) {
+    const auto duration = parse_duration(text);
+    if (!duration) {
+        throw UsageError{fmt::format("{}: {} is not a duration; give it a unit, as in 500ms or 10s",
+                                     flag, quote(text))};
+    }
+    return *duration;
+}
+
+int baud_argument(std::optional<int> baud, const Model& model) {
+    if (baud && !is_baud_rate(*baud)) {
+        throw UsageError{fmt::format(
+            "--baud: {} is not a standard baud rate; use one such as 4800, 9600 or 115200", *baud)};
+    }
+    return baud.value_or(model.baud);
+}
+
+std::vector<Address> addresses_argument(std::string_view flag, std::string_view text, int highest) {
+    std::set<Address> addresses;
+    for (const std::string_view part : split(text, ',')) {
+        const auto ends = split(part, '-');
+        const auto first = parse_integer(ends.front(), 1, highest);
+        const auto last = parse_integer(ends.back(), first.value_or(1), highest);
+        if (!first || !last || ends.size() > 2) {
+            throw UsageError{fmt::format(
+                "{}: {} is not a list of monitor IDs from 1 to {}; write it as 1, 1-4 or 1,3,7",
+                flag, quote(text), highest)};
+        }
+        for (int address = *first; address <= *last; ++address) {
+            addresses.insert(static_cast<Address>(address));
+        }
+    }
+    return {addresses.begin(), addresses.end()};
+}
+
+AttributeId attribute_argument(const Model& model, std::string_view name) {
+    const auto id = model.find(to_lower(trim(name)));
+    if (!id) {
+        throw UsageError{explain_missing_attribute(model, name)};
+    }
+    return *id;
+}
+
+std::pair<AttributeId, std::string_view> assignment_argument(const Model& model,
+                                                             std::string_view text) {
+    const std::size_t equals = text.find('=');
+    if (equals == std::string_view::npos) {
+        throw UsageError{fmt::format(
+            "{} has no value; write it as ATTRIBUTE=VALUE, such as volume=30", quote(text))};
+    }
+    return {attribute_argument(model, text.substr(0, equals)), text.substr(equals + 1)};
+}
+
+}  // namespace d2m

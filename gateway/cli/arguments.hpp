@@ -1,0 +1,33 @@
+#pragma once
+
+#include <memory>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+#include "adapters/catalogue.hpp"
+#include "gateway/cli/commands.hpp"
+#include "gateway/config/config.hpp"
+
+/// Turns the text of command-line arguments into what the subcommands work with.
+namespace d2m {
+
+/// Ends a subcommand before it has done anything: `main` prints it and exits with status 2.
+class UsageError : public std::runtime_error {
+public:
+    using std::runtime_error::runtime_error;
+};
+
+Config config_argument(const ConfigOption& option);
+Catalogue catalogue_argument(const std::string& folder);
+std::shared_ptr<const Model> model_argument(const ModelOptions& options);
+Duration duration_argument(std::string_view flag, std::string_view text);
+int baud_argument(std::optional<int> baud, const Model& model);
+/// "1", "1-4" or "1,3,7-9", each from 1 to `highest`.
+std::vector<Address> addresses_argument(std::string_view flag, std::string_view text, int highest);
+AttributeId attribute_argument(const Model& model, std::string_view name);
+/// Splits "volume=30".
+std::pair<AttributeId, std::string_view> assignment_argument(const Model& model,
+                                                             std::string_view text);
+
+}  // namespace d2m

@@ -1,0 +1,77 @@
+#include <fmt/core.h>
+
+#include "gateway/bus/poll_load.hpp"
+#include "gateway/cli/arguments.hpp"
+#include "gateway/cli/terminal.hpp"
+#include "support/text.hpp"
+
+namespace d2m {
+namespace {
+
+std::string describe_login(const MqttConfig& mqtt) {
+    if (!mqtt.username) {
+        return "anonymous";
+    }
+    return fmt::format("user {}, {}", quote(*mqtt.username),
+                       mqtt.password ? "with a password" : "no password");
+}
+
+void print_gateway(const Config& config) {
+    const MqttConfig& mqtt = config.mqtt;
+    std::vector<Row> rows{
+        {"Gateway",
+         fmt::format("{}, with topics under {}/", config.gateway_id, config.base_topic())},
+        {"Broker", fmt::format("{}, MQTT {}, keepalive {}", printable(mqtt.url()),
+                               mqtt.version_5 ? "5" : "3.1.1", format_duration(mqtt.keepalive))},
+        {"Login", fmt::format("{}, client id {}", describe_login(mqtt), mqtt.client_id)}};
+    if (mqtt.uses_tls) {
+        rows.push_back(
+            {"TLS", printable(fmt::format(
+                        "trusts {}{}", mqtt.ca_file.empty() ? "the system's store" : mqtt.ca_file,
+                        mqtt.cert_file.empty() ? "" : ", shows " + mqtt.cert_file))});
+    }
+    for (const GroupConfig& group : config.groups) {
+        rows.push_back({"Group", fmt::format("{}: {}", group.key, join(group.displays))});
+    }
+    print_table(rows);
+}
+
+void print_port(const BusSettings& bus) {
+    const Gaps gaps = bus.gaps();
+    print_line(fmt::format("\nPort {}: {} baud, {}", printable(bus.port), bus.baud,
+                           gaps.poll_to_poll == 0s
+                               ? "no gaps"
+                               : fmt::format("gap {}, between polls {}", format_duration(gaps.any),
+                                             format_duration(gaps.poll_to_poll))));
+    std::vector<Row> rows{{"DISPLAY", "MODEL", "ADDRESS", "POLL", "SETTINGS", "TIMEOUT", "NAME"}};
+    for (const DisplaySettings& display : bus.displays) {
+        rows.push_back(
+            {display.key, display.model->name, std::to_string(display.address),
+             format_duration(display.timing.poll_interval),
+             format_duration(display.timing.settings_interval),
+             format_duration(bus.reply_timeout(display)),
+             printable(display.area.empty() ? display.name
+                                            : fmt::format("{} ({})", display.name, display.area))});
+    }
+    print_table(rows, "  ");
+    print_line(
+        fmt::format("  Poll load: {:.1f} % of the port's time", 100 * poll_load(bus).total()));
+    if (const auto warning = describe_overload(bus)) {
+        print_line("  Warning: " + *warning);
+    }
+}
+
+}  // namespace
+
+Exit check(const ConfigOption& config) {
+    const Config loaded = config_argument(config);
+    print_gateway(loaded);
+    for (const PortConfig& port : loaded.ports) {
+        print_port(port.bus);
+    }
+    print_line(fmt::format("\n{} is valid{}.", printable(config.file),
+                           loaded.ports.empty() ? ", but has no displays" : ""));
+    return Exit::done;
+}
+
+}  // namespace d2m

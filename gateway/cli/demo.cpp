@@ -1,0 +1,172 @@
+#include <array>
+#include <deque>
+#include <map>
+#include <set>
+
+#include "gateway/cli/arguments.hpp"
+#include "gateway/cli/gateway.hpp"
+#include "gateway/cli/private_broker.hpp"
+#include "gateway/cli/terminal.hpp"
+#include "gateway/simulator/simulator_port.hpp"
+#include "support/text.hpp"
+
+namespace d2m {
+namespace {
+
+struct DemoDisplay {
+    const char* key;
+    const char* name;
+    const char* model;
+    bool is_on_lan;
+    double temperature;
+};
+
+constexpr std::array<DemoDisplay, 3> demo_displays{{
+    {"window", "Shop window", "agneovo-po-55", false, 44},
+    {"entrance", "Entrance", "agneovo-pn-55d3", true, 36},
+    {"hall", "Great hall", "nec-lcd8205", false, 39},
+}};
+
+constexpr std::string_view base_topic = "display2mqtt/demo";
+
+/// The simulated displays, whose temperatures wander so that there is something to watch.
+class Showroom {
+public:
+    explicit Showroom(EventLoop& loop) : loop_(&loop), timer_(loop, [this] { wander(); }) {
+        timer_.set(long_ago);
+    }
+
+    /// Returns the displays' part of a configuration.
+    std::expected<std::string, std::string> open() {
+        std::string config;
+        for (const DemoDisplay& display : demo_displays) {
+            const auto model = model_argument({display.model});
+            SimulatorPort& port = ports_.emplace_back(
+                *loop_, SimulatedLine{{{model, 1}}, {.baud = model->baud, .slack = 250ms}});
+            port.line().on_broken_gap = [](const std::string& rule) {
+                log::write(log::Level::error, "gap broken: " + rule);
+            };
+            auto name =
+                display.is_on_lan ? port.listen("127.0.0.1", 0) : port.open_pseudo_terminal();
+            if (!name) {
+                return name;
+            }
+            config += fmt::format(
+                "[displays.{}]\nname = \"{}\"\nmodel = \"{}\"\nport = \"{}\"\npoll_interval = "
+                "\"10s\"\n",
+                display.key, display.name, display.model, *name);
+            rows_.push_back({display.key, fmt::format("{} {}", model->manufacturer, model->product),
+                             protocol_names()[std::to_underlying(model->protocol)], *name});
+        }
+        return config;
+    }
+
+    [[nodiscard]] const std::vector<Row>& rows() const { return rows_; }
+
+private:
+    void wander() {
+        constexpr std::array<double, 6> swing{0, 1, 2, 1, 0, -1};
+        for (std::size_t index = 0; index < ports_.size(); ++index) {
+            SimulatedDisplay& display = ports_[index].line().displays().front();
+            display.set(
+                attribute_argument(display.model(), "temperature"),
+                demo_displays.at(index).temperature + swing.at((step_ + index) % swing.size()));
+        }
+        ++step_;
+        timer_.set(read_clock() + 30s);
+    }
+
+    EventLoop* loop_;
+    std::deque<SimulatorPort> ports_;
+    std::vector<Row> rows_;
+    Timer timer_;
+    std::size_t step_ = 0;
+};
+
+/// An ordinary MQTT client that prints what the gateway publishes.
+class Viewer {
+public:
+    Viewer(EventLoop& loop, MqttConfig mqtt)
+        : port_(mqtt.port),
+          client_(loop, as_viewer(std::move(mqtt)), std::nullopt,
+                  {.connected =
+                       [this] { client_.send({1, Subscribe{fmt::format("{}/+/+", base_topic)}}); },
+                   .disconnected = [](const std::string& /*reason*/) {},
+                   .received = [this](const Message& message) { show(message); },
+                   .completed = [](RequestId /*id*/, const std::string& /*error*/) {}}) {}
+
+private:
+    static MqttConfig as_viewer(MqttConfig mqtt) {
+        mqtt.client_id += "-viewer";
+        return mqtt;
+    }
+
+    /// The headline values from the start; the many settings only once they change.
+    void show(const Message& message) {
+        const std::set<std::string_view> headline{"power", "source", "temperature", "availability"};
+        const std::set<std::string_view> hidden{"state", "info", "health", "set", "get"};
+        const std::string_view leaf = split(message.topic, '/').back();
+        const auto [last, is_new] = last_payloads_.try_emplace(message.topic, message.payload);
+        const bool changed = std::exchange(last->second, message.payload) != message.payload;
+        const bool is_news =
+            changed || (is_new && headline.contains(leaf) && message.payload != "offline");
+        if (hidden.contains(leaf) || (!is_news && leaf != "result")) {
+            return;
+        }
+        print_line(fmt::format("{:<42}{}", printable(message.topic), printable(message.payload)));
+        if (leaf == "availability" && message.payload == "online" &&
+            ++online_ == demo_displays.size() + 1) {
+            invite();
+        }
+    }
+
+    void invite() const {
+        print_line(
+            fmt::format("\nAll three are online. To switch one off, run this in another terminal, "
+                        "and watch here:\n\n"
+                        "  mosquitto_pub -h 127.0.0.1 -p {} -t {}/entrance/power/set -m "
+                        "OFF\n\nCtrl-C ends the demo.\n\n",
+                        port_, base_topic));
+    }
+
+    int port_;
+    std::map<std::string, std::string> last_payloads_;
+    std::size_t online_ = 0;
+    MqttClient client_;
+};
+
+}  // namespace
+
+Exit demo() {
+    if (!log::enabled(log::Level::debug)) {
+        log::set_level(log::Level::warning);
+    }
+    EventLoop loop;
+    auto broker = PrivateBroker::start(loop);
+    Showroom showroom{loop};
+    const auto displays = broker ? showroom.open() : std::unexpected(broker.error());
+    auto config =
+        displays ? parse_config(
+                       fmt::format("gateway.id = \"demo\"\nmqtt.url = \"mqtt://127.0.0.1:{}\"\n{}",
+                                   broker->port(), *displays),
+                       "demo", {})
+                 : std::unexpected(displays.error());
+    if (!config) {
+        print_problem(config.error());
+        return Exit::failed;
+    }
+    print_line(fmt::format(
+        "A private broker is at {}, and a gateway talks to three simulated displays:\n\n",
+        config->mqtt.url()));
+    print_table(showroom.rows(), "  ");
+    print_line("\nThis is arriving at the broker:\n\n");
+
+    const Viewer viewer{loop, config->mqtt};
+    Gateway gateway{loop, std::move(*config)};
+    loop.on_termination([&] { gateway.stop([&] { loop.stop(); }); });
+    loop.run();
+    broker->stop();
+    exit_now(Exit::done);
+}
+
+}  // namespace d2m

@@ -1,0 +1,104 @@
+#include "gateway/cli/gateway.hpp"
+
+#include <random>
+#include <utility>
+
+#include "gateway/cli/commands.hpp"
+
+namespace d2m {
+namespace {
+
+/// Enough for an exchange, the longest gap before a write, and a last save.
+constexpr Duration time_to_stop_ports = 1200ms;
+constexpr Duration time_to_stop = 1700ms;
+
+Identity new_identity() {
+    std::random_device random;
+    return {version, fmt::format("{:08x}{:08x}", random(), random())};
+}
+
+}  // namespace
+
+Gateway::Gateway(EventLoop& loop, Config config)
+    : bridge_(config, start_ports(loop, std::move(config.ports)), new_identity(), read_clock()),
+      client_(loop, config.mqtt, bridge_.last_will(), broker_handlers()),
+      timer_(loop, [this] { turn(); }),
+      give_up_(loop, [this] { on_stopped_(); }) {}
+
+std::vector<const Bus*> Gateway::start_ports(EventLoop& loop, std::vector<PortConfig> ports) {
+    std::vector<const Bus*> buses;
+    for (PortConfig& port : ports) {
+        ports_.emplace_back(loop, std::move(port),
+                            [this, index = buses.size()](std::span<const DisplayEvent> events) {
+                                bridge_.report(index, events);
+                                if (!events.empty() || phase_ != Phase::running) {
+                                    turn();
+                                }
+                            });
+        buses.push_back(&ports_.back().bus());
+    }
+    return buses;
+}
+
+MqttClient::Handlers Gateway::broker_handlers() {
+    return {
+        .connected =
+            [this] {
+                bridge_.connected(read_clock());
+                turn();
+            },
+        .disconnected =
+            [this](const std::string& /*reason*/) {
+                bridge_.disconnected();
+                turn();
+            },
+        .received =
+            [this](const Message& message) {
+                for (const auto& [port, display, order] : bridge_.received(message, read_clock())) {
+                    ports_[port].submit(display, order);
+                }
+                turn();
+            },
+        .completed =
+            [this](RequestId id, const std::string& error) {
+                bridge_.completed(id, error, read_clock());
+                turn();
+            }};
+}
+
+void Gateway::turn() {
+    if (phase_ == Phase::stopping_ports) {
+        while (stopped_ports_ < ports_.size() && ports_[stopped_ports_].bus().has_stopped()) {
+            ++stopped_ports_;
+        }
+        if (stopped_ports_ == ports_.size()) {
+            phase_ = Phase::stopping_bridge;
+            bridge_.stop();
+        }
+    }
+    while (const auto request = bridge_.next_request(read_clock())) {
+        client_.send(*request);
+    }
+    timer_.set(bridge_.wake_at());
+    // Only a broker that has taken `offline` gets a goodbye. Otherwise the last will says it.
+    if (phase_ == Phase::stopping_bridge && bridge_.has_stopped()) {
+        phase_ = Phase::closing;
+        client_.close([this] { give_up_.set(long_ago); });
+    }
+}
+
+void Gateway::stop(std::function<void()> on_stopped) {
+    if (phase_ != Phase::running) {
+        return;
+    }
+    on_stopped_ = std::move(on_stopped);
+    phase_ = Phase::stopping_ports;
+    const TimePoint now = read_clock();
+    give_up_.set(now + time_to_stop);
+    for (PortDriver& port : ports_) {
+        port.stop(now + time_to_stop_ports);
+    }
+    turn();
+}
+
+}  // namespace d2m

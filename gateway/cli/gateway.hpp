@@ -1,0 +1,38 @@
+#pragma once
+
+#include <deque>
+#include <functional>
+
+#include "gateway/bridge/bridge.hpp"
+#include "gateway/bridge/mqtt_client.hpp"
+#include "gateway/ports/port_driver.hpp"
+
+namespace d2m {
+
+/// The ports, the bridge and the MQTT client, wired together on one event loop.
+class Gateway {
+public:
+    Gateway(EventLoop& loop, Config config);
+
+    /// Finishes what is on the wire, gives every command its result and says `offline`, then calls
+    /// back. That takes less than two seconds whatever the displays and the broker do.
+    void stop(std::function<void()> on_stopped);
+
+private:
+    enum class Phase : std::uint8_t { running, stopping_ports, stopping_bridge, closing };
+
+    std::vector<const Bus*> start_ports(EventLoop& loop, std::vector<PortConfig> ports);
+    MqttClient::Handlers broker_handlers();
+    void turn();
+
+    std::deque<PortDriver> ports_;
+    Bridge bridge_;
+    MqttClient client_;
+    Timer timer_;
+    Timer give_up_;
+    Phase phase_ = Phase::running;
+    std::size_t stopped_ports_ = 0;
+    std::function<void()> on_stopped_;
+};
+
+}  // namespace d2m

@@ -1,0 +1,144 @@
+#include <exception>
+#include <functional>
+#include <map>
+#include <utility>
+
+#include <CLI/CLI.hpp>
+
+#include "gateway/cli/arguments.hpp"
+#include "gateway/cli/terminal.hpp"
+#include "support/log.hpp"
+
+namespace d2m {
+namespace {
+
+/// The command line's grammar. Parsing it leaves the chosen subcommand in `action_`.
+class CommandLine {
+public:
+    CommandLine() {
+        app_.set_version_flag("--version", std::string{"display2mqtt "} + version);
+        app_.require_subcommand(0, 1);
+        add_log_level(app_);
+        add_config(
+            add("run", "Run the gateway", "run -c lobby.toml", [this] { return run(config_); }));
+        add_config(add("check", "Check a configuration and show what it comes to",
+                       "check -c lobby.toml", [this] { return check(config_); }));
+        add("demo", "Try it with a private broker and simulated displays", "demo", demo);
+        add_simulate();
+        app_.footer(
+            "`display2mqtt SUBCOMMAND --help` shows its options and an example.\nExit status: 0 "
+            "done, 1 failed while running, 2 wrong usage or configuration.");
+    }
+
+    Exit execute(int count, char** arguments) {
+        try {
+            app_.parse(count, arguments);
+        } catch (const CLI::ParseError& error) {
+            return app_.exit(error) == 0 ? Exit::done : Exit::wrong_usage;
+        }
+        if (!action_) {
+            throw UsageError{app_.help()};
+        }
+        log::set_level(levels_.at(level_));
+        return action_();
+    }
+
+private:
+    CLI::App& add(const std::string& name, const std::string& description,
+                  const std::string& example, std::function<Exit()> action) {
+        CLI::App& command = *app_.add_subcommand(name, description);
+        command.footer("Example:\n  display2mqtt " + example);
+        command.callback([this, action = std::move(action)] { action_ = action; });
+        add_log_level(command);
+        return command;
+    }
+
+    void add_log_level(CLI::App& command) {
+        command
+            .add_option("--log-level", level_,
+                        "error, warning, info, debug, or trace to see each frame")
+            ->transform(CLI::IsMember(levels_, CLI::ignore_case).description(""))
+            ->type_name("LEVEL");
+    }
+
+    void add_config(CLI::App& command) {
+        command.add_option("-c,--config", config_.file, "The configuration")
+            ->type_name("FILE")
+            ->capture_default_str();
+    }
+
+    static void add_model_dir(CLI::App& command, ModelOptions& model) {
+        command.add_option("--model-dir", model.folder, "A folder with model files of your own")
+            ->type_name("DIR");
+    }
+
+    static void add_model(CLI::App& command, ModelOptions& model) {
+        command.add_option("-m,--model", model.name, "The display's model; `models` lists them")
+            ->type_name("MODEL")
+            ->required();
+        add_model_dir(command, model);
+    }
+
+    void add_simulate() {
+        CLI::App& command =
+            add("simulate", "Simulate displays on a pseudo-terminal or a TCP port",
+                "simulate --model agneovo-po-55 --address 1-3 --link /tmp/wall temperature=45",
+                [this] { return simulate(simulate_); });
+        add_model(command, simulate_.model);
+        command
+            .add_option("-a,--address", simulate_.addresses,
+                        "The monitor IDs on the chain, such as 1-3,7")
+            ->type_name("IDS")
+            ->capture_default_str();
+        auto* tcp = command
+                        .add_option("--tcp", simulate_.tcp,
+                                    "Listen here, not on a pseudo-terminal; 0 takes a free port")
+                        ->type_name("[HOST:]PORT");
+        command.add_option("--link", simulate_.link, "Give the pseudo-terminal this fixed name")
+            ->type_name("PATH")
+            ->excludes(tcp);
+        command.add_option("--baud", simulate_.baud, "Instead of the model's")->type_name("RATE");
+        command.add_option("--turnaround", simulate_.turnaround, "From a request to its reply")
+            ->type_name("TIME")
+            ->capture_default_str();
+        command
+            .add_option("--warm-up", simulate_.warm_up, "How long a display is busy after power on")
+            ->type_name("TIME")
+            ->capture_default_str();
+        command
+            .add_option("--slack", simulate_.slack,
+                        "Tolerance for a gap that follows an unanswered request")
+            ->type_name("TIME")
+            ->capture_default_str();
+        command.add_flag("--stdin", simulate_.reads_stdin,
+                         "Obey lines of input: [ID] ATTRIBUTE=VALUE, [ID] unplug, [ID] plug");
+        command.add_option("values", simulate_.values, "What the displays start with")
+            ->type_name("ATTRIBUTE=VALUE");
+    }
+
+    CLI::App app_{"A gateway between professional displays and MQTT.", "display2mqtt"};
+    std::function<Exit()> action_;
+    std::map<std::string, log::Level> levels_{
+        {"error", log::Level::error},  {"warning", log::Level::warning},
+        {"warn", log::Level::warning}, {"info", log::Level::info},
+        {"debug", log::Level::debug},  {"trace", log::Level::trace}};
+    std::string level_ = "info";
+    ConfigOption config_;
+    SimulateOptions simulate_;
+};
+
+}  // namespace
+}  // namespace d2m
+
+int main(int count, char** arguments) {
+    using d2m::Exit;
+    try {
+        return std::to_underlying(d2m::CommandLine{}.execute(count, arguments));
+    } catch (const d2m::UsageError& error) {
+        d2m::print_problem(error.what());
+        return std::to_underlying(Exit::wrong_usage);
+    } catch (const std::exception& error) {
+        d2m::print_problem(error.what());
+        return std::to_underlying(Exit::failed);
+    }
+}

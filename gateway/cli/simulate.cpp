@@ -1,0 +1,181 @@
+#include <filesystem>
+#include <utility>
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include "adapters/input.hpp"
+#include "gateway/cli/arguments.hpp"
+#include "gateway/cli/terminal.hpp"
+#include "gateway/simulator/simulator_port.hpp"
+#include "support/log.hpp"
+#include "support/text.hpp"
+#include "support/url.hpp"
+
+namespace d2m {
+namespace {
+
+void assign(SimulatedDisplay& display, std::string_view assignment) {
+    const auto [id, text] = assignment_argument(display.model(), assignment);
+    const auto value = parse_value(display.model().attributes[id], text);
+    if (!value) {
+        throw UsageError{value.error()};
+    }
+    display.set(id, *value);
+}
+
+SimulatedLine make_line(const SimulateOptions& options) {
+    const auto model = model_argument(options.model);
+    std::vector<SimulatedDisplay> displays;
+    for (const Address address :
+         addresses_argument("--address", options.addresses, model->highest_address)) {
+        SimulatedDisplay& display = displays.emplace_back(model, address);
+        display.behaviour.warm_up = duration_argument("--warm-up", options.warm_up);
+        for (const std::string& assignment : options.values) {
+            assign(display, assignment);
+        }
+        display.on_change = [](const SimulatedDisplay& changed, const Attribute& attribute,
+                               const Value& value) {
+            print_line(fmt::format("{} {}={}", changed.address, attribute.name(), to_text(value)));
+        };
+    }
+    if (displays.size() > 1 && model->must_be_alone()) {
+        throw UsageError{
+            fmt::format("--address: model {} must be alone on its port; simulate one, or use {}",
+                        model->name, model->shared_port_model)};
+    }
+    return {
+        std::move(displays),
+        {baud_argument(options.baud, *model), duration_argument("--turnaround", options.turnaround),
+         duration_argument("--slack", options.slack)}};
+}
+
+std::expected<std::string, std::string> listen_on(SimulatorPort& port, const std::string& where) {
+    const std::size_t colon = where.rfind(':');
+    const auto number = parse_integer(where.substr(colon + 1), 0, 0xFFFF);
+    const auto url =
+        parse_url("tcp://" + (colon == std::string::npos ? "127.0.0.1" : where.substr(0, colon)));
+    if (!number || !url) {
+        throw UsageError{fmt::format(
+            "--tcp: {} is not a port; write it as 5000 or 127.0.0.1:5000, or 0 for any free one",
+            quote(where))};
+    }
+    return port.listen(url->host == "localhost" ? "127.0.0.1" : url->host, *number);
+}
+
+/// Replaces an earlier link, but nothing else.
+std::expected<std::string, std::string> link_to(const std::string& device,
+                                                const std::string& link) {
+    std::error_code error;
+    if (std::filesystem::is_symlink(link, error)) {
+        std::filesystem::remove(link, error);
+    }
+    std::filesystem::create_symlink(device, link, error);
+    if (error) {
+        return std::unexpected(fmt::format("cannot make the link {}: {}", link, error.message()));
+    }
+    return link;
+}
+
+/// A line of standard input: "[ID] ATTRIBUTE=VALUE", "[ID] unplug" or "[ID] plug".
+void obey(SimulatedLine& line, std::string_view order) {
+    const std::string_view first_word = order.substr(0, order.find(' '));
+    const auto address = parse_integer(first_word, 0, 0xFF);
+    const std::string_view what = address ? trim(order.substr(first_word.size())) : order;
+    bool found = false;
+    for (SimulatedDisplay& display : line.displays()) {
+        if (address && display.address != address) {
+            continue;
+        }
+        found = true;
+        if (what == "unplug" || what == "plug") {
+            display.behaviour.unplugged = what == "unplug";
+        } else {
+            assign(display, what);
+        }
+    }
+    if (!found) {
+        throw UsageError{fmt::format("no display has monitor ID {}", first_word)};
+    }
+    print_line(fmt::format("done: {}", printable(order)));
+}
+
+/// Reads orders from standard input for as long as it is open.
+class Console {
+public:
+    Console(EventLoop& loop, SimulatedLine& line) : line_(&line) {
+        input_.emplace(loop, Descriptor{::fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0)},
+                       [this] { read(); });
+    }
+
+private:
+    void read() {
+        const auto bytes = read_waiting(input_->descriptor());
+        if (!bytes) {
+            input_.reset();
+            return;
+        }
+        for (const Byte byte : *bytes) {
+            pending_ += static_cast<char>(byte);
+            if (byte != '\n') {
+                continue;
+            }
+            try {
+                if (const std::string order = std::exchange(pending_, {}); !trim(order).empty()) {
+                    obey(*line_, trim(order));
+                }
+            } catch (const UsageError& error) {
+                print_problem(error.what());
+            }
+        }
+    }
+
+    SimulatedLine* line_;
+    std::optional<Watch> input_;
+    std::string pending_;
+};
+
+}  // namespace
+
+Exit simulate(const SimulateOptions& options) {
+    EventLoop loop;
+    SimulatorPort port{loop, make_line(options)};
+    std::size_t requests = 0;
+    std::size_t broken_gaps = 0;
+    port.line().on_request = [&](const Served& served, TimePoint /*first_byte*/) {
+        ++requests;
+        log::write(log::Level::trace,
+                   fmt::format("{}  answered by  {}", to_hex(served.request),
+                               served.reply.empty() ? "nothing" : to_hex(served.reply)));
+    };
+    port.line().on_broken_gap = [&](const std::string& rule) {
+        ++broken_gaps;
+        log::write(log::Level::error, "gap broken: " + rule);
+    };
+
+    auto name = options.tcp ? listen_on(port, *options.tcp) : port.open_pseudo_terminal();
+    if (name && !options.link.empty()) {
+        name = link_to(*name, options.link);
+    }
+    if (!name) {
+        print_problem(name.error());
+        return Exit::failed;
+    }
+    std::optional<Console> console;
+    if (options.reads_stdin) {
+        console.emplace(loop, port.line());
+    }
+    loop.on_termination([&] { loop.stop(); });
+    print_line(*name);
+    loop.run();
+
+    std::error_code ignored;
+    if (!options.link.empty()) {
+        std::filesystem::remove(options.link, ignored);
+    }
+    log::info("{} request(s), {} broken gap(s)", requests, broken_gaps);
+    return broken_gaps == 0 ? Exit::done : Exit::failed;
+}
+
+}  // namespace d2m

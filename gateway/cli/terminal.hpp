@@ -1,0 +1,23 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "gateway/cli/commands.hpp"
+
+namespace d2m {
+
+/// A line on stdout, flushed so that a pipe sees it at once.
+void print_line(std::string_view line);
+/// Lines on stderr, as they are.
+void print_problem(std::string_view lines);
+
+using Row = std::vector<std::string>;
+/// Lines up the columns.
+void print_table(const std::vector<Row>& rows, std::string_view indent = "");
+
+/// Ends the process without waiting for library threads, which may be stuck in a name look-up.
+[[noreturn]] void exit_now(Exit status);
+
+}  // namespace d2m

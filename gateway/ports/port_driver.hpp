@@ -1,0 +1,42 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+
+#include "gateway/bus/bus.hpp"
+#include "gateway/config/port_address.hpp"
+#include "gateway/loop/tcp.hpp"
+
+namespace d2m {
+
+/// Runs a bus on a real port. It decides nothing: it reports to the bus and does as it is told.
+class PortDriver {
+public:
+    /// Called after each turn of the bus, with what happened in it.
+    using Listener = std::function<void(std::span<const DisplayEvent>)>;
+
+    /// Starts with the loop.
+    PortDriver(EventLoop& loop, PortConfig config, Listener listener);
+
+    void submit(DisplayId display, const Order& order);
+    void stop(TimePoint deadline);
+
+    [[nodiscard]] const Bus& bus() const { return bus_; }
+
+private:
+    void turn();
+    void read_input();
+    bool perform(const Bus::Actions& actions);
+    void opened(Opened port);
+    void closed(const std::string& reason);
+
+    EventLoop* loop_;
+    PortAddress address_;
+    Listener listener_;
+    Bus bus_;
+    Timer timer_;
+    std::optional<TcpConnect> connecting_;
+    std::optional<Watch> port_;
+};
+
+}  // namespace d2m

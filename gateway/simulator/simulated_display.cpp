@@ -1,0 +1,184 @@
+#include "gateway/simulator/simulated_display.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <utility>
+
+#include <fmt/core.h>
+
+#include "adapters/input.hpp"
+
+namespace d2m {
+namespace {
+
+Value first_value(const Model& model, const Attribute& attribute, Address address) {
+    const std::map<std::string, std::string> lifelike{
+        {"power", "ON"},
+        {"power_mode", "on"},
+        {"source", "hdmi"},
+        {"temperature", "38"},
+        {"temperature_aux", "35"},
+        {"volume", "30"},
+        {"operating_hours", "1200"},
+        {"total_hours", "1500"},
+        {"model_name", model.product},
+        {"serial_number", fmt::format("SIM{:011}", address)}};
+    if (const auto known = lifelike.find(attribute.name()); known != lifelike.end()) {
+        if (auto value = parse_value(attribute, known->second)) {
+            return *value;
+        }
+    }
+    const Encoding& encoding = attribute.encoding;
+    if (attribute.meaning.kind == Kind::on_off) {
+        return value_off;
+    }
+    if (!encoding.options.empty()) {
+        return encoding.options.front().name;
+    }
+    if (const auto& range = encoding.range) {
+        return range->lowest +
+               (std::floor((range->highest - range->lowest) / range->step / 2) * range->step);
+    }
+    if (encoding.format == Format::version) {
+        return "1.08";
+    }
+    if (encoding.format == Format::date) {
+        return "2017-03-09";
+    }
+    return encoding.format == Format::text ? Value{"SIM"} : Value{encoding.offset};
+}
+
+}  // namespace
+
+SimulatedDisplay::SimulatedDisplay(std::shared_ptr<const Model> model, Address monitor_id)
+    : address(monitor_id), model_(std::move(model)), write_only_(model_->attributes.size()) {
+    for (const Read& read : model_->reads) {
+        data_.push_back(concatenate(Bytes(read.location.size), read.location.suffix));
+    }
+    for (AttributeId id = 0; id < model_->attributes.size(); ++id) {
+        if (model_->attributes[id].read) {
+            set(id, first_value(*model_, model_->attributes[id], address));
+        }
+    }
+}
+
+void SimulatedDisplay::set(AttributeId attribute, const Value& value) {
+    const Attribute& definition = model_->attributes[attribute];
+    if (definition.read) {
+        encode(definition.encoding, value, data_[*definition.read]);
+    } else {
+        write_only_[attribute] = value;
+    }
+}
+
+std::optional<Value> SimulatedDisplay::value(AttributeId attribute) const {
+    const Attribute& definition = model_->attributes[attribute];
+    return definition.read ? decode(definition.encoding, data_[*definition.read])
+                           : write_only_[attribute];
+}
+
+bool SimulatedDisplay::is_off() const {
+    return model_->power && value(*model_->power) == Value{value_off};
+}
+
+bool SimulatedDisplay::refuses_any(const std::vector<AttributeId>& attributes) const {
+    return std::ranges::any_of(attributes, [&](AttributeId id) {
+        return behaviour.refuses.contains(model_->attributes[id].name());
+    });
+}
+
+bool SimulatedDisplay::hears(Address destination, TimePoint now) const {
+    return (destination == address || destination == 0) && !behaviour.unplugged &&
+           !(behaviour.silent_in_warm_up && now < warm_until_);
+}
+
+std::optional<ReadId> SimulatedDisplay::find_read(Space space, ByteView code) const {
+    for (ReadId id = 0; id < model_->reads.size(); ++id) {
+        if (const Location& location = model_->reads[id].location;
+            location.space == space && std::ranges::equal(location.code, code)) {
+            return id;
+        }
+    }
+    return std::nullopt;
+}
+
+std::optional<WriteId> SimulatedDisplay::find_write(Space space, ByteView request) const {
+    std::optional<WriteId> best;
+    for (WriteId id = 0; id < model_->writes.size(); ++id) {
+        const Location& location = model_->writes[id].location;
+        if (location.space == space && starts_with(request, location.code) &&
+            (!best || location.code.size() > model_->writes[*best].location.code.size())) {
+            best = id;
+        }
+    }
+    return best;
+}
+
+std::expected<Bytes, Denial> SimulatedDisplay::read(ReadId read, TimePoint now) const {
+    if (refuses_any(model_->reads[read].attributes)) {
+        return std::unexpected(Denial::unknown);
+    }
+    const bool dormant =
+        now < warm_until_ || (is_off() && model_->protocol != Protocol::modbus_rtu);
+    if (dormant && read != model_->lead_read) {
+        return std::unexpected(Denial::not_now);
+    }
+    return data_[read];
+}
+
+std::expected<void, Denial> SimulatedDisplay::check_write(WriteId write, ByteView data,
+                                                          TimePoint now) const {
+    const std::vector<AttributeId>& attributes = model_->writes[write].attributes;
+    if (refuses_any(attributes)) {
+        return std::unexpected(Denial::unknown);
+    }
+    if ((is_off() || now < warm_until_) && attributes.front() != model_->power) {
+        return std::unexpected(Denial::not_now);
+    }
+    const Location& location = model_->writes[write].location;
+    // A frame that has a report is as long as that report, whatever the model expects.
+    const auto& read = model_->attributes[attributes.front()].read;
+    const bool mirrors_report = model_->attributes[attributes.front()].partial && read &&
+                                location.space == Space::sicp_command;
+    if (data.size() !=
+        (mirrors_report ? data_[*read].size() : location.size + location.suffix.size())) {
+        return std::unexpected(Denial::bad_value);
+    }
+    for (const AttributeId id : attributes) {
+        const Attribute& attribute = model_->attributes[id];
+        // Handing back a field as it was reported is always fine.
+        const bool untouched =
+            attribute.partial && attribute.read && !value(id) && !decode(attribute.encoding, data);
+        if (attribute.encoding.width > 0 && !untouched && !decode(attribute.encoding, data)) {
+            return std::unexpected(Denial::bad_value);
+        }
+    }
+    return {};
+}
+
+std::expected<void, Denial> SimulatedDisplay::write(WriteId write, ByteView data, TimePoint now) {
+    if (auto allowed = check_write(write, data, now); !allowed) {
+        return allowed;
+    }
+    const bool was_off = is_off();
+    for (const AttributeId id : model_->writes[write].attributes) {
+        const Attribute& attribute = model_->attributes[id];
+        const auto written =
+            attribute.encoding.width == 0 ? Value{value_press} : decode(attribute.encoding, data);
+        if (!written || behaviour.forgets.contains(attribute.name()) ||
+            (written == value(id) && !attribute.is_action())) {
+            continue;
+        }
+        set(id, *written);
+        if (on_change) {
+            on_change(*this, attribute, *written);
+        }
+    }
+    if (was_off && !is_off()) {
+        warm_until_ = now + behaviour.warm_up;
+    }
+    return {};
+}
+
+}  // namespace d2m

@@ -1,0 +1,119 @@
+#include "gateway/simulator/simulated_line.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace d2m {
+namespace {
+
+constexpr std::size_t longest_request = 300;
+
+std::vector<Responder> responders_for(const Model& model) {
+    if (model.protocol == Protocol::nec) {
+        return {respond_to_nec, respond_to_nec_optional};
+    }
+    return {model.protocol == Protocol::sicp ? respond_to_sicp : respond_to_modbus};
+}
+
+}  // namespace
+
+SimulatedLine::SimulatedLine(std::vector<SimulatedDisplay> displays, LineSettings settings)
+    : displays_(std::move(displays)), settings_(settings), checker_(displays_, settings.slack) {
+    for (const SimulatedDisplay& display : displays_) {
+        for (const Responder respond : responders_for(display.model())) {
+            if (std::ranges::find(listeners_, respond, &Listener::respond) == listeners_.end()) {
+                listeners_.push_back({respond});
+            }
+        }
+    }
+}
+
+void SimulatedLine::receive(ByteView bytes, TimePoint now) {
+    for (std::size_t count = 0; count < bytes.size(); ++count) {
+        byte_starts_.push_back(std::max(now, input_end_));
+        if (byte_starts_.size() > longest_request) {
+            byte_starts_.pop_front();
+        }
+        input_end_ = byte_starts_.back() + wire_time(1, settings_.baud);
+    }
+    for (Listener& listener : listeners_) {
+        listener.stream.feed(bytes);
+        while (const auto served = listener.respond(listener.stream, displays_, input_end_)) {
+            const std::size_t back = std::min(
+                served->request.size() + listener.stream.held().size(), byte_starts_.size());
+            const TimePoint first_byte = byte_starts_[byte_starts_.size() - back];
+            if (const auto broken = checker_.check(served->is_read, first_byte);
+                broken && on_broken_gap) {
+                on_broken_gap(*broken);
+            }
+            if (on_request) {
+                on_request(*served, first_byte);
+            }
+            answer(*served);
+        }
+    }
+}
+
+void SimulatedLine::answer(const Served& served) {
+    std::vector<Burst> honest;
+    if (!served.reply.empty()) {
+        honest.push_back({settings_.turnaround, served.reply});
+    }
+    std::vector<Burst> bursts = honest;
+    if (tamper) {
+        tamper(served, bursts);
+    }
+
+    const bool is_true_reply = !bursts.empty() && bursts == honest;
+    for (TimedByte& pending : output_) {
+        pending.ends_reply = false;
+    }
+    for (const Burst& burst : bursts) {
+        schedule(burst.bytes, input_end_ + burst.delay, is_true_reply);
+    }
+    answering_read_ = served.is_read;
+    if (is_true_reply) {
+        checker_.replied(served.is_read, never);
+    } else {
+        // There is no telling where the gateway sees the end of a spoilt reply.
+        checker_.unanswered(served.is_read, served.reply_is_due && bursts.empty(), input_end_);
+    }
+}
+
+void SimulatedLine::inject(ByteView bytes, TimePoint from) {
+    schedule(bytes, from, false);
+}
+
+/// Bytes that overlap in time end up interleaved, as from two senders on one wire.
+void SimulatedLine::schedule(ByteView bytes, TimePoint from, bool is_true_reply) {
+    for (std::size_t index = 0; index < bytes.size(); ++index) {
+        const TimePoint at = from + wire_time(index + 1, settings_.baud);
+        output_.insert(std::ranges::upper_bound(output_, at, {}, &TimedByte::at),
+                       {at, bytes[index], is_true_reply && index + 1 == bytes.size()});
+    }
+}
+
+TimePoint SimulatedLine::next_pause_at() const {
+    if (output_.empty()) {
+        return never;
+    }
+    const auto last =
+        std::ranges::adjacent_find(output_, [&](const TimedByte& byte, const TimedByte& next) {
+            return byte.ends_reply || next.at - byte.at > wire_time(2, settings_.baud) ||
+                   next.at - output_.front().at > 200ms;
+        });
+    return last == output_.end() ? output_.back().at : last->at;
+}
+
+Bytes SimulatedLine::take_output(TimePoint now) {
+    Bytes bytes;
+    for (; !output_.empty() && output_.front().at <= now; output_.pop_front()) {
+        bytes.push_back(output_.front().byte);
+        if (output_.front().ends_reply) {
+            checker_.replied(answering_read_, now);
+        }
+    }
+    return bytes;
+}
+
+}  // namespace d2m

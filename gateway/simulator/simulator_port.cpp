@@ -1,0 +1,85 @@
+#include "gateway/simulator/simulator_port.hpp"
+
+#include <array>
+#include <cstdlib>
+#include <utility>
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <termios.h>
+
+#include "gateway/loop/tcp.hpp"
+#include "support/url.hpp"
+
+namespace d2m {
+
+SimulatorPort::SimulatorPort(EventLoop& loop, SimulatedLine line)
+    : loop_(&loop), line_(std::move(line)), timer_(loop, [this] { write_output(); }) {}
+
+std::expected<std::string, std::string> SimulatorPort::open_pseudo_terminal() {
+    Descriptor ours{::posix_openpt(O_RDWR | O_NOCTTY | O_CLOEXEC)};
+    std::array<char, 64> path{};
+    if (ours && ::unlockpt(ours.number()) == 0 &&
+        ::ptsname_r(ours.number(), path.data(), path.size()) == 0) {
+        terminal_ = Descriptor{::open(path.data(), O_RDWR | O_NOCTTY | O_CLOEXEC)};
+    }
+    termios settings{};
+    if (!terminal_ || ::tcgetattr(terminal_.number(), &settings) != 0) {
+        return std::unexpected("cannot make a pseudo-terminal: " + last_system_error());
+    }
+    ::cfmakeraw(&settings);
+    ::cfsetspeed(&settings, static_cast<speed_t>(line_.settings().baud));
+    ::tcsetattr(terminal_.number(), TCSANOW, &settings);
+    attach(std::move(ours));
+    return path.data();
+}
+
+std::expected<std::string, std::string> SimulatorPort::listen(const std::string& address,
+                                                              int port) {
+    auto listening = listen_tcp(*loop_, address, port);
+    if (!listening) {
+        return std::unexpected(
+            fmt::format("cannot listen on {} port {}: {}", address, port, listening.error()));
+    }
+    listening_.emplace(*loop_, std::move(listening->descriptor), [this] {
+        if (Descriptor client = accept_tcp(listening_->descriptor())) {
+            attach(std::move(client));
+        }
+    });
+    return "tcp://" + host_and_port(address, listening->port);
+}
+
+void SimulatorPort::attach(Descriptor connection) {
+    connection_.emplace(*loop_, std::move(connection), [this] { read_input(); });
+}
+
+bool SimulatorPort::baud_matches() const {
+    termios present{};
+    if (!terminal_ || ::tcgetattr(terminal_.number(), &present) != 0) {
+        return true;
+    }
+    termios wanted = present;
+    ::cfsetspeed(&wanted, static_cast<speed_t>(line_.settings().baud));
+    return ::cfgetospeed(&present) == ::cfgetospeed(&wanted);
+}
+
+void SimulatorPort::read_input() {
+    const auto bytes = read_waiting(connection_->descriptor());
+    if (!bytes) {
+        connection_.reset();
+    } else if (baud_matches()) {
+        line_.receive(*bytes, read_clock());
+        timer_.set(line_.next_byte_at());
+    }
+}
+
+void SimulatorPort::write_output() {
+    const Bytes bytes = line_.take_output(read_clock());
+    // Like a real display, it does not mind if nobody listens.
+    if (connection_) {
+        static_cast<void>(write_whole(connection_->descriptor(), bytes));
+    }
+    timer_.set(line_.next_byte_at());
+}
+
+}  // namespace d2m

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <expected>
+#include <optional>
+#include <string>
+
+#include "gateway/loop/event_loop.hpp"
+#include "gateway/simulator/simulated_line.hpp"
+
+namespace d2m {
+
+/// Puts a simulated line behind a pseudo-terminal or a TCP port, in real time.
+class SimulatorPort {
+public:
+    SimulatorPort(EventLoop& loop, SimulatedLine line);
+
+    /// Each returns the port as a configuration would name it. On a pseudo-terminal the displays
+    /// hear nothing that is sent at another baud rate. Over TCP, a new client replaces the old one.
+    std::expected<std::string, std::string> open_pseudo_terminal();
+    std::expected<std::string, std::string> listen(const std::string& address, int port);
+
+    SimulatedLine& line() { return line_; }
+
+private:
+    void attach(Descriptor connection);
+    void read_input();
+    void write_output();
+    [[nodiscard]] bool baud_matches() const;
+
+    EventLoop* loop_;
+    SimulatedLine line_;
+    Timer timer_;
+    Descriptor terminal_;  ///< The gateway's side, held open so that ours survives its absence.
+    std::optional<Watch> listening_;
+    std::optional<Watch> connection_;
+};
+
+}  // namespace d2m
