@@ -1,0 +1,1 @@
+"""Real parts for the tests that run the binary: Mosquitto, simulators, and an MQTT client."""

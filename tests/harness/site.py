@@ -1,0 +1,114 @@
+import json
+import signal
+from contextlib import ExitStack
+
+from harness.broker import Broker
+from harness.client import Client
+from harness.process import Process
+
+PO_55 = "agneovo-po-55"
+PN_55D3 = "agneovo-pn-55d3"
+LCD8205 = "nec-lcd8205"
+BASE = "display2mqtt/site"
+
+
+def toml_table(name, keys):
+    lines = [f"{key} = {json.dumps(value, ensure_ascii=False)}" for key, value in keys.items()]
+    return "\n".join([f"[{name}]", *lines, ""])
+
+
+class Simulator(Process):
+    """`display2mqtt simulate`. `port` is what a configuration calls it."""
+
+    def __init__(self, binary, model, *options):
+        # The slack is only for gaps after silence, which virtual time checks exactly.
+        super().__init__(binary, "simulate", "--model", model, "--stdin", "--slack", "450ms", *options)
+        self.model = model
+        self.port = self.first_line()
+
+    def display(self, **keys):
+        return {"model": self.model, "port": self.port} | keys
+
+    def do(self, order):
+        count = sum(f"done: {order}" in line for line in self.stdout)
+        self.type(order)
+        self.wait_for(f"done: {order}", count + 1)
+
+    def changes(self):
+        return [line for line in self.stdout[1:] if not line.startswith("done: ")]
+
+
+class Site(ExitStack):
+    """Starts the parts of a test and ends them all. A broken gap or a crash fails the test."""
+
+    def __init__(self, build_dir, folder):
+        super().__init__()
+        self.build_dir = build_dir
+        self.binary = build_dir / "display2mqtt"
+        self.folder = folder
+        self.broker = self.new_broker()
+
+    def new_broker(self):
+        broker = Broker(self.folder)
+        self.callback(broker.close)
+        return broker
+
+    def keep(self, process):
+        self.callback(self._end, process)
+        return process
+
+    @staticmethod
+    def _end(process):
+        ended_by_itself = process.popen.returncode is None and process.popen.poll() is not None
+        process.stop(signal.SIGKILL)
+        print(f"--- {' '.join(process.command)}\n{process.output[-4000:]}\n{process.log[-8000:]}")
+        assert "gap broken" not in process.log
+        assert "Sanitizer" not in process.log
+        assert "runtime error" not in process.log
+        assert not ended_by_itself or process.popen.returncode >= 0, "it crashed"
+
+    def start(self, *arguments, **options):
+        return self.keep(Process(self.binary, *arguments, **options))
+
+    def finish(self, *arguments, status=0, **options):
+        """Runs the binary to its end, which must be with this status."""
+        process = self.start(*arguments, **options)
+        assert process.wait(120) == status, process.log
+        return process
+
+    def simulator(self, model, *options):
+        return self.keep(Simulator(self.binary, model, *options))
+
+    def config(self, displays, mqtt=None, gateway=None, more="", name="site.toml"):
+        tables = [
+            toml_table("gateway", {"id": "site"} | (gateway or {})),
+            toml_table("mqtt", {"url": f"mqtt://127.0.0.1:{self.broker.port}"} | (mqtt or {})),
+            *(toml_table(f"displays.{key}", keys) for key, keys in displays.items()),
+            more,
+        ]
+        path = self.folder / name
+        path.write_text("\n".join(tables), encoding="utf-8")
+        return path
+
+    def gateway(self, displays, *options, env=None, **config):
+        return self.start("run", "-c", self.config(displays, **config), *options, env=env)
+
+    def client(self, base=BASE, port=None, **options):
+        client = Client(port or self.broker.port, base, **options)
+        self.callback(client.close)
+        return client
+
+    def retained(self, base=BASE):
+        """What the broker has kept, as a new subscriber gets it."""
+        client = self.client(base)
+        client.sync()
+        return {m.topic: m.payload for m in client.messages if m.retained}
+
+    def bring_up(self, displays, *options, **config):
+        """Starts a broker, a client and a gateway, and waits until every display is online."""
+        self.broker.start()
+        client = self.client()
+        gateway = self.gateway(displays, *options, **config)
+        for key in ["bridge", *displays]:
+            client.expect(f"{key}/availability", "online")
+        return client, gateway

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "gateway/bus/events.hpp"
+#include "gateway/config/config.hpp"
+
+/// Short ways to make what tests need. Each throws if it is given something wrong.
+namespace d2m::test {
+
+using Lines = std::vector<std::string>;
+
+inline constexpr const char* po_55 = "agneovo-po-55";
+inline constexpr const char* po_55_basic = "agneovo-po-55-basic";
+inline constexpr const char* pn_55d3 = "agneovo-pn-55d3";
+inline constexpr const char* lcd8205 = "nec-lcd8205";
+inline constexpr const char* lcd8205_basic = "nec-lcd8205-basic";
+
+Bytes hex(std::string_view text);
+std::shared_ptr<const Model> model_named(std::string_view name);
+AttributeId id_of(const Model& model, std::string_view attribute);
+/// "power=ON volume=30" is a command, "volume?" a refresh of one attribute, and "?" of all.
+Order order_from(const Model& model, std::string_view text);
+
+/// The tables of `count` displays d1, d2, ... on one port, each with the `extra` lines.
+std::string chain_of(int count, std::string_view model, std::string_view extra = "",
+                     std::string_view port = "/dev/ttyS90");
+/// A configuration for gateway "site" with these tables.
+Config config_with(std::string_view tables);
+
+/// A new folder, removed with all in it at the end.
+class Folder {
+public:
+    Folder();
+    Folder(const Folder&) = delete;
+    Folder& operator=(const Folder&) = delete;
+    ~Folder();
+
+    std::filesystem::path write(const std::filesystem::path& name, std::string_view content);
+    [[nodiscard]] const std::filesystem::path& path() const { return path_; }
+
+private:
+    std::filesystem::path path_;
+};
+
+}  // namespace d2m::test
