@@ -1,0 +1,38 @@
+# shellcheck shell=bash disable=SC2034  # The lists are for the scripts that source this file.
+# The Debian packages that the project needs, and a way to install them.
+
+build_tools=(g++ cmake ninja-build ccache pkgconf)
+libraries=(
+    libasio-dev libcli11-dev libfmt-dev libpaho-mqtt-dev libpaho-mqttpp-dev libserialport-dev
+    libspdlog-dev libssl-dev libtomlplusplus-dev nlohmann-json3-dev
+)
+build_packages=("${build_tools[@]}" "${libraries[@]}")
+demo_packages=(mosquitto mosquitto-clients)
+test_packages=(
+    "${demo_packages[@]}" catch2 libmodbus-dev mbpoll openssl
+    python3-paho-mqtt python3-pytest python3-pytest-xdist
+)
+
+as_root() {
+    if [[ $EUID -eq 0 ]]; then "$@"; else sudo "$@"; fi
+}
+
+# Installs those that are missing, naming them first.
+install_packages() {
+    if ! command -v dpkg-query >/dev/null; then
+        echo "This is not Debian, so make sure that you have the equivalents of: $*" >&2
+        return
+    fi
+    local package missing=()
+    for package in "$@"; do
+        if [[ $(dpkg-query -W -f '${db:Status-Status}\n' "$package" 2>/dev/null) != installed* ]]; then
+            missing+=("$package")
+        fi
+    done
+    if [[ ${#missing[@]} -gt 0 ]]; then
+        echo "Installing: ${missing[*]}" >&2
+        as_root apt-get update -qq
+        as_root env DEBIAN_FRONTEND=noninteractive \
+            apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
+    fi
+}
