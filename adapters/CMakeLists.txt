@@ -1,7 +1,8 @@
 add_layer(adapters
   SOURCES
-    adapter.cpp attribute_loader.cpp catalogue.cpp encoding.cpp input.cpp location_loader.cpp
-    modbus_adapter.cpp model.cpp model_loader.cpp nec_adapter.cpp schema.cpp sicp_adapter.cpp
+    adapter.cpp attribute_loader.cpp catalogue.cpp encoding.cpp family.cpp input.cpp
+    location_loader.cpp modbus_adapter.cpp model.cpp model_loader.cpp nec_adapter.cpp schema.cpp
+    sicp_adapter.cpp
   USES protocols support)
 
 file(GLOB model_files CONFIGURE_DEPENDS models/*.toml)

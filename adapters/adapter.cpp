@@ -16,6 +16,22 @@ Request Adapter::write(Address address, const Location& location, Bytes data) co
     return request;
 }
 
+std::expected<Request, std::string> Adapter::raw(Address address, Bytes body) const {
+    constexpr std::size_t usual_reply_size = 32;
+    Request request{.address = address,
+                    .is_read = true,
+                    .is_raw = true,
+                    .data = std::move(body),
+                    .reply_size = usual_reply_size};
+    if (auto framed = frame_raw(request); !framed) {
+        return std::unexpected(std::move(framed.error()));
+    }
+    if (address == broadcast_address && request.answer == Answer::due) {
+        request.answer = Answer::optional;
+    }
+    return request;
+}
+
 const Adapter& adapter_for(const Model& model) {
     switch (model.protocol) {
         case Protocol::modbus_rtu:

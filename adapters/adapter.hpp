@@ -20,7 +20,8 @@ struct Request {
     Address address = 0;
     Location location;
     bool is_read = false;
-    Bytes data;  ///< Of a write.
+    bool is_raw = false;  ///< The user wrote `data`, and any frame from any display answers it.
+    Bytes data;           ///< Of a write.
 
     Bytes frame;
     Answer answer = Answer::due;
@@ -54,6 +55,9 @@ public:
 
     [[nodiscard]] Request read(Address address, const Location& location) const;
     [[nodiscard]] Request write(Address address, const Location& location, Bytes data) const;
+    /// Frames whatever a user has typed. It counts as a read, which keeps the longer gap. The error
+    /// says what such a request consists of.
+    [[nodiscard]] std::expected<Request, std::string> raw(Address address, Bytes body) const;
 
     /// Takes frames from the stream until one answers the request. The others, which are late,
     /// doubled or from another display, are added to `strays`.
@@ -64,6 +68,8 @@ public:
 protected:
     /// Fills in the frame and what to expect in answer.
     virtual void frame(Request& request) const = 0;
+    /// The same for a raw request, if its data makes one.
+    virtual std::expected<void, std::string> frame_raw(Request& request) const = 0;
 
     /// The loop of `take_reply`. `match` gives a frame's meaning if it answers the request.
     template <typename Frame>
@@ -72,8 +78,9 @@ protected:
                                               std::optional<Reply> (*match)(const Request&,
                                                                             const Frame&)) {
         while (const auto frame = stream.next(parse)) {
-            if (auto reply =
-                    frame->address == request.address ? match(request, *frame) : std::nullopt) {
+            if (auto reply = frame->address == request.address || request.is_raw
+                                 ? match(request, *frame)
+                                 : std::nullopt) {
                 return reply;
             }
             ++strays;

@@ -89,9 +89,12 @@ std::shared_ptr<const Model> Catalogue::find(std::string_view name, const Origin
     if (const auto found = loaded_.find(key); found != loaded_.end()) {
         return found->second;
     }
+    const std::size_t problems_before = problems.count();
     const auto file = merged_file(key, origin, {}, problems);
     auto model = file ? load_model(key, *file, problems) : std::nullopt;
-    auto shared = model ? std::make_shared<const Model>(std::move(*model)) : nullptr;
+    auto shared = model && problems.count() == problems_before
+                      ? std::make_shared<const Model>(std::move(*model))
+                      : nullptr;
     // An unknown name is not remembered, so that each place that uses it is reported.
     if (file || own_files_.contains(key)) {
         loaded_[key] = shared;

@@ -6,13 +6,13 @@
 namespace d2m {
 namespace {
 
-modbus::Frame frame_for(const Request& request) {
+modbus::Frame modbus_frame_for(const Request& request) {
     const std::size_t first = from_big_endian(request.location.code);
     return request.is_read ? modbus::read_request(request.address, first, request.location.size / 2)
                            : modbus::write_request(request.address, first, request.data);
 }
 
-Reply refusal_for(Byte exception) {
+Reply refusal_for_exception(Byte exception) {
     using enum Refusal::Kind;
     const auto because = [&](std::string_view words) {
         return fmt::format("{} (Modbus exception {:02X})", words, exception);
@@ -32,9 +32,14 @@ Reply refusal_for(Byte exception) {
 }
 
 std::optional<Reply> match(const Request& request, const modbus::Frame& reply) {
-    const modbus::Frame sent = frame_for(request);
+    if (request.is_raw) {
+        return reply.function > modbus::exception_flag
+                   ? refusal_for_exception(reply.data[0])
+                   : concatenate(Bytes{reply.function}, reply.data);
+    }
+    const modbus::Frame sent = modbus_frame_for(request);
     if (reply.function == (sent.function | modbus::exception_flag)) {
-        return refusal_for(reply.data[0]);
+        return refusal_for_exception(reply.data[0]);
     }
     if (reply.function != sent.function) {
         return std::nullopt;
@@ -50,10 +55,20 @@ std::optional<Reply> match(const Request& request, const modbus::Frame& reply) {
 
 class ModbusAdapter final : public Adapter {
     void frame(Request& request) const override {
-        request.frame = modbus::encode(frame_for(request));
+        request.frame = modbus::encode(modbus_frame_for(request));
         request.reply_size = request.is_read ? 5 + request.location.size : 8;
         // The reply to a read gives the number of registers, but not which they are.
         request.reply_class = request.is_read ? request.location.size : 0;
+    }
+
+    std::expected<void, std::string> frame_raw(Request& request) const override {
+        const ByteView body = request.data;
+        if (body.empty() || body.size() > modbus::most_data_bytes + 1) {
+            return std::unexpected(
+                "a function and its data, such as 03 0001 0001 to read register 1");
+        }
+        request.frame = modbus::encode({request.address, body[0], to_bytes(body.subspan(1))});
+        return {};
     }
 
     std::optional<Reply> take_reply(const Request& request, FrameStream& stream,

@@ -13,6 +13,20 @@ bool is_acknowledged(const Location& write) {
     return write.space != Space::nec_optional;
 }
 
+std::string describe_location(const Location& location) {
+    const ByteView code = location.code;
+    switch (location.space) {
+        case Space::modbus_registers:
+            return "register " + to_hex(code[0] == 0 ? code.last(1) : code, "");
+        case Space::nec_parameter:
+            return "VCP " + to_hex(code, "-");
+        case Space::nec_optional:
+            return "optional " + to_hex(code);
+        default:
+            return to_hex(code);
+    }
+}
+
 std::string_view Attribute::access() const {
     if (!write) {
         return "r";

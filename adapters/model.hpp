@@ -38,6 +38,9 @@ bool adjoins(const Location& first, const Location& second);
 /// Whether a write is answered at all. If not, only reading the value back can confirm it.
 bool is_acknowledged(const Location& write);
 
+/// "register 0F", "VCP 00-10", "A1 00"
+std::string describe_location(const Location& location);
+
 struct Attribute {
     Meaning meaning;
     Encoding encoding;
@@ -75,6 +78,13 @@ struct Timing {
         save_after;  ///< For a display that forgets what it is not told to save.
 };
 
+/// How `scan` tells a model from others that speak the same protocol at the same speed.
+struct Signature {
+    std::optional<AttributeId> attribute;  ///< One that the others cannot read,
+    std::vector<std::string> contains;  ///< or whose value has one of these in it, in lower case.
+    bool only_when_named = false;
+};
+
 /// Everything that the gateway knows about a kind of display, as loaded from its model file.
 struct Model {
     std::string name;
@@ -90,6 +100,8 @@ struct Model {
     int baud = 9600;
     std::optional<int> tcp_port;
     int highest_address = 1;
+    std::optional<int> address_register;  ///< Where a Modbus display keeps its monitor ID.
+    Signature signature;
     Timing timing;
 
     std::vector<Attribute> attributes;  ///< In the schema's order.

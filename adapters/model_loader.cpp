@@ -21,6 +21,9 @@ void load_line(TableReader line, Model& model) {
     model.baud = load_baud(line).value_or(model.baud);
     model.tcp_port = line.integer("tcp_port", 1, 0xFFFF);
     model.highest_address = line.integer("highest_address", 1, limit).value_or(limit);
+    if (model.protocol == Protocol::modbus_rtu) {
+        model.address_register = line.integer("address_register", 0, 0xFFFF);
+    }
     line.reject_unknown_keys();
 }
 
@@ -142,6 +145,29 @@ void load_attributes(TableReader table, Model& model) {
     }
 }
 
+/// An attribute that a variant has dropped takes the inherited signature with it.
+void load_signature(TableReader table, Model& model) {
+    Signature& signature = model.signature;
+    if (const auto name = table.text("attribute")) {
+        const auto id = model.find(*name);
+        if (id && model.attributes[*id].read) {
+            signature.attribute = id;
+        } else if (find_meaning(*name) == nullptr) {
+            table.report("attribute",
+                         fmt::format("{} is no readable attribute of this model; {}", quote(*name),
+                                     suggest(*name, model.attribute_names())));
+        }
+    }
+    for (const std::string& part : table.texts("contains")) {
+        signature.contains.push_back(to_lower(part));
+    }
+    if (!signature.contains.empty()) {
+        table.require("attribute", R"("model_name")");
+    }
+    signature.only_when_named = table.boolean("only_when_named").value_or(false);
+    table.reject_unknown_keys();
+}
+
 void overlay(TomlNode& table, const TomlNode& entry) {
     std::erase_if(table.children, [&](const TomlNode& child) { return child.key == entry.key; });
     table.children.push_back(entry);
@@ -237,6 +263,7 @@ std::optional<Model> load_model(std::string name, const TomlNode& file, Problems
     if (protocol) {
         load_attributes(attributes, model);
     }
+    load_signature(top.table("scan"), model);
     const auto save = model.find(well_known::save_settings);
     if (model.timing.save_after &&
         !(save && model.attributes[*save].encoding.options.size() == 1 &&

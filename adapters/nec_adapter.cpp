@@ -11,7 +11,7 @@ constexpr std::size_t parameter_reply_bytes = 8;
 constexpr std::size_t value_at = 6;
 constexpr Byte momentary_kind = 0x01;
 
-nec::Frame frame_for(const Request& request) {
+nec::Frame nec_frame_for(const Request& request) {
     nec::Type type = nec::Type::command;
     if (request.location.space == Space::nec_parameter) {
         type = request.is_read ? nec::Type::get : nec::Type::set;
@@ -62,7 +62,10 @@ std::optional<Reply> match(const Request& request, const nec::Frame& reply) {
     if (reply.type == nec::Type::command_reply && reply.message == Bytes{nec::null_message}) {
         return refuse(Refusal::Kind::try_again, "it is busy, or did not understand the request");
     }
-    if (reply.type != nec::reply_type(frame_for(request).type)) {
+    if (request.is_raw) {
+        return reply.message;
+    }
+    if (reply.type != nec::reply_type(nec_frame_for(request).type)) {
         return std::nullopt;
     }
     if (request.location.space == Space::nec_parameter) {
@@ -86,11 +89,34 @@ class NecAdapter final : public Adapter {
             frame_optional(request);
             return;
         }
-        request.frame = nec::encode(frame_for(request));
+        request.frame = nec::encode(nec_frame_for(request));
         request.reply_size = nec::frame_size(parameter_reply_bytes);
         if (std::ranges::equal(request.location.code, nec::save_settings)) {
             request.answer = Answer::optional;
         }
+    }
+
+    /// The first byte is the message type, or the first of a whole request of the optional set.
+    std::expected<void, std::string> frame_raw(Request& request) const override {
+        const ByteView body = request.data;
+        if (const auto optional = nec_optional::parse_request(body);
+            optional && optional->size == body.size()) {
+            const auto [parameter, value] = optional->frame;
+            request.location = {Space::nec_optional, {parameter}};
+            request.is_read = !value;
+            request.data = {value.value_or(0)};
+            frame_optional(request);
+            return {};
+        }
+        const auto type = static_cast<nec::Type>(body.empty() ? 0 : body[0]);
+        if (body.size() < 2 || body.size() > nec::most_message_bytes + 1 ||
+            (type != nec::Type::command && type != nec::Type::get && type != nec::Type::set)) {
+            return std::unexpected(
+                "the type A, C or E and a message, such as C 0010 to read the brightness; or all "
+                "of a request of the optional set, such as F4 89 00 FE 37");
+        }
+        request.frame = nec::encode({request.address, type, to_bytes(body.subspan(1))});
+        return {};
     }
 
     std::optional<Reply> take_reply(const Request& request, FrameStream& stream,

@@ -6,7 +6,7 @@
 namespace d2m {
 namespace {
 
-Reply refusal_for(Byte status) {
+Reply refusal_for_status(Byte status) {
     using enum Refusal::Kind;
     const auto because = [&](std::string_view words) {
         return fmt::format("{} (SICP status {:02X})", words, status);
@@ -28,10 +28,13 @@ Reply refusal_for(Byte status) {
 std::optional<Reply> match(const Request& request, const sicp::Frame& reply) {
     if (reply.code == sicp::status_code && !reply.data.empty()) {
         if (reply.data[0] != sicp::completed) {
-            return refusal_for(reply.data[0]);
+            return refusal_for_status(reply.data[0]);
         }
         // Some displays acknowledge a Get before they report.
-        return request.is_read ? std::nullopt : std::optional<Reply>{Bytes{}};
+        return request.is_read && !request.is_raw ? std::nullopt : std::optional<Reply>{Bytes{}};
+    }
+    if (request.is_raw) {
+        return concatenate(Bytes{reply.code}, reply.data);
     }
     if (request.is_read && reply.code == request.location.code[0]) {
         return reply.data;
@@ -52,6 +55,15 @@ class SicpAdapter final : public Adapter {
         request.reply_size = 8 + (request.is_read ? report_size : 1);
         // Every Set gets the same acknowledgement, and a report does not repeat a Get's argument.
         request.reply_class = request.is_read ? 2U + location.code[0] : 1U;
+    }
+
+    std::expected<void, std::string> frame_raw(Request& request) const override {
+        const ByteView body = request.data;
+        if (body.empty() || body.size() > sicp::most_data_bytes + 1) {
+            return std::unexpected("a command and its data, such as 19 to read the power");
+        }
+        request.frame = sicp::encode_request({request.address, body[0], to_bytes(body.subspan(1))});
+        return {};
     }
 
     std::optional<Reply> take_reply(const Request& request, FrameStream& stream,

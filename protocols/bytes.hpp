@@ -13,8 +13,11 @@ using Byte = std::uint8_t;
 using Bytes = std::vector<Byte>;
 using ByteView = std::span<const Byte>;
 
-/// A monitor ID. Zero is the broadcast address wherever a protocol has one.
+/// A monitor ID.
 using Address = std::uint8_t;
+
+/// Every display on the line obeys a request to this address, and none answers it.
+inline constexpr Address broadcast_address = 0;
 
 constexpr Byte low_byte(std::size_t number) {
     return static_cast<Byte>(number & 0xFFU);

@@ -32,6 +32,7 @@ inline constexpr Byte device_busy = 0x06;
 
 /// The most that fit into one frame in both directions.
 inline constexpr std::size_t most_registers = 123;
+inline constexpr std::size_t most_data_bytes = 252;
 
 struct Frame {
     Address address = 0;

@@ -29,6 +29,11 @@ void Bus::submit(DisplayId display, const Order& order, TimePoint now) {
     reopen_at_ = long_ago;
 }
 
+void Bus::ask(Request request) {
+    question_ = std::move(request);
+    reopen_at_ = long_ago;
+}
+
 void Bus::stop(TimePoint deadline) {
     stop_by_ = deadline;
     for (Display& display : displays_) {
@@ -60,6 +65,9 @@ void Bus::port_failed(const std::string& reason, TimePoint now) {
     reopen_at_ = now + reopen_interval;
     hung_up_at_once_ = false;
     ++open_failures_;
+    if (std::exchange(question_, std::nullopt)) {
+        actions_.events.answered.emplace();
+    }
     if (std::exchange(port_error_, reason) != reason && settings_.polls) {
         note(log::Level::error, reason);
     }
@@ -100,7 +108,8 @@ void Bus::received(ByteView bytes, TimePoint now) {
         }
         return;
     }
-    if (tracing && in_flight_->heard.size() < most_traced_bytes) {
+    if ((tracing || in_flight_->job.purpose == Purpose::question) &&
+        in_flight_->heard.size() < most_traced_bytes) {
         append(in_flight_->heard, bytes);
     }
     if (auto outcome = in_flight_->exchange.receive(bytes, now)) {
@@ -146,7 +155,7 @@ void Bus::start_next(TimePoint now) {
         wake_at(limiter_.earliest(false));
         return;
     }
-    Scheduler::Choice choice = scheduler_.choose(displays_, now);
+    Scheduler::Choice choice = choose(now);
     wake_at(choice.next_ready);
     if (!choice.job && !must_reopen_) {
         return;
@@ -166,8 +175,16 @@ void Bus::start_next(TimePoint now) {
     }
 }
 
+Scheduler::Choice Bus::choose(TimePoint now) {
+    if (question_) {
+        return {Job{.purpose = Purpose::question, .request = *question_}};
+    }
+    return scheduler_.choose(displays_, now);
+}
+
 void Bus::send(Scheduler::Choice choice, TimePoint now) {
     scheduler_.taken(choice);
+    question_.reset();
     Job& job = *choice.job;
     Display& display = displays_[job.display];
     display.started(job);
@@ -206,7 +223,13 @@ void Bus::finish(Outcome outcome, TimePoint now) {
         port_ = Port::closed;
         actions_.close_port = true;
     }
-    displays_[ended.job.display].finished(ended.job, std::move(outcome), now);
+    if (ended.job.purpose != Purpose::question) {
+        displays_[ended.job.display].finished(ended.job, std::move(outcome), now);
+    } else if (outcome.kind == Outcome::Kind::replied) {
+        actions_.events.answered = {std::move(outcome.reply), ended.heard};
+    } else {
+        actions_.events.answered = {std::nullopt, ended.heard};
+    }
 }
 
 void Bus::trace_outcome(const Outcome& outcome) {
@@ -218,6 +241,8 @@ void Bus::trace_outcome(const Outcome& outcome) {
         meaning = outcome.kind == Outcome::Kind::sent ? "no reply needed" : "no valid reply";
     } else if (!outcome.reply) {
         meaning = "refused: " + outcome.reply.error().reason;
+    } else if (job.purpose == Purpose::question) {
+        meaning = "a reply";
     } else {
         meaning = job.request.is_read ? describe_report(*displays_[job.display].settings().model,
                                                         job.block, *outcome.reply)

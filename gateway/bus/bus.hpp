@@ -29,6 +29,10 @@ public:
     ~Bus() = default;
 
     void submit(DisplayId display, const Order& order, TimePoint now);
+    /// Sends one request, once, in the next slot and with the first display's protocol. It may be
+    /// for any address, and changes nothing of what the bus knows. `Events::answered` has the
+    /// outcome.
+    void ask(Request request);
     /// Lets the exchange in flight and any last save finish, but not past the deadline.
     void stop(TimePoint deadline);
 
@@ -57,11 +61,12 @@ private:
     struct InFlight {
         Job job;
         Exchange exchange;
-        Bytes heard;  ///< Kept only for the trace.
+        Bytes heard;  ///< Kept only for the trace, and for a question.
     };
 
     void port_recovered();
     void start_next(TimePoint now);
+    Scheduler::Choice choose(TimePoint now);
     void send(Scheduler::Choice choice, TimePoint now);
     void finish(Outcome outcome, TimePoint now);
     void wind_down(TimePoint now);
@@ -75,6 +80,7 @@ private:
     RateLimiter limiter_;
     Scheduler scheduler_;
     std::optional<InFlight> in_flight_;
+    std::optional<Request> question_;
     TimePoint last_write_ = long_ago;
 
     Port port_ = Port::closed;

@@ -182,6 +182,9 @@ void Display::note(log::Level level, std::string_view text) {
 }
 
 std::string Display::describe(const Job& job) const {
+    if (job.purpose == Purpose::question) {
+        return fmt::format("ask monitor ID {}", job.request.address);
+    }
     if (job.request.is_read) {
         return "read " + describe_block(*model_, job.block);
     }

@@ -50,6 +50,8 @@ public:
     [[nodiscard]] const Readings& readings() const { return readings_; }
     [[nodiscard]] const Counters& counters() const { return counters_; }
     [[nodiscard]] bool online() const { return online_; }
+    /// Like `online`, but without waiting for the first telemetry.
+    [[nodiscard]] bool responding() const { return presence_.responding(); }
     [[nodiscard]] bool has_commands() const {
         return !queue_.writes().empty() || save_at_ != never;
     }
@@ -63,6 +65,7 @@ private:
     [[nodiscard]] Job command_job(TimePoint now) const;
     [[nodiscard]] Job poll_job(Tier tier, ReadId read, bool in_a_hurry, TimePoint now) const;
 
+    void note_ending(const Job& job, const Outcome& outcome, TimePoint now);
     void weigh_doubtful(const Job& job, Outcome& outcome);
     void heard(TimePoint now);
     void missed(std::string_view cause, TimePoint now);

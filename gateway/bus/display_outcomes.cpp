@@ -28,19 +28,7 @@ void Display::finished(const Job& job, Outcome outcome, TimePoint now) {
         outcome.kind = silence;
     }
 
-    if (outcome.kind == replied) {
-        late_replies_.answered(job.request, job.started, now);
-        if (!outcome.reply) {
-            ++counters_.refusals;
-        }
-        if (!outcome.reply || !job.request.is_read) {
-            commands_held_until_ = polls_held_until_ = now + wait_for_doubled_status;
-        }
-        heard(now);
-    } else if (outcome.kind == silence) {
-        late_replies_.unanswered(job.request, job.started, now);
-        ++counters_.timeouts;
-    }
+    note_ending(job, outcome, now);
 
     const bool succeeded = outcome.kind == sent || (outcome.kind == replied && outcome.reply);
     retrying_ = false;
@@ -69,6 +57,23 @@ void Display::finished(const Job& job, Outcome outcome, TimePoint now) {
         held_until = std::max(held_until, job.started + warm_up_retry_interval);
     }
     flush();
+}
+
+/// What a reply or its absence means, whatever the request was for.
+void Display::note_ending(const Job& job, const Outcome& outcome, TimePoint now) {
+    if (outcome.kind == replied) {
+        late_replies_.answered(job.request, job.started, now);
+        if (!outcome.reply) {
+            ++counters_.refusals;
+        }
+        if (!outcome.reply || !job.request.is_read) {
+            commands_held_until_ = polls_held_until_ = now + wait_for_doubled_status;
+        }
+        heard(now);
+    } else if (outcome.kind == silence) {
+        late_replies_.unanswered(job.request, job.started, now);
+        ++counters_.timeouts;
+    }
 }
 
 /// A reply that noise could have made up is believed when the same one comes twice.

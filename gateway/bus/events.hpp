@@ -7,7 +7,7 @@
 #include <variant>
 #include <vector>
 
-#include "adapters/model.hpp"
+#include "adapters/adapter.hpp"
 #include "support/log.hpp"
 
 /// What goes into a bus, and what comes out.
@@ -72,6 +72,12 @@ struct AvailabilityChanged {
 /// Everything that was asked for with `Refresh` has been read or given up.
 struct Refreshed {};
 
+/// What came of `Bus::ask`.
+struct Answered {
+    std::optional<Reply> reply;  ///< Nothing if none came.
+    Bytes heard;                 ///< All that arrived, valid or not.
+};
+
 struct DisplayEvent {
     DisplayId display = 0;
     std::variant<ValueChanged, AvailabilityChanged, Result, Refreshed> what;
@@ -86,6 +92,7 @@ struct Notice {
 struct Events {
     std::vector<DisplayEvent> displays;
     std::vector<Notice> notices;
+    std::optional<Answered> answered;
 };
 
 struct Counters {

@@ -262,8 +262,7 @@ void PollPlan::set_off(bool off) {
 }
 
 void PollPlan::forget_passing_refusals() {
-    for (ReadId read = 0; read < slots_.size(); ++read) {
-        Slot& slot = slots_[read];
+    for (Slot& slot : slots_) {
         if (slot.refusals > 0 && !slot.refusal_lasts) {
             slot.refusals = 0;
             slot.rest_until = long_ago;

@@ -10,13 +10,7 @@
 
 namespace d2m {
 
-Config config_argument(const ConfigOption& option) {
-    auto config = load_config(option.file, read_environment());
-    if (!config) {
-        throw UsageError{config.error()};
-    }
-    return std::move(*config);
-}
+namespace {
 
 Catalogue catalogue_argument(const std::string& folder) {
     Catalogue catalogue;
@@ -28,6 +22,29 @@ Catalogue catalogue_argument(const std::string& folder) {
         throw UsageError{problems.report()};
     }
     return catalogue;
+}
+
+}  // namespace
+
+Config config_argument(const ConfigOption& option) {
+    auto config = load_config(option.file, read_environment());
+    if (!config) {
+        throw UsageError{config.error()};
+    }
+    return std::move(*config);
+}
+
+std::vector<std::shared_ptr<const Model>> all_models_argument(const std::string& folder) {
+    Catalogue catalogue = catalogue_argument(folder);
+    Problems problems;
+    std::vector<std::shared_ptr<const Model>> all;
+    for (const std::string& name : catalogue.names()) {
+        all.push_back(catalogue.find(name, origin_named(name), problems));
+    }
+    if (problems.count() > 0) {
+        throw UsageError{problems.report()};
+    }
+    return all;
 }
 
 std::shared_ptr<const Model> model_argument(const ModelOptions& options) {
@@ -55,6 +72,27 @@ int baud_argument(std::optional<int> baud, const Model& model) {
             "--baud: {} is not a standard baud rate; use one such as 4800, 9600 or 115200", *baud)};
     }
     return baud.value_or(model.baud);
+}
+
+PortConfig target_argument(const TargetOptions& options, const std::shared_ptr<const Model>& model,
+                           int lowest_address) {
+    if (options.address < lowest_address || options.address > model->highest_address) {
+        throw UsageError{fmt::format("--address: {} is not a monitor ID of model {}; use {} to {}",
+                                     options.address, model->name, lowest_address,
+                                     model->highest_address)};
+    }
+    auto address = parse_port(options.port, *model, "");
+    if (!address) {
+        throw UsageError{"--port: " + address.error()};
+    }
+    PortConfig port = make_port(std::move(*address), baud_argument(options.baud, *model));
+    port.bus.polls = false;
+    DisplaySettings& display = port.bus.displays.emplace_back(
+        default_settings("display", model, static_cast<Address>(options.address)));
+    if (options.reply_timeout) {
+        display.timing.reply_timeout = duration_argument("--reply-timeout", *options.reply_timeout);
+    }
+    return port;
 }
 
 std::vector<Address> addresses_argument(std::string_view flag, std::string_view text, int highest) {

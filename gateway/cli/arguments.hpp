@@ -19,10 +19,14 @@ public:
 };
 
 Config config_argument(const ConfigOption& option);
-Catalogue catalogue_argument(const std::string& folder);
+/// The built-in models, and those in the folder if one is named.
+std::vector<std::shared_ptr<const Model>> all_models_argument(const std::string& folder);
 std::shared_ptr<const Model> model_argument(const ModelOptions& options);
 Duration duration_argument(std::string_view flag, std::string_view text);
 int baud_argument(std::optional<int> baud, const Model& model);
+/// A port with one display on it, which is asked for nothing by itself.
+PortConfig target_argument(const TargetOptions& options, const std::shared_ptr<const Model>& model,
+                           int lowest_address = 1);
 /// "1", "1-4" or "1,3,7-9", each from 1 to `highest`.
 std::vector<Address> addresses_argument(std::string_view flag, std::string_view text, int highest);
 AttributeId attribute_argument(const Model& model, std::string_view name);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <vector>
@@ -7,7 +8,7 @@
 /// The subcommands, each in a file of its name. main.cpp fills their options from the command line.
 namespace d2m {
 
-enum class Exit : int { done = 0, failed = 1, wrong_usage = 2 };
+enum class Exit : std::uint8_t { done = 0, failed = 1, wrong_usage = 2 };
 
 inline constexpr const char* version = D2M_VERSION;
 
@@ -33,9 +34,58 @@ struct SimulateOptions {
     bool reads_stdin = false;
 };
 
+struct ModelsOptions {
+    ModelOptions model;
+    bool as_json = false;
+};
+
+/// One display, or for `scan` one line, reached without a gateway.
+struct TargetOptions {
+    std::string port;
+    ModelOptions model;
+    int address = 1;
+    std::optional<int> baud;
+    std::optional<std::string> reply_timeout;
+};
+
+struct ScanOptions {
+    TargetOptions target;
+    std::optional<std::string> addresses;
+};
+
+struct GetOptions {
+    TargetOptions target;
+    std::vector<std::string> attributes;
+    bool as_json = false;
+};
+
+struct SetOptions {
+    TargetOptions target;
+    std::vector<std::string> assignments;
+    std::vector<std::string> enabled;
+};
+
+struct SetAddressOptions {
+    TargetOptions target{.model = {"agneovo-po-55"}};
+    int new_address = 1;
+    bool confirmed = false;
+};
+
+struct RawOptions {
+    TargetOptions target;
+    std::vector<std::string> words;
+};
+
 Exit run(const ConfigOption& config);
 Exit check(const ConfigOption& config);
 Exit simulate(const SimulateOptions& options);
 Exit demo();
+Exit ports();
+Exit models(const ModelsOptions& options);
+Exit scan(const ScanOptions& options);
+Exit get(const GetOptions& options);
+Exit set(const SetOptions& options);
+Exit set_address(const SetAddressOptions& options);
+Exit raw(const RawOptions& options);
 
 }  // namespace d2m

@@ -29,9 +29,9 @@ std::vector<const Bus*> Gateway::start_ports(EventLoop& loop, std::vector<PortCo
     std::vector<const Bus*> buses;
     for (PortConfig& port : ports) {
         ports_.emplace_back(loop, std::move(port),
-                            [this, index = buses.size()](std::span<const DisplayEvent> events) {
-                                bridge_.report(index, events);
-                                if (!events.empty() || phase_ != Phase::running) {
+                            [this, index = buses.size()](const Events& events) {
+                                bridge_.report(index, events.displays);
+                                if (!events.displays.empty() || phase_ != Phase::running) {
                                     turn();
                                 }
                             });

@@ -25,6 +25,13 @@ public:
                        "check -c lobby.toml", [this] { return check(config_); }));
         add("demo", "Try it with a private broker and simulated displays", "demo", demo);
         add_simulate();
+        add("ports", "List the serial ports", "ports", ports);
+        add_models();
+        add_scan();
+        add_get();
+        add_set();
+        add_set_address();
+        add_raw();
         app_.footer(
             "`display2mqtt SUBCOMMAND --help` shows its options and an example.\nExit status: 0 "
             "done, 1 failed while running, 2 wrong usage or configuration.");
@@ -72,11 +79,102 @@ private:
             ->type_name("DIR");
     }
 
-    static void add_model(CLI::App& command, ModelOptions& model) {
-        command.add_option("-m,--model", model.name, "The display's model; `models` lists them")
-            ->type_name("MODEL")
-            ->required();
+    static CLI::Option* add_model(CLI::App& command, ModelOptions& model) {
         add_model_dir(command, model);
+        return command
+            .add_option("-m,--model", model.name, "The display's model; `models` lists them")
+            ->type_name("MODEL")
+            ->capture_default_str();
+    }
+
+    /// Returns the option for the model, which not every subcommand requires.
+    static CLI::Option* add_line(CLI::App& command, TargetOptions& target) {
+        command.add_option("-p,--port", target.port, "A serial port, or tcp://HOST[:PORT]")
+            ->type_name("PORT")
+            ->required();
+        command.add_option("--baud", target.baud, "Instead of the model's")->type_name("RATE");
+        command.add_option("--reply-timeout", target.reply_timeout, "Instead of the model's")
+            ->type_name("TIME");
+        return add_model(command, target.model);
+    }
+
+    static CLI::Option* add_target(CLI::App& command, TargetOptions& target) {
+        command.add_option("-a,--address", target.address, "The display's monitor ID")
+            ->type_name("ID")
+            ->capture_default_str();
+        return add_line(command, target);
+    }
+
+    void add_models() {
+        CLI::App& command = add("models", "List the models, or describe one",
+                                "models agneovo-po-55", [this] { return models(models_); });
+        command.add_option("model", models_.model.name, "The one to describe")->type_name("MODEL");
+        add_model_dir(command, models_.model);
+        command.add_flag("--json", models_.as_json, "Print JSON");
+    }
+
+    void add_scan() {
+        CLI::App& command =
+            add("scan", "Find displays by reading only, and print their configuration",
+                "scan --port /dev/ttyUSB0 > display2mqtt.toml", [this] { return scan(scan_); });
+        add_line(command, scan_.target);
+        command
+            .add_option("-a,--address,--addresses", scan_.addresses,
+                        "The monitor IDs to try, such as 1-26; by default 1-9, and on while "
+                        "displays answer")
+            ->type_name("IDS");
+    }
+
+    void add_get() {
+        CLI::App& command = add("get", "Read a display, without a broker",
+                                "get --port /dev/ttyUSB0 --model agneovo-po-55 power temperature",
+                                [this] { return get(get_); });
+        add_target(command, get_.target)->required();
+        command.add_flag("--json", get_.as_json, "Print the state object");
+        command.add_option("attributes", get_.attributes, "What to read; by default everything")
+            ->type_name("ATTRIBUTE");
+    }
+
+    void add_set() {
+        CLI::App& command =
+            add("set", "Write to a display, without a broker",
+                "set --port tcp://192.0.2.10 --model agneovo-pn-55d3 power=ON source=hdmi",
+                [this] { return set(set_); });
+        add_target(command, set_.target)->required();
+        command
+            .add_option("--enable", set_.enabled,
+                        "Allow an attribute that is off by default, such as reset")
+            ->type_name("ATTRIBUTE")
+            ->allow_extra_args(false);
+        command.add_option("values", set_.assignments, "What to write")
+            ->type_name("ATTRIBUTE=VALUE")
+            ->required();
+    }
+
+    void add_set_address() {
+        CLI::App& command = add("set-address", "Change a PO-55's monitor ID",
+                                "set-address --port /dev/ttyUSB0 --address 1 2",
+                                [this] { return set_address(set_address_); });
+        add_target(command, set_address_.target);
+        command.add_option("new,--to", set_address_.new_address, "The monitor ID to give it")
+            ->type_name("ID")
+            ->required();
+        command.add_flag("-y,--yes", set_address_.confirmed, "Do not ask before giving it ID 0");
+    }
+
+    void add_raw() {
+        CLI::App& command =
+            add("raw", "Send any request, with framing and checksum added, and show the reply",
+                "raw --port /dev/ttyUSB0 --model agneovo-po-55 03 0001 0001\n"
+                "  display2mqtt raw --port /dev/ttyUSB0 --model agneovo-pn-55d3 19\n"
+                "  display2mqtt raw --port /dev/ttyUSB0 --model nec-lcd8205 C 0010",
+                [this] { return raw(raw_); });
+        add_target(command, raw_.target)->required();
+        command
+            .add_option("request", raw_.words,
+                        "The function or command and its data; for NEC, the message type first")
+            ->type_name("HEX")
+            ->required();
     }
 
     void add_simulate() {
@@ -84,7 +182,7 @@ private:
             add("simulate", "Simulate displays on a pseudo-terminal or a TCP port",
                 "simulate --model agneovo-po-55 --address 1-3 --link /tmp/wall temperature=45",
                 [this] { return simulate(simulate_); });
-        add_model(command, simulate_.model);
+        add_model(command, simulate_.model)->required();
         command
             .add_option("-a,--address", simulate_.addresses,
                         "The monitor IDs on the chain, such as 1-3,7")
@@ -125,6 +223,12 @@ private:
     std::string level_ = "info";
     ConfigOption config_;
     SimulateOptions simulate_;
+    ModelsOptions models_;
+    ScanOptions scan_;
+    GetOptions get_;
+    SetOptions set_;
+    SetAddressOptions set_address_;
+    RawOptions raw_;
 };
 
 }  // namespace

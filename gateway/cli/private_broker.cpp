@@ -22,7 +22,9 @@ constexpr const char* loopback = "127.0.0.1";
     // Out of the terminal's process group, so that Ctrl-C lets the gateway say goodbye first.
     ::setpgid(0, 0);
     ::prctl(PR_SET_PDEATHSIG, SIGKILL);
-    ::dup2(::open("/dev/null", O_WRONLY | O_CLOEXEC), STDERR_FILENO);
+    if (const int nowhere = ::open("/dev/null", O_WRONLY | O_CLOEXEC); nowhere >= 0) {
+        ::dup2(nowhere, STDERR_FILENO);
+    }
     std::string program = "mosquitto";
     std::string flag = "-c";
     const std::array<char*, 4> arguments{program.data(), flag.data(), config_path.data(), nullptr};

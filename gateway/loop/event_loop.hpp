@@ -7,7 +7,7 @@
 #include "support/time.hpp"
 
 namespace asio {
-class io_context;
+class io_context;  // NOLINT(readability-identifier-naming): the name is Asio's.
 }  // namespace asio
 
 /// The one event loop, on Asio. These few classes keep Asio's headers out of everything else. Each

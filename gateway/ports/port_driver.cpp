@@ -20,6 +20,11 @@ void PortDriver::submit(DisplayId display, const Order& order) {
     turn();
 }
 
+void PortDriver::ask(Request request) {
+    bus_.ask(std::move(request));
+    turn();
+}
+
 void PortDriver::stop(TimePoint deadline) {
     bus_.stop(deadline);
     turn();
@@ -29,14 +34,17 @@ void PortDriver::turn() {
     // Input comes first: bytes that are already here must neither miss their timeout nor be taken
     // for the reply to a request that has yet to be sent.
     read_input();
-    std::vector<DisplayEvent> events;
+    Events events;
     for (bool again = true; again;) {
         Bus::Actions actions = bus_.advance(read_clock());
         again = perform(actions);
         for (const auto& [level, text] : actions.events.notices) {
             log::write(level, text);
         }
-        std::ranges::move(actions.events.displays, std::back_inserter(events));
+        std::ranges::move(actions.events.displays, std::back_inserter(events.displays));
+        if (actions.events.answered) {
+            events.answered = std::move(actions.events.answered);
+        }
     }
     listener_(events);
 }

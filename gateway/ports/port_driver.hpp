@@ -13,12 +13,13 @@ namespace d2m {
 class PortDriver {
 public:
     /// Called after each turn of the bus, with what happened in it.
-    using Listener = std::function<void(std::span<const DisplayEvent>)>;
+    using Listener = std::function<void(const Events&)>;
 
     /// Starts with the loop.
     PortDriver(EventLoop& loop, PortConfig config, Listener listener);
 
     void submit(DisplayId display, const Order& order);
+    void ask(Request request);
     void stop(TimePoint deadline);
 
     [[nodiscard]] const Bus& bus() const { return bus_; }

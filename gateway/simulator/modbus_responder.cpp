@@ -6,8 +6,6 @@
 namespace d2m {
 namespace {
 
-constexpr std::size_t monitor_id_register = 0;
-
 /// The data of a reply, or an exception code.
 using Answer = std::expected<Bytes, Byte>;
 
@@ -20,7 +18,7 @@ std::unexpected<Byte> exception_for(Denial denial) {
 }
 
 Answer read_register(const SimulatedDisplay& display, std::size_t number, TimePoint now) {
-    if (number == monitor_id_register) {
+    if (display.model().address_register == static_cast<int>(number)) {
         return to_big_endian(display.address, 2);
     }
     const auto& reads = display.model().reads;
@@ -57,7 +55,7 @@ Answer read_registers(const SimulatedDisplay& display, std::size_t first, std::s
 /// All of them or none.
 std::expected<void, Denial> write_registers(SimulatedDisplay& display, std::size_t first,
                                             ByteView values, TimePoint now) {
-    if (first == monitor_id_register && values.size() == 2) {
+    if (display.model().address_register == static_cast<int>(first) && values.size() == 2) {
         if (std::cmp_greater(from_big_endian(values), display.model().highest_address)) {
             return std::unexpected(Denial::bad_value);
         }

@@ -63,13 +63,19 @@ bool SimulatorPort::baud_matches() const {
     return ::cfgetospeed(&present) == ::cfgetospeed(&wanted);
 }
 
+/// A serial line delivers byte by byte. A LAN port sends a reply in one piece, and clients rely on
+/// it.
+TimePoint SimulatorPort::next_output_at() const {
+    return terminal_ ? line_.next_byte_at() : line_.next_pause_at();
+}
+
 void SimulatorPort::read_input() {
     const auto bytes = read_waiting(connection_->descriptor());
     if (!bytes) {
         connection_.reset();
     } else if (baud_matches()) {
         line_.receive(*bytes, read_clock());
-        timer_.set(line_.next_byte_at());
+        timer_.set(next_output_at());
     }
 }
 
@@ -79,7 +85,7 @@ void SimulatorPort::write_output() {
     if (connection_) {
         static_cast<void>(write_whole(connection_->descriptor(), bytes));
     }
-    timer_.set(line_.next_byte_at());
+    timer_.set(next_output_at());
 }
 
 }  // namespace d2m

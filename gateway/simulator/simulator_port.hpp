@@ -26,6 +26,7 @@ private:
     void read_input();
     void write_output();
     [[nodiscard]] bool baud_matches() const;
+    [[nodiscard]] TimePoint next_output_at() const;
 
     EventLoop* loop_;
     SimulatedLine line_;

@@ -1,0 +1,69 @@
+#include "adapters/family.hpp"
+
+#include <algorithm>
+#include <tuple>
+
+#include "support/text.hpp"
+
+namespace d2m {
+namespace {
+
+Request probe_of(const Model& model, Address address) {
+    return adapter_for(model).read(address, model.reads[model.lead_read].location);
+}
+
+/// Among equals the model with more attributes is ahead, which puts a user's own before its base.
+auto particularity(const std::shared_ptr<const Model>& model) {
+    return std::tuple{!model->signature.contains.empty(), model->signature.attribute.has_value(),
+                      model->attributes.size()};
+}
+
+bool bears_out(const Signature& signature, const std::optional<Value>& value) {
+    return value && (signature.contains.empty() ||
+                     std::ranges::any_of(signature.contains, [&](const std::string& part) {
+                         return to_lower(to_text(*value)).contains(part);
+                     }));
+}
+
+}  // namespace
+
+Request Family::probe(Address address) const {
+    return probe_of(*plainest(), address);
+}
+
+int Family::highest_address() const {
+    return std::ranges::max(models, {}, &Model::highest_address)->highest_address;
+}
+
+std::vector<Family> families_of(std::vector<std::shared_ptr<const Model>> models) {
+    std::ranges::stable_sort(models, std::greater{}, particularity);
+    std::vector<Family> families;
+    for (auto& model : models) {
+        const auto family = std::ranges::find_if(families, [&](const Family& other) {
+            return other.plainest()->baud == model->baud &&
+                   other.probe(1).frame == probe_of(*model, 1).frame;
+        });
+        (family != families.end() ? *family : families.emplace_back())
+            .models.push_back(std::move(model));
+    }
+    std::ranges::sort(families, {}, [](const Family& family) {
+        return std::tuple{family.plainest()->baud, family.plainest()->name};
+    });
+    return families;
+}
+
+std::shared_ptr<const Model> identify(
+    const Family& family, bool is_alone,
+    const std::function<std::optional<Value>(const Model&, const Attribute&)>& read) {
+    for (const auto& model : family.models) {
+        const Signature& signature = model->signature;
+        if ((is_alone || !model->must_be_alone()) &&
+            (!signature.attribute ||
+             bears_out(signature, read(*model, model->attributes[*signature.attribute])))) {
+            return model;
+        }
+    }
+    return family.plainest();
+}
+
+}  // namespace d2m

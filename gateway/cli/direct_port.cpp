@@ -1,0 +1,122 @@
+#include "gateway/cli/direct_port.hpp"
+
+#include <algorithm>
+
+#include "support/text.hpp"
+
+namespace d2m {
+namespace {
+
+/// Enough for an exchange, the longest gap, and a last save that goes unanswered.
+constexpr Duration time_to_stop = 6s;
+
+}  // namespace
+
+DirectPort::DirectPort(EventLoop& loop, PortConfig config)
+    : loop_(&loop), driver_(loop, std::move(config), [this](const Events& events) {
+          if (handle_ && (handle_(events) || bus().has_stopped())) {
+              handle_ = nullptr;
+              loop_->stop();
+          }
+      }) {
+    loop.on_termination([this] {
+        interrupted_ = true;
+        driver_.stop(read_clock() + time_to_stop);
+    });
+}
+
+DirectPort::~DirectPort() {
+    loop_->on_termination([] {});
+}
+
+void DirectPort::wait(const std::function<void()>& start,
+                      std::function<bool(const Events&)> handle) {
+    handle_ = std::move(handle);
+    loop_->post(start);
+    loop_->run();
+}
+
+void DirectPort::read(std::span<const AttributeId> attributes,
+                      const std::function<void(std::size_t)>& on_progress) {
+    bool submitted = false;
+    const auto submit = [&] {
+        for (const AttributeId id :
+             attributes.first(attributes.empty() ? 0 : attributes.size() - 1)) {
+            driver_.submit(0, Refresh{id});
+        }
+        submitted = true;
+        driver_.submit(0, attributes.empty() ? Refresh{} : Refresh{attributes.back()});
+    };
+    wait(submit, [&](const Events& /*events*/) {
+        if (!submitted) {
+            return false;
+        }
+        on_progress(display().open_reads());
+        // A port that will not open is not worth the bus's further tries.
+        return display().open_reads() == 0 ||
+               (!bus().port_is_open() && display().counters().requests == 0 &&
+                bus().open_failures() > 0);
+    });
+}
+
+void DirectPort::write(const Command& command,
+                       const std::function<void(const Result&)>& on_result) {
+    std::size_t open = command.assignments.size();
+    wait([&] { driver_.submit(0, command); },
+         [&](const Events& events) {
+             for (const DisplayEvent& event : events.displays) {
+                 if (const auto* result = std::get_if<Result>(&event.what)) {
+                     on_result(*result);
+                     --open;
+                 }
+             }
+             return open == 0;
+         });
+    if (display().responding() || display().counters().timeouts == 0) {
+        wait([&] { driver_.stop(read_clock() + time_to_stop); },
+             [](const Events& /*events*/) { return false; });
+    }
+}
+
+Answered DirectPort::ask(Request request) {
+    Answered answered;
+    wait([&] { driver_.ask(std::move(request)); },
+         [&](const Events& events) {
+             answered = events.answered.value_or(Answered{});
+             return events.answered.has_value();
+         });
+    return answered;
+}
+
+std::string DirectPort::explain_silence() const {
+    const BusSettings& settings = bus().settings();
+    if (!bus().port_error().empty()) {
+        return fmt::format("{}: {}", printable(settings.port), bus().port_error());
+    }
+    return fmt::format("Nothing answered as monitor ID {} on {}. Check:\n{}",
+                       display().settings().address, printable(settings.port),
+                       things_to_check(*display().settings().model, settings));
+}
+
+std::string things_to_check(const Model& model, const BusSettings& bus) {
+    std::string list;
+    const auto add = [&](std::string_view what, const std::string& advice) {
+        list += fmt::format("  - {}: {}\n", what, printable(advice));
+    };
+    if (!model.cable.empty()) {
+        add(bus.is_network ? "the cable, behind a serial server" : "the cable",
+            fmt::format("the {} needs {}", model.product, model.cable));
+    }
+    add("the baud rate", bus.is_network
+                             ? fmt::format("a serial server must be set to {} 8N1", bus.baud)
+                             : fmt::format("{} 8N1 was tried; --baud tries another", bus.baud));
+    add("the monitor ID", "it is in the display's menu; `display2mqtt scan` looks for it");
+    add("power saving",
+        fmt::format(
+            "in deep standby a display stops listening; switch it on by hand, and change its {} "
+            "menu",
+            model.power_saving_menu.empty() ? "power-saving" : quote(model.power_saving_menu)));
+    return list;
+}
+
+}  // namespace d2m

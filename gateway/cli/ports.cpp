@@ -1,0 +1,26 @@
+#include "gateway/cli/terminal.hpp"
+#include "gateway/ports/serial_list.hpp"
+
+namespace d2m {
+
+Exit ports() {
+    std::vector<Row> rows{{"PORT", "USB ID", "SERIAL", "DESCRIPTION", "STABLE NAME"}};
+    bool any_stable = false;
+    for (const SerialPortInfo& port : list_serial_ports()) {
+        rows.push_back(
+            {port.path, port.usb_id, port.usb_serial, port.description, port.stable_path});
+        any_stable = any_stable || !port.stable_path.empty();
+    }
+    if (rows.size() == 1) {
+        print_line("No serial ports. Plug in the adapter; in Docker, pass it to the container.");
+        return Exit::done;
+    }
+    print_table(rows);
+    if (any_stable) {
+        print_line(
+            "\nUse the stable name: the number of a port can change when it is plugged in again.");
+    }
+    return Exit::done;
+}
+
+}  // namespace d2m

@@ -1,0 +1,48 @@
+#include "gateway/cli/progress.hpp"
+
+#include <cstdio>
+#include <utility>
+
+#include <unistd.h>
+
+#include "gateway/cli/terminal.hpp"
+#include "support/log.hpp"
+
+namespace d2m {
+namespace {
+
+constexpr std::string_view erase_line = "\r\x1B[K";
+
+}  // namespace
+
+Progress::Progress()
+    : rewrites_(::isatty(STDERR_FILENO) != 0 && !log::enabled(log::Level::debug)),
+      next_line_at_(read_clock() + 2s) {}
+
+void Progress::show(const std::string& text) {
+    if (text == shown_) {
+        return;
+    }
+    if (rewrites_) {
+        shown_ = text;
+        fmt::print(stderr, "{}{}", erase_line, text);
+    } else if (read_clock() >= next_line_at_) {
+        shown_ = text;
+        next_line_at_ = read_clock() + 5s;
+        print_problem(text);
+    }
+}
+
+void Progress::clear() {
+    if (!std::exchange(shown_, {}).empty() && rewrites_) {
+        static_cast<void>(std::fwrite(erase_line.data(), 1, erase_line.size(), stderr));
+    }
+}
+
+std::string time_left(Duration duration) {
+    const auto seconds = std::chrono::ceil<std::chrono::seconds>(duration).count();
+    return seconds < 120 ? fmt::format("about {} s left", seconds)
+                         : fmt::format("about {} min left", (seconds + 30) / 60);
+}
+
+}  // namespace d2m

@@ -1,0 +1,249 @@
+#include <algorithm>
+#include <filesystem>
+#include <map>
+
+#include <nlohmann/json.hpp>
+
+#include "adapters/family.hpp"
+#include "gateway/bridge/json.hpp"
+#include "gateway/cli/arguments.hpp"
+#include "gateway/cli/direct_port.hpp"
+#include "gateway/cli/progress.hpp"
+#include "gateway/cli/terminal.hpp"
+#include "gateway/ports/serial_list.hpp"
+#include "support/text.hpp"
+
+namespace d2m {
+namespace {
+
+/// Without --address: these first IDs, and on past the last display found until some are silent.
+constexpr int usual_ids = 9;
+constexpr int silent_ids_past_last = 3;
+
+/// One family's turn on the port.
+struct Pass {
+    Family family;
+    PortConfig port;
+    std::vector<Address> addresses;
+
+    /// What an ID costs at which nothing answers.
+    [[nodiscard]] Duration time_per_address() const {
+        const Duration timeout = port.bus.reply_timeout(port.bus.displays.front());
+        return timeout + std::max(timeout, port.bus.gaps().poll_to_poll);
+    }
+};
+
+struct Sighting {
+    std::shared_ptr<const Model> model;
+    Address address = 0;
+    PortAddress port;
+    int baud = 0;
+};
+
+std::vector<Pass> plan_passes(const ScanOptions& options) {
+    const ModelOptions& named = options.target.model;
+    auto models =
+        named.name.empty() ? all_models_argument(named.folder) : std::vector{model_argument(named)};
+    const auto is_usable = [&](const auto& model) {
+        return parse_port(options.target.port, *model, "").has_value();
+    };
+    if (named.name.empty() && std::ranges::any_of(models, is_usable)) {
+        std::erase_if(models, [&](const auto& model) {
+            return model->signature.only_when_named || !is_usable(model);
+        });
+    }
+    // Whatever is on the line hears every family's requests, so all keep the strictest gaps.
+    Duration gap{};
+    int highest = 1;
+    for (const auto& model : models) {
+        gap = std::max(gap, model->timing.poll_gap);
+        highest = std::max(highest, model->highest_address);
+    }
+    std::vector<Pass> passes;
+    for (Family& family : families_of(std::move(models))) {
+        Pass pass{.port = target_argument(options.target, family.plainest()),
+                  .addresses = addresses_argument(
+                      "--address",
+                      options.addresses.value_or(fmt::format("1-{}", std::min(usual_ids, highest))),
+                      highest)};
+        pass.port.bus.displays.front().timing.gap = gap;
+        pass.family = std::move(family);
+        std::erase_if(pass.addresses,
+                      [&](Address address) { return address > pass.family.highest_address(); });
+        passes.push_back(std::move(pass));
+    }
+    return passes;
+}
+
+class Scanner {
+public:
+    explicit Scanner(const ScanOptions& options)
+        : passes_(plan_passes(options)), goes_on_(!options.addresses) {}
+
+    void run() {
+        for (std::size_t index = 0; index < passes_.size() && !interrupted_; ++index) {
+            // A line has one speed.
+            const Pass& pass = passes_[index];
+            if (found_.empty() || pass.port.bus.is_network ||
+                found_.front().baud == pass.port.bus.baud) {
+                run_pass(index);
+            }
+        }
+        progress_.clear();
+    }
+
+    [[nodiscard]] const std::vector<Sighting>& found() const { return found_; }
+    [[nodiscard]] bool was_interrupted() const { return interrupted_; }
+
+    [[nodiscard]] std::string explain_nothing() const {
+        if (!port_worked_) {
+            return port_error_;
+        }
+        std::string text = "No display answered. Check:\n";
+        for (const Pass& pass : passes_) {
+            const Model& model = *pass.family.plainest();
+            if (!model.cable.empty()) {
+                text += printable(fmt::format("  - the cable: the {} needs {}", model.product,
+                                              model.cable)) +
+                        "\n";
+            }
+        }
+        return text +
+               "  - the baud rate: --baud tries another than each family's usual one\n"
+               "  - the monitor ID in the display's menu: --address 1-100 tries more\n"
+               "  - power saving: in deep standby a display stops listening; switch it on by "
+               "hand\n";
+    }
+
+private:
+    void run_pass(std::size_t index) {
+        Pass& pass = passes_[index];
+        DirectPort port{loop_, pass.port};
+        std::vector<Address> answering;
+        for (std::size_t at = 0; at < pass.addresses.size() && !port.was_interrupted(); ++at) {
+            const Address address = pass.addresses[at];
+            show_progress(index, at);
+            if (answers(port, pass.family.probe(address))) {
+                answering.push_back(address);
+                progress_.clear();
+                print_problem(fmt::format("Found monitor ID {} ({})", address, describe(pass)));
+                look_past(pass, address);
+            } else if (!port.bus().port_error().empty()) {
+                port_error_ = port.explain_silence();
+                break;
+            }
+            port_worked_ = true;
+        }
+        for (const Address address : answering) {
+            const bool is_alone = answering.size() == 1 && found_.empty();
+            found_.push_back({identify_at(port, pass.family, address, is_alone), address,
+                              pass.port.address, pass.port.bus.baud});
+        }
+        interrupted_ = port.was_interrupted();
+    }
+
+    /// Bytes that make no reply may be one that noise has spoilt, so they earn a second try.
+    static bool answers(DirectPort& port, const Request& probe) {
+        const Answered first = port.ask(probe);
+        return first.reply || (!first.heard.empty() && port.ask(probe).reply);
+    }
+
+    void look_past(Pass& pass, Address address) const {
+        const int last = std::min(address + silent_ids_past_last, pass.family.highest_address());
+        while (goes_on_ && pass.addresses.back() < last) {
+            pass.addresses.push_back(static_cast<Address>(pass.addresses.back() + 1));
+        }
+    }
+
+    static std::shared_ptr<const Model> identify_at(DirectPort& port, const Family& family,
+                                                    Address address, bool is_alone) {
+        std::map<Bytes, std::optional<Reply>> replies;
+        return identify(family, is_alone, [&](const Model& model, const Attribute& attribute) {
+            const Request request =
+                adapter_for(model).read(address, model.reads[*attribute.read].location);
+            if (!replies.contains(request.frame)) {
+                replies[request.frame] = port.ask(request).reply;
+            }
+            const auto& reply = replies[request.frame];
+            return reply && *reply ? decode(attribute.encoding, **reply) : std::nullopt;
+        });
+    }
+
+    static std::string describe(const Pass& pass) {
+        return fmt::format(
+            "{}{}", protocol_names()[std::to_underlying(pass.family.plainest()->protocol)],
+            pass.port.bus.is_network ? "" : fmt::format(" at {} baud", pass.port.bus.baud));
+    }
+
+    void show_progress(std::size_t index, std::size_t at) {
+        Duration left = -passes_[index].time_per_address() * static_cast<int>(at);
+        for (const Pass& pass : std::span{passes_}.subspan(index)) {
+            left += pass.time_per_address() * static_cast<int>(pass.addresses.size());
+        }
+        progress_.show(fmt::format("Trying monitor ID {} ({}), {}", passes_[index].addresses[at],
+                                   describe(passes_[index]), time_left(left)));
+    }
+
+    std::vector<Pass> passes_;
+    bool goes_on_;
+    EventLoop loop_;
+    Progress progress_;
+    std::vector<Sighting> found_;
+    std::string port_error_;
+    bool port_worked_ = false;
+    bool interrupted_ = false;
+};
+
+/// A name that holds wherever the file is saved, and after a replug.
+std::string lasting_name(const PortAddress& address) {
+    const auto* serial = std::get_if<SerialAddress>(&address);
+    if (serial == nullptr) {
+        return make_port(address, 0).bus.port;
+    }
+    for (const SerialPortInfo& port : list_serial_ports()) {
+        if (port.path == serial->path && !port.stable_path.empty()) {
+            return port.stable_path;
+        }
+    }
+    return std::filesystem::absolute(serial->path);
+}
+
+/// JSON's strings are TOML's too.
+void print_configuration(const ScanOptions& options, const std::vector<Sighting>& found) {
+    print_line("[gateway]\nid = \"site\"");
+    if (const std::string& folder = options.target.model.folder; !folder.empty()) {
+        print_line("model_dir = " + serialise(std::filesystem::absolute(folder).string()));
+    }
+    print_line("\n[mqtt]\nurl = \"mqtt://localhost:1883\"");
+    std::map<Address, int> uses;
+    for (const Sighting& sighting : found) {
+        const int use = ++uses[sighting.address];
+        print_line(fmt::format("\n[displays.display{}{}]\nmodel = {}\nport = {}\naddress = {}",
+                               sighting.address, use > 1 ? fmt::format("_{}", use) : "",
+                               serialise(sighting.model->name),
+                               serialise(lasting_name(sighting.port)), sighting.address));
+        if (sighting.baud != sighting.model->baud) {
+            print_line(fmt::format("baud = {}", sighting.baud));
+        }
+    }
+}
+
+}  // namespace
+
+Exit scan(const ScanOptions& options) {
+    Scanner scanner{options};
+    scanner.run();
+    if (scanner.was_interrupted()) {
+        print_problem(
+            fmt::format("Interrupted, with {} display(s) found so far.", scanner.found().size()));
+    } else if (scanner.found().empty()) {
+        print_problem(scanner.explain_nothing());
+    }
+    if (scanner.found().empty()) {
+        return Exit::failed;
+    }
+    print_configuration(options, scanner.found());
+    return Exit::done;
+}
+
+}  // namespace d2m
