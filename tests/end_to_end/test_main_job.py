@@ -64,11 +64,22 @@ def test_topics_are_retained_at_qos_1_with_values_ahead_of_online(site):
     assert kept["a/volume"] == "5"
     info = json.loads(kept["a/info"])
     assert [info[key] for key in ["name", "area", "model", "port", "address"]] == [
-        'Café "<b>"', "Hall", PN_55D3, display.port, 1,
+        'Café "<b>"',
+        "Hall",
+        PN_55D3,
+        display.port,
+        1,
     ]
-    assert info["attributes"]["volume"].items() >= {
-        "kind": "number", "access": "rw", "range": [0, 100], "step": 1, "unit": "%",
-    }.items()
+    assert (
+        info["attributes"]["volume"].items()
+        >= {
+            "kind": "number",
+            "access": "rw",
+            "range": [0, 100],
+            "step": 1,
+            "unit": "%",
+        }.items()
+    )
     assert info["attributes"]["source"]["options"] == ["vga", "displayport", "ops", "hdmi"]
     readable = {name for name, about in info["attributes"].items() if "r" in about["access"]}
     assert json.loads(kept["a/state"]).keys() == readable

@@ -11,7 +11,10 @@ def test_the_gateway_drives_a_libmodbus_server(site):
     client, _ = site.bring_up({"a": {"model": PO_55, "port": server.first_line(), "address": 7}})
     state = client.json("a/state")
     assert [state[key] for key in ["power", "volume", "source", "temperature"]] == [
-        "ON", 42, "displayport", -10,
+        "ON",
+        42,
+        "displayport",
+        -10,
     ]
     command = {"source": "hdmi", "red_gain": 1, "green_gain": 2, "blue_gain": 255}
     assert [result["status"] for result in client.command("a/set", command, 4)] == ["ok"] * 4

@@ -22,7 +22,9 @@ class Simulator(Process):
 
     def __init__(self, binary, model, *options):
         # The slack is only for gaps after silence, which virtual time checks exactly.
-        super().__init__(binary, "simulate", "--model", model, "--stdin", "--slack", "450ms", *options)
+        super().__init__(
+            binary, "simulate", "--model", model, "--stdin", "--slack", "450ms", *options
+        )
         self.model = model
         self.port = self.first_line()
 
@@ -69,6 +71,10 @@ class Site(ExitStack):
 
     def start(self, *arguments, **options):
         return self.keep(Process(self.binary, *arguments, **options))
+
+    def tool(self, *command, **options):
+        """Starts any other program."""
+        return self.keep(Process(*command, **options))
 
     def finish(self, *arguments, status=0, **options):
         """Runs the binary to its end, which must be with this status."""

@@ -8,8 +8,6 @@
 namespace d2m::test {
 namespace {
 
-constexpr const char* rarely = "poll_interval = '1h'\nsettings_interval = '1h'";
-
 TEST_CASE("offline comes after three unanswered requests in a row, and not after two") {
     const int lost = GENERATE(2, 3);
     Rig rig{chain_of(1, GENERATE(po_55, pn_55d3, lcd8205))};

@@ -6,8 +6,6 @@
 namespace d2m::test {
 namespace {
 
-constexpr const char* rarely = "poll_interval = '1h'\nsettings_interval = '1h'";
-
 TEST_CASE("a command goes out at the first moment the gaps allow, ahead of waiting polls") {
     Rig rig{chain_of(8, po_55, "poll_interval = '1s'")};
     rig.run_until([&] { return rig.wire.size() == 20; });

@@ -19,6 +19,8 @@ inline constexpr const char* pn_55d3 = "agneovo-pn-55d3";
 inline constexpr const char* lcd8205 = "nec-lcd8205";
 inline constexpr const char* lcd8205_basic = "nec-lcd8205-basic";
 
+inline constexpr const char* rarely = "poll_interval = '1h'\nsettings_interval = '1h'";
+
 Bytes hex(std::string_view text);
 std::shared_ptr<const Model> model_named(std::string_view name);
 AttributeId id_of(const Model& model, std::string_view attribute);

@@ -57,7 +57,7 @@ public:
     [[nodiscard]] std::vector<Seen> writes() const;
 
     VirtualPort port;
-    TimePoint now{};
+    TimePoint now;
     std::vector<Seen> wire;
     Lines results;  ///< "d1 volume=30 ok"
     Lines errors;   ///< Of the results that have one.

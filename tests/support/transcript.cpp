@@ -8,6 +8,13 @@
 namespace d2m::test {
 namespace {
 
+void reply_byte_by_byte(Bus& bus, const Transcript& transcript, std::size_t turn, TimePoint now) {
+    for (const Byte byte :
+         turn < transcript.turns.size() ? hex(transcript.turns[turn].reply) : Bytes{}) {
+        bus.received(Bytes{byte}, now);
+    }
+}
+
 /// Runs the bus until it has nothing more to do, with the transcript in the display's place.
 std::string play(Bus& bus, TimePoint& now, const Transcript& transcript) {
     const Display& display = bus.displays().front();
@@ -30,12 +37,7 @@ std::string play(Bus& bus, TimePoint& now, const Transcript& transcript) {
         if (actions.open_port) {
             bus.port_opened(now);
         } else if (!actions.send.empty()) {
-            if (sent.size() < transcript.turns.size() &&
-                !transcript.turns[sent.size()].reply.empty()) {
-                for (const Byte byte : hex(transcript.turns[sent.size()].reply)) {
-                    bus.received(Bytes{byte}, now);
-                }
-            }
+            reply_byte_by_byte(bus, transcript, sent.size(), now);
             sent.push_back(to_hex(actions.send));
         } else if (!finished) {
             REQUIRE(actions.wake_at != never);

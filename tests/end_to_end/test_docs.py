@@ -1,0 +1,65 @@
+"""The docs are current, and their examples work."""
+
+import json
+import re
+import shlex
+
+from harness.docs import GENERATED, examples, pages, regenerated
+from harness.site import Simulator
+
+
+def test_the_generated_tables_are_current_and_cover_every_model(site):
+    covered = set()
+    for page, fresh in regenerated(site.binary).items():
+        assert page.read_text(encoding="utf-8") == fresh, f"{page} is stale; run ./run docs"
+        covered |= {match[2].split()[0] for match in GENERATED.finditer(fresh)}
+    models = json.loads(site.finish("models", "--json").output)
+    assert covered == {"timing"} | {model["name"] for model in models}
+
+
+def test_every_link_leads_to_a_file_and_heading():
+    checked = 0
+    for page in pages():
+        for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+            linked = page.parent / path if path else page
+            assert linked.exists(), f"{page} links to {path}"
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", linked.read_text("utf-8").lower(), re.MULTILINE)
+                assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
+            checked += 1
+    assert checked > 20
+
+
+def test_the_example_configurations_are_valid(site):
+    for page in ["README.md", "docs/configuration.md"]:
+        (site.folder / "example.toml").write_text(examples(page, "toml")[0])
+        assert " is valid." in site.finish("check", "-c", site.folder / "example.toml").output
+
+
+def test_the_walk_through_adding_a_model(site):
+    for text in examples("docs/own-model.md", "toml"):
+        path = site.folder / text.splitlines()[0].removeprefix("# ")
+        path.parent.mkdir(exist_ok=True)
+        path.write_text(text)
+    folder = site.folder / "models"
+    display = site.keep(Simulator(site.binary, "acme-500", "--model-dir", folder, "humidity=45.5"))
+
+    steps = 0
+    for block in examples("docs/own-model.md", "console"):
+        for step in block.split("$ display2mqtt ")[1:]:
+            command, *expected = step.replace("/dev/ttyUSB0", display.port).splitlines()
+            assert site.finish(*shlex.split(command), cwd=site.folder).stdout == expected
+            steps += 1
+    assert steps == 3
+
+    config = site.folder / "display2mqtt.toml"
+    config.write_text(config.read_text().replace("/dev/ttyUSB0", display.port))
+    site.broker.start()
+    url = {"DISPLAY2MQTT_MQTT_URL": f"mqtt://127.0.0.1:{site.broker.port}"}
+    site.start("run", "-c", config, env=url)
+    site.client("display2mqtt/lobby").expect("kiosk/humidity", "45.5")
+
+    broken = folder / "acme-500.toml"
+    broken.write_text(broken.read_text().replace("range = [0, 100] }", "rang = [0, 100] }", 1))
+    reported = site.finish("check", "-c", config.name, cwd=site.folder, status=2)
+    assert examples("docs/own-model.md", "text")[0].strip() in reported.stderr

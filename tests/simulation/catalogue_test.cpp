@@ -1,0 +1,133 @@
+#include "adapters/catalogue.hpp"
+
+#include <set>
+
+#include "adapters/family.hpp"
+#include "support/text.hpp"
+#include "tests/support/catch.hpp"
+#include "tests/support/rig.hpp"
+
+namespace d2m::test {
+namespace {
+
+/// Every option, or both ends of the range.
+Lines values_to_try(const Attribute& attribute) {
+    Lines values;
+    for (const Option& option : attribute.encoding.options) {
+        values.push_back(option.name);
+    }
+    if (const auto& range = attribute.encoding.range) {
+        values = {format_number(range->lowest), format_number(range->highest)};
+    }
+    return values;
+}
+
+void check_write(Rig& rig, const Attribute& attribute, const std::string& value) {
+    const std::string assignment = fmt::format("{}={}", attribute.name(), value);
+    rig.order(1, assignment);
+    rig.run_until_results(1);
+    CHECK(rig.results == Lines{fmt::format("d1 {} ok", assignment)});
+    CHECK(rig.actual(1, attribute.name()) == value);
+    if (attribute.name() == "power") {
+        rig.order(1, "power=ON");
+        rig.run_until_results(2);
+    }
+    rig.settle(3s);
+}
+
+void check_read(Rig& rig, const Attribute& attribute, const std::string& value) {
+    rig.change(1, fmt::format("{}={}", attribute.name(), value));
+    rig.order(1, attribute.name() + "?");
+    rig.run_until([&] { return rig.state(1).open_reads() == 0; });
+    CHECK(rig.known(1, attribute.name()) == value);
+    rig.change(1, "power=ON");
+}
+
+TEST_CASE("every option and each end of every range goes through the simulator and comes back") {
+    Lines counts;
+    for (const std::string& name : Catalogue{}.names()) {
+        const auto model = model_named(name);
+        BusSettings settings = config_with(chain_of(1, name, "warm_up = '0s'")).ports.at(0).bus;
+        settings.polls = false;
+        settings.displays[0].offered.assign(model->attributes.size(), true);
+        Rig rig{settings};
+        int written = 0;
+        int read = 0;
+        for (const Attribute& attribute : model->attributes) {
+            INFO(name << " " << attribute.name());
+            CHECK(find_meaning(attribute.name()) != nullptr);
+            Lines values = values_to_try(attribute);
+            if (values.empty()) {
+                values.push_back(rig.actual(1, attribute.name()));
+            }
+            for (const std::string& value : values) {
+                INFO(value);
+                REQUIRE(value != "unknown");
+                if (attribute.write) {
+                    check_write(rig, attribute, value);
+                    ++written;
+                }
+                if (attribute.read) {
+                    check_read(rig, attribute, value);
+                    ++read;
+                }
+            }
+        }
+        counts.push_back(fmt::format("{}: {} attributes, {} writes, {} reads", name,
+                                     model->attributes.size(), written, read));
+    }
+    CHECK(counts == Lines{"agneovo-pn-55d3: 35 attributes, 113 writes, 90 reads",
+                          "agneovo-po-55: 55 attributes, 121 writes, 129 reads",
+                          "agneovo-po-55-basic: 21 attributes, 42 writes, 43 reads",
+                          "nec-lcd8205: 65 attributes, 142 writes, 150 reads",
+                          "nec-lcd8205-basic: 26 attributes, 53 writes, 60 reads"});
+}
+
+TEST_CASE("every attribute of the schema is on some model") {
+    std::set<std::string> unused;
+    for (const Meaning& meaning : schema()) {
+        unused.insert(meaning.name);
+    }
+    for (const std::string& name : Catalogue{}.names()) {
+        for (const std::string& attribute : model_named(name)->attribute_names()) {
+            unused.erase(attribute);
+        }
+    }
+    CHECK(unused.empty());
+}
+
+TEST_CASE("no request of a scan is a write to any model, at any monitor ID") {
+    std::vector<std::shared_ptr<const Model>> models;
+    for (const std::string& name : Catalogue{}.names()) {
+        models.push_back(model_named(name));
+    }
+    int writes = 0;
+    int reads = 0;
+    for (const auto& listener : models) {
+        SimulatedLine line{{{listener, 1}}, {}};
+        line.on_request = [&](const Served& served, TimePoint /*first_byte*/) {
+            ++(served.is_read ? reads : writes);
+        };
+        TimePoint now{};
+        for (const auto& model : models) {
+            const Family family{{model}};
+            for (int id = 1; id <= model->highest_address; ++id) {
+                const auto address = static_cast<Address>(id);
+                line.receive(family.probe(address).frame, now += 5s);
+                if (const auto& signature = model->signature.attribute) {
+                    line.receive(
+                        adapter_for(*model)
+                            .read(address,
+                                  model->reads[*model->attributes[*signature].read].location)
+                            .frame,
+                        now += 5s);
+                }
+            }
+        }
+    }
+    CHECK(writes == 0);
+    CHECK(reads > 1000);
+}
+
+}  // namespace
+}  // namespace d2m::test
