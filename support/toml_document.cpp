@@ -8,6 +8,7 @@
 
 #include "support/text.hpp"
 #include "support/text_file.hpp"
+#include "support/toml_limits.hpp"
 
 namespace d2m {
 namespace {
@@ -99,6 +100,10 @@ const TomlNode* TomlNode::find(std::string_view child_key) const {
 std::optional<TomlNode> parse_toml(std::string_view text, const std::string& source,
                                    Problems& problems) {
     const Origin file = origin_named(source);
+    if (const auto excess = find_excess(text)) {
+        problems.add({file.source, excess->line}, excess->cause_and_fix);
+        return std::nullopt;
+    }
     try {
         return convert(toml::parse(text), file);
     } catch (const toml::parse_error& error) {

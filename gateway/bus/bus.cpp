@@ -196,8 +196,7 @@ void Bus::send(Scheduler::Choice choice, TimePoint now) {
                                             display.settings().key, display.describe(job)));
     }
     actions_.send = job.request.frame;
-    Exchange exchange{adapter_for(*display.settings().model), job.request, settings_.baud,
-                      settings_.reply_timeout(display.settings()), now};
+    Exchange exchange{settings_, display.settings(), job.request, now};
     in_flight_ = InFlight{std::move(job), std::move(exchange)};
 }
 

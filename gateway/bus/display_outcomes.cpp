@@ -13,8 +13,6 @@ using enum Outcome::Kind;
 constexpr Duration warm_up_retry_interval = 1s;
 /// A display that has acknowledged a value may need a moment before it reports it.
 constexpr Duration read_back_delay = 300ms;
-/// A status does not say what it answers, so its double must pass before the next request.
-constexpr Duration wait_for_doubled_status = 60ms;
 constexpr Duration longest_wait_for_telemetry = 5s;
 
 }  // namespace
@@ -66,8 +64,9 @@ void Display::note_ending(const Job& job, const Outcome& outcome, TimePoint now)
         if (!outcome.reply) {
             ++counters_.refusals;
         }
+        // A status does not say what it answers, so its double could pass for any reply.
         if (!outcome.reply || !job.request.is_read) {
-            commands_held_until_ = polls_held_until_ = now + wait_for_doubled_status;
+            commands_held_until_ = polls_held_until_ = now + wait_for_double;
         }
         heard(now);
     } else if (outcome.kind == silence) {

@@ -11,17 +11,16 @@ namespace {
 constexpr Duration silence_after_unchecked = 25ms;
 /// In more noise than this, something is bound to look like such a reply.
 constexpr std::size_t most_bytes_around_unchecked = 32;
-/// Behind a serial server, the display still answers when the connection has gone.
-constexpr Duration reply_after_hang_up = 500ms;
 
 }  // namespace
 
-Exchange::Exchange(const Adapter& adapter, Request request, int baud, Duration reply_timeout,
+Exchange::Exchange(const BusSettings& bus, const DisplaySettings& display, Request request,
                    TimePoint now)
-    : adapter_(&adapter),
+    : adapter_(&adapter_for(*display.model)),
       request_(std::move(request)),
-      baud_(baud),
-      reply_timeout_(reply_timeout),
+      baud_(bus.baud),
+      reply_timeout_(bus.reply_timeout(display)),
+      display_timeout_(display.timing.reply_timeout),
       started_(now) {}
 
 std::optional<Outcome> Exchange::receive(ByteView bytes, TimePoint now) {
@@ -112,7 +111,10 @@ void Exchange::report_end(RateLimiter& limiter, const Outcome& outcome, TimePoin
             report(RateLimiter::Ending::timeout, now);
             break;
         case Outcome::Kind::hang_up:
-            report(no_reply, std::max(request_end() + reply_after_hang_up, now));
+            // Behind a serial server, the display still answers when the connection has gone.
+            report(no_reply, std::max(request_end() + display_timeout_ +
+                                          wire_time(request_.reply_size, baud_),
+                                      now));
             break;
     }
 }

@@ -4,6 +4,7 @@
 
 #include "adapters/adapter.hpp"
 #include "gateway/bus/rate_limiter.hpp"
+#include "gateway/bus/settings.hpp"
 
 namespace d2m {
 
@@ -24,7 +25,7 @@ struct Outcome {
 /// One request in flight, and the wait for its reply.
 class Exchange {
 public:
-    Exchange(const Adapter& adapter, Request request, int baud, Duration reply_timeout,
+    Exchange(const BusSettings& bus, const DisplaySettings& display, Request request,
              TimePoint now);
 
     /// Moves the start to when the bytes were really handed to the port.
@@ -49,6 +50,7 @@ private:
     Request request_;
     int baud_;
     Duration reply_timeout_;
+    Duration display_timeout_;  ///< Without the allowance for a network.
     TimePoint started_;
     TimePoint last_heard_ = long_ago;
 

@@ -20,6 +20,8 @@ void LateReplies::unanswered(const Request& request, TimePoint started, TimePoin
 
 void LateReplies::answered(const Request& request, TimePoint started, TimePoint now) {
     std::erase_if(owed_, [&](const Owed& owed) { return owed.until <= now; });
+    last_class_ = request.reply_class;
+    last_answered_ = now;
     // This may have been the late reply to an earlier try. If so, the reply to the last try will
     // follow it as closely as the tries followed each other.
     for (Owed& owed : owed_) {
@@ -30,7 +32,8 @@ void LateReplies::answered(const Request& request, TimePoint started, TimePoint 
 }
 
 TimePoint LateReplies::safe_from(const Request& request) const {
-    TimePoint safe = long_ago;
+    const bool could_take_double = request.reply_class != 0 && request.reply_class == last_class_;
+    TimePoint safe = could_take_double ? last_answered_ + wait_for_double : long_ago;
     for (const Owed& owed : owed_) {
         if (owed.reply_class == request.reply_class && owed.frame != request.frame) {
             safe = std::max(safe, owed.until);

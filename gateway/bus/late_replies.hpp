@@ -6,6 +6,9 @@
 
 namespace d2m {
 
+/// How long the double of a reply takes to pass.
+inline constexpr Duration wait_for_double = 60ms;
+
 /// Remembers which replies one display still owes. Where a reply does not say what it answers, a
 /// different request that would accept it has to wait until it can no longer be expected.
 class LateReplies {
@@ -22,6 +25,8 @@ private:
         TimePoint until;
     };
     std::vector<Owed> owed_;
+    std::size_t last_class_ = 0;
+    TimePoint last_answered_ = long_ago;
 };
 
 }  // namespace d2m

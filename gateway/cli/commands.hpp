@@ -10,7 +10,7 @@ namespace d2m {
 
 enum class Exit : std::uint8_t { done = 0, failed = 1, wrong_usage = 2 };
 
-inline constexpr const char* version = D2M_VERSION;
+inline constexpr const char* program_version = D2M_VERSION;
 
 struct ConfigOption {
     std::string file = "/etc/display2mqtt/display2mqtt.toml";

@@ -8,7 +8,7 @@ namespace d2m {
 namespace {
 
 /// Enough for an exchange, the longest gap, and a last save that goes unanswered.
-constexpr Duration time_to_stop = 6s;
+constexpr Duration time_to_finish = 6s;
 
 }  // namespace
 
@@ -21,7 +21,7 @@ DirectPort::DirectPort(EventLoop& loop, PortConfig config)
       }) {
     loop.on_termination([this] {
         interrupted_ = true;
-        driver_.stop(read_clock() + time_to_stop);
+        driver_.stop(read_clock() + time_to_finish);
     });
 }
 
@@ -73,7 +73,7 @@ void DirectPort::write(const Command& command,
              return open == 0;
          });
     if (display().responding() || display().counters().timeouts == 0) {
-        wait([&] { driver_.stop(read_clock() + time_to_stop); },
+        wait([&] { driver_.stop(read_clock() + time_to_finish); },
              [](const Events& /*events*/) { return false; });
     }
 }

@@ -14,7 +14,7 @@ constexpr Duration time_to_stop = 1700ms;
 
 Identity new_identity() {
     std::random_device random;
-    return {version, fmt::format("{:08x}{:08x}", random(), random())};
+    return {program_version, fmt::format("{:08x}{:08x}", random(), random())};
 }
 
 }  // namespace

@@ -16,7 +16,7 @@ namespace {
 class CommandLine {
 public:
     CommandLine() {
-        app_.set_version_flag("--version", std::string{"display2mqtt "} + version);
+        app_.set_version_flag("--version", std::string{"display2mqtt "} + program_version);
         app_.require_subcommand(0, 1);
         add_log_level(app_);
         add_config(

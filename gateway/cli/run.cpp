@@ -7,7 +7,7 @@ namespace d2m {
 
 Exit run(const ConfigOption& config) {
     Config loaded = config_argument(config);
-    log::info("display2mqtt {} starts as {}, on {} port(s)", version, loaded.base_topic(),
+    log::info("display2mqtt {} starts as {}, on {} port(s)", program_version, loaded.base_topic(),
               loaded.ports.size());
     if (loaded.ports.empty()) {
         log::warning("{} has no displays; add a [displays.NAME] table for each", config.file);

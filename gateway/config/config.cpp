@@ -72,7 +72,7 @@ HomeAssistantConfig load_home_assistant(TableReader table) {
 }
 
 GroupConfig load_group(TableReader table, const std::string& key,
-                       const std::vector<std::string>& sorted_displays) {
+                       const std::vector<std::string>& sorted_displays, int& suggestions_left) {
     table.require("displays", R"(["entrance"])");
     GroupConfig group{key, table.texts("displays"), table.boolean("broadcast").value_or(false)};
     if (table.has("displays") && group.displays.empty()) {
@@ -81,13 +81,12 @@ GroupConfig load_group(TableReader table, const std::string& key,
             fmt::format("group {} has no displays; list some, or remove the group", quote(key)));
     }
     std::set<std::string_view> seen;
-    bool suggested = false;  // A suggestion compares against every display.
     for (const std::string& member : group.displays) {
         if (!std::ranges::binary_search(sorted_displays, member)) {
-            table.report("displays", fmt::format("there is no display {}; {}", quote(member),
-                                                 std::exchange(suggested, true)
-                                                     ? "correct or remove it"
-                                                     : suggest(member, sorted_displays)));
+            table.report("displays",
+                         fmt::format("there is no display {}; {}", quote(member),
+                                     --suggestions_left < 0 ? "correct or remove it"
+                                                            : suggest(member, sorted_displays)));
         } else if (!seen.insert(member).second) {
             table.report("displays", fmt::format("{} is listed twice; remove one", quote(member)));
         }
@@ -101,6 +100,7 @@ std::vector<GroupConfig> load_groups(TableReader groups, const TableReader& disp
     std::ranges::transform(displays.entries(), display_keys.begin(), &TomlNode::key);
     std::ranges::sort(display_keys);
     std::vector<GroupConfig> loaded;
+    int suggestions_left = 20;  // Each compares against every display.
     for (const TomlNode& entry : groups.entries()) {
         check_key(groups, entry, "group");
         if (std::ranges::binary_search(display_keys, entry.key)) {
@@ -108,7 +108,8 @@ std::vector<GroupConfig> load_groups(TableReader groups, const TableReader& disp
                           fmt::format("{} is already a display's name; give the group another",
                                       quote(entry.key)));
         }
-        loaded.push_back(load_group(groups.table(entry), entry.key, display_keys));
+        loaded.push_back(
+            load_group(groups.table(entry), entry.key, display_keys, suggestions_left));
     }
     return loaded;
 }
