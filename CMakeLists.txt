@@ -13,6 +13,7 @@ endif()
 string(REPLACE "-O3" "-O2" CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
 
 option(BUILD_TESTING "Build the tests" ON)
+option(BUILD_FUZZER "Build the fuzzer, which needs Clang" OFF)
 
 include(cmake/dependencies.cmake)
 include(cmake/embed.cmake)

@@ -8,6 +8,8 @@ libraries=(
 )
 build_packages=("${build_tools[@]}" "${libraries[@]}")
 demo_packages=(mosquitto mosquitto-clients)
+clang_packages=(clang-19 libclang-rt-19-dev llvm-19)
+interop_packages=(busybox-static cpio qemu-system-x86 xz-utils)
 test_packages=(
     "${demo_packages[@]}" catch2 libmodbus-dev mbpoll openssl
     python3-paho-mqtt python3-pytest python3-pytest-xdist

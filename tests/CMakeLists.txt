@@ -4,13 +4,15 @@ pkg_check_modules(modbus REQUIRED IMPORTED_TARGET libmodbus)
 find_program(TEST_PYTHON python3 HINTS /usr/bin REQUIRED)
 
 add_subdirectory(support)
+add_subdirectory(fuzz)
+add_subdirectory(seeded)
 
 # Test cases take far longer to optimise than to run.
 function(add_catch_test name)
   file(GLOB sources CONFIGURE_DEPENDS ${name}/*.cpp)
   add_executable(${name}_tests ${sources})
   target_compile_options(${name}_tests PRIVATE -O0)
-  target_link_libraries(${name}_tests PRIVATE test_support catch_main)
+  target_link_libraries(${name}_tests PRIVATE fuzz_targets catch_main)
   add_test(NAME ${name} COMMAND ${name}_tests)
 endfunction()
 
@@ -20,7 +22,12 @@ add_catch_test(simulation)
 add_executable(libmodbus_server end_to_end/libmodbus_server.cpp)
 target_link_libraries(libmodbus_server PRIVATE PkgConfig::modbus)
 
+add_library(slow_resolver MODULE end_to_end/slow_resolver.cpp)
+target_compile_options(slow_resolver PRIVATE -fno-sanitize=all)
+target_link_options(slow_resolver PRIVATE -fno-sanitize=all)
+
 # These tests mostly wait for the wire, so many can run on few cores.
 add_test(NAME end_to_end
-  COMMAND ${TEST_PYTHON} -B -m pytest --numprocesses 6 --build-dir=${PROJECT_BINARY_DIR} tests/end_to_end
+  COMMAND ${TEST_PYTHON} -B -m pytest --numprocesses 8 --build-dir=${PROJECT_BINARY_DIR}
+    tests/end_to_end
   WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})

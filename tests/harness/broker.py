@@ -1,7 +1,10 @@
 import getpass
+import json
 import shutil
 import signal
 import socket
+import subprocess
+from pathlib import Path
 
 from harness.process import Process, wait_until
 
@@ -9,7 +12,7 @@ MOSQUITTO = shutil.which("mosquitto") or "/usr/sbin/mosquitto"
 
 
 def reserve_port():
-    """A socket that keeps a free loopback port from other tests, while Mosquitto can still bind it."""
+    """Keeps a free loopback port from other tests, while a server can still bind it."""
     holder = socket.socket()
     holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
     holder.bind(("127.0.0.1", 0))
@@ -38,6 +41,31 @@ class Broker:
         wait_until(lambda: " running" in self.process.log or self.process.popen.poll(), "Mosquitto")
         assert self.process.popen.poll() is None, self.process.log
         return self
+
+    def with_logins(self, passwords, acl=None):
+        """Settings for `start` that let only these users in."""
+        logins, rules = self._file.with_suffix(".passwords"), self._file.with_suffix(".acl")
+        logins.write_text("".join(f"{user}:{word}\n" for user, word in passwords.items()))
+        logins.chmod(0o600)
+        subprocess.run(["mosquitto_passwd", "-U", logins], check=True)
+        rules.write_text(acl or "pattern readwrite #\n")
+        return f"password_file {logins}\nacl_file {rules}"
+
+    def denying_subscriptions(self, denied):
+        """Settings for `start` with the plugin that can refuse a subscription, as an ACL cannot."""
+        rules = self._file.with_suffix(".json")
+        kinds = ["publishClientSend", "publishClientReceive", "subscribe", "unsubscribe"]
+        acl = {"acltype": "subscribeLiteral", "topic": denied, "allow": False}
+        security = {
+            "defaultACLAccess": dict.fromkeys(kinds, True),
+            "clients": [],
+            "roles": [{"rolename": "anyone", "acls": [acl]}],
+            "groups": [{"groupname": "anyone", "roles": [{"rolename": "anyone"}]}],
+            "anonymousGroup": "anyone",
+        }
+        rules.write_text(json.dumps(security))
+        plugin = next(Path("/usr/lib").glob("*/mosquitto_dynamic_security.so"))
+        return f"allow_anonymous true\nplugin {plugin}\nplugin_opt_config_file {rules}"
 
     def kill(self):
         if self.process:

@@ -3,6 +3,7 @@ import signal
 import subprocess
 import threading
 import time
+from pathlib import Path
 
 PATIENCE_S = 40
 """How long any wait may take. It is only ever used up by a test that fails."""
@@ -73,6 +74,11 @@ class Process:
 
     def first_line(self):
         return wait_until(lambda: self.stdout[:1], f"a first line from {self.command}")[0]
+
+    def status(self, field):
+        """A number from the kernel's account of it, such as VmHWM in KiB."""
+        text = Path(f"/proc/{self.popen.pid}/status").read_text()
+        return int(text.partition(f"\n{field}:")[2].split()[0])
 
     def type(self, line):
         self.popen.stdin.write(line + "\n")

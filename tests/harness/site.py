@@ -2,9 +2,10 @@ import json
 import signal
 from contextlib import ExitStack
 
-from harness.broker import Broker
+from harness.broker import Broker, reserve_port
 from harness.client import Client
 from harness.process import Process
+from harness.relay import Relay
 
 PO_55 = "agneovo-po-55"
 PN_55D3 = "agneovo-pn-55d3"
@@ -28,6 +29,10 @@ class Simulator(Process):
         self.model = model
         self.port = self.first_line()
 
+    @property
+    def tcp_port(self):
+        return int(self.port.rpartition(":")[2])
+
     def display(self, **keys):
         return {"model": self.model, "port": self.port} | keys
 
@@ -48,12 +53,18 @@ class Site(ExitStack):
         self.build_dir = build_dir
         self.binary = build_dir / "display2mqtt"
         self.folder = folder
+        self.is_sanitized = "-fsanitize=" in (build_dir / "CMakeCache.txt").read_text()
         self.broker = self.new_broker()
 
     def new_broker(self):
         broker = Broker(self.folder)
         self.callback(broker.close)
         return broker
+
+    def relay(self, target_port):
+        relay = Relay(reserve_port(), target_port)
+        self.callback(relay.close)
+        return relay
 
     def keep(self, process):
         self.callback(self._end, process)
@@ -104,9 +115,9 @@ class Site(ExitStack):
         self.callback(client.close)
         return client
 
-    def retained(self, base=BASE):
+    def retained(self, base=BASE, **options):
         """What the broker has kept, as a new subscriber gets it."""
-        client = self.client(base)
+        client = self.client(base, **options)
         client.sync()
         return {m.topic: m.payload for m in client.messages if m.retained}
 

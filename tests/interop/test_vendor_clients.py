@@ -1,13 +1,19 @@
 """Clients that others wrote for real displays drive the simulator."""
 
+import sys
 import time
+from types import ModuleType
+from unittest.mock import patch
 
 import pytest
 from nec_pd_sdk.nec_pd_sdk import NECPD
-from pyamasicp.client import Client
-from pyamasicp.commands import Commands
 
 from harness.site import LCD8205, PN_55D3
+
+# pyamasicp imports Home Assistant, and never uses it.
+with patch.dict(sys.modules, homeassistant=ModuleType("homeassistant")):
+    from pyamasicp.client import Client
+    from pyamasicp.commands import Commands
 
 
 def host_and_port(display):

@@ -1,5 +1,6 @@
 add_layer(test_support
-  SOURCES fixtures.cpp rig.cpp transcript.cpp virtual_port.cpp
+  SOURCES
+    fixtures.cpp rig.cpp transcript.cpp virtual_broker.cpp virtual_port.cpp virtual_site.cpp
   USES bridge simulator Catch2::Catch2)
 
 add_library(catch_main STATIC catch_main.cpp)

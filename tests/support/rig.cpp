@@ -30,9 +30,7 @@ Rig::Rig(std::string_view tables, std::string_view actual_model)
 Rig::Rig(const BusSettings& settings, std::string_view actual_model)
     : port(settings, simulate(settings, actual_model)) {
     port.on_events = [this](const Events& happened) { record(happened); };
-    port.line.on_broken_gap = [](const std::string& rule) {
-        throw std::logic_error{"gap broken: " + rule};
-    };
+
     port.line.on_request = [this](const Served& served, TimePoint first_byte) {
         const LineSettings& line = port.line.settings();
         const auto in_ms = [](TimePoint time) { return ratio(time - TimePoint{}, 1ms); };

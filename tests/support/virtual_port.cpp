@@ -6,7 +6,11 @@
 namespace d2m::test {
 
 VirtualPort::VirtualPort(BusSettings settings, std::vector<SimulatedDisplay> displays)
-    : bus(std::move(settings)), line(std::move(displays), {.baud = bus.settings().baud}) {}
+    : bus(std::move(settings)), line(std::move(displays), {.baud = bus.settings().baud}) {
+    line.on_broken_gap = [this](const std::string& rule) {
+        throw std::logic_error{bus.settings().port + ": gap broken: " + rule};
+    };
+}
 
 void VirtualPort::turn(TimePoint now) {
     if (const Bytes bytes = line.take_output(now); !bytes.empty() && is_open_ && !is_half_open) {
@@ -16,6 +20,9 @@ void VirtualPort::turn(TimePoint now) {
         const Bus::Actions actions = bus.advance(now);
         wake_at_ = actions.wake_at;
         again = actions.open_port;
+        if (on_events) {
+            on_events(actions.events);
+        }
         if (actions.close_port) {
             is_open_ = false;
         }
@@ -30,9 +37,6 @@ void VirtualPort::turn(TimePoint now) {
         }
         if (!actions.send.empty() && !is_half_open) {
             line.receive(actions.send, now);
-        }
-        if (on_events) {
-            on_events(actions.events);
         }
     }
     if (wake_at_ <= now) {

@@ -10,6 +10,7 @@
 namespace d2m::test {
 
 /// The production bus joined to a simulated line, in the place of the port driver and the port.
+/// A gap that the simulator finds broken throws.
 class VirtualPort {
 public:
     VirtualPort(BusSettings settings, std::vector<SimulatedDisplay> displays);

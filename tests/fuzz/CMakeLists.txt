@@ -1,0 +1,7 @@
+add_layer(fuzz_targets SOURCES targets.cpp USES test_support)
+
+if(BUILD_FUZZER)
+  add_executable(fuzzer fuzzer.cpp)
+  target_link_libraries(fuzzer PRIVATE fuzz_targets)
+  target_link_options(fuzzer PRIVATE -fsanitize=fuzzer)
+endif()

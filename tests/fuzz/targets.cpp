@@ -1,0 +1,241 @@
+#include "tests/fuzz/targets.hpp"
+
+#include <stdexcept>
+
+#include <nlohmann/json.hpp>
+
+#include "adapters/adapter.hpp"
+#include "adapters/catalogue.hpp"
+#include "adapters/input.hpp"
+#include "gateway/bridge/command_parser.hpp"
+#include "gateway/bridge/json.hpp"
+#include "gateway/bus/poll_load.hpp"
+#include "protocols/modbus_rtu.hpp"
+#include "protocols/nec.hpp"
+#include "protocols/nec_optional.hpp"
+#include "protocols/sicp.hpp"
+#include "support/text.hpp"
+#include "support/text_file.hpp"
+#include "tests/support/fixtures.hpp"
+#include "tests/support/virtual_port.hpp"
+
+namespace d2m::test {
+namespace {
+
+void hold(bool property, const char* name) {
+    if (!property) {
+        throw std::logic_error{name};
+    }
+}
+
+std::string text_of(ByteView input) {
+    return {input.begin(), input.end()};
+}
+Bytes bytes_of(std::string_view text) {
+    return {text.begin(), text.end()};
+}
+
+template <typename Parse, typename Encode>
+void fuzz_codec(ByteView input, Parse parse, Encode encode) {
+    FrameStream stream;
+    const std::size_t piece = input.empty() ? 1 : 1U + (input.back() % 32U);
+    for (std::size_t at = 0; at < input.size(); at += piece) {
+        stream.feed(input.subspan(at, std::min(piece, input.size() - at)));
+        while (const auto frame = stream.next(parse)) {
+            const auto again = parse(encode(*frame));
+            hold(again && again->frame == *frame, "a frame survives encoding and decoding");
+        }
+        hold(stream.held().size() < 300, "a stream holds no more than one frame");
+    }
+}
+
+/// The input as the reply to each of a model's reads, and as requests to its simulator.
+void fuzz_model_on_wire(const std::shared_ptr<const Model>& model, ByteView input) {
+    const Adapter& adapter = adapter_for(*model);
+    for (const Read& read : model->reads) {
+        FrameStream stream;
+        stream.feed(input);
+        std::size_t strays = 0;
+        const auto reply = adapter.take_reply(adapter.read(1, read.location), stream, strays);
+        for (const AttributeId id : read.attributes) {
+            const auto value =
+                reply && *reply ? decode(model->attributes[id].encoding, **reply) : std::nullopt;
+            hold(!value || is_utf8(to_text(*value)), "a display's value is text");
+        }
+    }
+    SimulatedLine{{{model, 1}}, {}}.receive(input, {});
+}
+
+void fuzz_modbus(ByteView input) {
+    fuzz_codec(input, modbus::parse_request, modbus::encode);
+    fuzz_codec(input, modbus::parse_reply, modbus::encode);
+    fuzz_model_on_wire(model_named(po_55), input);
+}
+
+void fuzz_sicp(ByteView input) {
+    fuzz_codec(input, sicp::parse_request, sicp::encode_request);
+    fuzz_codec(input, sicp::parse_reply, sicp::encode_reply);
+    fuzz_model_on_wire(model_named(pn_55d3), input);
+}
+
+void fuzz_nec(ByteView input) {
+    fuzz_codec(input, nec::parse_request, nec::encode);
+    fuzz_codec(input, nec::parse_reply, nec::encode);
+    fuzz_model_on_wire(model_named(lcd8205_basic), input);
+}
+
+void fuzz_nec_optional(ByteView input) {
+    fuzz_codec(input, nec_optional::parse_request, nec_optional::encode_request);
+    fuzz_codec(input, nec_optional::parse_reply, nec_optional::encode_reply);
+    fuzz_model_on_wire(model_named(lcd8205), input);
+}
+
+void fuzz_payload(ByteView input) {
+    static const DisplaySettings display = default_settings("display", model_named(pn_55d3), 1);
+    const std::string payload = text_of(input);
+    const auto check_verdict = [](const Verdict& verdict) {
+        hold(Json::accept(result_payload(verdict)) && !verdict.error.empty(),
+             "a rejection is JSON with a reason");
+    };
+    const Attribute& named =
+        display.model->attributes[payload.size() % display.model->attributes.size()];
+    for (const auto& raw :
+         {parse_json_command(payload), parse_plain_command(named.name(), payload)}) {
+        if (!raw) {
+            check_verdict(raw.error());
+            continue;
+        }
+        const auto [command, rejections] = check_command(*raw, display, false);
+        hold(command.assignments.empty() != rejections.empty(),
+             "a command goes whole or not at all");
+        hold(command.assignments.size() + rejections.size() == raw->members.size(),
+             "each member gets one result");
+        std::ranges::for_each(rejections, check_verdict);
+        for (const auto& [id, value] : command.assignments) {
+            hold(parse_command_value(display.model->attributes[id], to_text(value)) == value,
+                 "an accepted value is one of the attribute's");
+        }
+    }
+    if (const auto refresh = check_refresh(payload, display); !refresh) {
+        check_verdict(refresh.error());
+    }
+}
+
+void fuzz_config(ByteView input) {
+    const std::string text = decode_text(text_of(input));
+    hold(is_utf8(text), "a file is decoded to UTF-8");
+    // These keys would have it read whatever path the fuzzer thinks of.
+    if (text.contains("_file") || text.contains("_dir")) {
+        return;
+    }
+    const auto config = parse_config(text, "fuzz.toml", {});
+    hold(config || (config.error().starts_with("fuzz.toml:") && is_utf8(config.error())),
+         "a mistake is reported with its place");
+    for (const PortConfig& port : config ? config->ports : std::vector<PortConfig>{}) {
+        hold(poll_load(port.bus).total() >= 0, "a port has a load");
+    }
+}
+
+/// Whatever the loader accepts must work: every read and one write of each attribute.
+void fuzz_model(ByteView input) {
+    Problems problems;
+    Catalogue catalogue;
+    catalogue.add("fuzz", parse_toml(decode_text(text_of(input)), "fuzz.toml", problems));
+    const auto model = catalogue.find("fuzz", origin_named("fuzz.toml"), problems);
+    hold((model != nullptr) == (problems.count() == 0),
+         "a model is either loaded or has a mistake");
+    if (!model) {
+        return;
+    }
+    const BusSettings settings{
+        .baud = model->baud, .displays = {default_settings("display", model, 1)}, .polls = false};
+    VirtualPort port{settings, displays_for(settings)};
+    port.line.on_broken_gap = nullptr;  // A random model's reads and writes can look alike.
+    std::size_t open_results = 0;
+    port.on_events = [&](const Events& events) {
+        for (const DisplayEvent& event : events.displays) {
+            open_results -= std::holds_alternative<Result>(event.what) ? 1U : 0U;
+        }
+    };
+    port.bus.submit(0, Refresh{}, {});
+    for (AttributeId id = 0; id < model->attributes.size(); ++id) {
+        if (const Encoding& encoding = model->attributes[id].encoding;
+            model->attributes[id].write) {
+            ++open_results;
+            port.bus.submit(0,
+                            Command{{{id, encoding.range ? Value{encoding.range->highest}
+                                                         : encoding.options.at(0).name}}},
+                            {});
+        }
+    }
+    for (TimePoint now{}; now != never; now = port.next_event()) {
+        port.turn(now);
+    }
+    hold(open_results == 0, "each write gets one result");
+}
+
+}  // namespace
+
+const std::vector<FuzzTarget>& fuzz_targets() {
+    static const std::vector<FuzzTarget> targets{
+        {"modbus_rtu",
+         fuzz_modbus,
+         {hex("01 03 0001 0001 D5CA"), hex("01 03 02 0001 7984"),
+          modbus::encode(modbus::write_request(1, 5, hex("0001 0002")))}},
+        {"sicp",
+         fuzz_sicp,
+         {hex("A6 01 00 00 00 04 01 18 01 BB"), hex("21 01 00 00 04 01 19 02 3E"),
+          sicp::encode_reply({1, 0x15, bytes_of("serial")})}},
+        {"nec",
+         fuzz_nec,
+         {nec::encode({1, nec::Type::set, hex("0010 0032")}),
+          nec::encode({1, nec::Type::get_reply, hex("00 0010 00 0064 0032")}),
+          nec::encode({1, nec::Type::command_reply, hex("02 00 D6 00 0004 0001")})}},
+        {"nec_optional", fuzz_nec_optional, {hex("F5 88 00 FE 03 01 F4 89 00 FE 37 F1 88")}},
+        {"payload",
+         fuzz_payload,
+         {bytes_of(R"({"id":[1],"volume":null})"),
+          bytes_of(R"({"id":"a","power":"ON","gamma":2.2,"volume":5e1})"), bytes_of(" 50.0")}},
+        {"config", fuzz_config, {bytes_of(R"(gateway.id = "a"
+mqtt = { url = "wss://me:secret@[::1]:9/path", keepalive = "5s", version = 5, prefix = "a/b" }
+home_assistant.enabled = false
+groups.wall = { displays = ["one"], broadcast = true }
+[displays.one]
+model = "agneovo-pn-55d3"
+port = "tcp://host"
+address = 2
+gap = "1.5s"
+disable = ["volume"]
+)")}},
+        {"model",
+         fuzz_model,
+         {bytes_of(R"(protocol = "modbus_rtu"
+line.baud = 9600
+timing = { gap = "1s", save_after = "1s" }
+[attributes]
+power = { register = 1, on = [1, 2] }
+volume = { register = 2, byte = 1, mask = 0x7F, range = [0, 50], scale = 0.5, step = 5 }
+firmware = { register = 3, encoding = "version" }
+save_settings = { register = 9 }
+fog = { register = 4, kind = "option", options = { low = 0, high = 1 } }
+)"),
+          bytes_of(R"(protocol = "sicp"
+line.baud = 9600
+[attributes]
+volume = { get = "45", set = "44", range = [0, 9], encoding = "signed", width = 2 }
+bass = { set = "44", byte = 2, range = [0, 9], otherwise = "volume", set_suffix = "00" }
+wall_rows = { get = "23", set = "22", encoding = "grid_rows", base = 5, range = [1, 5] }
+)"),
+          bytes_of(R"(protocol = "nec"
+line.baud = 9600
+[attributes]
+power = { get = "01 D6", set = "C2 03 D6" }
+tint = { optional = 1, range = [0, 9], offset = -1 }
+auto_adjust = { vcp = 0x1E }
+)"),
+          bytes_of("extends = 'agneovo-po-55-basic'\nattributes.mute = false\n")}},
+    };
+    return targets;
+}
+
+}  // namespace d2m::test

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "protocols/bytes.hpp"
+
+namespace d2m::test {
+
+/// Code that takes input from outside, with the properties that must hold for any such input.
+struct FuzzTarget {
+    std::string name;
+    void (*run)(ByteView input);  ///< Throws if a property does not hold.
+    std::vector<Bytes> examples;  ///< Valid input to start from.
+};
+
+const std::vector<FuzzTarget>& fuzz_targets();
+
+}  // namespace d2m::test

@@ -1,0 +1,176 @@
+#include "tests/seeded/faults.hpp"
+
+#include "adapters/input.hpp"
+#include "protocols/nec_optional.hpp"
+#include "support/text.hpp"
+
+namespace d2m::test {
+
+std::string any_value(const Attribute& attribute, Dice& dice) {
+    const Encoding& encoding = attribute.encoding;
+    if (!encoding.options.empty()) {
+        return dice.pick(encoding.options).name;
+    }
+    const Range range = encoding.range.value_or(Range{0, 20, 1});
+    const auto steps = static_cast<std::size_t>((range.highest - range.lowest) / range.step);
+    return format_number(range.lowest + (range.step * static_cast<double>(dice.below(steps + 1))));
+}
+
+Faults::Faults(VirtualSite& site, Referee& referee, Dice& dice)
+    : site_(&site), referee_(&referee), dice_(&dice), spoilt_of_8_(site.ports.size()) {
+    for (std::size_t index = 0; index < site.ports.size(); ++index) {
+        site.ports[index].line.tamper = [this, index](const Served& /*served*/,
+                                                      std::vector<Burst>& bursts) {
+            if (!bursts.empty() && dice_->below(8) < spoilt_of_8_[index]) {
+                spoil(site_->ports[index], bursts);
+            }
+        };
+    }
+    for (const Subject& subject : referee.subjects()) {
+        Behaviour& behaviour = subject.actual->behaviour;
+        behaviour.warm_up = dice.one_in(2) ? dice.up_to(20s) : 0s;
+        behaviour.silent_in_warm_up = dice.one_in(2);
+        if (dice.one_in(3)) {
+            behaviour.forgets = {"volume", dice.pick(subject.actual->model().attributes).name()};
+            std::erase_if(behaviour.forgets, [](const std::string& name) {
+                return find_meaning(name)->kind == Kind::action;
+            });
+        }
+    }
+}
+
+void Faults::spoil(const VirtualPort& port, std::vector<Burst>& bursts) {
+    const Burst reply = bursts.front();
+    const BusSettings& bus = port.bus.settings();
+    const Duration end = reply.delay + wire_time(reply.bytes.size(), bus.baud);
+    const auto cut = static_cast<std::ptrdiff_t>(1 + dice_->below(reply.bytes.size() - 1));
+    Duration timeout = 1h;
+    for (const DisplaySettings& display : bus.displays) {
+        timeout = std::min(timeout, bus.reply_timeout(display));
+    }
+    switch (dice_->below(7)) {
+        case 0:  // Lost
+            bursts.clear();
+            break;
+        case 1: {  // Corrupt. Without a checksum, nothing could tell a damaged value from a true
+                   // one.
+            const bool is_checked = reply.bytes.size() != nec_optional::reply_size;
+            const std::size_t at = is_checked ? dice_->below(reply.bytes.size()) : 0;
+            bursts.front().bytes[at] ^= low_byte(1U << dice_->below(8));
+            break;
+        }
+        case 2:  // Cut
+            bursts.front().bytes.resize(static_cast<std::size_t>(cut));
+            break;
+        case 3:  // Split
+            bursts = {{reply.delay, {reply.bytes.begin(), reply.bytes.begin() + cut}},
+                      {end + dice_->up_to(200ms), {reply.bytes.begin() + cut, reply.bytes.end()}}};
+            break;
+        case 4:  // Doubled
+            bursts.push_back({end + dice_->up_to(10ms), reply.bytes});
+            break;
+        case 5:  // Late
+            bursts.front().delay = timeout + dice_->up_to(timeout * 8 / 10);
+            break;
+        default:  // Behind noise
+            bursts.front().bytes = concatenate(dice_->bytes(1 + dice_->below(20)), reply.bytes);
+    }
+}
+
+void Faults::stir() {
+    const std::size_t kind = dice_->below(10);
+    if (kind < 4) {
+        upset_port(dice_->below(site_->ports.size()));
+    } else if (kind < 9) {
+        upset_display(dice_->pick(referee_->subjects()));
+    } else {
+        upset_broker();
+    }
+}
+
+void Faults::upset_port(std::size_t index) {
+    VirtualPort& port = site_->ports[index];
+    switch (dice_->below(8)) {
+        case 0:
+            port.can_open = false;
+            port.hang_up(site_->now);
+            break;
+        case 1:
+            port.hang_up(site_->now);
+            break;
+        case 2:
+            port.is_half_open = port.bus.settings().is_network;
+            break;
+        case 3:
+            port.line.inject(dice_->bytes(dice_->below(2000)), site_->now);
+            break;
+        default:
+            port.can_open = true;
+            spoilt_of_8_[index] = dice_->below(7);
+    }
+}
+
+void Faults::upset_display(const Subject& subject) {
+    SimulatedDisplay& display = *subject.actual;
+    const Model& model = display.model();
+    const AttributeId id = dice_->one_in(4) ? *model.power : dice_->below(model.attributes.size());
+    const Attribute& attribute = model.attributes[id];
+    switch (dice_->below(8)) {
+        case 0:
+            display.behaviour.unplugged = true;
+            break;
+        case 1:
+            display.behaviour.refuses = {attribute.name()};
+            break;
+        case 2:  // A report with anything in it, and where its length can vary, of any length.
+            if (attribute.read && attribute.read != model.lead_read &&
+                attribute.meaning.cadence != Cadence::identity) {
+                const Location& location = model.reads[*attribute.read].location;
+                const bool varies = location.space == Space::sicp_command;
+                display.set_data(*attribute.read,
+                                 dice_->bytes(varies ? 1 + dice_->below(12) : location.size));
+            }
+            break;
+        case 3:
+        case 4:
+            if (attribute.read && attribute.meaning.kind != Kind::text) {
+                display.set(id, parse_value(attribute, any_value(attribute, *dice_)).value());
+            }
+            break;
+        default:
+            display.behaviour.unplugged = false;
+            return;
+    }
+    referee_->changed_by_hand(subject);
+}
+
+void Faults::upset_broker() {
+    VirtualBroker& broker = site_->broker;
+    const TimePoint until = site_->now + dice_->up_to(20s);
+    if (dice_->one_in(2)) {
+        broker.fail_until(until, dice_->one_in(2));
+    } else if (dice_->one_in(2)) {
+        broker.frozen_until = until;
+    } else {
+        broker.latency = 1ms + dice_->up_to(300ms);
+    }
+}
+
+void Faults::heal() {
+    std::ranges::fill(spoilt_of_8_, 0);
+    site_->broker.latency = 1ms;
+    for (VirtualPort& port : site_->ports) {
+        port.can_open = true;
+    }
+    for (const Subject& subject : referee_->subjects()) {
+        subject.actual->behaviour.unplugged = false;
+        subject.actual->behaviour.refuses.clear();
+        if (const AttributeId power = *subject.actual->model().power;
+            subject.actual->value(power) != Value{value_on}) {
+            subject.actual->set(power, value_on);
+            referee_->changed_by_hand(subject);
+        }
+    }
+}
+
+}  // namespace d2m::test

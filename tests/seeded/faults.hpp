@@ -1,0 +1,33 @@
+#pragma once
+
+#include "tests/seeded/referee.hpp"
+#include "tests/support/dice.hpp"
+
+namespace d2m::test {
+
+/// Does to a site what real ones have done to them.
+class Faults {
+public:
+    Faults(VirtualSite& site, Referee& referee, Dice& dice);
+
+    /// Starts or ends one fault.
+    void stir();
+    /// Ends them all, and switches every display on.
+    void heal();
+
+private:
+    void spoil(const VirtualPort& port, std::vector<Burst>& bursts);
+    void upset_port(std::size_t index);
+    void upset_display(const Subject& subject);
+    void upset_broker();
+
+    VirtualSite* site_;
+    Referee* referee_;
+    Dice* dice_;
+    std::vector<std::size_t> spoilt_of_8_;  ///< How many replies in eight, by port.
+};
+
+/// One of an attribute's values, as text.
+std::string any_value(const Attribute& attribute, Dice& dice);
+
+}  // namespace d2m::test

@@ -1,0 +1,99 @@
+#include "protocols/sicp.hpp"
+#include "support/text.hpp"
+#include "tests/support/catch.hpp"
+#include "tests/support/rig.hpp"
+
+namespace d2m::test {
+namespace {
+
+TEST_CASE("a late acknowledgement is never credited to the next request") {
+    Rig rig{chain_of(1, pn_55d3, rarely)};
+    rig.settle();
+    const auto lateness = GENERATE(600ms, 1100ms, 1700ms, 2300ms);
+    // The display takes the key, says so late, and hears nothing after that.
+    rig.port.line.tamper = [&](const Served& /*served*/, std::vector<Burst>& bursts) {
+        for (Burst& burst : bursts) {
+            burst.delay = lateness;
+        }
+        rig.display(1).behaviour.unplugged = true;
+    };
+    rig.order(1, "remote_key=menu");
+    rig.order(1, "source=vga");
+    rig.run_until_results(2);
+    CHECK(rig.results == Lines{"d1 remote_key=menu timeout", "d1 source=vga timeout"});
+    CHECK(rig.known(1, "source") == "hdmi");
+}
+
+TEST_CASE("a reply from the wrong monitor ID is counted, and not believed") {
+    Rig rig{chain_of(2, pn_55d3, rarely)};
+    rig.settle();
+    rig.port.line.tamper = [](const Served& /*served*/, std::vector<Burst>& bursts) {
+        bursts = {{20ms, hex("21 02 00 00 04 01 19 01 3E")}};  // Monitor 2 is off.
+    };
+    rig.order(1, "power?");
+    rig.run_for(3s);
+    CHECK(rig.known(1, "power") == "ON");
+    CHECK(rig.known(2, "power") == "ON");
+    CHECK(rig.state(1).counters().bad_frames > 0);
+}
+
+TEST_CASE("endless garbage stops nothing, gives no value, and is logged once") {
+    const std::string model = GENERATE(po_55, pn_55d3, lcd8205);
+    Rig rig{chain_of(1, model, "poll_interval = '5s'")};
+    rig.settle();
+    rig.display(1).behaviour.unplugged = true;
+    Bytes garbage;
+    while (wire_time(garbage.size(), model_named(model)->baud) < 60s) {
+        append(garbage, hex("F1 07 01 03 21 01 00 00 FF 30"));
+    }
+    rig.port.line.inject(garbage, rig.now);
+    rig.order(1, "source=vga");
+    rig.run_for(59s);
+    CHECK(rig.results == Lines{"d1 source=vga timeout"});
+    CHECK(rig.events == Lines{"d1 offline"});
+    rig.display(1).behaviour.unplugged = false;
+    rig.run_for(60s);
+    CHECK(rig.log == Lines{"d1: offline: it does not answer", "d1: online"});
+}
+
+TEST_CASE("a short report gives the fields that it has, and is written back as short") {
+    Rig rig{chain_of(1, pn_55d3, rarely)};
+    const Model& model = rig.display(1).model();
+    const auto report = GENERATE("0A 14 1E", "0A 14 1E 28 32 3C 01 77 77");
+    rig.display(1).set_data(*model.attributes[id_of(model, "brightness")].read, hex(report));
+    rig.settle();
+    CHECK(rig.known(1, "contrast") == "30");
+    CHECK(rig.known(1, "tint") == (hex(report).size() == 3 ? "unknown" : "50"));
+    rig.order(1, "brightness=1");
+    rig.run_until_results(1);
+    CHECK(rig.results == Lines{"d1 brightness=1 ok"});
+    CHECK_THAT(rig.writes().at(0).request,
+               mentions(std::string{"01 32 01"} + std::string{report}.substr(2)));
+    CHECK(hex(rig.writes().at(0).request).size() == 9 + hex(report).size());
+}
+
+TEST_CASE("a display's text that is not UTF-8 stays text") {
+    Rig rig{chain_of(1, pn_55d3, rarely)};
+    const Model& model = rig.display(1).model();
+    rig.display(1).set_data(*model.attributes[id_of(model, "serial_number")].read,
+                            hex("41 FF 0A 1B 42 00 43"));
+    rig.settle();
+    CHECK(rig.known(1, "serial_number") == R"(A\xFF\x0A\x1BB)");
+}
+
+TEST_CASE("the double of a report is not taken for the next one of its kind") {
+    Rig rig{chain_of(1, pn_55d3, rarely)};
+    rig.settle();
+    rig.port.line.tamper = [](const Served& served, std::vector<Burst>& bursts) {
+        bursts.push_back({35ms, served.reply});
+    };
+    rig.order(1, "volume?");
+    rig.run_for(25ms);
+    rig.change(1, "volume=5");
+    rig.order(1, "volume?");
+    rig.run_for(1s);
+    CHECK(rig.known(1, "volume") == "5");
+}
+
+}  // namespace
+}  // namespace d2m::test
