@@ -13,6 +13,9 @@ Request Adapter::read(Address address, const Location& location) const {
 Request Adapter::write(Address address, const Location& location, Bytes data) const {
     Request request{.address = address, .location = location, .data = std::move(data)};
     frame(request);
+    if (address == broadcast_address) {
+        request.answer = Answer::none;
+    }
     return request;
 }
 

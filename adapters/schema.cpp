@@ -1,9 +1,44 @@
 #include "adapters/schema.hpp"
 
 #include <algorithm>
+#include <array>
+#include <map>
+#include <utility>
 
 namespace d2m {
 namespace {
+
+/// The controls that people use have icons of their own. A unit says what most numbers measure.
+void add_presentation(Meaning& meaning) {
+    using Table = std::map<std::string_view, const char*>;
+    static const Table everyday_icons{
+        {"power", "power"},
+        {"source", "video-input-hdmi"},
+        {"temperature", "thermometer"},
+        {"volume", "volume-high"},
+        {"mute", "volume-off"},
+        {"remote_key", "remote"},
+        {"picture_mode", "image-filter-vintage"},
+        {"brightness", "brightness-6"},
+        {"contrast", "contrast-circle"},
+        {"color_temperature", "palette"},
+        {"aspect", "aspect-ratio"},
+        {"operating_hours", "timer-outline"},
+    };
+    static const Table quantity_by_unit{
+        {"°C", "temperature"}, {"lx", "illuminance"}, {"h", "duration"}, {"s", "duration"}};
+    static const Table quantity_by_name{
+        {"fan_running", "running"},
+        {"fan_hysteresis", ""},  // A difference, which would be converted to °F as a temperature.
+    };
+    const auto look_up = [](const Table& table, std::string_view key, const char* otherwise) {
+        return table.contains(key) ? table.at(key) : otherwise;
+    };
+    meaning.icon = look_up(everyday_icons, meaning.name, "");
+    meaning.is_everyday = !meaning.icon.empty();
+    meaning.quantity =
+        look_up(quantity_by_name, meaning.name, look_up(quantity_by_unit, meaning.unit, ""));
+}
 
 std::vector<Meaning> make_schema() {
     using enum Kind;
@@ -153,6 +188,7 @@ std::vector<Meaning> make_schema() {
     for (const Row& row : rows) {
         meanings.push_back({row.name, row.kind, row.label, row.section, row.unit, row.cadence,
                             row.order, row.needs_enable});
+        add_presentation(meanings.back());
     }
     return meanings;
 }
@@ -167,6 +203,13 @@ std::span<const Meaning> schema() {
 const Meaning* find_meaning(std::string_view name) {
     const auto found = std::ranges::find(schema(), name, &Meaning::name);
     return found == schema().end() ? nullptr : &*found;
+}
+
+std::string_view icon_of(const Meaning& meaning) {
+    constexpr std::array by_section{"monitor",        "image", "speaker", "view-grid",
+                                    "power-settings", "menu",  "fan",     "information-outline"};
+    return meaning.icon.empty() ? by_section.at(std::to_underlying(meaning.section))
+                                : std::string_view{meaning.icon};
 }
 
 const std::vector<std::string>& kind_names() {

@@ -31,11 +31,15 @@ struct Meaning {
     Cadence cadence = Cadence::setting;
     WriteOrder order = WriteOrder::value;
     bool needs_enable = false;  ///< Too drastic to offer unless the configuration asks for it.
+    std::string icon;           ///< From Material Design Icons; empty for its section's.
+    std::string quantity;  ///< What is measured, in the words of Home Assistant's device classes.
+    bool is_everyday = true;  ///< Otherwise a service setting, kept out of sight at first.
 };
 
 /// In the order in which attributes are shown.
 std::span<const Meaning> schema();
 const Meaning* find_meaning(std::string_view name);
+std::string_view icon_of(const Meaning& meaning);
 
 /// The public names of `Kind` and `Section`, by their values.
 const std::vector<std::string>& kind_names();
@@ -44,6 +48,10 @@ const std::vector<std::string>& section_names();
 /// The few attributes that the gateway's own logic depends on.
 namespace well_known {
 inline constexpr std::string_view power = "power";
+inline constexpr std::string_view source = "source";
+inline constexpr std::string_view volume = "volume";
+inline constexpr std::string_view firmware = "firmware";
+inline constexpr std::string_view serial_number = "serial_number";
 inline constexpr std::string_view save_settings = "save_settings";
 }  // namespace well_known
 

@@ -1,26 +1,28 @@
 #include "gateway/bridge/bridge.hpp"
 
 #include <algorithm>
-#include <numeric>
-#include <utility>
 
 #include "support/text.hpp"
 
 namespace d2m {
 namespace {
 
-/// The topics of a display's page, in the order in which they go out. `info` comes first, so that
+/// The topics of a display's page, in the order in which they go out. `info` comes early, so that
 /// values can be understood, and `availability` last, so that `online` follows the values.
-constexpr std::size_t info_topic = 0;
+constexpr std::size_t discovery_topic = 0;
+constexpr std::size_t info_topic = 1;
 constexpr std::size_t value_topic(AttributeId attribute) {
-    return attribute + 1;
+    return attribute + 2;
 }
-std::size_t state_topic(const Display& display) {
-    return value_topic(display.settings().model->attributes.size());
+std::size_t state_topic(const Member& member) {
+    return value_topic(member.settings().model->attributes.size());
 }
-std::size_t availability_topic(const Display& display) {
-    return state_topic(display) + 1;
+std::size_t availability_topic(const Member& member) {
+    return state_topic(member) + 1;
 }
+
+/// A group's page has this after its discovery.
+constexpr std::size_t summary_topic = 1;
 
 constexpr std::size_t bridge_info_topic = 0;
 constexpr std::size_t bridge_health_topic = 1;
@@ -36,47 +38,37 @@ Duration health_interval(std::size_t displays) {
     return displays <= 100 ? 10s : 60s;
 }
 
+std::vector<std::string> keys_of(const std::vector<Member>& members) {
+    std::vector<std::string> keys(members.size());
+    std::ranges::transform(members, keys.begin(),
+                           [](const Member& member) { return member.settings().key; });
+    return keys;
+}
+
 }  // namespace
 
 Bridge::Bridge(const Config& config, std::vector<const Bus*> buses, Identity identity,
                TimePoint now)
     : gateway_id_(config.gateway_id),
       base_topic_(config.base_topic()),
-      identity_(std::move(identity)),
-      groups_(config.groups),
       buses_(std::move(buses)),
-      members_(members_of(buses_)),
-      outbox_(topics_per_page(), room_for_results(members_.size()),
-              [this](std::size_t page, std::size_t index) {
-                  return page == bridge_page() ? render_bridge(index) : render_display(page, index);
-              }),
+      directory_(buses_, config.groups),
+      info_{
+          topic("bridge", "info"),
+          bridge_info_payload(identity, gateway_id_, keys_of(directory_.members()), config.groups),
+          true},
+      outbox_(topics_per_page(), room_for_results(directory_.members().size()),
+              [this](std::size_t page, std::size_t index) { return render(page, index); }),
       session_(base_topic_, outbox_),
+      announcer_(config, directory_, std::move(identity.version), session_, outbox_),
       health_(buses_.size(), now),
-      now_(now) {
-    for (std::size_t page = 0; page < members_.size(); ++page) {
-        page_by_key_.emplace(members_[page].display->settings().key, page);
-        if (members_[page].id == 0) {
-            first_page_of_port_.push_back(page);
-        }
-    }
-}
-
-std::vector<Bridge::Member> Bridge::members_of(std::span<const Bus* const> buses) {
-    std::vector<Member> members;
-    for (std::size_t port = 0; port < buses.size(); ++port) {
-        for (DisplayId id = 0; id < buses[port]->displays().size(); ++id) {
-            members.push_back({port, id, &buses[port]->displays()[id]});
-        }
-    }
-    return members;
-}
+      summaries_(directory_.groups().size()),
+      now_(now) {}
 
 std::vector<std::size_t> Bridge::topics_per_page() const {
-    std::vector<std::size_t> counts;
-    counts.reserve(members_.size() + 1);
-    for (const Member& member : members_) {
-        counts.push_back(availability_topic(*member.display) + 1);
-    }
+    std::vector<std::size_t> counts(bridge_page(), summary_topic + 1);
+    std::ranges::transform(directory_.members(), counts.begin(),
+                           [](const Member& member) { return availability_topic(member) + 1; });
     counts.push_back(bridge_availability_topic + 1);
     return counts;
 }
@@ -89,30 +81,30 @@ Message Bridge::last_will() const {
     return {topic("bridge", "availability"), "offline", true};
 }
 
-Message Bridge::bridge_info() const {
-    std::vector<std::string> keys(members_.size());
-    std::ranges::transform(members_, keys.begin(),
-                           [](const Member& member) { return member.display->settings().key; });
-    return {topic("bridge", "info"), bridge_info_payload(identity_, gateway_id_, keys, groups_),
-            true};
+std::optional<Message> Bridge::render(std::size_t page, std::size_t index) {
+    if (page < group_page(0)) {
+        return render_display(directory_.members()[page], index);
+    }
+    return page < bridge_page() ? render_group(page - group_page(0), index) : render_bridge(index);
 }
 
 /// What has not been read since the start is left as the broker has it.
-std::optional<Message> Bridge::render_display(std::size_t page, std::size_t index) const {
-    const Display& display = *members_[page].display;
-    const DisplaySettings& settings = display.settings();
-    const Readings& readings = display.readings();
+std::optional<Message> Bridge::render_display(const Member& member, std::size_t index) const {
+    const DisplaySettings& settings = member.settings();
+    const Readings& readings = member.display->readings();
     const auto retained = [&](std::string_view leaf, std::string payload) {
         return Message{topic(settings.key, leaf), std::move(payload), true};
     };
+    if (index == discovery_topic) {
+        return announcer_.announcement(settings.key);
+    }
     if (index == info_topic) {
-        return retained("info",
-                        info_payload(settings, buses_[members_[page].port]->settings().port));
+        return retained("info", info_payload(settings, buses_[member.port]->settings().port));
     }
-    if (index == availability_topic(display)) {
-        return retained("availability", display.online() ? "online" : "offline");
+    if (index == availability_topic(member)) {
+        return retained("availability", member.display->online() ? "online" : "offline");
     }
-    if (index == state_topic(display)) {
+    if (index == state_topic(member)) {
         return readings.has_any()
                    ? std::optional{retained("state", state_payload(settings, readings))}
                    : std::nullopt;
@@ -125,9 +117,21 @@ std::optional<Message> Bridge::render_display(std::size_t page, std::size_t inde
     return retained(settings.model->attributes[id].name(), value ? to_text(*value) : "");
 }
 
+std::optional<Message> Bridge::render_group(std::size_t group, std::size_t index) {
+    const Group& described = directory_.groups()[group];
+    if (index == discovery_topic) {
+        return announcer_.announcement(described.key);
+    }
+    std::string summary = directory_.summary(described);
+    if (std::exchange(summaries_[group], summary) == summary) {
+        return std::nullopt;
+    }
+    return Message{topic(described.key, "summary"), std::move(summary), true};
+}
+
 std::optional<Message> Bridge::render_bridge(std::size_t index) {
     if (index == bridge_info_topic) {
-        return bridge_info();
+        return info_;
     }
     if (index == bridge_health_topic) {
         return Message{topic("bridge", "health"), health_.report(buses_, outbox_.dropped(), now_),
@@ -137,22 +141,40 @@ std::optional<Message> Bridge::render_bridge(std::size_t index) {
 }
 
 void Bridge::connected(TimePoint now) {
-    session_.connected(bridge_info(), now);
-    health_due_ = now + health_interval(members_.size());
+    session_.connected(info_, now);
+    announcer_.connected();
+    std::ranges::fill(summaries_, "");
+    health_due_ = now + health_interval(directory_.members().size());
 }
 
 std::optional<BrokerRequest> Bridge::next_request(TimePoint now) {
     now_ = now;
     if (now >= health_due_ && !stopping_) {
         outbox_.mark(bridge_page(), bridge_health_topic);
-        health_due_ = now + health_interval(members_.size());
+        health_due_ = now + health_interval(directory_.members().size());
     }
+    follow(announcer_.advance(now));
     return session_.next_request(now);
 }
 
+void Bridge::follow(const Announcer::Actions& actions) {
+    if (actions.republish_everything) {
+        std::ranges::fill(summaries_, "");
+        outbox_.mark_all();
+    }
+    for (const std::string& name : actions.announce) {
+        if (const auto member = directory_.find_member(name)) {
+            outbox_.mark(*member, discovery_topic);
+        } else if (const Group* group = directory_.find_group(name)) {
+            outbox_.mark(group_page(static_cast<std::size_t>(group - directory_.groups().data())),
+                         discovery_topic);
+        }
+    }
+}
+
 TimePoint Bridge::wake_at() const {
-    return session_.is_connected() && !stopping_ ? std::min(health_due_, session_.wake_at())
-                                                 : session_.wake_at();
+    return std::min({session_.wake_at(), announcer_.wake_at(),
+                     session_.is_connected() && !stopping_ ? health_due_ : never});
 }
 
 void Bridge::stop() {
@@ -165,28 +187,45 @@ bool Bridge::has_stopped() const {
 }
 
 void Bridge::report(std::size_t port, std::span<const DisplayEvent> events) {
-    for (const auto& [id, what] : events) {
-        const std::size_t page = first_page_of_port_[port] + id;
-        const Display& display = *members_[page].display;
-        const auto& attributes = display.settings().model->attributes;
+    for (const auto& [display, what] : events) {
+        const MemberId id = directory_.member_at(port, display);
+        const Member& member = directory_.members()[id];
         if (const auto* changed = std::get_if<ValueChanged>(&what)) {
-            outbox_.mark(page, value_topic(changed->attribute));
-            if (attributes[changed->attribute].read) {
-                outbox_.mark(page, state_topic(display));
-            }
+            value_changed(id, changed->attribute);
         } else if (const auto* result = std::get_if<Result>(&what)) {
-            publish_result(page, {attributes[result->attribute].name(), result->value,
-                                  result->status, result->error, result->id});
+            publish_result(id, {member.settings().model->attributes[result->attribute].name(),
+                                result->value, result->status, result->error, result->id});
+        } else if (std::holds_alternative<Refreshed>(what)) {
+            outbox_.mark(id, state_topic(member));
         } else {
-            outbox_.mark(page, std::holds_alternative<Refreshed>(what)
-                                   ? state_topic(display)
-                                   : availability_topic(display));
+            outbox_.mark(id, availability_topic(member));
+            mark_summaries(member);
         }
     }
 }
 
-void Bridge::publish_result(std::size_t page, const Verdict& verdict) {
-    const std::string& key = members_[page].display->settings().key;
+void Bridge::value_changed(MemberId id, AttributeId attribute) {
+    const Member& member = directory_.members()[id];
+    const Attribute& changed = member.settings().model->attributes[attribute];
+    outbox_.mark(id, value_topic(attribute));
+    if (changed.read) {
+        outbox_.mark(id, state_topic(member));
+    }
+    if (changed.name() == well_known::firmware || changed.name() == well_known::serial_number) {
+        outbox_.mark(id, discovery_topic);
+    } else if (changed.meaning.section == Section::main) {
+        mark_summaries(member);
+    }
+}
+
+void Bridge::mark_summaries(const Member& member) {
+    for (const std::size_t group : member.groups) {
+        outbox_.mark(group_page(group), summary_topic);
+    }
+}
+
+void Bridge::publish_result(MemberId member, const Verdict& verdict) {
+    const std::string& key = directory_.members()[member].settings().key;
     const bool is_routine = verdict.status == Status::ok || verdict.status == Status::superseded;
     if (const auto level = is_routine ? log::Level::debug : log::Level::info;
         log::enabled(level) && (is_routine || may_complain())) {
@@ -196,7 +235,7 @@ void Bridge::publish_result(std::size_t page, const Verdict& verdict) {
                         to_text(verdict.status), verdict.error.empty() ? "" : ": ", verdict.error));
     }
     const bool had_dropped = outbox_.dropped() > 0;
-    outbox_.push(page, {topic(key, "result"), result_payload(verdict)});
+    outbox_.push(member, {topic(key, "result"), result_payload(verdict)});
     if (!had_dropped && outbox_.dropped() > 0) {
         log::warning(
             "results come faster than the broker takes them, so the oldest are dropped; "
@@ -223,16 +262,16 @@ std::vector<Dispatch> Bridge::received(const Message& message, TimePoint now) {
     const bool was_sweeping = session_.is_sweeping();
     session_.received(message, now);
     if (!message.topic.starts_with(base_topic_ + "/")) {
+        announcer_.received(message, now);
         return {};
     }
     const auto levels = split(std::string_view{message.topic}.substr(base_topic_.size() + 1), '/');
     const bool is_get = levels.size() == 2 && levels[1] == "get";
     const bool is_set = (levels.size() == 2 || levels.size() == 3) && levels.back() == "set";
     if (!is_get && !is_set) {
-        if (levels.size() == 2 && levels[0] == "bridge" && levels[1] == "info") {
+        if (message.topic == info_.topic) {
             watch_for_twin(message);
-        }
-        if (levels.size() == 2 && message.retained) {
+        } else if (levels.size() == 2 && message.retained) {
             sweep(levels[0], levels[1]);
         }
         return {};
@@ -247,107 +286,28 @@ std::vector<Dispatch> Bridge::received(const Message& message, TimePoint now) {
         }
         return {};
     }
-    if (is_get) {
-        return dispatch_get(levels[0], message.payload);
-    }
-    return dispatch_set(levels[0], levels.size() == 3
-                                       ? parse_plain_command(levels[1], message.payload)
-                                       : parse_json_command(message.payload));
+    return take_command(levels, message.payload);
 }
 
-/// Clears a retained topic of a display or attribute that has left the configuration.
-void Bridge::sweep(std::string_view name, std::string_view leaf) {
-    if (name == "bridge") {
-        return;
+std::vector<Dispatch> Bridge::take_command(std::span<const std::string_view> levels,
+                                           std::string_view payload) {
+    const std::string_view name = levels.front();
+    std::optional<Routed> routed;
+    std::string id;
+    if (levels.back() == "get") {
+        routed = route_get(directory_, name, payload);
+    } else {
+        const auto raw = levels.size() == 3 ? parse_plain_command(levels[1], payload)
+                                            : parse_json_command(payload);
+        id = raw ? raw->id : raw.error().id;
+        routed = route_set(directory_, name, raw, ++commands_);
     }
-    if (const auto page = page_by_key_.find(name); page != page_by_key_.end()) {
-        const DisplaySettings& settings = members_[page->second].display->settings();
-        const auto id = settings.model->find(leaf);
-        if (leaf == "state" || leaf == "info" || leaf == "availability" ||
-            (id && settings.offered[*id])) {
-            return;
+    if (routed) {
+        for (const auto& [member, verdict] : routed->rejections) {
+            publish_result(member, verdict);
         }
+        return std::move(routed->dispatches);
     }
-    log::write(log::Level::debug,
-               fmt::format("clearing {}, which is no longer configured", topic(name, leaf)));
-    outbox_.erase_topic(topic(name, leaf));
-}
-
-/// Two gateways with one id overwrite each other's `bridge/info`. Another run's is normal when
-/// first connecting, and possible once more from a broker that restarts with old data.
-void Bridge::watch_for_twin(const Message& info) {
-    constexpr int certain = 3;
-    const std::string instance = instance_in(info.payload);
-    if (instance.empty() || instance == identity_.instance || twin_sightings_ >= certain) {
-        return;
-    }
-    twin_sightings_ += info.retained ? 1 : certain;
-    if (twin_sightings_ < certain) {
-        return;
-    }
-    log::write(log::Level::error,
-               fmt::format("another gateway on this broker has the same id, {}, and the two "
-                           "disturb each other; give each its own [gateway] id",
-                           quote(gateway_id_)));
-    outbox_.mark(bridge_page(), bridge_info_topic);  // So that the other one finds out too.
-}
-
-std::vector<std::size_t> Bridge::addressees(std::string_view name) const {
-    std::vector<std::size_t> pages;
-    if (const auto page = page_by_key_.find(name); page != page_by_key_.end()) {
-        pages.push_back(page->second);
-    } else if (const auto group = std::ranges::find(groups_, name, &GroupConfig::key);
-               group != groups_.end()) {
-        for (const std::string& key : group->displays) {
-            pages.push_back(page_by_key_.at(key));
-        }
-    } else if (name == "all") {
-        pages.resize(members_.size());
-        std::iota(pages.begin(), pages.end(), 0);
-    }
-    return pages;
-}
-
-std::vector<Dispatch> Bridge::dispatch_get(std::string_view name, std::string_view payload) {
-    std::vector<Dispatch> dispatches;
-    const auto pages = addressees(name);
-    if (pages.empty()) {
-        reject_unknown(name, {});
-    }
-    for (const std::size_t page : pages) {
-        const Member& member = members_[page];
-        if (const auto refresh = check_refresh(payload, member.display->settings())) {
-            dispatches.push_back({member.port, member.id, *refresh});
-        } else {
-            publish_result(page, refresh.error());
-        }
-    }
-    return dispatches;
-}
-
-std::vector<Dispatch> Bridge::dispatch_set(std::string_view name,
-                                           const std::expected<RawCommand, Verdict>& raw) {
-    std::vector<Dispatch> dispatches;
-    const auto pages = addressees(name);
-    if (pages.empty()) {
-        reject_unknown(name, raw ? raw->id : raw.error().id);
-    }
-    for (const std::size_t page : pages) {
-        const Member& member = members_[page];
-        CheckedCommand checked =
-            raw ? check_command(*raw, member.display->settings(), !page_by_key_.contains(name))
-                : CheckedCommand{.rejections = {raw.error()}};
-        for (const Verdict& verdict : checked.rejections) {
-            publish_result(page, verdict);
-        }
-        if (!checked.command.assignments.empty()) {
-            dispatches.push_back({member.port, member.id, std::move(checked.command)});
-        }
-    }
-    return dispatches;
-}
-
-void Bridge::reject_unknown(std::string_view name, const std::string& id) {
     const std::string error = fmt::format(
         "this gateway has no display or group {}; bridge/info lists those it has", quote(name));
     if (may_complain()) {
@@ -357,6 +317,49 @@ void Bridge::reject_unknown(std::string_view name, const std::string& id) {
         outbox_.push(bridge_page(),
                      {topic(name, "result"), result_payload({.error = error, .id = id})});
     }
+    return {};
+}
+
+/// Clears a retained topic of a display, group or attribute that has left the configuration.
+void Bridge::sweep(std::string_view name, std::string_view leaf) {
+    bool is_current = name == "bridge";
+    if (const auto member = directory_.find_member(name)) {
+        const DisplaySettings& settings = directory_.members()[*member].settings();
+        const auto id = settings.model->find(leaf);
+        is_current = leaf == "state" || leaf == "info" || leaf == "availability" ||
+                     (id && settings.offered[*id]);
+    } else if (directory_.find_group(name) != nullptr) {
+        is_current = leaf == "summary";
+    } else if (!is_current) {
+        announcer_.name_has_gone(name);
+    }
+    if (!is_current) {
+        log::write(log::Level::debug,
+                   fmt::format("clearing {}, which is no longer configured", topic(name, leaf)));
+        outbox_.send_early({topic(name, leaf), "", true});
+    }
+}
+
+/// Two gateways with one id overwrite each other's `bridge/info`. Another run's is normal when
+/// first connecting, and possible once more from a broker that restarts with old data.
+void Bridge::watch_for_twin(const Message& info) {
+    constexpr int certain = 3;
+    if (twin_sightings_ >= 4 * certain || info.payload == info_.payload ||
+        instance_in(info.payload).empty()) {
+        return;
+    }
+    const bool knew = twin_sightings_ >= certain;
+    twin_sightings_ += info.retained ? 1 : certain;
+    if (twin_sightings_ < certain) {
+        return;
+    }
+    if (!knew) {
+        log::write(log::Level::error,
+                   fmt::format("another gateway on this broker has the same id, {}, and the two "
+                               "disturb each other; give each its own [gateway] id",
+                               quote(gateway_id_)));
+    }
+    outbox_.mark(bridge_page(), bridge_info_topic);  // So that the other one finds out too.
 }
 
 }  // namespace d2m

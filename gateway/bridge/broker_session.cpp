@@ -8,8 +8,6 @@
 namespace d2m {
 namespace {
 
-/// Below Mosquitto's Receive Maximum of 20, past which Paho slows to a crawl under MQTT 5.
-constexpr std::size_t most_in_flight = 16;
 /// A broker that denies reading usually does so by saying nothing.
 constexpr Duration sweep_patience = 2s;
 
@@ -23,13 +21,14 @@ void BrokerSession::connected(Message marker, TimePoint now) {
     sweep_saw_anything_ = false;
     // At QoS 0, since a broker queues only so many messages that wait for an acknowledgement.
     set_up_ = {Subscribe{base_topic_ + "/+/+/set"}, Subscribe{sweep_filter(), 0}, marker_};
-    outbox_->mark_all();
+    outbox_->restart();
 }
 
 void BrokerSession::disconnected() {
     phase_ = Phase::down;
     drained_ = false;
     set_up_.clear();
+    to_watch_.clear();
     for (auto& [id, request] : std::views::reverse(in_flight_)) {
         if (auto* message = std::get_if<Message>(&request);
             message != nullptr && !message->retained) {
@@ -51,6 +50,13 @@ void BrokerSession::completed(RequestId id, std::string_view error, TimePoint no
     if (const auto* subscribe = std::get_if<Subscribe>(&entry.mapped())) {
         if (subscribe->filter == sweep_filter()) {
             sweep_until_ = now;
+        } else if (!subscribe->filter.starts_with(base_topic_ + "/")) {
+            if (!std::exchange(warned_of_watch_, true)) {
+                log::warning(
+                    "the broker refused the subscription to {} ({}), so Home Assistant may keep "
+                    "removed entities; allow it in the broker's access rules",
+                    subscribe->filter, error);
+            }
         } else if (subscribe->filter != marker_.topic) {
             log::write(
                 log::Level::error,
@@ -60,9 +66,11 @@ void BrokerSession::completed(RequestId id, std::string_view error, TimePoint no
         }
     } else if (const auto* message = std::get_if<Message>(&entry.mapped());
                message != nullptr && !std::exchange(warned_of_publish_, true)) {
-        log::write(log::Level::error, fmt::format("the broker refused a message on {} ({}); allow "
-                                                  "writing to {}/# in its access rules",
-                                                  message->topic, error, base_topic_));
+        log::write(
+            log::Level::error,
+            fmt::format(
+                "the broker refused a message on {} ({}); allow it in the broker's access rules",
+                message->topic, error));
     }
 }
 
@@ -102,6 +110,11 @@ std::optional<BrokerSession::Request> BrokerSession::take_next() {
     }
     if (phase_ != Phase::live || in_flight_.size() >= most_in_flight) {
         return std::nullopt;
+    }
+    if (!to_watch_.empty()) {
+        Subscribe subscribe{std::move(to_watch_.front()), 0};
+        to_watch_.pop_front();
+        return subscribe;
     }
     return outbox_->pop();
 }

@@ -16,7 +16,7 @@ namespace d2m {
 ///    marker that we publish behind those comes back.
 /// 2. Subscribe to commands. Not earlier, since a broker may deliver a message once for each filter
 ///    that matches it, and a doubled TOGGLE undoes itself.
-/// 3. Live: publish from the outbox.
+/// 3. Live: subscribe to what is to be watched, and publish from the outbox.
 class BrokerSession {
 public:
     BrokerSession(std::string base_topic, Outbox& outbox)
@@ -24,6 +24,8 @@ public:
 
     void connected(Message marker, TimePoint now);
     void disconnected();
+    /// Subscribes to a topic outside the gateway's own, for as long as this connection lasts.
+    void watch(std::string topic) { to_watch_.push_back(std::move(topic)); }
     /// `error` is empty if the broker agreed.
     void completed(RequestId id, std::string_view error, TimePoint now);
     void received(const Message& message, TimePoint now);
@@ -40,7 +42,7 @@ public:
     [[nodiscard]] bool is_drained() const { return drained_; }
 
 private:
-    using Request = decltype(BrokerRequest::what);
+    using Request = BrokerRequest::What;
     enum class Phase : std::uint8_t { down, sweeping, subscribing, live };
 
     [[nodiscard]] std::string sweep_filter() const { return base_topic_ + "/+/+"; }
@@ -51,6 +53,7 @@ private:
     Outbox* outbox_;
     Phase phase_ = Phase::down;
     std::deque<Request> set_up_;
+    std::deque<std::string> to_watch_;
     std::map<RequestId, Request> in_flight_;
     RequestId last_id_ = 0;
     Message marker_;
@@ -59,6 +62,7 @@ private:
     bool drained_ = false;
     bool warned_of_sweep_ = false;
     bool warned_of_publish_ = false;
+    bool warned_of_watch_ = false;
 };
 
 }  // namespace d2m

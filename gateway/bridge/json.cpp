@@ -28,4 +28,17 @@ Json json_value(const std::optional<Value>& value) {
     return std::get<std::string>(*value);
 }
 
+Json parse_shallow(std::string_view text) {
+    constexpr int deepest = 16;
+    bool too_deep = false;
+    Json json = Json::parse(
+        text,
+        [&](int depth, Json::parse_event_t /*event*/, Json& /*parsed*/) {
+            too_deep = too_deep || depth > deepest;
+            return !too_deep;
+        },
+        false);
+    return too_deep || json.is_discarded() ? Json() : std::move(json);
+}
+
 }  // namespace d2m

@@ -19,4 +19,8 @@ Json json_number(double number);
 /// A number, a string, or null for unknown.
 Json json_value(const std::optional<Value>& value);
 
+/// For documents from the broker. One that is not JSON, or is nested deeply enough to endanger the
+/// stack, comes out as null.
+Json parse_shallow(std::string_view text);
+
 }  // namespace d2m

@@ -26,10 +26,15 @@ struct Unsubscribe {
 
 using RequestId = std::uintptr_t;
 
+/// Below Mosquitto's Receive Maximum of 20, past which Paho slows to a crawl under MQTT 5.
+inline constexpr std::size_t most_in_flight = 16;
+
 /// Something for the MQTT client to do, and to report on under its id.
 struct BrokerRequest {
+    using What = std::variant<Message, Subscribe, Unsubscribe>;
+
     RequestId id = 0;
-    std::variant<Message, Subscribe, Unsubscribe> what;
+    What what;
 };
 
 }  // namespace d2m

@@ -27,11 +27,15 @@ void Outbox::mark(std::size_t page, std::size_t topic) {
     }
 }
 
-void Outbox::mark_all() {
+void Outbox::restart() {
     for (const std::size_t page : std::exchange(line_, {})) {
         pages_[page].in_line = false;
     }
     std::erase_if(ready_, [](const Message& message) { return message.retained; });
+    mark_all();
+}
+
+void Outbox::mark_all() {
     for (std::size_t page = 0; page < pages_.size(); ++page) {
         for (std::size_t topic = 0; topic < pages_[page].changed.size(); ++topic) {
             mark(page, topic);

@@ -23,14 +23,16 @@ public:
            Render render);
 
     void mark(std::size_t page, std::size_t topic);
-    /// Starts over with every topic of every page, in order.
     void mark_all();
+    /// Starts over with every topic of every page, in order.
+    void restart();
     /// Queues a message to follow its page's changes. Beyond the limit, the oldest is dropped.
     void push(std::size_t page, Message message);
     /// For a message that the broker may not have got.
     void put_back(Message message) { ready_.push_front(std::move(message)); }
-    /// Has the broker forget a retained topic that belongs to no page.
-    void erase_topic(std::string topic) { ready_.push_back({std::move(topic), "", true}); }
+    /// For a message that belongs to no page. It goes ahead of them, unless the connection ends
+    /// first.
+    void send_early(Message message) { ready_.push_back(std::move(message)); }
 
     std::optional<Message> pop();
 

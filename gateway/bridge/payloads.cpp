@@ -92,7 +92,7 @@ std::string bridge_info_payload(const Identity& identity, const std::string& gat
 }
 
 std::string instance_in(std::string_view bridge_info) {
-    const Json json = Json::parse(bridge_info, nullptr, false);
+    const Json json = parse_shallow(bridge_info);
     const auto found = json.find("instance");
     return found != json.end() && found->is_string() ? found->get<std::string>() : "";
 }

@@ -182,22 +182,43 @@ Scheduler::Choice Bus::choose(TimePoint now) {
     return scheduler_.choose(displays_, now);
 }
 
+/// Nothing, unless every display is waiting for this very write.
+std::vector<Job> Bus::broadcast_shares(const Job& job) const {
+    std::vector<Job> shares;
+    for (const Display& display : displays_) {
+        auto share = job.purpose == Purpose::write ? display.share_of(job, displays_[job.display])
+                                                   : std::nullopt;
+        if (!share) {
+            return {};
+        }
+        shares.push_back(std::move(*share));
+    }
+    return shares;
+}
+
 void Bus::send(Scheduler::Choice choice, TimePoint now) {
     scheduler_.taken(choice);
     question_.reset();
     Job& job = *choice.job;
     Display& display = displays_[job.display];
-    display.started(job);
+    std::vector<Job> shares = broadcast_shares(job);
+    if (!shares.empty()) {
+        job.request = shares.front().request;
+    }
+    for (const Job& part : shares.empty() ? std::span{&job, 1} : shares) {
+        displays_[part.display].started(part);
+    }
     if (!job.request.is_read) {
         last_write_ = now;
     }
     if (log::enabled(log::Level::trace)) {
-        note(log::Level::trace, fmt::format("-> {}  ({}: {})", to_hex(job.request.frame),
-                                            display.settings().key, display.describe(job)));
+        note(log::Level::trace,
+             fmt::format("-> {}  ({}: {})", to_hex(job.request.frame),
+                         shares.empty() ? display.settings().key : "all", display.describe(job)));
     }
     actions_.send = job.request.frame;
     Exchange exchange{settings_, display.settings(), job.request, now};
-    in_flight_ = InFlight{std::move(job), std::move(exchange)};
+    in_flight_ = InFlight{std::move(job), std::move(shares), std::move(exchange)};
 }
 
 void Bus::finish(Outcome outcome, TimePoint now) {
@@ -223,7 +244,9 @@ void Bus::finish(Outcome outcome, TimePoint now) {
         actions_.close_port = true;
     }
     if (ended.job.purpose != Purpose::question) {
-        displays_[ended.job.display].finished(ended.job, std::move(outcome), now);
+        for (const Job& part : ended.shares.empty() ? std::span{&ended.job, 1} : ended.shares) {
+            displays_[part.display].finished(part, outcome, now);
+        }
     } else if (outcome.kind == Outcome::Kind::replied) {
         actions_.events.answered = {std::move(outcome.reply), ended.heard};
     } else {

@@ -60,6 +60,7 @@ private:
 
     struct InFlight {
         Job job;
+        std::vector<Job> shares;  ///< Of a broadcast: each display's part in it.
         Exchange exchange;
         Bytes heard;  ///< Kept only for the trace, and for a question.
     };
@@ -67,6 +68,7 @@ private:
     void port_recovered();
     void start_next(TimePoint now);
     Scheduler::Choice choose(TimePoint now);
+    [[nodiscard]] std::vector<Job> broadcast_shares(const Job& job) const;
     void send(Scheduler::Choice choice, TimePoint now);
     void finish(Outcome outcome, TimePoint now);
     void wind_down(TimePoint now);

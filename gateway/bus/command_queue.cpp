@@ -20,6 +20,14 @@ Value opposite(const Value& state) {
     return is_on(state) ? value_off : value_on;
 }
 
+/// Only a read-back can confirm a broadcast, and displays differ in what else a frame holds.
+bool can_broadcast(const Model& model, AttributeId id, const Value& value) {
+    const Attribute& attribute = model.attributes[id];
+    const Write& write = model.writes[*attribute.write];
+    return attribute.read && !attribute.partial && write.attributes.size() == 1 &&
+           is_acknowledged(write.location) && value != Value{value_toggle};
+}
+
 TimePoint expiry_of(const QueuedWrite& write, TimePoint last_write) {
     if (write.stage == Stage::on_wire) {
         return never;
@@ -42,7 +50,8 @@ void CommandQueue::add(const Command& command, TimePoint now) {
                    .attribute = attribute,
                    .value = value,
                    .id = command.id,
-                   .arrived = now});
+                   .arrived = now,
+                   .broadcast = can_broadcast(*model_, attribute, value) ? command.broadcast : 0});
     }
     sort_command(shared);
 }
@@ -145,6 +154,7 @@ void CommandQueue::set_stage(std::span<const Ticket> tickets, Stage stage) {
     for (const Ticket ticket : tickets) {
         if (QueuedWrite* write = find_mutable(ticket)) {
             write->stage = stage;
+            write->broadcast = 0;
         }
     }
     if (closed_ && stage == Stage::unconfirmed) {
@@ -276,6 +286,19 @@ QueuedWrite* CommandQueue::find_waiting(AttributeId attribute, Ticket other_than
                write.ticket != other_than;
     });
     return found == writes_.end() ? nullptr : &*found;
+}
+
+std::optional<Ticket> CommandQueue::counterpart(const QueuedWrite& other, bool must_be_next) const {
+    for (const QueuedWrite& write : writes_) {
+        if (write.broadcast == other.broadcast && write.attribute == other.attribute &&
+            write.value == other.value) {
+            return !must_be_next || (writes_.front().broadcast == other.broadcast &&
+                                     order_of(writes_.front()) == order_of(write))
+                       ? std::optional{write.ticket}
+                       : std::nullopt;
+        }
+    }
+    return std::nullopt;
 }
 
 const Bytes* CommandQueue::report(ReadId read) const {

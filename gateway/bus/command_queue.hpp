@@ -22,6 +22,7 @@ struct QueuedWrite {
     Value value;
     std::string id;
     TimePoint arrived;
+    std::uint64_t broadcast = 0;  ///< As in `Command`, for as long as it could go out that way.
     Stage stage = Stage::waiting;
     int failures = 0;
     bool inverts = true;  ///< Of a toggle. A toggle of a waiting toggle does not.
@@ -65,6 +66,9 @@ public:
 
     [[nodiscard]] std::span<const QueuedWrite> writes() const { return writes_; }
     [[nodiscard]] const QueuedWrite* find(Ticket ticket) const;
+    /// This queue's part in another display's write, if both can be one broadcast.
+    [[nodiscard]] std::optional<Ticket> counterpart(const QueuedWrite& other,
+                                                    bool must_be_next) const;
     /// The data from `take_report`, while it is still fresh.
     [[nodiscard]] const Bytes* report(ReadId read) const;
     [[nodiscard]] WriteOrder order_of(const QueuedWrite& write) const;

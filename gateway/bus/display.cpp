@@ -143,6 +143,24 @@ Job Display::poll_job(Tier tier, ReadId read, bool in_a_hurry, TimePoint now) co
             .block = block};
 }
 
+std::optional<Job> Display::share_of(const Job& job, const Display& leader) const {
+    // One that is not answering has no order of commands to keep, and must not hold up the rest.
+    const bool must_be_next = presence_.responding() && presence_.misses() == 0;
+    Job share{.display = id_, .purpose = Purpose::write, .started = job.started};
+    for (const Ticket ticket : job.tickets) {
+        const QueuedWrite& write = *leader.queue_.find(ticket);
+        const auto own =
+            write.broadcast != 0 ? queue_.counterpart(write, must_be_next) : std::nullopt;
+        if (!own) {
+            return std::nullopt;
+        }
+        share.tickets.push_back(*own);
+    }
+    share.request =
+        adapter_for(*model_).write(broadcast_address, job.request.location, job.request.data);
+    return share;
+}
+
 void Display::started(const Job& job) {
     ++counters_.requests;
     if (retrying_) {

@@ -39,6 +39,8 @@ public:
     /// The job behind an offer that is ready, or nothing if it has to wait after all. `in_a_hurry`
     /// keeps a request short, as other displays have yet to be heard.
     std::optional<Job> plan(Tier tier, const Offer& offer, bool in_a_hurry, TimePoint now);
+    /// This display's part in a write that `leader` has planned, if it is waiting for the same.
+    [[nodiscard]] std::optional<Job> share_of(const Job& job, const Display& leader) const;
     void started(const Job& job);
     void finished(const Job& job, Outcome outcome, TimePoint now);
 
@@ -72,6 +74,8 @@ private:
     void take_report(const Job& job, ByteView data);
     void poll_failed(const Job& job, const Outcome& outcome, TimePoint now);
     void write_accepted(const Job& job, TimePoint now);
+    void track_warm_up(const QueuedWrite& write, TimePoint now);
+    void hold_until(TimePoint time);
     void command_failed(const Job& job, const Outcome& outcome, TimePoint now);
     void confirm(const Job& job, TimePoint now);
     void follow_up(const QueuedWrite& write, TimePoint now);

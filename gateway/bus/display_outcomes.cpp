@@ -66,12 +66,12 @@ void Display::note_ending(const Job& job, const Outcome& outcome, TimePoint now)
         }
         // A status does not say what it answers, so its double could pass for any reply.
         if (!outcome.reply || !job.request.is_read) {
-            commands_held_until_ = polls_held_until_ = now + wait_for_double;
+            hold_until(now + wait_for_double);
         }
         heard(now);
-    } else if (outcome.kind == silence) {
+    } else if (outcome.kind == silence || outcome.kind == hang_up) {
         late_replies_.unanswered(job.request, job.started, now);
-        ++counters_.timeouts;
+        counters_.timeouts += outcome.kind == silence ? 1 : 0;
     }
 }
 
@@ -164,31 +164,48 @@ void Display::poll_failed(const Job& job, const Outcome& outcome, TimePoint now)
 }
 
 void Display::write_accepted(const Job& job, TimePoint now) {
+    const bool is_broadcast = job.request.address == broadcast_address;
+    const bool needs_confirming = job.request.answer == Answer::none;
     for (const Ticket ticket : job.tickets) {
         const QueuedWrite write = *queue_.find(ticket);
         follow_up(write, now);
-        if (!is_acknowledged(job.request.location)) {
+        if (!needs_confirming || (is_broadcast && presence_.responding())) {
+            track_warm_up(write, now);
+        }
+        if (needs_confirming) {
             continue;
         }
-        const bool is_power = write.attribute == model_->power;
-        if (is_power && !is_on(write.value)) {
-            presence_.end_warm_up();
-        } else if (is_power && (!readings_.power_is(value_on) || !online_)) {
-            presence_.start_warm_up(now + settings_->timing.warm_up);
-        }
-        answers_normally_ =
-            !is_power || (answers_normally_ && readings_.power_is(value_on) && online_);
         if (!model_->attributes[write.attribute].is_action()) {
             readings_.set(write.attribute, write.value, *events_);
         }
-        if (is_power) {
+        if (write.attribute == model_->power) {
             plan_.set_off(!is_on(write.value));
         }
         queue_.succeed(ticket);
     }
-    if (!is_acknowledged(job.request.location)) {
+    if (needs_confirming) {
         queue_.set_stage(job.tickets, QueuedWrite::Stage::unconfirmed);
     }
+    if (is_broadcast) {
+        hold_until(now + read_back_delay);
+    }
+}
+
+/// For a write that the display has taken, and whose value is not yet among the readings.
+void Display::track_warm_up(const QueuedWrite& write, TimePoint now) {
+    const bool is_power = write.attribute == model_->power;
+    const bool was_on = readings_.power_is(value_on) && online_;
+    if (is_power && !is_on(write.value)) {
+        presence_.end_warm_up();
+    } else if (is_power && !was_on) {
+        presence_.start_warm_up(now + settings_->timing.warm_up);
+    }
+    answers_normally_ = !is_power || (answers_normally_ && was_on);
+}
+
+void Display::hold_until(TimePoint time) {
+    commands_held_until_ = std::max(commands_held_until_, time);
+    polls_held_until_ = std::max(polls_held_until_, time);
 }
 
 /// Schedules what a write that may have taken effect calls for: reading, and saving.

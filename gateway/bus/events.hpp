@@ -25,6 +25,9 @@ struct Assignment {
 struct Command {
     std::vector<Assignment> assignments;
     std::string id;  ///< Opaque; the results carry it back.
+    /// Not 0 if every display on the port gets this command under the same number, before the bus
+    /// next advances. What they can share then goes out in one frame.
+    std::uint64_t broadcast = 0;
 };
 
 /// A request to read one attribute now, or all of them.

@@ -30,8 +30,14 @@ void print_gateway(const Config& config) {
                         "trusts {}{}", mqtt.ca_file.empty() ? "the system's store" : mqtt.ca_file,
                         mqtt.cert_file.empty() ? "" : ", shows " + mqtt.cert_file))});
     }
+    const HomeAssistantConfig& home = config.home_assistant;
+    rows.push_back({"Discovery", home.enabled ? fmt::format("for Home Assistant, under {}/",
+                                                            home.discovery_prefix)
+                                              : "off"});
     for (const GroupConfig& group : config.groups) {
-        rows.push_back({"Group", fmt::format("{}: {}", group.key, join(group.displays))});
+        rows.push_back(
+            {"Group", fmt::format("{}: {}{}", group.key, join(group.displays),
+                                  group.broadcast ? ", by broadcast where it can" : "")});
     }
     print_table(rows);
 }

@@ -16,6 +16,11 @@ struct ConfigOption {
     std::string file = "/etc/display2mqtt/display2mqtt.toml";
 };
 
+struct PurgeOptions {
+    ConfigOption config;
+    bool forced = false;
+};
+
 struct ModelOptions {
     std::string name;
     std::string folder;
@@ -78,6 +83,8 @@ struct RawOptions {
 
 Exit run(const ConfigOption& config);
 Exit check(const ConfigOption& config);
+Exit health(const ConfigOption& config);
+Exit purge(const PurgeOptions& options);
 Exit simulate(const SimulateOptions& options);
 Exit demo();
 Exit ports();

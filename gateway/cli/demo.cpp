@@ -86,9 +86,9 @@ private:
 /// An ordinary MQTT client that prints what the gateway publishes.
 class Viewer {
 public:
-    Viewer(EventLoop& loop, MqttConfig mqtt)
+    Viewer(EventLoop& loop, const MqttConfig& mqtt)
         : port_(mqtt.port),
-          client_(loop, as_viewer(std::move(mqtt)), std::nullopt,
+          client_(loop, mqtt.for_visitor("viewer"), std::nullopt,
                   {.connected =
                        [this] { client_.send({1, Subscribe{fmt::format("{}/+/+", base_topic)}}); },
                    .disconnected = [](const std::string& /*reason*/) {},
@@ -96,15 +96,10 @@ public:
                    .completed = [](RequestId /*id*/, const std::string& /*error*/) {}}) {}
 
 private:
-    static MqttConfig as_viewer(MqttConfig mqtt) {
-        mqtt.client_id += "-viewer";
-        return mqtt;
-    }
-
     /// The headline values from the start; the many settings only once they change.
     void show(const Message& message) {
         const std::set<std::string_view> headline{"power", "source", "temperature", "availability"};
-        const std::set<std::string_view> hidden{"state", "info", "health", "set", "get"};
+        const std::set<std::string_view> hidden{"state", "info", "health", "summary", "set", "get"};
         const std::string_view leaf = split(message.topic, '/').back();
         const auto [last, is_new] = last_payloads_.try_emplace(message.topic, message.payload);
         const bool changed = std::exchange(last->second, message.payload) != message.payload;

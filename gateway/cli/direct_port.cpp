@@ -32,25 +32,24 @@ DirectPort::~DirectPort() {
 void DirectPort::wait(const std::function<void()>& start,
                       std::function<bool(const Events&)> handle) {
     handle_ = std::move(handle);
-    loop_->post(start);
+    loop_->post([this, start] {
+        start();
+        driver_.turn();
+    });
     loop_->run();
 }
 
 void DirectPort::read(std::span<const AttributeId> attributes,
                       const std::function<void(std::size_t)>& on_progress) {
-    bool submitted = false;
     const auto submit = [&] {
-        for (const AttributeId id :
-             attributes.first(attributes.empty() ? 0 : attributes.size() - 1)) {
+        for (const AttributeId id : attributes) {
             driver_.submit(0, Refresh{id});
         }
-        submitted = true;
-        driver_.submit(0, attributes.empty() ? Refresh{} : Refresh{attributes.back()});
+        if (attributes.empty()) {
+            driver_.submit(0, Refresh{});
+        }
     };
     wait(submit, [&](const Events& /*events*/) {
-        if (!submitted) {
-            return false;
-        }
         on_progress(display().open_reads());
         // A port that will not open is not worth the bus's further tries.
         return display().open_reads() == 0 ||

@@ -41,29 +41,32 @@ std::vector<const Bus*> Gateway::start_ports(EventLoop& loop, std::vector<PortCo
 }
 
 MqttClient::Handlers Gateway::broker_handlers() {
-    return {
-        .connected =
-            [this] {
-                bridge_.connected(read_clock());
-                turn();
-            },
-        .disconnected =
-            [this](const std::string& /*reason*/) {
-                bridge_.disconnected();
-                turn();
-            },
-        .received =
-            [this](const Message& message) {
-                for (const auto& [port, display, order] : bridge_.received(message, read_clock())) {
-                    ports_[port].submit(display, order);
-                }
-                turn();
-            },
-        .completed =
-            [this](RequestId id, const std::string& error) {
-                bridge_.completed(id, error, read_clock());
-                turn();
-            }};
+    return {.connected =
+                [this] {
+                    bridge_.connected(read_clock());
+                    turn();
+                },
+            .disconnected =
+                [this](const std::string& /*reason*/) {
+                    bridge_.disconnected();
+                    turn();
+                },
+            .received =
+                [this](const Message& message) {
+                    const auto dispatches = bridge_.received(message, read_clock());
+                    for (const auto& [port, display, order] : dispatches) {
+                        ports_[port].submit(display, order);
+                    }
+                    for (const Dispatch& dispatch : dispatches) {
+                        ports_[dispatch.port].turn();
+                    }
+                    turn();
+                },
+            .completed =
+                [this](RequestId id, const std::string& error) {
+                    bridge_.completed(id, error, read_clock());
+                    turn();
+                }};
 }
 
 void Gateway::turn() {

@@ -32,7 +32,11 @@ public:
         add_set();
         add_set_address();
         add_raw();
+        add_config(add("health", "Exit with 0 if this gateway is online at the broker",
+                       "health -c lobby.toml", [this] { return health(config_); }));
+        add_purge();
         app_.footer(
+
             "`display2mqtt SUBCOMMAND --help` shows its options and an example.\nExit status: 0 "
             "done, 1 failed while running, 2 wrong usage or configuration.");
     }
@@ -177,6 +181,15 @@ private:
             ->required();
     }
 
+    void add_purge() {
+        CLI::App& command =
+            add("purge",
+                "Remove all of this gateway's retained topics, and its devices from Home Assistant",
+                "purge -c lobby.toml", [this] { return purge({config_, forced_}); });
+        add_config(command);
+        command.add_flag("--force", forced_, "Even if the broker has it as online");
+    }
+
     void add_simulate() {
         CLI::App& command =
             add("simulate", "Simulate displays on a pseudo-terminal or a TCP port",
@@ -222,6 +235,7 @@ private:
         {"debug", log::Level::debug},  {"trace", log::Level::trace}};
     std::string level_ = "info";
     ConfigOption config_;
+    bool forced_ = false;
     SimulateOptions simulate_;
     ModelsOptions models_;
     ScanOptions scan_;

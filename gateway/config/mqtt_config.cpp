@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <random>
 
 #include <fmt/core.h>
 
@@ -114,6 +115,13 @@ void load_tls(TableReader& table, const std::filesystem::path& folder, bool url_
 std::string MqttConfig::url() const {
     return fmt::format("{}{}://{}{}", uses_websocket ? "ws" : "mqtt", uses_tls ? "s" : "",
                        host_and_port(host, port), websocket_path);
+}
+
+MqttConfig MqttConfig::for_visitor(std::string_view purpose) const {
+    MqttConfig visitor = *this;
+    visitor.client_id = fmt::format("{}-{}-{:08x}", client_id.empty() ? prefix : client_id, purpose,
+                                    std::random_device{}());
+    return visitor;
 }
 
 std::optional<std::string> load_topic(TableReader& table, std::string_view key) {

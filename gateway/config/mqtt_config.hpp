@@ -29,6 +29,8 @@ struct MqttConfig {
 
     /// Without the login, so fit to show.
     [[nodiscard]] std::string url() const;
+    /// The same with a client id of its own, so that it does not put the gateway off the broker.
+    [[nodiscard]] MqttConfig for_visitor(std::string_view purpose) const;
 };
 
 /// Reads the keys of [mqtt]. Relative paths start at `folder`.

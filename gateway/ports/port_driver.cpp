@@ -17,7 +17,6 @@ PortDriver::PortDriver(EventLoop& loop, PortConfig config, Listener listener)
 
 void PortDriver::submit(DisplayId display, const Order& order) {
     bus_.submit(display, order, read_clock());
-    turn();
 }
 
 void PortDriver::ask(Request request) {

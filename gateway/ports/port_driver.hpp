@@ -18,14 +18,15 @@ public:
     /// Starts with the loop.
     PortDriver(EventLoop& loop, PortConfig config, Listener listener);
 
+    /// Takes effect with the next `turn`, so that several displays can get theirs at once.
     void submit(DisplayId display, const Order& order);
+    void turn();
     void ask(Request request);
     void stop(TimePoint deadline);
 
     [[nodiscard]] const Bus& bus() const { return bus_; }
 
 private:
-    void turn();
     void read_input();
     bool perform(const Bus::Actions& actions);
     void opened(Opened port);

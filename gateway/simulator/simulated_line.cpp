@@ -64,7 +64,9 @@ void SimulatedLine::answer(const Served& served) {
         tamper(served, bursts);
     }
 
-    const bool is_true_reply = !bursts.empty() && bursts == honest;
+    // What is still to come from earlier may pass for the reply to this request.
+    const bool is_quiet = output_.empty();
+    const bool is_true_reply = is_quiet && !bursts.empty() && bursts == honest;
     for (TimedByte& pending : output_) {
         pending.ends_reply = false;
     }
@@ -76,7 +78,8 @@ void SimulatedLine::answer(const Served& served) {
         checker_.replied(served.is_read, never);
     } else {
         // There is no telling where the gateway sees the end of a spoilt reply.
-        checker_.unanswered(served.is_read, served.reply_is_due && bursts.empty(), input_end_);
+        checker_.unanswered(served.is_read, served.reply_is_due && is_quiet && bursts.empty(),
+                            input_end_);
     }
 }
 

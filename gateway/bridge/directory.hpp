@@ -1,0 +1,63 @@
+#pragma once
+
+#include <map>
+#include <set>
+#include <unordered_map>
+
+#include "gateway/bus/bus.hpp"
+#include "gateway/config/config.hpp"
+
+namespace d2m {
+
+/// A position in `Directory::members`.
+using MemberId = std::size_t;
+
+struct Member {
+    std::size_t port = 0;
+    DisplayId id = 0;
+    const Display* display = nullptr;
+    std::vector<std::size_t> groups;
+
+    [[nodiscard]] const DisplaySettings& settings() const { return display->settings(); }
+};
+
+struct Group {
+    std::string key;
+    std::vector<MemberId> members;
+    /// Those that it holds whole, where all displays are of one model and the user has asked for
+    /// it.
+    std::set<std::size_t> broadcast_ports;
+    /// Power, source and volume, each with the values that all members take who have it.
+    std::vector<Attribute> controls;
+};
+
+/// Who is behind each name in a gateway's topics: the displays of all ports, and the groups.
+class Directory {
+public:
+    /// The buses must outlive it.
+    Directory(std::span<const Bus* const> buses, std::span<const GroupConfig> groups);
+
+    [[nodiscard]] const std::vector<Member>& members() const { return members_; }
+    /// The last is `all`.
+    [[nodiscard]] const std::vector<Group>& groups() const { return groups_; }
+    [[nodiscard]] MemberId member_at(std::size_t port, DisplayId id) const {
+        return first_of_port_[port] + id;
+    }
+    [[nodiscard]] std::optional<MemberId> find_member(std::string_view key) const;
+    [[nodiscard]] const Group* find_group(std::string_view key) const;
+
+    /// What a group's members have in common, as JSON. Power is ON if any is on, and another value
+    /// is null unless all agree. Members that are offline have no say.
+    [[nodiscard]] std::string summary(const Group& group) const;
+
+private:
+    void add_group(Group group);
+
+    std::vector<Member> members_;
+    std::vector<Group> groups_;
+    std::vector<MemberId> first_of_port_;
+    std::unordered_map<std::string_view, MemberId> member_by_key_;
+    std::map<std::string, std::size_t, std::less<>> group_by_key_;
+};
+
+}  // namespace d2m

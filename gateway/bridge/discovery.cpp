@@ -1,0 +1,264 @@
+#include "gateway/bridge/discovery.hpp"
+
+#include <algorithm>
+
+#include <fmt/format.h>
+#include <nlohmann/json.hpp>
+
+#include "gateway/bridge/json.hpp"
+#include "support/text.hpp"
+
+namespace d2m {
+namespace {
+
+constexpr std::string_view id_start = "display2mqtt_";
+
+std::uint32_t fnv_1a(std::string_view text) {
+    std::uint32_t hash = 0x811C9DC5;
+    for (const char byte : text) {
+        hash = (hash ^ static_cast<unsigned char>(byte)) * 0x01000193U;
+    }
+    return hash;
+}
+
+std::string_view platform_of(const Attribute& attribute) {
+    const Encoding& encoding = attribute.encoding;
+    if (attribute.meaning.kind == Kind::on_off) {
+        return attribute.write ? "switch" : "binary_sensor";
+    }
+    if (!attribute.write) {
+        return "sensor";
+    }
+    if (encoding.range) {
+        return "number";
+    }
+    return attribute.is_action() && encoding.options.front().name == value_press ? "button"
+                                                                                 : "select";
+}
+
+void add_values(Json& entity, const Attribute& attribute, std::string_view platform) {
+    const Meaning& meaning = attribute.meaning;
+    if (!meaning.unit.empty() && meaning.kind == Kind::number) {
+        entity["unit_of_measurement"] = meaning.unit;
+    }
+    if (!meaning.quantity.empty() && platform != "switch") {
+        entity["device_class"] = meaning.quantity;
+    }
+    if (platform == "number") {
+        const Range& range = *attribute.encoding.range;
+        entity["min"] = json_number(range.lowest);
+        entity["max"] = json_number(range.highest);
+        entity["step"] = json_number(std::max(range.step, 0.001));  // The least that it accepts
+        entity["mode"] = meaning.unit == "%" ? "slider" : "box";
+    } else if (platform == "select" || meaning.kind == Kind::option) {
+        for (const Option& option : attribute.encoding.options) {
+            entity["options"].push_back(option.name);
+        }
+        if (platform == "sensor") {
+            entity["device_class"] = "enum";
+        }
+    } else if (meaning.kind == Kind::number) {
+        entity["state_class"] = meaning.quantity == "duration" ? "total_increasing" : "measurement";
+    }
+}
+
+void add_placement(Json& entity, const Attribute& attribute) {
+    const Meaning& meaning = attribute.meaning;
+    entity["icon"] = fmt::format("mdi:{}", icon_of(meaning));
+    const bool is_headline = meaning.is_everyday && meaning.cadence == Cadence::telemetry;
+    if (meaning.section != Section::main && !is_headline) {
+        entity["entity_category"] = attribute.write ? "config" : "diagnostic";
+    }
+    if (!meaning.is_everyday) {
+        entity["enabled_by_default"] = false;
+    }
+}
+
+}  // namespace
+
+/// One device's document, as it is put together.
+class Discovery::Document {
+public:
+    Document(const Discovery& owner, std::string_view name, std::string_view label)
+        : owner_(&owner),
+          id_(owner.id_of(name)),
+          topic_(fmt::format("{}/{}/", owner.base_topic_, name)),
+          entity_id_start_(to_lower(name == "all" || name == "bridge"
+                                        ? fmt::format("{}_{}", owner.gateway_id_, name)
+                                        : std::string{name})) {
+        std::ranges::replace(entity_id_start_, '-', '_');
+        json_["device"] = {{"identifiers", Json::array({id_})},
+                           {"name", label.empty() ? name : label}};
+        json_["origin"] = {{"name", "display2mqtt"}, {"sw_version", owner.version_}};
+        if (name != "bridge") {
+            add_detail("via_device", owner.id_of("bridge"));
+            json_["availability"] = availability_of_gateway();
+        }
+    }
+
+    /// A null would void the whole document, so what is not known is left out.
+    void add_detail(const char* key, std::string_view text) {
+        if (!text.empty()) {
+            json_["device"][key] = text;
+        }
+    }
+
+    void take_state_from(std::string_view leaf) {
+        json_["state_topic"] = topic_ + std::string{leaf};
+    }
+
+    void depend_on_own_availability() {
+        json_["availability"].push_back({{"topic", topic_ + "availability"}});
+        json_["availability_mode"] = "all";
+    }
+
+    [[nodiscard]] Json availability_of_gateway() const {
+        return Json::array(
+            {Json::object({{"topic", owner_->base_topic_ + "/bridge/availability"}})});
+    }
+
+    Json& add_entity(std::string_view platform, const std::string& key, std::string_view label) {
+        return components_[key] = {
+                   {"platform", platform},
+                   {"unique_id", fmt::format("{}_{}", id_, key)},
+                   {"default_entity_id", fmt::format("{}.{}_{}", platform, entity_id_start_, key)},
+                   {"name", label},
+                   {"qos", 1}};
+    }
+
+    Json& add_entity(const Attribute& attribute) {
+        const std::string_view platform = platform_of(attribute);
+        Json& entity = add_entity(platform, attribute.name(), attribute.meaning.label);
+        if (attribute.write) {
+            entity["command_topic"] = topic_ + attribute.name() + "/set";
+        }
+        // `state` has a null for unknown, where an attribute's own topic would only be cleared.
+        if (attribute.read) {
+            entity["value_template"] = fmt::format("{{{{ value_json['{}'] }}}}", attribute.name());
+        } else if (!attribute.is_action()) {
+            entity["state_topic"] = topic_ + attribute.name();
+        } else if (platform != "button") {
+            // With no value chosen, the same one can be chosen again.
+            entity["value_template"] = "{{ none }}";
+        }
+        add_values(entity, attribute, platform);
+        add_placement(entity, attribute);
+        return entity;
+    }
+
+    std::string finish() {
+        json_["components"] = std::move(components_);
+        return serialise(json_);
+    }
+
+private:
+    const Discovery* owner_;
+    std::string id_;
+    std::string topic_;
+    std::string entity_id_start_;
+    Json json_;
+    Json components_ = Json::object();
+};
+
+Discovery::Discovery(const Config& config, std::string version)
+    : gateway_id_(config.gateway_id),
+      base_topic_(config.base_topic()),
+      topic_start_(config.home_assistant.discovery_prefix + "/device/"),
+      version_(std::move(version)) {}
+
+std::string Discovery::id_of(std::string_view name) const {
+    return fmt::format("{}{}_{}_{:08x}", id_start, gateway_id_, name,
+                       fnv_1a(fmt::format("{}/{}", base_topic_, name)));
+}
+
+std::string Discovery::topic_of(std::string_view name) const {
+    return topic_start_ + id_of(name) + "/config";
+}
+
+std::optional<std::string> Discovery::name_in(std::string_view topic) const {
+    const std::size_t start = topic_start_.size() + id_start.size() + gateway_id_.size() + 1;
+    const std::size_t end = topic.rfind('_');
+    if (end == std::string_view::npos || end <= start) {
+        return std::nullopt;
+    }
+    const std::string_view name = topic.substr(start, end - start);
+    return topic_of(name) == topic ? std::optional{std::string{name}} : std::nullopt;
+}
+
+std::string Discovery::describe_bridge() const {
+    Document document{*this, "bridge", "display2mqtt " + gateway_id_};
+    document.add_detail("manufacturer", "display2mqtt");
+    document.add_detail("model", "Gateway");
+    document.add_detail("sw_version", version_);
+    document.take_state_from("availability");
+    document.add_entity("binary_sensor", "availability", "Connection")
+        .update({{"device_class", "connectivity"},
+                 {"entity_category", "diagnostic"},
+                 {"payload_on", "online"},
+                 {"payload_off", "offline"}});
+    return document.finish();
+}
+
+std::string Discovery::describe(const Display& display) const {
+    const DisplaySettings& settings = display.settings();
+    const Model& model = *settings.model;
+    const auto reading = [&](std::string_view name) {
+        const auto id = model.find(name);
+        return id && settings.offered[*id] ? to_text(display.readings().value(*id).value_or(""))
+                                           : "";
+    };
+    Document document{*this, settings.key, settings.name};
+    document.add_detail("manufacturer", model.manufacturer);
+    document.add_detail("model", model.product);
+    document.add_detail("sw_version", reading(well_known::firmware));
+    document.add_detail("serial_number", reading(well_known::serial_number));
+    document.add_detail("suggested_area", settings.area);
+    document.depend_on_own_availability();
+    document.take_state_from("state");
+    for (AttributeId id = 0; id < model.attributes.size(); ++id) {
+        if (settings.offered[id]) {
+            document.add_entity(model.attributes[id]);
+        }
+    }
+    return document.finish();
+}
+
+std::string Discovery::describe(const Group& group) const {
+    Document document{*this, group.key,
+                      group.key == "all" ? "All displays of " + gateway_id_ : group.key};
+    document.add_detail("manufacturer", "display2mqtt");
+    document.add_detail("model", "Group");
+    document.take_state_from("summary");
+    for (const Attribute& control : group.controls) {
+        document.add_entity(control);
+    }
+    return document.finish();
+}
+
+std::vector<std::string> removal_payloads(std::string_view older, std::string_view present) {
+    const Json before = parse_shallow(older);
+    Json after = Json::parse(present);
+    const auto components = before.find("components");
+    if (components == before.end() || !components->is_object()) {
+        return {};
+    }
+    bool removes = false;
+    bool removes_disabled = false;
+    for (const auto& [key, component] : components->items()) {
+        const auto platform = component.find("platform");
+        if (platform != component.end() && platform->is_string() &&
+            after["components"][key]["platform"] != *platform) {
+            after["components"][key] = {{"platform", *platform}};
+            removes = true;
+            removes_disabled = removes_disabled || component.contains("enabled_by_default");
+        }
+    }
+    // Home Assistant lets go of a disabled entity only along with its device. It remembers what the
+    // user has changed about the others, for when they return.
+    if (removes_disabled) {
+        return {serialise(after), ""};
+    }
+    return removes ? std::vector{serialise(after)} : std::vector<std::string>{};
+}
+
+}  // namespace d2m

@@ -1,0 +1,28 @@
+#pragma once
+
+#include "gateway/bridge/command_parser.hpp"
+#include "gateway/bridge/directory.hpp"
+
+namespace d2m {
+
+/// An order, and the display that it is for.
+struct Dispatch {
+    std::size_t port = 0;
+    DisplayId display = 0;
+    Order order;
+};
+
+/// What a message to a display or a group comes to for each member.
+struct Routed {
+    std::vector<Dispatch> dispatches;
+    std::vector<std::pair<MemberId, Verdict>> rejections;
+};
+
+/// Nothing if there is no display or group of this name. `serial` is new for each command.
+std::optional<Routed> route_set(const Directory& directory, std::string_view name,
+                                const std::expected<RawCommand, Verdict>& raw,
+                                std::uint64_t serial);
+std::optional<Routed> route_get(const Directory& directory, std::string_view name,
+                                std::string_view payload);
+
+}  // namespace d2m

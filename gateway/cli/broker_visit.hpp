@@ -1,0 +1,39 @@
+#pragma once
+
+#include <deque>
+#include <vector>
+
+#include "gateway/bridge/mqtt_client.hpp"
+#include "gateway/cli/commands.hpp"
+#include "gateway/config/config.hpp"
+
+namespace d2m {
+
+/// A connection to the broker for the length of one subcommand, beside any gateway's own. Each call
+/// runs the event loop, and ends the process if the broker refuses, goes away or stops answering.
+class BrokerVisit {
+public:
+    BrokerVisit(const MqttConfig& config, std::string_view purpose);
+
+    /// Returns when the broker has confirmed them all.
+    void send(const std::vector<BrokerRequest::What>& requests);
+    /// The next message, or nothing if none comes within this time.
+    std::optional<Message> receive(Duration patience);
+    /// What the broker has retained on `bridge/availability`.
+    std::optional<std::string> gateway_availability(const Config& config);
+    /// Says goodbye and ends the process.
+    [[noreturn]] void leave(Exit status);
+
+private:
+    bool wait(const std::function<bool()>& is_over, Duration patience);
+    void demand(const std::function<bool()>& is_over);
+
+    EventLoop loop_;
+    std::deque<Message> messages_;
+    std::string failure_;
+    std::size_t in_flight_ = 0;
+    bool connected_ = false;
+    MqttClient client_;
+};
+
+}  // namespace d2m
