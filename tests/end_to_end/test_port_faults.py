@@ -24,7 +24,7 @@ def test_a_port_is_found_late_and_followed_to_another_number(site):
     client.expect("a/volume", "22")
     client.expect("a/availability", "online")
     gateway.wait_for("the port works again", 2)
-    assert gateway.log.count("there is no such port") == 2
+    assert gateway.log.count(f"{link}: there is no such port") == 2
 
 
 def test_tcp_that_is_refused_then_dropped_then_half_open(site):
@@ -45,7 +45,7 @@ def test_tcp_that_is_refused_then_dropped_then_half_open(site):
         )
     assert relay.connections == 6
     assert client.history("a/availability") == ["offline", "online"]
-    assert gateway.log.count("cannot connect") == 1
+    assert gateway.log.count(f"{relay.port}: cannot connect") == 1
 
 
 def test_a_name_server_that_never_answers_holds_up_nothing_else(site):

@@ -93,9 +93,10 @@ void Referee::check_result(const Subject& subject, const Result& result) {
 
 void Referee::check_message(const Message& message) {
     const auto levels = split(message.topic, '/');
-    const auto subject = std::ranges::find_if(
-        subjects_, [&](const Subject& each) { return each.settings->key == levels.at(2); });
-    if (subject == subjects_.end()) {
+    const auto subject = std::ranges::find_if(subjects_, [&](const Subject& each) {
+        return levels.size() > 2 && each.settings->key == levels[2];
+    });
+    if (levels.at(0) == "homeassistant" || subject == subjects_.end()) {
         return;
     }
     const auto check_value = [&](std::string_view attribute, std::string_view value) {

@@ -1,0 +1,92 @@
+"""Runs Home Assistant with only its MQTT integration, and answers one JSON request for each line.
+
+It runs under the Python that has Home Assistant, not under pytest.
+"""
+
+import asyncio
+import json
+import logging
+import sys
+from pathlib import Path
+
+from homeassistant import auth, bootstrap, config_entries, core, core_config, loader, setup
+from homeassistant.helpers import area_registry, device_registry, entity_registry
+
+
+async def start(folder, broker_port, http_port):
+    Path(folder).mkdir(exist_ok=True)
+    Path(folder, "configuration.yaml").touch()
+    hass = core.HomeAssistant(folder)
+    loader.async_setup(hass)
+    hass.config.skip_pip = True
+    hass.config_entries = config_entries.ConfigEntries(hass, {})
+    await bootstrap.async_load_base_functionality(hass)
+    await core_config.async_process_ha_core_config(hass, {"time_zone": "UTC"})
+    hass.auth = await auth.auth_manager_from_config(hass, [], [])
+    config = {"http": {"server_host": "127.0.0.1", "server_port": http_port}}
+    for domain in ["homeassistant", "http", "mqtt"]:
+        assert await setup.async_setup_component(hass, domain, config), domain
+    await hass.async_start()
+    if not hass.config_entries.async_entries("mqtt"):
+        form = await hass.config_entries.flow.async_init("mqtt", context={"source": "user"})
+        broker = {"broker": "127.0.0.1", "port": broker_port}
+        done = await hass.config_entries.flow.async_configure(form["flow_id"], broker)
+        assert done["type"] == "create_entry", done
+    return hass
+
+
+async def entities(hass):
+    def describe(entry):
+        state = hass.states.get(entry.entity_id)
+        return {
+            "unique_id": entry.unique_id,
+            "enabled": not entry.disabled,
+            "category": entry.entity_category,
+            "state": state and state.state,
+            "attributes": state and dict(state.attributes),
+        }
+
+    return {key: describe(entry) for key, entry in entity_registry.async_get(hass).entities.items()}
+
+
+async def devices(hass):
+    registry, areas = device_registry.async_get(hass), area_registry.async_get(hass)
+    return {
+        device.name: {
+            "manufacturer": device.manufacturer,
+            "model": device.model,
+            "firmware": device.sw_version,
+            "serial_number": device.serial_number,
+            "area": device.area_id and areas.async_get_area(device.area_id).name,
+            "via": device.via_device_id and registry.async_get(device.via_device_id).name,
+        }
+        for device in registry.devices.values()
+    }
+
+
+async def enable(hass, entity_id=None):
+    registry = entity_registry.async_get(hass)
+    for key in [entity_id] if entity_id else list(registry.entities):
+        registry.async_update_entity(key, disabled_by=None)
+
+
+async def delete(hass, entity_id):
+    entity_registry.async_get(hass).async_remove(entity_id)
+    await hass.async_block_till_done()
+
+
+async def call(hass, service, **data):
+    await hass.services.async_call(data["entity_id"].split(".")[0], service, data, blocking=True)
+
+
+async def main(folder, broker_port, http_port):
+    logging.basicConfig(level=logging.WARNING, format="%(levelname)s %(name)s %(message)s")
+    hass = await start(folder, int(broker_port), int(http_port))
+    requests = {each.__name__: each for each in [entities, devices, enable, delete, call]}
+    while line := await asyncio.to_thread(sys.stdin.readline):
+        name, arguments = json.loads(line)
+        print(json.dumps(await requests[name](hass, **arguments), default=str), flush=True)
+    await hass.async_stop()
+
+
+asyncio.run(main(*sys.argv[1:]))

@@ -1,0 +1,226 @@
+"""The real Home Assistant, in the Debian 13 root that `./run interop` makes for its Python."""
+
+import json
+import re
+import uuid
+from pathlib import Path
+
+from harness.docs import ROOT, examples
+from harness.process import wait_until
+from harness.site import LCD8205, PN_55D3, PO_55
+
+PATIENCE_S = 75
+IN_ROOT = 'source deploy/packages.sh && source deploy/debian_root.sh && in_root "$@"'
+
+
+class HomeAssistant:
+    """Keeps its registries across restarts."""
+
+    def __init__(self, site):
+        self._site = site
+        self._folder = f"/tmp/{uuid.uuid4().hex}"
+        self._process = None
+        self._log = []
+
+    def start(self):
+        site, script = self._site, Path(__file__).with_name("home_assistant_host.py").read_text()
+        python = [site.build_dir / "home-assistant", "/opt/venv/bin/python", "-c", script]
+        arguments = [self._folder, site.broker.port, site.broker.new_port()]
+        self._process = site.tool("bash", "-c", IN_ROOT, "-", *python, *arguments, cwd=ROOT)
+        return self
+
+    def stop(self):
+        self._process.popen.stdin.close()
+        assert self._process.wait(PATIENCE_S) == 0, self._process.log
+        self._log += self._process.stderr
+
+    def ask(self, request, **arguments):
+        process, count = self._process, len(self._process.stdout)
+        process.type(json.dumps([request, arguments]))
+        wait_until(lambda: len(process.stdout) > count or process.popen.poll(), request, PATIENCE_S)
+        assert len(process.stdout) > count, process.log
+        return json.loads(process.stdout[count])
+
+    def until(self, condition, what):
+        """Waits until a condition holds for the entities, and returns them."""
+        return wait_until(
+            lambda: condition(found := self.ask("entities")) and found, what, PATIENCE_S
+        )
+
+    def expect(self, entity_id, state):
+        self.until(
+            lambda found: found.get(entity_id, {}).get("state") == state, f"{entity_id} {state}"
+        )
+
+    def complaints(self, *expected):
+        """Its warnings and errors, but for two about how it has been set up here."""
+        ignored = ["aiohttp_fast_zlib", "calls async_forward_entry_setups", *expected]
+        lines = [line for line in self._log if re.match("WARNING|ERROR|CRITICAL", line)]
+        return [line for line in lines if not any(words in line for words in ignored)]
+
+
+def key_of(model):
+    return model["name"].replace("-", "_")
+
+
+def test_every_entity_of_every_model_is_created_and_gets_its_value(site):
+    models = json.loads(site.finish("models", "--json").output)
+    displays, readable, expected = {}, set(), {"site_bridge_availability"}
+    for model in models:
+        attributes = model["attributes"]
+        enable = [name for name in attributes if attributes[name]["needs_enable"]]
+        displays[key_of(model)] = site.simulator(model["name"]).display(enable=enable, area="Hall")
+        expected |= {f"{key_of(model)}_{name}" for name in attributes}
+        readable |= {f"{key_of(model)}_{n}" for n in attributes if "r" in attributes[n]["access"]}
+    expected |= {"site_all_power", "site_all_source", "site_all_volume"}
+    site.bring_up(displays)
+
+    home = HomeAssistant(site).start()
+    first = home.until(lambda found: len(found) >= len(expected), "every entity")
+    assert {entity_id.split(".")[1] for entity_id in first} == expected
+    assert len(expected) > 200
+    for model in models:
+        own = [
+            e
+            for e in first.values()
+            if re.match(rf"display2mqtt_site_{key_of(model)}_[0-9a-f]{{8}}_", e["unique_id"])
+        ]
+        assert 5 <= sum(entity["enabled"] for entity in own) <= 14
+    assert first["switch.agneovo_po_55_power"]["category"] is None
+    assert first["sensor.nec_lcd8205_operating_hours"]["category"] == "diagnostic"
+    assert not first["number.agneovo_po_55_vga_phase"]["enabled"]
+    home.ask("enable")
+    home.stop()
+
+    def all_known(found):
+        states = {entity_id.split(".")[1]: entity["state"] for entity_id, entity in found.items()}
+        return not any(states[name] in [None, "unknown", "unavailable"] for name in readable)
+
+    entities = home.start().until(all_known, "every value")
+    assert entities["sensor.agneovo_po_55_temperature"]["attributes"] == {
+        "state_class": "measurement",
+        "unit_of_measurement": "°C",
+        "device_class": "temperature",
+        "icon": "mdi:thermometer",
+        "friendly_name": "agneovo_po_55 Temperature",
+    }
+    devices = home.ask("devices")
+    assert devices["agneovo_po_55"]["firmware"] == "1.08"
+    assert devices["agneovo_pn_55d3"] == {
+        "manufacturer": "AG Neovo",
+        "model": "PN-55D3",
+        "firmware": None,
+        "serial_number": "SIM00000000001",
+        "area": "Hall",
+        "via": "display2mqtt site",
+    }
+    home.stop()
+    assert home.complaints() == []
+
+
+def test_each_platform_acts_on_the_display_and_follows_it(site):
+    left, right = site.simulator(PN_55D3), site.simulator(PO_55)
+    displays = {"left": left.display(poll_interval="1s"), "right": right.display()}
+    site.bring_up(displays, more=examples("docs/groups.md", "toml")[0])
+    home = HomeAssistant(site).start()
+    home.until(lambda found: len(found) == 35 + 54 + 3 + 3 + 1, "every entity")
+    home.ask("enable")
+    home.stop()
+    home.start().until(
+        lambda found: all(e["state"] not in [None, "unavailable"] for e in found.values()), "them"
+    )
+
+    for entity_id, service, data, change in [
+        ("number.left_volume", "set_value", {"value": 12}, "volume=12"),
+        ("select.left_source", "select_option", {"option": "vga"}, "source=vga"),
+        ("select.left_gamma", "select_option", {"option": "2.0"}, "gamma=2.0"),
+        ("select.left_remote_key", "select_option", {"option": "menu"}, "remote_key=menu"),
+        ("number.left_wall_preset_save", "set_value", {"value": 3}, "wall_preset_save=3"),
+        ("button.left_auto_adjust", "press", {}, "auto_adjust=PRESS"),
+        ("switch.left_wall_enabled", "turn_on", {}, "wall_enabled=ON"),
+    ]:
+        home.ask("call", service=service, entity_id=entity_id, **data)
+        left.wait_for(f"1 {change}")
+    home.expect("select.left_gamma", "2.0")
+    home.expect("select.left_remote_key", "unknown")
+    home.expect("select.wall_source", "unknown")
+
+    left.do("temperature=61")
+    home.expect("sensor.left_temperature", "61")
+    left.do("source=hdmi")
+    home.expect("select.wall_source", "hdmi")
+    action = json.loads(examples("docs/home-assistant.md", "json")[0])
+    home.ask("call", service=action["action"].split(".")[1], **action["target"])
+    for display in [left, right]:
+        display.wait_for("1 power=OFF")
+    home.expect("switch.wall_power", "off")
+    left.do("unplug")
+    home.expect("switch.left_power", "unavailable")
+    home.stop()
+    assert home.complaints() == []
+
+
+def test_restarts_deletions_and_changes_of_the_configuration(site):
+    display, other = site.simulator(PN_55D3), site.simulator(LCD8205)
+    displays = {
+        "a": display.display(poll_interval="1s"),
+        "b": other.display(),
+        "c": site.simulator(PO_55).display(),
+    }
+    site.broker.start()
+    home = HomeAssistant(site).start()
+    home.ask("entities")
+    gateway = site.gateway(displays)
+
+    def still_follows(temperature):
+        display.do(f"temperature={temperature}")
+        home.expect("sensor.a_temperature", str(temperature))
+        home.expect("switch.a_power", "on")
+
+    def lacks(*starts):
+        home.until(lambda found: not any(key.startswith(starts) for key in found), f"no {starts}")
+
+    still_follows(40)
+    home.ask("enable", entity_id="number.a_treble")
+    home.ask("delete", entity_id="switch.a_power")
+    still_follows(41)
+    site.broker.kill()
+    site.broker.start()
+    still_follows(42)
+    home.stop()
+    site.broker.kill()
+    site.broker.start()
+    home.start()
+    still_follows(43)
+
+    assert gateway.stop() == 0
+    home.expect("switch.a_power", "unavailable")
+    home.expect("binary_sensor.site_bridge_availability", "off")
+    del displays["b"]
+    displays["a"]["disable"] = ["volume", "bass"]
+    gateway = site.gateway(displays)
+    lacks("switch.b_", "number.a_volume", "number.a_bass")
+    still_follows(44)
+    home.until(lambda found: found.get("number.a_treble", {}).get("enabled"), "the choice to last")
+
+    # The same while Home Assistant is down.
+    home.stop()
+    assert gateway.stop() == 0
+    del displays["c"]
+    displays["a"]["disable"] = ["volume", "bass", "brightness", "tint"]
+    client = site.client()
+    gateway = site.gateway(displays)
+    client.expect("bridge/availability", "online")
+    home.start()
+    lacks("switch.c_", "number.a_brightness", "number.a_tint", "switch.site_all_")
+    still_follows(45)
+    assert set(home.ask("devices")) == {"a", "display2mqtt site"}
+
+    assert gateway.stop() == 0
+    site.finish("purge", "-c", site.folder / "site.toml")
+    wait_until(lambda: home.ask("entities") == home.ask("devices") == {}, "an empty registry")
+    home.stop()
+    # It blanks a removed device's topic for each disabled entity, and warns of its own messages.
+    of_itself = "No device components to cleanup"
+    of_the_broker = ["mqtt.client ", "Task exception was never retrieved"]
+    assert home.complaints(of_itself, *of_the_broker) == []
