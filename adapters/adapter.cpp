@@ -40,7 +40,9 @@ const Adapter& adapter_for(const Model& model) {
         case Protocol::modbus_rtu:
             return modbus_adapter();
         case Protocol::sicp:
-            return sicp_adapter();
+        case Protocol::sized_sicp:
+        case Protocol::sized_sicp_no_group:
+            return sicp_adapter(model.protocol);
         case Protocol::nec:
             return nec_adapter();
     }

@@ -72,11 +72,9 @@ protected:
     virtual std::expected<void, std::string> frame_raw(Request& request) const = 0;
 
     /// The loop of `take_reply`. `match` gives a frame's meaning if it answers the request.
-    template <typename Frame>
+    template <typename Parse, typename Match>
     static std::optional<Reply> take_matching(const Request& request, FrameStream& stream,
-                                              std::size_t& strays, Parsed<Frame> (*parse)(ByteView),
-                                              std::optional<Reply> (*match)(const Request&,
-                                                                            const Frame&)) {
+                                              std::size_t& strays, Parse parse, Match match) {
         while (const auto frame = stream.next(parse)) {
             if (auto reply = frame->address == request.address || request.is_raw
                                  ? match(request, *frame)
@@ -94,7 +92,8 @@ inline Reply refuse(Refusal::Kind kind, std::string reason) {
 }
 
 const Adapter& modbus_adapter();
-const Adapter& sicp_adapter();
+/// For any of the dialects.
+const Adapter& sicp_adapter(Protocol protocol);
 const Adapter& nec_adapter();
 const Adapter& adapter_for(const Model& model);
 

@@ -125,6 +125,9 @@ void add_word(TableReader& entry, std::string_view key, const char* word, std::u
 }
 
 void load_options(TableReader& entry, Encoding& encoding) {
+    if (const auto mask = entry.integer("report_mask", 1, highest_integer)) {
+        encoding.report_mask = static_cast<std::uint32_t>(*mask);
+    }
     TableReader options = entry.table("options");
     if (options.entries().empty()) {
         entry.report("options",
@@ -149,7 +152,7 @@ void reject_doubled_codes(TableReader& entry, const TomlNode& node, const Encodi
     std::set<std::uint32_t> seen;
     for (const Option& option : encoding.options) {
         for (const std::uint32_t code : option.codes) {
-            if (!seen.insert(code).second) {
+            if (!seen.insert(code & encoding.report_mask).second) {
                 entry.report(
                     node, fmt::format("code {:#04x} stands for two values of {}; give each its own",
                                       code, node.key));
@@ -277,7 +280,10 @@ std::optional<AttributeEntry> load_attribute(TableReader& attributes, const Toml
     Attribute& attribute = loaded.attribute;
     attribute.meaning = std::move(*meaning);
     attribute.encoding = load_encoding(entry, node, loaded);
-    attribute.partial = entry.has("byte") || (entry.has("mask") && protocol != Protocol::sicp);
+    const auto& write = loaded.locations.write;
+    attribute.partial =
+        entry.has("byte") || (entry.has("mask") && write && write->space != Space::sicp_command);
+    attribute.pause = entry.duration("pause", 0s, 30s).value_or(0s);
     attribute.refusal_hint = entry.text("refusal_hint").value_or("");
     loaded.otherwise = entry.text("otherwise");
     entry.reject_unknown_keys();

@@ -102,6 +102,18 @@ std::shared_ptr<const Model> Catalogue::find(std::string_view name, const Origin
     return shared;
 }
 
+std::shared_ptr<const Model> Catalogue::narrowed(const Model& model, AttributeId attribute,
+                                                 const std::set<std::string>& options) {
+    auto& shared = narrowed_[{model.name, attribute, options}];
+    if (!shared) {
+        Model copy = model;
+        std::erase_if(copy.attributes[attribute].encoding.options,
+                      [&](const Option& option) { return !options.contains(option.name); });
+        shared = std::make_shared<const Model>(std::move(copy));
+    }
+    return shared;
+}
+
 /// `chain` holds the user's files that led here. Each is passed only once, and a built-in file
 /// never leads back to them, so a user's file can extend the very model that it hides.
 std::optional<TomlNode> Catalogue::merged_file(const std::string& name, const Origin& origin,

@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <map>
 #include <memory>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -25,6 +26,10 @@ public:
     std::shared_ptr<const Model> find(std::string_view name, const Origin& origin,
                                       Problems& problems);
 
+    /// A copy with only some of an attribute's options. Displays that ask for the same share one.
+    std::shared_ptr<const Model> narrowed(const Model& model, AttributeId attribute,
+                                          const std::set<std::string>& options);
+
 private:
     std::optional<TomlNode> merged_file(const std::string& name, const Origin& origin,
                                         std::vector<std::string> chain, Problems& problems) const;
@@ -32,6 +37,9 @@ private:
     std::map<std::string, std::optional<TomlNode>>
         own_files_;  ///< Empty where a file is unreadable.
     std::map<std::string, std::shared_ptr<const Model>> loaded_;
+    std::map<std::tuple<std::string, AttributeId, std::set<std::string>>,
+             std::shared_ptr<const Model>>
+        narrowed_;
 };
 
 }  // namespace d2m

@@ -63,7 +63,9 @@ std::optional<Value> decode_number(const Encoding& encoding, std::uint32_t integ
 
 std::optional<Value> decode_option(const Encoding& encoding, std::uint32_t code) {
     for (const Option& option : encoding.options) {
-        if (std::ranges::find(option.codes, code) != option.codes.end()) {
+        if (std::ranges::any_of(option.codes, [&](std::uint32_t known) {
+                return ((known ^ code) & encoding.report_mask) == 0;
+            })) {
             return option.name;
         }
     }

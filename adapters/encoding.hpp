@@ -49,6 +49,7 @@ struct Encoding {
     std::size_t first_byte = 0;
     std::size_t width = 1;
     std::uint32_t mask = ~0U;
+    std::uint32_t report_mask = ~0U;  ///< The bits of an option's code that a report repeats.
     std::uint32_t grid_base = 0;
     double scale = 1;  ///< value = integer * scale + offset
     double offset = 0;

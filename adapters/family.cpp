@@ -53,17 +53,21 @@ std::vector<Family> families_of(std::vector<std::shared_ptr<const Model>> models
 }
 
 std::shared_ptr<const Model> identify(
-    const Family& family, bool is_alone,
+    const Family& family, Address address, bool is_alone,
     const std::function<std::optional<Value>(const Model&, const Attribute&)>& read) {
+    std::shared_ptr<const Model> plainest;
     for (const auto& model : family.models) {
+        if (address > model->highest_address || (!is_alone && model->must_be_alone())) {
+            continue;
+        }
         const Signature& signature = model->signature;
-        if ((is_alone || !model->must_be_alone()) &&
-            (!signature.attribute ||
-             bears_out(signature, read(*model, model->attributes[*signature.attribute])))) {
+        if (!signature.attribute ||
+            bears_out(signature, read(*model, model->attributes[*signature.attribute]))) {
             return model;
         }
+        plainest = model;
     }
-    return family.plainest();
+    return plainest ? plainest : family.plainest();
 }
 
 }  // namespace d2m

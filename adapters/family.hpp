@@ -23,7 +23,7 @@ std::vector<Family> families_of(std::vector<std::shared_ptr<const Model>> models
 
 /// The first model whose signature a display has. `read` fetches one value from it.
 std::shared_ptr<const Model> identify(
-    const Family& family, bool is_alone,
+    const Family& family, Address address, bool is_alone,
     const std::function<std::optional<Value>(const Model&, const Attribute&)>& read);
 
 }  // namespace d2m

@@ -71,19 +71,39 @@ Locations load_sicp(TableReader& entry) {
     return locations;
 }
 
-Locations load_nec(TableReader& entry) {
+/// For a parameter that shows one of several things, such as sensors.
+void load_selector(TableReader select, Locations& locations) {
+    select.require("vcp", "0x0278");
+    select.require("value", "1");
+    for (const char* key : {"vcp", "value"}) {
+        append(
+            locations.read->selector,
+            to_big_endian(static_cast<std::size_t>(select.integer(key, 0, 0xFFFF).value_or(0)), 2));
+    }
+    select.reject_unknown_keys();
+    locations.write.reset();
+}
+
+Locations load_nec(TableReader& entry, Kind kind) {
     if (entry.node("optional") != nullptr) {
         return load_numbered(entry, "optional", Space::nec_optional, 1);
     }
     if (!entry.has("get") && !entry.has("set")) {
         entry.require("vcp", "0x0010");
-        return load_numbered(entry, "vcp", Space::nec_parameter, 2);
+        Locations locations = load_numbered(entry, "vcp", Space::nec_parameter, 2);
+        if (entry.node("select") != nullptr) {
+            load_selector(entry.table("select"), locations);
+        }
+        return locations;
     }
     Locations locations = load_commands(entry, Space::nec_command, 2, 2);
-    if (locations.read && !std::ranges::equal(locations.read->code, nec::power_status)) {
+    if (locations.read && kind == Kind::text && locations.read->code.size() == 2 &&
+        locations.read->code[0] == nec::read_text) {
+        locations.most_bytes = nec::most_message_bytes - 2;
+    } else if (locations.read && !std::ranges::equal(locations.read->code, nec::power_status)) {
         entry.report(
             "get",
-            R"(the reply to this command cannot be decoded; use get = "01 D6", or a parameter with vcp)");
+            R"(the reply to this command cannot be decoded; use "01 D6", "C2 xx" for text, or vcp)");
     }
     return locations;
 }
@@ -120,10 +140,12 @@ Locations load_locations(TableReader& entry, Protocol protocol, Kind kind) {
             locations = load_modbus(entry);
             break;
         case Protocol::sicp:
+        case Protocol::sized_sicp:
+        case Protocol::sized_sicp_no_group:
             locations = load_sicp(entry);
             break;
         case Protocol::nec:
-            locations = load_nec(entry);
+            locations = load_nec(entry, kind);
             break;
     }
     restrict_access(entry, kind, locations);

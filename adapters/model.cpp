@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include <fmt/format.h>
+
 namespace d2m {
 
 bool adjoins(const Location& first, const Location& second) {
@@ -19,12 +21,22 @@ std::string describe_location(const Location& location) {
         case Space::modbus_registers:
             return "register " + to_hex(code[0] == 0 ? code.last(1) : code, "");
         case Space::nec_parameter:
+            if (!location.selector.empty()) {
+                const auto [selector, value] = selection_for(location);
+                return fmt::format("VCP {} after {} = {}", to_hex(code, "-"),
+                                   to_hex(selector.code, "-"), from_big_endian(value));
+            }
             return "VCP " + to_hex(code, "-");
         case Space::nec_optional:
             return "optional " + to_hex(code);
         default:
             return to_hex(code);
     }
+}
+
+std::pair<Location, Bytes> selection_for(const Location& read) {
+    const ByteView selector = read.selector;
+    return {{Space::nec_parameter, to_bytes(selector.first(2)), 2}, to_bytes(selector.last(2))};
 }
 
 std::string_view Attribute::access() const {
@@ -54,7 +66,8 @@ bool Model::must_be_alone() const {
 }
 
 const std::vector<std::string>& protocol_names() {
-    static const std::vector<std::string> names{"modbus_rtu", "sicp", "nec"};
+    static const std::vector<std::string> names{"modbus_rtu", "sicp", "nec", "sized_sicp",
+                                                "sized_sicp_no_group"};
     return names;
 }
 

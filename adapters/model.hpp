@@ -15,7 +15,7 @@ using AttributeId = std::size_t;
 using ReadId = std::size_t;
 using WriteId = std::size_t;
 
-enum class Protocol : std::uint8_t { modbus_rtu, sicp, nec };
+enum class Protocol : std::uint8_t { modbus_rtu, sicp, nec, sized_sicp, sized_sicp_no_group };
 
 enum class Space : std::uint8_t {
     modbus_registers,
@@ -31,6 +31,7 @@ struct Location {
     Bytes code;  ///< The register's or parameter's number, or the command and its fixed arguments.
     std::size_t size = 0;  ///< Bytes of data, as far as the model knows them.
     Bytes suffix;          ///< Fixed bytes that follow the data.
+    Bytes selector;        ///< Of a read: a parameter and its value, to write first.
 };
 
 /// Whether `second` starts where `first` ends, so that one request can cover both.
@@ -40,6 +41,8 @@ bool is_acknowledged(const Location& write);
 
 /// "register 0F", "VCP 00-10", "A1 00"
 std::string describe_location(const Location& location);
+/// Where a read's selector is written, and what.
+std::pair<Location, Bytes> selection_for(const Location& read);
 
 struct Attribute {
     Meaning meaning;
@@ -49,6 +52,7 @@ struct Attribute {
     bool partial = false;                  ///< One field of a frame that holds others too.
     std::optional<AttributeId> otherwise;  ///< For a write-only field never set: the field to copy.
     std::string refusal_hint;              ///< The usual reason why the display refuses a write.
+    Duration pause{};  ///< How long the display is to be left alone after it has taken a write.
 
     [[nodiscard]] const std::string& name() const { return meaning.name; }
     [[nodiscard]] bool is_action() const { return meaning.kind == Kind::action; }

@@ -16,7 +16,7 @@ constexpr std::size_t most_attributes = 1000;
 
 void load_line(TableReader line, Model& model) {
     // Modbus stops at 247. NEC's address byte is 40h + ID, and 100 is as far as NEC goes.
-    const int limit = std::array{247, 255, 100}.at(std::to_underlying(model.protocol));
+    const int limit = std::array{247, 255, 100, 255, 255}.at(std::to_underlying(model.protocol));
     line.require("baud", "9600");
     model.baud = load_baud(line).value_or(model.baud);
     model.tcp_port = line.integer("tcp_port", 1, 0xFFFF);
@@ -46,7 +46,8 @@ void cover(Location& location, const Encoding& encoding) {
 template <typename Entry>
 Entry& entry_for(std::vector<Entry>& all, const Location& location) {
     const auto found = std::ranges::find_if(all, [&](const Entry& entry) {
-        return entry.location.space == location.space && entry.location.code == location.code;
+        return entry.location.space == location.space && entry.location.code == location.code &&
+               entry.location.selector == location.selector;
     });
     return found != all.end() ? *found : all.emplace_back(Entry{.location = location});
 }

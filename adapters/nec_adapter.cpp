@@ -8,6 +8,7 @@ namespace d2m {
 namespace {
 
 constexpr std::size_t parameter_reply_bytes = 8;
+constexpr std::size_t usual_text_bytes = 32;
 constexpr std::size_t value_at = 6;
 constexpr Byte momentary_kind = 0x01;
 
@@ -48,6 +49,18 @@ std::optional<Reply> match_power_status(ByteView message) {
     return outcome(message[1], message.subspan(value_at, 2));
 }
 
+bool reads_text(const Request& request) {
+    return request.is_read && request.location.space == Space::nec_command &&
+           request.location.code[0] == nec::read_text;
+}
+
+std::optional<Reply> match_text(const Request& request, ByteView message) {
+    if (!starts_with(message, Bytes{nec::text_reply, request.location.code[1]})) {
+        return std::nullopt;
+    }
+    return to_bytes(message.subspan(2));
+}
+
 std::optional<Reply> match_command(const Request& request, ByteView message) {
     if (message.empty() || !starts_with(message.subspan(1), request.location.code)) {
         return std::nullopt;
@@ -71,6 +84,9 @@ std::optional<Reply> match(const Request& request, const nec::Frame& reply) {
     if (request.location.space == Space::nec_parameter) {
         return match_parameter(request, reply.message);
     }
+    if (reads_text(request)) {
+        return match_text(request, reply.message);
+    }
     return request.is_read ? match_power_status(reply.message)
                            : match_command(request, reply.message);
 }
@@ -90,7 +106,8 @@ class NecAdapter final : public Adapter {
             return;
         }
         request.frame = nec::encode(nec_frame_for(request));
-        request.reply_size = nec::frame_size(parameter_reply_bytes);
+        request.reply_size =
+            nec::frame_size(reads_text(request) ? usual_text_bytes : parameter_reply_bytes);
         if (std::ranges::equal(request.location.code, nec::save_settings)) {
             request.answer = Answer::optional;
         }

@@ -24,6 +24,9 @@ void add_presentation(Meaning& meaning) {
         {"color_temperature", "palette"},
         {"aspect", "aspect-ratio"},
         {"operating_hours", "timer-outline"},
+        {"signal_present", "video-check"},
+        {"backlight", "lightbulb-on"},
+        {"screen_mute", "monitor-off"},
     };
     static const Table quantity_by_unit{
         {"°C", "temperature"}, {"lx", "illuminance"}, {"h", "duration"}, {"s", "duration"}};
@@ -63,6 +66,9 @@ std::vector<Meaning> make_schema() {
         {"volume", number, "Volume", main, "%", telemetry},
         {"mute", on_off, "Mute", main, "", telemetry},
         {"remote_key", action, "Remote key", main},
+        {"signal_present", on_off, "Signal", power, "", telemetry},
+        {"backlight", on_off, "Backlight", main},
+        {"screen_mute", on_off, "Screen mute", main},
 
         {"picture_mode", option, "Picture mode", picture, "", setting, mode},
         {"brightness", number, "Brightness", picture, "%"},

@@ -1,55 +1,91 @@
 #include <fmt/core.h>
 
 #include "adapters/adapter.hpp"
+#include "adapters/sicp_dialect.hpp"
 #include "protocols/sicp.hpp"
 
 namespace d2m {
 namespace {
 
-Reply refusal_for_status(Byte status) {
+Reply refuse_with(Refusal::Kind kind, std::string_view words, Byte status) {
+    return refuse(kind, fmt::format("{} (SICP status {:02X})", words, status));
+}
+
+Reply meaning_of_status(Byte status) {
     using enum Refusal::Kind;
-    const auto because = [&](std::string_view words) {
-        return fmt::format("{} (SICP status {:02X})", words, status);
-    };
     switch (status) {
+        case sicp::completed:
+            return Bytes{};
         case sicp::above_limit:
-            return refuse(lasting, because("the value is above its limit"));
+            return refuse_with(lasting, "the value is above its limit", status);
         case sicp::below_limit:
-            return refuse(lasting, because("the value is below its limit"));
+            return refuse_with(lasting, "the value is below its limit", status);
         case sicp::parse_error:
-            return refuse(try_again,
-                          because("it does not accept this value, or the request arrived damaged"));
+            return refuse_with(
+                try_again, "it does not accept this value, or the request arrived damaged", status);
         default:
-            return refuse(not_now,
-                          because("it does not know this command, or cannot carry it out now"));
+            return refuse_with(not_now, "it does not know this command, or cannot carry it out now",
+                               status);
     }
 }
 
-std::optional<Reply> match(const Request& request, const sicp::Frame& reply) {
-    if (reply.code == sicp::status_code && !reply.data.empty()) {
-        if (reply.data[0] != sicp::completed) {
-            return refusal_for_status(reply.data[0]);
-        }
-        // Some displays acknowledge a Get before they report.
-        return request.is_read && !request.is_raw ? std::nullopt : std::optional<Reply>{Bytes{}};
+Reply meaning_of_sized_status(Byte status) {
+    using enum Refusal::Kind;
+    switch (status) {
+        case sized_sicp::acknowledged:
+            return Bytes{};
+        case sized_sicp::unknown_command:
+            return refuse_with(lasting, "it does not know this command", status);
+        default:
+            return refuse_with(not_now, "it does not accept this value, or not now, as in standby",
+                               status);
     }
-    if (request.is_raw) {
-        return concatenate(Bytes{reply.code}, reply.data);
-    }
-    if (request.is_read && reply.code == request.location.code[0]) {
-        return reply.data;
-    }
-    return std::nullopt;
 }
 
 class SicpAdapter final : public Adapter {
+public:
+    explicit SicpAdapter(Protocol protocol) : sized_(sized_dialect(protocol)) {}
+
+private:
+    [[nodiscard]] Bytes encode_request(const sicp::Frame& frame) const {
+        return sized_ ? sized_sicp::encode(frame, *sized_) : sicp::encode_request(frame);
+    }
+
+    [[nodiscard]] Parsed<sicp::Frame> parse_reply(const Request& request, ByteView bytes) const {
+        if (!sized_) {
+            return sicp::parse_reply(bytes);
+        }
+        return request.is_raw ? sized_sicp::parse(bytes, *sized_)
+                              : sized_sicp::parse_reply(bytes, *sized_, request.address,
+                                                        request.location.code[0]);
+    }
+
+    [[nodiscard]] std::optional<Reply> match_reply(const Request& request,
+                                                   const sicp::Frame& reply) const {
+        if (reply.code == sicp::status_code && !reply.data.empty()) {
+            Reply status = (sized_ ? meaning_of_sized_status : meaning_of_status)(reply.data[0]);
+            // Some displays acknowledge a Get before they report.
+            return status && request.is_read && !request.is_raw ? std::nullopt
+                                                                : std::optional{std::move(status)};
+        }
+        if (request.is_raw) {
+            return concatenate(Bytes{reply.code}, reply.data);
+        }
+        // A frame without data may be an echo of the request, which looks the same in Philips's
+        // dialect.
+        if (request.is_read && reply.code == request.location.code[0] && !reply.data.empty()) {
+            return reply.data;
+        }
+        return std::nullopt;
+    }
+
     void frame(Request& request) const override {
         const Location& location = request.location;
         Bytes data = concatenate(ByteView{location.code}.subspan(1), request.data);
         if (!request.is_read) {
             append(data, location.suffix);
         }
-        request.frame = sicp::encode_request({request.address, location.code[0], data});
+        request.frame = encode_request({request.address, location.code[0], data});
         const std::size_t report_size =
             location.size == 0 ? sicp::most_data_bytes : location.size + location.suffix.size();
         request.reply_size = 8 + (request.is_read ? report_size : 1);
@@ -62,21 +98,32 @@ class SicpAdapter final : public Adapter {
         if (body.empty() || body.size() > sicp::most_data_bytes + 1) {
             return std::unexpected("a command and its data, such as 19 to read the power");
         }
-        request.frame = sicp::encode_request({request.address, body[0], to_bytes(body.subspan(1))});
+        request.frame = encode_request({request.address, body[0], to_bytes(body.subspan(1))});
         return {};
     }
 
     std::optional<Reply> take_reply(const Request& request, FrameStream& stream,
                                     std::size_t& strays) const override {
-        return take_matching(request, stream, strays, sicp::parse_reply, match);
+        return take_matching(
+            request, stream, strays, [&](ByteView bytes) { return parse_reply(request, bytes); },
+            [&](const Request& sent, const sicp::Frame& reply) {
+                return match_reply(sent, reply);
+            });
     }
+
+    std::optional<sized_sicp::Group> sized_;
 };
 
 }  // namespace
 
-const Adapter& sicp_adapter() {
-    static const SicpAdapter adapter;
-    return adapter;
+const Adapter& sicp_adapter(Protocol protocol) {
+    static const SicpAdapter with_marker{Protocol::sicp};
+    static const SicpAdapter with_group{Protocol::sized_sicp};
+    static const SicpAdapter without_group{Protocol::sized_sicp_no_group};
+    if (protocol == Protocol::sicp) {
+        return with_marker;
+    }
+    return protocol == Protocol::sized_sicp ? with_group : without_group;
 }
 
 }  // namespace d2m

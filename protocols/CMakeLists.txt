@@ -1,1 +1,3 @@
-add_layer(protocols SOURCES bytes.cpp modbus_rtu.cpp nec.cpp nec_optional.cpp sicp.cpp)
+add_layer(protocols
+  SOURCES
+    bytes.cpp modbus_rtu.cpp nec.cpp nec_optional.cpp sicp.cpp sized_sicp.cpp)

@@ -10,7 +10,11 @@
 namespace d2m {
 
 /// Why no frame starts at the first of some bytes.
-enum class NoFrame : std::uint8_t { incomplete, invalid };
+enum class NoFrame : std::uint8_t {
+    incomplete,
+    begun,  ///< Incomplete, and so surely a frame's start that what follows can only be its data.
+    invalid,
+};
 
 template <typename Frame>
 struct Found {
@@ -33,18 +37,21 @@ public:
 
     /// Takes the first whole frame, and drops whatever came before it. Noise can look like the
     /// start of a long frame, so a start that is still incomplete does not hide a frame behind it.
-    template <typename Frame>
-    std::optional<Frame> next(Parsed<Frame> (*parse)(ByteView)) {
+    template <typename Parse>
+    auto next(Parse parse) -> std::optional<decltype(parse(ByteView{})->frame)> {
         std::size_t first_possible_start = held_.size();
         for (std::size_t start = 0; start < held_.size(); ++start) {
-            Parsed<Frame> parsed = parse(ByteView{held_}.subspan(start));
+            auto parsed = parse(ByteView{held_}.subspan(start));
             if (parsed) {
                 drop_noise(start);
                 drop(parsed->size);
                 return std::move(parsed->frame);
             }
-            if (parsed.error() == NoFrame::incomplete) {
+            if (parsed.error() != NoFrame::invalid) {
                 first_possible_start = std::min(first_possible_start, start);
+            }
+            if (parsed.error() == NoFrame::begun) {
+                break;
             }
         }
         drop_noise(first_possible_start);

@@ -18,12 +18,13 @@
 ///     A  power status    01 D6                       B  02 result D6 00 0004 mode(2)
 ///     A  power control   C2 03 D6 mode(2)            B  result C2 03 D6 mode(2)
 ///     A  save settings   0C                          B  result 0C, or nothing
+///     A  read text       C2 code                     B  C3 code text...
 ///
 /// Source: "External Control for LCD8205", section 5.
 ///
 /// Doubts: the check code is a raw byte that can equal CR, STX, ETX or SOH, so only the length can
-/// end a frame. The reply to "save settings" and the null message are known from other NEC
-/// displays.
+/// end a frame. The reply to "save settings", the null message and reading text are known from
+/// other NEC displays.
 namespace d2m::nec {
 
 enum class Type : Byte {
@@ -43,6 +44,8 @@ inline constexpr Byte null_message = 0xBE;
 inline constexpr std::array<Byte, 2> power_status{0x01, 0xD6};
 inline constexpr std::array<Byte, 3> power_control{0xC2, 0x03, 0xD6};
 inline constexpr std::array<Byte, 1> save_settings{0x0C};
+inline constexpr Byte read_text = 0xC2;
+inline constexpr Byte text_reply = 0xC3;
 
 /// The longest message that the two digits of the length can describe.
 inline constexpr std::size_t most_message_bytes = 126;

@@ -216,8 +216,14 @@ std::string Discovery::describe(const Display& display) const {
     document.depend_on_own_availability();
     document.take_state_from("state");
     for (AttributeId id = 0; id < model.attributes.size(); ++id) {
-        if (settings.offered[id]) {
-            document.add_entity(model.attributes[id]);
+        if (!settings.offered[id]) {
+            continue;
+        }
+        Json& entity = document.add_entity(model.attributes[id]);
+        // Nothing is sent for an entity that is unavailable, as a sleeping display's would be.
+        if (id == model.power && settings.wake) {
+            entity["availability"] = document.availability_of_gateway();
+            entity["availability_mode"] = "all";
         }
     }
     return document.finish();

@@ -71,6 +71,7 @@ std::string info_payload(const DisplaySettings& display, std::string_view port) 
                       {"product", display.model->product},
                       {"port", port},
                       {"address", display.address},
+                      {"wake_on_lan", display.wake.has_value()},
                       {"attributes", describe_attributes(display)}});
 }
 

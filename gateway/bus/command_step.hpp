@@ -14,6 +14,7 @@ enum class Purpose : std::uint8_t {
     write,
     confirm,    ///< To see whether a write that has no acknowledgement was kept.
     readiness,  ///< To see whether a display that is warming up can take an action yet.
+    select,     ///< To choose what a poll will read.
     question,   ///< For `Bus::ask`.
 };
 

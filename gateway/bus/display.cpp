@@ -38,6 +38,8 @@ void Display::stop() {
 }
 
 TimePoint Display::advance(TimePoint last_write, TimePoint now) {
+    wake_if_asleep(now);
+    last_write = std::max(last_write, last_woken_);
     queue_.expire(last_write, now);
     save_if_due(now);
     // A display's first telemetry goes out ahead of `online`, unless a long chain holds it up.
@@ -50,6 +52,43 @@ TimePoint Display::advance(TimePoint last_write, TimePoint now) {
     const TimePoint warm_up_end = queue_.writes().empty() ? never : presence_.warm_until();
     return std::min({queue_.next_expiry(last_write), upcoming(save_at_), upcoming(announce_by_),
                      upcoming(warm_up_end)});
+}
+
+/// Power on for a display that does not answer starts a warm-up, once, with a magic packet for
+/// about each try within it.
+void Display::wake_if_asleep(TimePoint now) {
+    if (!settings_->wake) {
+        return;
+    }
+    const auto writes = queue_.writes();
+    const auto power_on = std::ranges::find_if(writes, [&](const QueuedWrite& write) {
+        return write.attribute == model_->power && is_on(write.value);
+    });
+    if (power_on == writes.end()) {
+        return;
+    }
+    const bool is_new = power_on->ticket != woken_for_;
+    if (is_new && (!presence_.responding() || presence_.misses() > 0)) {
+        woken_for_ = power_on->ticket;
+        answers_normally_ = false;
+        presence_.start_warm_up(now + settings_->timing.warm_up);
+        note(log::Level::info, "it does not answer, so it gets Wake-on-LAN");
+    } else if (is_new || !presence_.warming_up(now) || now - last_woken_ < 1s) {
+        return;
+    }
+    last_woken_ = now;
+    events_->to_wake.push_back(id_);
+}
+
+std::string Display::advice_on_waking() const {
+    const std::string menu =
+        model_->power_saving_menu.empty() ? "power-saving" : quote(model_->power_saving_menu);
+    if (settings_->wake) {
+        return fmt::format(
+            "; Wake-on-LAN did not wake it, so check mac, and that its {} menu allows that", menu);
+    }
+    return fmt::format("; if it stops listening in standby, {}change its {} menu",
+                       model_->tcp_port ? "set mac for Wake-on-LAN, or " : "", menu);
 }
 
 void Display::save_if_due(TimePoint now) {
@@ -137,8 +176,18 @@ Job Display::command_job(TimePoint now) const {
 Job Display::poll_job(Tier tier, ReadId read, bool in_a_hurry, TimePoint now) const {
     const bool is_check =
         tier == Tier::read_back ? presence_.misses() > 0 : presence_.check_at() != never;
-    const Block block =
+    Block block =
         is_check ? Block::of(model_->lead_read) : plan_.block_for(read, tier, !in_a_hurry, now);
+    if (const Location& location = model_->reads[block.seed].location; !location.selector.empty()) {
+        if (!selected_) {
+            auto [parameter, value] = selection_for(location);
+            return {.purpose = Purpose::select,
+                    .request =
+                        adapter_for(*model_).write(settings_->address, parameter, std::move(value)),
+                    .block = block};
+        }
+        block = Block::of(*selected_);  // Even if another has become more pressing since.
+    }
     return {.request = adapter_for(*model_).read(settings_->address, location_of(*model_, block)),
             .block = block};
 }
@@ -146,6 +195,9 @@ Job Display::poll_job(Tier tier, ReadId read, bool in_a_hurry, TimePoint now) co
 std::optional<Job> Display::share_of(const Job& job, const Display& leader) const {
     // One that is not answering has no order of commands to keep, and must not hold up the rest.
     const bool must_be_next = presence_.responding() && presence_.misses() == 0;
+    if (job.started < pause_until_) {
+        return std::nullopt;
+    }
     Job share{.display = id_, .purpose = Purpose::write, .started = job.started};
     for (const Ticket ticket : job.tickets) {
         const QueuedWrite& write = *leader.queue_.find(ticket);
@@ -187,6 +239,10 @@ void Display::announce(bool online) {
 /// Passes on the results, after the values that they concern.
 void Display::flush() {
     for (Result& result : queue_.take_results()) {
+        if (result.status == Status::timeout && result.attribute == model_->power &&
+            is_on(result.value)) {
+            result.error += advice_on_waking();
+        }
         events_->displays.push_back({id_, std::move(result)});
     }
     if (refreshing_ && plan_.open_requests() == 0) {
@@ -202,6 +258,9 @@ void Display::note(log::Level level, std::string_view text) {
 std::string Display::describe(const Job& job) const {
     if (job.purpose == Purpose::question) {
         return fmt::format("ask monitor ID {}", job.request.address);
+    }
+    if (job.purpose == Purpose::select) {
+        return "select " + describe_block(*model_, job.block);
     }
     if (job.request.is_read) {
         return "read " + describe_block(*model_, job.block);

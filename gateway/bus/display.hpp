@@ -69,6 +69,7 @@ private:
 
     void note_ending(const Job& job, const Outcome& outcome, TimePoint now);
     void weigh_doubtful(const Job& job, Outcome& outcome);
+    void track_selection(const Job& job, bool succeeded);
     void heard(TimePoint now);
     void missed(std::string_view cause, TimePoint now);
     void take_report(const Job& job, ByteView data);
@@ -80,6 +81,8 @@ private:
     void confirm(const Job& job, TimePoint now);
     void follow_up(const QueuedWrite& write, TimePoint now);
     void save_if_due(TimePoint now);
+    void wake_if_asleep(TimePoint now);
+    [[nodiscard]] std::string advice_on_waking() const;
     void announce(bool online);
     void flush();
     void note(log::Level level, std::string_view text);
@@ -99,9 +102,13 @@ private:
 
     TimePoint commands_held_until_ = long_ago;
     TimePoint polls_held_until_ = long_ago;
+    TimePoint pause_until_ = long_ago;  ///< Not even a broadcast may come earlier.
     TimePoint save_at_ = never;
     TimePoint announce_by_ = never;
-    Bytes doubted_;  ///< The last doubtful reply, after its request.
+    TimePoint last_woken_ = long_ago;
+    Ticket woken_for_ = 0;
+    std::optional<ReadId> selected_;  ///< The read whose selector was the last thing written.
+    Bytes doubted_;                   ///< The last doubtful reply, after its request.
     bool online_ = false;
     bool ever_online_ = false;
     bool retrying_ = false;  ///< The last request failed, and its work is still to do.

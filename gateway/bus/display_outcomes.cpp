@@ -13,6 +13,7 @@ using enum Outcome::Kind;
 constexpr Duration warm_up_retry_interval = 1s;
 /// A display that has acknowledged a value may need a moment before it reports it.
 constexpr Duration read_back_delay = 300ms;
+constexpr Duration pause_margin = 50ms;
 constexpr Duration longest_wait_for_telemetry = 5s;
 
 }  // namespace
@@ -30,13 +31,15 @@ void Display::finished(const Job& job, Outcome outcome, TimePoint now) {
 
     const bool succeeded = outcome.kind == sent || (outcome.kind == replied && outcome.reply);
     retrying_ = false;
-    if (!succeeded && job.purpose == Purpose::poll) {
+    const bool is_poll = job.purpose == Purpose::poll || job.purpose == Purpose::select;
+    track_selection(job, succeeded);
+    if (!succeeded && is_poll) {
         poll_failed(job, outcome, now);
     } else if (!succeeded) {
         command_failed(job, outcome, now);
     } else if (job.purpose == Purpose::write) {
         write_accepted(job, now);
-    } else {
+    } else if (job.purpose != Purpose::select) {
         take_report(job, *outcome.reply);
         if (job.purpose == Purpose::read_first) {
             queue_.take_report(job.block.seed, *outcome.reply);
@@ -50,11 +53,19 @@ void Display::finished(const Job& job, Outcome outcome, TimePoint now) {
         missed("it does not answer", now);
     }
     if (retrying_ && presence_.warming_up(now)) {
-        TimePoint& held_until =
-            job.purpose == Purpose::poll ? polls_held_until_ : commands_held_until_;
+        TimePoint& held_until = is_poll ? polls_held_until_ : commands_held_until_;
         held_until = std::max(held_until, job.started + warm_up_retry_interval);
     }
     flush();
+}
+
+/// A selection is good for one read, and not past a failure: the display may have restarted.
+void Display::track_selection(const Job& job, bool succeeded) {
+    if (succeeded && job.purpose == Purpose::select) {
+        selected_ = job.block.seed;
+    } else if (!succeeded || job.purpose == Purpose::write || selected_ == job.block.seed) {
+        selected_.reset();
+    }
 }
 
 /// What a reply or its absence means, whatever the request was for.
@@ -208,10 +219,14 @@ void Display::hold_until(TimePoint time) {
     polls_held_until_ = std::max(polls_held_until_, time);
 }
 
-/// Schedules what a write that may have taken effect calls for: reading, and saving.
+/// Schedules what a write that may have taken effect calls for: a pause, reading, and saving.
 void Display::follow_up(const QueuedWrite& write, TimePoint now) {
     const Attribute& attribute = model_->attributes[write.attribute];
     const Meaning& meaning = attribute.meaning;
+    if (attribute.pause > 0s) {
+        pause_until_ = now + attribute.pause + pause_margin;
+        hold_until(pause_until_);
+    }
     if (meaning.name == well_known::save_settings) {
         save_at_ = never;
         return;

@@ -96,6 +96,7 @@ struct Events {
     std::vector<DisplayEvent> displays;
     std::vector<Notice> notices;
     std::optional<Answered> answered;
+    std::vector<DisplayId> to_wake;  ///< Each needs a magic packet now.
 };
 
 struct Counters {

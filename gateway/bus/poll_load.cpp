@@ -19,8 +19,9 @@ Duration drain(PollPlan& plan, Tier tier, TimePoint now, const Model& model, int
     for (Offer offer = plan.offer(tier, now); offer.ready <= now; offer = plan.offer(tier, now)) {
         const Block block = plan.block_for(offer.read, tier, false, now);
         const Request request = adapter_for(model).read(1, location_of(model, block));
-        total +=
-            wire_time(request.frame.size() + request.reply_size, baud) + typical_turnaround + gap;
+        const int requests = request.location.selector.empty() ? 1 : 2;
+        total += requests * (wire_time(request.frame.size() + request.reply_size, baud) +
+                             typical_turnaround + gap);
         plan.answered(block, now);
     }
     return total;

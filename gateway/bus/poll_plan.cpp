@@ -25,7 +25,10 @@ Duration rest_after(unsigned refusals, Duration interval) {
 }  // namespace
 
 PollPlan::PollPlan(const DisplaySettings& settings)
-    : model_(settings.model.get()), timing_(&settings.timing), slots_(model_->reads.size()) {
+    : model_(settings.model.get()),
+      timing_(&settings.timing),
+      phase_(settings.phase),
+      slots_(model_->reads.size()) {
     for (ReadId read = 0; read < slots_.size(); ++read) {
         slots_[read].wanted =
             read == model_->lead_read ||
@@ -126,6 +129,9 @@ void PollPlan::complete(ReadId read, TimePoint started) {
     Slot& slot = slots_[read];
     if (slot.due <= started) {
         slot.due = (started - slot.due < interval(read) / 2 ? slot.due : started) + interval(read);
+    }
+    if (!slot.settled) {
+        slot.due -= std::chrono::duration_cast<Duration>(interval(read) * phase_);
     }
     if (slot.asked_from <= started) {
         slot.asked_from = never;

@@ -77,6 +77,7 @@ private:
 
     const Model* model_;
     const Timing* timing_;
+    double phase_;
     std::vector<Slot> slots_;
     bool off_ = false;
 };

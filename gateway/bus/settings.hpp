@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <memory>
 #include <string>
 #include <vector>
@@ -7,6 +8,13 @@
 #include "adapters/model.hpp"
 
 namespace d2m {
+
+/// Where to send Wake-on-LAN's magic packet, and for whom.
+struct WakeTarget {
+    std::array<Byte, 6> mac{};
+    std::string host = "255.255.255.255";
+    int port = 9;
+};
 
 struct DisplaySettings {
     std::string key;  ///< The name in topics and logs.
@@ -16,6 +24,9 @@ struct DisplaySettings {
     Address address = 1;
     Timing timing;
     std::vector<bool> offered;  ///< By attribute: whether users can see and set it.
+    std::optional<WakeTarget> wake;
+    double phase =
+        0;  ///< From 0 to 1: how much of an interval its cycles are ahead of their start.
 };
 
 /// A display with everything as its model has it.

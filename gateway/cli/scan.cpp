@@ -158,15 +158,16 @@ private:
     static std::shared_ptr<const Model> identify_at(DirectPort& port, const Family& family,
                                                     Address address, bool is_alone) {
         std::map<Bytes, std::optional<Reply>> replies;
-        return identify(family, is_alone, [&](const Model& model, const Attribute& attribute) {
-            const Request request =
-                adapter_for(model).read(address, model.reads[*attribute.read].location);
-            if (!replies.contains(request.frame)) {
-                replies[request.frame] = port.ask(request).reply;
-            }
-            const auto& reply = replies[request.frame];
-            return reply && *reply ? decode(attribute.encoding, **reply) : std::nullopt;
-        });
+        return identify(
+            family, address, is_alone, [&](const Model& model, const Attribute& attribute) {
+                const Request request =
+                    adapter_for(model).read(address, model.reads[*attribute.read].location);
+                if (!replies.contains(request.frame)) {
+                    replies[request.frame] = port.ask(request).reply;
+                }
+                const auto& reply = replies[request.frame];
+                return reply && *reply ? decode(attribute.encoding, **reply) : std::nullopt;
+            });
     }
 
     static std::string describe(const Pass& pass) {

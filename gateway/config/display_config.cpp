@@ -9,6 +9,7 @@
 #include "adapters/input.hpp"
 #include "adapters/model_loader.hpp"
 #include "support/text.hpp"
+#include "support/url.hpp"
 
 namespace d2m {
 namespace {
@@ -51,6 +52,61 @@ std::optional<PortAddress> load_port(TableReader& table, const Model* model,
     return port ? std::optional{std::move(*port)} : std::nullopt;
 }
 
+std::optional<WakeTarget> load_wake(TableReader& table) {
+    WakeTarget target;
+    if (const auto address = table.text("wake_address")) {
+        if (const auto url = parse_url("udp://" + *address);
+            url && url->path.empty() && !url->username) {
+            target.host = url->host;
+            target.port = url->port.value_or(target.port);
+        } else {
+            table.report("wake_address",
+                         fmt::format(R"({} is not an address; write it as "192.0.2.255:9")",
+                                     quote(*address)));
+        }
+        table.require("mac", R"("02:00:5e:10:00:01")");
+    }
+    const auto text = table.text("mac");
+    if (!text) {
+        return std::nullopt;
+    }
+    std::string digits = *text;
+    std::erase_if(digits,
+                  [](char letter) { return letter == ':' || letter == '-' || letter == '.'; });
+    const auto mac = from_hex(digits);
+    if (!mac || mac->size() != target.mac.size()) {
+        table.report("mac",
+                     fmt::format(R"({} is not a MAC address; write it as "02:00:5e:10:00:01")",
+                                 quote(*text)));
+        return std::nullopt;
+    }
+    std::ranges::copy(*mac, target.mac.begin());
+    return target;
+}
+
+void load_sources(TableReader& table, Catalogue& catalogue, DisplaySettings& settings) {
+    const std::vector<std::string> given = table.texts("sources");
+    if (!settings.model || !table.has("sources")) {
+        return;
+    }
+    const auto id = settings.model->find(well_known::source);
+    if (!id || given.empty()) {
+        table.report("sources",
+                     id ? R"(sources must name some, or else use disable = ["source"])"
+                        : explain_missing_attribute(*settings.model, well_known::source));
+        return;
+    }
+    std::set<std::string> names;
+    for (const std::string& text : given) {
+        if (const auto value = parse_value(settings.model->attributes[*id], text)) {
+            names.insert(to_text(*value));
+        } else {
+            table.report("sources", value.error());
+        }
+    }
+    settings.model = catalogue.narrowed(*settings.model, *id, names);
+}
+
 /// Checks every key, even after a mistake that leaves no display to return.
 std::optional<LoadedDisplay> load_display(TableReader& table, const std::string& key,
                                           Catalogue& catalogue, const std::filesystem::path& folder,
@@ -71,11 +127,23 @@ std::optional<LoadedDisplay> load_display(TableReader& table, const std::string&
     load_timing(table, settings.timing);
     load_offered(table, "enable", true, settings);
     load_offered(table, "disable", false, settings);
+    load_sources(table, catalogue, settings);
+    settings.wake = load_wake(table);
     table.reject_unknown_keys();
     if (!model || !port || (table.has("address") && !address)) {
         return std::nullopt;
     }
     return LoadedDisplay{std::move(settings), std::move(*port), baud.value_or(model->baud)};
+}
+
+/// Ports that start together would poll together ever after. A few of them do no harm.
+void spread_polls(std::vector<PortConfig>& ports) {
+    constexpr std::size_t few = 16;
+    for (std::size_t index = 0; index < ports.size() && ports.size() > few; ++index) {
+        for (DisplaySettings& display : ports[index].bus.displays) {
+            display.phase = static_cast<double>(index) / static_cast<double>(ports.size());
+        }
+    }
 }
 
 void check_sharing(TableReader& table, const LoadedDisplay& display, const BusSettings& bus) {
@@ -153,6 +221,7 @@ std::vector<PortConfig> load_displays(TableReader displays, Catalogue& catalogue
         }
         ports[known->second].bus.displays.push_back(std::move(display->settings));
     }
+    spread_polls(ports);
     return ports;
 }
 

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "gateway/ports/serial_port.hpp"
+#include "gateway/ports/wake_on_lan.hpp"
 
 namespace d2m {
 
@@ -62,6 +63,9 @@ void PortDriver::read_input() {
 /// True if that gave the bus something new to act on.
 bool PortDriver::perform(const Bus::Actions& actions) {
     timer_.set(actions.wake_at);
+    for (const DisplayId display : actions.events.to_wake) {
+        wake(bus_.settings().displays[display]);
+    }
     if (actions.close_port) {
         port_.reset();
     }
@@ -84,6 +88,15 @@ bool PortDriver::perform(const Bus::Actions& actions) {
         closed(written.error());
     }
     return true;
+}
+
+void PortDriver::wake(const DisplaySettings& display) {
+    send_magic_packet(*loop_, *display.wake, [this, &display](const std::string& reason) {
+        if (!std::exchange(warned_of_waking_, true)) {
+            log::warning("{}: cannot send Wake-on-LAN to {}: {}; check wake_address", display.key,
+                         display.wake->host, reason);
+        }
+    });
 }
 
 void PortDriver::opened(Opened port) {

@@ -30,6 +30,7 @@ private:
     void read_input();
     bool perform(const Bus::Actions& actions);
     void opened(Opened port);
+    void wake(const DisplaySettings& display);
     void closed(const std::string& reason);
 
     EventLoop* loop_;
@@ -39,6 +40,7 @@ private:
     Timer timer_;
     std::optional<TcpConnect> connecting_;
     std::optional<Watch> port_;
+    bool warned_of_waking_ = false;
 };
 
 }  // namespace d2m

@@ -47,6 +47,11 @@ Bytes parameter_reply(const SimulatedDisplay& display, Byte result, ByteView cod
     return concatenate(message, value);
 }
 
+bool reads_text(const nec::Frame& request) {
+    return request.type == nec::Type::command && request.message.size() == 2 &&
+           request.message[0] == nec::read_text;
+}
+
 /// The reply's message; nothing for a request that makes no sense.
 std::optional<Bytes> answer(SimulatedDisplay& display, const nec::Frame& request, TimePoint now) {
     const ByteView message = request.message;
@@ -56,7 +61,10 @@ std::optional<Bytes> answer(SimulatedDisplay& display, const nec::Frame& request
         return parameter_reply(display, result(data), message, data.value_or(Bytes(2)));
     }
     if (request.type == nec::Type::set && message.size() == 4) {
-        return parameter_reply(display, write_to(display, Space::nec_parameter, message, now),
+        return parameter_reply(display,
+                               display.select(message)
+                                   ? nec::no_error
+                                   : write_to(display, Space::nec_parameter, message, now),
                                message.first(2), message.last(2));
     }
     if (request.type != nec::Type::command) {
@@ -66,6 +74,11 @@ std::optional<Bytes> answer(SimulatedDisplay& display, const nec::Frame& request
         const auto data = read_from(display, Space::nec_command, message, now);
         return concatenate(Bytes{0x02, result(data), message[1], 0x00, 0x00, 0x04},
                            data.value_or(Bytes(2)));
+    }
+    if (reads_text(request)) {
+        const auto text = read_from(display, Space::nec_command, message, now);
+        return text ? std::optional{concatenate(Bytes{nec::text_reply, message[1]}, *text)}
+                    : std::nullopt;
     }
     if (!display.find_write(Space::nec_command, message)) {
         return std::nullopt;
@@ -81,8 +94,8 @@ std::optional<Served> respond_to_nec(FrameStream& stream, std::span<SimulatedDis
     if (!request) {
         return std::nullopt;
     }
-    const bool is_read =
-        request->type == nec::Type::get || std::ranges::equal(request->message, nec::power_status);
+    const bool is_read = request->type == nec::Type::get || reads_text(*request) ||
+                         std::ranges::equal(request->message, nec::power_status);
     const bool reply_is_due = !std::ranges::equal(request->message, nec::save_settings);
     return serve(
         {request->address, nec::encode(*request), is_read, reply_is_due}, Protocol::nec, displays,

@@ -15,6 +15,7 @@ struct Served {
     bool is_read = false;
     bool reply_is_due = true;
     Bytes reply;
+    bool cut_pause_short = false;
 };
 
 /// The displays' side of one protocol: takes the next request from the stream and carries it out.
@@ -25,6 +26,11 @@ std::optional<Served> respond_to_modbus(FrameStream& stream, std::span<Simulated
                                         TimePoint now);
 std::optional<Served> respond_to_sicp(FrameStream& stream, std::span<SimulatedDisplay> displays,
                                       TimePoint now);
+std::optional<Served> respond_to_sized_sicp(FrameStream& stream,
+                                            std::span<SimulatedDisplay> displays, TimePoint now);
+std::optional<Served> respond_to_sized_sicp_no_group(FrameStream& stream,
+                                                     std::span<SimulatedDisplay> displays,
+                                                     TimePoint now);
 std::optional<Served> respond_to_nec(FrameStream& stream, std::span<SimulatedDisplay> displays,
                                      TimePoint now);
 std::optional<Served> respond_to_nec_optional(FrameStream& stream,
@@ -39,6 +45,7 @@ Served serve(Served served, Protocol protocol, std::span<SimulatedDisplay> displ
         if (display.model().protocol != protocol || !display.hears(served.address, now)) {
             continue;
         }
+        served.cut_pause_short = served.cut_pause_short || display.is_pausing(now);
         Bytes reply = answer(display);
         if (served.address != 0) {
             served.reply = std::move(reply);

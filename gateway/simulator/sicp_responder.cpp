@@ -1,46 +1,75 @@
+#include <algorithm>
+
+#include "adapters/sicp_dialect.hpp"
 #include "gateway/simulator/responder.hpp"
-#include "protocols/sicp.hpp"
 
 namespace d2m {
 namespace {
 
-sicp::Frame answer(SimulatedDisplay& display, const sicp::Frame& request, TimePoint now) {
-    const auto status = [&](Byte code) {
-        return sicp::Frame{display.address, sicp::status_code, {code}};
-    };
-    const Bytes body = concatenate(Bytes{request.code}, request.data);
+Byte status_for(const std::expected<void, Denial>& outcome, bool is_sized) {
+    if (outcome) {
+        return is_sized ? sized_sicp::acknowledged : sicp::completed;
+    }
+    if (is_sized) {
+        return outcome.error() == Denial::unknown ? sized_sicp::unknown_command
+                                                  : sized_sicp::not_available;
+    }
+    return outcome.error() == Denial::bad_value ? sicp::parse_error : sicp::cancelled;
+}
+
+sicp::Frame answer_sicp(SimulatedDisplay& display, ByteView body, bool is_sized, TimePoint now) {
+    std::expected<void, Denial> outcome = std::unexpected(Denial::unknown);
     if (const auto read = display.find_read(Space::sicp_command, body)) {
         const auto data = display.read(*read, now);
-        return data ? sicp::Frame{display.address, request.code, *data} : status(sicp::cancelled);
+        if (data) {
+            return {display.address, body[0], *data};
+        }
+        outcome = std::unexpected(data.error());
+    } else if (const auto write = display.find_write(Space::sicp_command, body)) {
+        outcome = display.write(
+            *write, body.subspan(display.model().writes[*write].location.code.size()), now);
     }
-    const auto write = display.find_write(Space::sicp_command, body);
-    if (!write) {
-        return status(sicp::cancelled);
+    return {display.address, sicp::status_code, {status_for(outcome, is_sized)}};
+}
+
+std::optional<Served> respond_in(Protocol dialect, FrameStream& stream,
+                                 std::span<SimulatedDisplay> displays, TimePoint now) {
+    const auto sized = sized_dialect(dialect);
+    const auto request = stream.next([&](ByteView bytes) {
+        return sized ? sized_sicp::parse(bytes, *sized) : sicp::parse_request(bytes);
+    });
+    if (!request) {
+        return std::nullopt;
     }
-    const auto written = display.write(
-        *write, ByteView{body}.subspan(display.model().writes[*write].location.code.size()), now);
-    if (written) {
-        return status(sicp::completed);
-    }
-    return status(written.error() == Denial::bad_value ? sicp::parse_error : sicp::cancelled);
+    const Bytes body = concatenate(Bytes{request->code}, request->data);
+    const bool is_read = std::ranges::none_of(displays, [&](const SimulatedDisplay& display) {
+        return display.find_write(Space::sicp_command, body).has_value();
+    });
+    const Bytes heard =
+        sized ? sized_sicp::encode(*request, *sized) : sicp::encode_request(*request);
+    return serve({request->address, heard, is_read}, dialect, displays, now,
+                 [&](SimulatedDisplay& display) {
+                     const sicp::Frame reply = answer_sicp(display, body, sized.has_value(), now);
+                     return sized ? sized_sicp::encode(reply, *sized) : sicp::encode_reply(reply);
+                 });
 }
 
 }  // namespace
 
 std::optional<Served> respond_to_sicp(FrameStream& stream, std::span<SimulatedDisplay> displays,
                                       TimePoint now) {
-    const auto request = stream.next(sicp::parse_request);
-    if (!request) {
-        return std::nullopt;
-    }
-    const Bytes body = concatenate(Bytes{request->code}, request->data);
-    const bool is_read = std::ranges::any_of(displays, [&](const SimulatedDisplay& display) {
-        return display.find_read(Space::sicp_command, body).has_value();
-    });
-    return serve({request->address, sicp::encode_request(*request), is_read}, Protocol::sicp,
-                 displays, now, [&](SimulatedDisplay& display) {
-                     return sicp::encode_reply(answer(display, *request, now));
-                 });
+    return respond_in(Protocol::sicp, stream, displays, now);
+}
+
+std::optional<Served> respond_to_sized_sicp(FrameStream& stream,
+                                            std::span<SimulatedDisplay> displays, TimePoint now) {
+    return respond_in(Protocol::sized_sicp, stream, displays, now);
+}
+
+std::optional<Served> respond_to_sized_sicp_no_group(FrameStream& stream,
+                                                     std::span<SimulatedDisplay> displays,
+                                                     TimePoint now) {
+    return respond_in(Protocol::sized_sicp_no_group, stream, displays, now);
 }
 
 }  // namespace d2m

@@ -20,6 +20,8 @@ Value first_value(const Model& model, const Attribute& attribute, Address addres
         {"temperature", "38"},
         {"temperature_aux", "35"},
         {"volume", "30"},
+        {"signal_present", "ON"},
+        {"backlight", "ON"},
         {"operating_hours", "1200"},
         {"total_hours", "1500"},
         {"model_name", model.product},
@@ -93,10 +95,21 @@ bool SimulatedDisplay::hears(Address destination, TimePoint now) const {
            !(behaviour.silent_in_warm_up && now < warm_until_);
 }
 
+bool SimulatedDisplay::select(ByteView parameter_and_value) {
+    const bool known = std::ranges::any_of(model_->reads, [&](const Read& read) {
+        return std::ranges::equal(read.location.selector, parameter_and_value);
+    });
+    if (known) {
+        selector_ = to_bytes(parameter_and_value);
+    }
+    return known;
+}
+
 std::optional<ReadId> SimulatedDisplay::find_read(Space space, ByteView code) const {
     for (ReadId id = 0; id < model_->reads.size(); ++id) {
         if (const Location& location = model_->reads[id].location;
-            location.space == space && std::ranges::equal(location.code, code)) {
+            location.space == space && std::ranges::equal(location.code, code) &&
+            (location.selector.empty() || location.selector == selector_)) {
             return id;
         }
     }
@@ -164,6 +177,7 @@ std::expected<void, Denial> SimulatedDisplay::write(WriteId write, ByteView data
     const bool was_off = is_off();
     for (const AttributeId id : model_->writes[write].attributes) {
         const Attribute& attribute = model_->attributes[id];
+        pause_until_ = std::max(pause_until_, now + attribute.pause);
         const auto written =
             attribute.encoding.width == 0 ? Value{value_press} : decode(attribute.encoding, data);
         if (!written || behaviour.forgets.contains(attribute.name()) ||

@@ -35,6 +35,9 @@ public:
     [[nodiscard]] std::optional<Value> value(AttributeId attribute) const;
 
     [[nodiscard]] bool hears(Address destination, TimePoint now) const;
+    [[nodiscard]] bool is_pausing(TimePoint now) const { return now < pause_until_; }
+    /// Takes a write of a parameter that only chooses what another shows. False if it is none.
+    bool select(ByteView parameter_and_value);
     [[nodiscard]] std::optional<ReadId> find_read(Space space, ByteView code) const;
     /// The write with the longest code that `request` starts with.
     [[nodiscard]] std::optional<WriteId> find_write(Space space, ByteView request) const;
@@ -60,6 +63,8 @@ private:
     std::vector<Bytes> data_;                       ///< By read.
     std::vector<std::optional<Value>> write_only_;  ///< By attribute.
     TimePoint warm_until_ = long_ago;
+    TimePoint pause_until_ = long_ago;
+    Bytes selector_;
 };
 
 }  // namespace d2m

@@ -9,10 +9,19 @@ namespace {
 constexpr std::size_t longest_request = 300;
 
 std::vector<Responder> responders_for(const Model& model) {
-    if (model.protocol == Protocol::nec) {
-        return {respond_to_nec, respond_to_nec_optional};
+    switch (model.protocol) {
+        case Protocol::modbus_rtu:
+            return {respond_to_modbus};
+        case Protocol::sicp:
+            return {respond_to_sicp};
+        case Protocol::nec:
+            return {respond_to_nec, respond_to_nec_optional};
+        case Protocol::sized_sicp:
+            return {respond_to_sized_sicp};
+        case Protocol::sized_sicp_no_group:
+            return {respond_to_sized_sicp_no_group};
     }
-    return {model.protocol == Protocol::sicp ? respond_to_sicp : respond_to_modbus};
+    std::unreachable();
 }
 
 }  // namespace
@@ -26,6 +35,11 @@ SimulatedLine::SimulatedLine(std::vector<SimulatedDisplay> displays, LineSetting
             }
         }
     }
+    // With no marker at their start, these frames are the easiest to mistake.
+    std::ranges::stable_partition(listeners_, [](const Listener& listener) {
+        return listener.respond != respond_to_sized_sicp &&
+               listener.respond != respond_to_sized_sicp_no_group;
+    });
 }
 
 void SimulatedLine::receive(ByteView bytes, TimePoint now) {
@@ -36,21 +50,33 @@ void SimulatedLine::receive(ByteView bytes, TimePoint now) {
         }
         input_end_ = byte_starts_.back() + wire_time(1, settings_.baud);
     }
+    // Bytes that make a request of one protocol are none of another's, whatever they look like.
+    bool is_taken = false;
     for (Listener& listener : listeners_) {
+        if (is_taken) {
+            listener.stream = {};
+            continue;
+        }
         listener.stream.feed(bytes);
         while (const auto served = listener.respond(listener.stream, displays_, input_end_)) {
-            const std::size_t back = std::min(
-                served->request.size() + listener.stream.held().size(), byte_starts_.size());
-            const TimePoint first_byte = byte_starts_[byte_starts_.size() - back];
-            if (const auto broken = checker_.check(served->is_read, first_byte);
-                broken && on_broken_gap) {
-                on_broken_gap(*broken);
-            }
-            if (on_request) {
-                on_request(*served, first_byte);
-            }
+            is_taken = true;
+            observe(*served, listener.stream.held().size());
             answer(*served);
         }
+    }
+}
+
+void SimulatedLine::observe(const Served& served, std::size_t bytes_behind) {
+    const std::size_t back = std::min(served.request.size() + bytes_behind, byte_starts_.size());
+    const TimePoint first_byte = byte_starts_[byte_starts_.size() - back];
+    const auto broken = served.cut_pause_short
+                            ? "a request came within the pause that the last write asks for"
+                            : checker_.check(served.is_read, first_byte);
+    if (broken && on_broken_gap) {
+        on_broken_gap(*broken);
+    }
+    if (on_request) {
+        on_request(served, first_byte);
     }
 }
 

@@ -60,6 +60,7 @@ private:
         bool ends_reply = false;
     };
 
+    void observe(const Served& served, std::size_t bytes_behind);
     void answer(const Served& served);
     void schedule(ByteView bytes, TimePoint from, bool is_true_reply);
 

@@ -54,6 +54,11 @@ def test_models_lists_and_describes(site):
         (PN_55D3, ["--address", "1-12"], ["--model", PN_55D3], list(range(1, 13))),
         (PN_55D3, ["--baud", "19200"], ["--address", "1", "--baud", "19200"], [1]),
         (LCD8205, [], ["--address", "1"], [1]),
+        ("philips-sicp", ["--tcp", "0"], ["--address", "1"], [1]),
+        ("philips-sicp-no-group", [], ["--address", "1", "--model", "philips-sicp-no-group"], [1]),
+        ("iiyama-prolite", [], ["--address", "1"], [1]),
+        ("philips-bdm4065uc", [], ["--address", "1"], [1]),
+        ("nec-multisync", ["--address", "100"], ["--address", "100"], [100]),
         ("nec-lcd8205-basic", ["--address", "1-2"], ["--address", "1-2"], [1, 2]),
     ],
 )

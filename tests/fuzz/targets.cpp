@@ -14,6 +14,7 @@
 #include "protocols/nec.hpp"
 #include "protocols/nec_optional.hpp"
 #include "protocols/sicp.hpp"
+#include "protocols/sized_sicp.hpp"
 #include "support/text.hpp"
 #include "support/text_file.hpp"
 #include "tests/support/fixtures.hpp"
@@ -78,10 +79,23 @@ void fuzz_sicp(ByteView input) {
     fuzz_model_on_wire(model_named(pn_55d3), input);
 }
 
+void fuzz_sized_sicp(ByteView input) {
+    for (const auto group : {sized_sicp::Group::present, sized_sicp::Group::absent}) {
+        const auto encode = [&](const sicp::Frame& frame) {
+            return sized_sicp::encode(frame, group);
+        };
+        fuzz_codec(input, [&](ByteView bytes) { return sized_sicp::parse(bytes, group); }, encode);
+        fuzz_codec(
+            input, [&](ByteView bytes) { return sized_sicp::parse_reply(bytes, group, 1, 0x33); },
+            encode);
+    }
+    fuzz_model_on_wire(model_named(philips), input);
+}
+
 void fuzz_nec(ByteView input) {
     fuzz_codec(input, nec::parse_request, nec::encode);
     fuzz_codec(input, nec::parse_reply, nec::encode);
-    fuzz_model_on_wire(model_named(lcd8205_basic), input);
+    fuzz_model_on_wire(model_named(multisync), input);
 }
 
 void fuzz_nec_optional(ByteView input) {
@@ -191,6 +205,9 @@ const std::vector<FuzzTarget>& fuzz_targets() {
          {nec::encode({1, nec::Type::set, hex("0010 0032")}),
           nec::encode({1, nec::Type::get_reply, hex("00 0010 00 0064 0032")}),
           nec::encode({1, nec::Type::command_reply, hex("02 00 D6 00 0004 0001")})}},
+        {"sized_sicp",
+         fuzz_sized_sicp,
+         {hex("05 01 00 19 1D 06 01 01 00 06 00"), hex("0C 01 00 33 37 37 37 37 37 37 03 3D")}},
         {"nec_optional", fuzz_nec_optional, {hex("F5 88 00 FE 03 01 F4 89 00 FE 37 F1 88")}},
         {"payload",
          fuzz_payload,
@@ -206,6 +223,9 @@ port = "tcp://host"
 address = 2
 gap = "1.5s"
 disable = ["volume"]
+sources = ["hdmi"]
+mac = "02:00:00:00:00:01"
+wake_address = "127.0.0.1:9"
 )")}},
         {"model",
          fuzz_model,
@@ -231,7 +251,9 @@ line.baud = 9600
 [attributes]
 power = { get = "01 D6", set = "C2 03 D6" }
 tint = { optional = 1, range = [0, 9], offset = -1 }
-auto_adjust = { vcp = 0x1E }
+auto_adjust = { vcp = 0x1E, pause = "1s" }
+temperature = { vcp = 9, select = { vcp = 8, value = 1 } }
+serial_number = { get = "C2 16" }
 )"),
           bytes_of("extends = 'agneovo-po-55-basic'\nattributes.mute = false\n")}},
     };

@@ -54,7 +54,7 @@ def attribute_table(model, base=None):
         for name, attribute in model["attributes"].items()
         if attribute != inherited.get(name)
     ]
-    text = table(["Attribute", "Access", "Values", "Location (hex)"], rows)
+    text = table(["Attribute", "Access", "Values", "Location (hex)"], rows) if rows else ""
     if lacking := [f"`{name}`" for name in inherited if name not in model["attributes"]]:
         text += f"\nIt lacks {', '.join(lacking)}.\n"
     return text

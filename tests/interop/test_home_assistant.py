@@ -2,6 +2,7 @@
 
 import json
 import re
+import socket
 import uuid
 from pathlib import Path
 
@@ -78,14 +79,14 @@ def test_every_entity_of_every_model_is_created_and_gets_its_value(site):
     home = HomeAssistant(site).start()
     first = home.until(lambda found: len(found) >= len(expected), "every entity")
     assert {entity_id.split(".")[1] for entity_id in first} == expected
-    assert len(expected) > 200
+    assert len(expected) > 340
     for model in models:
         own = [
             e
             for e in first.values()
             if re.match(rf"display2mqtt_site_{key_of(model)}_[0-9a-f]{{8}}_", e["unique_id"])
         ]
-        assert 5 <= sum(entity["enabled"] for entity in own) <= 14
+        assert 5 <= sum(entity["enabled"] for entity in own) <= 15
     assert first["switch.agneovo_po_55_power"]["category"] is None
     assert first["sensor.nec_lcd8205_operating_hours"]["category"] == "diagnostic"
     assert not first["number.agneovo_po_55_vga_phase"]["enabled"]
@@ -224,3 +225,24 @@ def test_restarts_deletions_and_changes_of_the_configuration(site):
     of_itself = "No device components to cleanup"
     of_the_broker = ["mqtt.client ", "Task exception was never retrieved"]
     assert home.complaints(of_itself, *of_the_broker) == []
+
+
+def test_a_sleeping_displays_power_switch_stays_usable(site):
+    card = site.enter_context(socket.socket(type=socket.SOCK_DGRAM))
+    card.bind(("127.0.0.1", 0))
+    card.settimeout(PATIENCE_S)
+    display = site.simulator("philips-sicp", "--tcp", "0", "power=OFF")
+    lan_port = site.relay(display.tcp_port)
+    keys = {"mac": "02:00:00:00:00:01", "wake_address": f"127.0.0.1:{card.getsockname()[1]}"}
+    site.broker.start()
+    site.gateway({"a": display.display(port=f"tcp://127.0.0.1:{lan_port.port}", **keys)})
+    home = HomeAssistant(site).start()
+    home.expect("switch.a_power", "unknown")
+    home.expect("select.a_source", "unavailable")
+    home.ask("call", service="turn_on", entity_id="switch.a_power")
+    assert len(card.recv(999)) == 102
+    lan_port.start()
+    home.expect("switch.a_power", "on")
+    home.expect("select.a_source", "hdmi")
+    home.stop()
+    assert home.complaints() == []

@@ -1,11 +1,14 @@
 """Clients that others wrote for real displays drive the simulator."""
 
+import json
 import sys
 import time
+from pathlib import Path
 from types import ModuleType
 from unittest.mock import patch
 
 import pytest
+from nec_pd_sdk import constants as codes
 from nec_pd_sdk.nec_pd_sdk import NECPD
 
 from harness.site import LCD8205, PN_55D3
@@ -79,3 +82,57 @@ def test_pyamasicp_drives_a_pn_55d3(site):
         "1 audio_out_volume=41",
         "1 power=OFF",
     ]
+
+
+def test_nec_pd_sdk_drives_a_multisync(site):
+    values = ["temperature=41.5", "temperature_aux=30", "source=displayport"]
+    display = site.simulator("nec-multisync", "--tcp", "0", "--address", "100", *values)
+    monitor = NECPD.from_ip_address(*host_and_port(display))
+    site.callback(monitor.close)
+    monitor.helper_set_destination_monitor_id(100)
+
+    assert monitor.command_model_name_read() == "MultiSync"
+    assert after_the_gap(monitor.command_serial_number_read) == "SIM00000000100"
+    for sensor, half_degrees in [(1, 83), (2, 60)]:
+        after_the_gap(monitor.command_set_parameter, codes.OPCODE_SELECT_TEMPERATURE_SENSOR, sensor)
+        reading = after_the_gap(
+            monitor.command_get_parameter, codes.OPCODE_READ_TEMPERATURE_SENSOR_READ_ONLY
+        )
+        assert reading.current_value == half_degrees
+    assert after_the_gap(monitor.command_get_parameter, codes.OPCODE_INPUT).current_value == 0x0F
+    after_the_gap(monitor.command_set_parameter, codes.OPCODE_SCREEN_MUTE, 1)
+    after_the_gap(monitor.command_set_parameter, codes.OPCODE_INPUT, 0x12)
+    assert display.stop() == 0
+    assert display.changes() == ["100 screen_mute=ON", "100 source=hdmi2"]
+
+
+def test_iobrokers_client_drives_an_iiyama(site):
+    display = site.simulator(
+        "iiyama-prolite", "--tcp", "0", "volume=17", "audio_out_volume=4", "gamma=2.2"
+    )
+    client = site.tool("node", Path(__file__).with_name("iiyama_client.js"), display.tcp_port)
+    assert client.wait() == 0, client.log
+    assert json.loads(client.output) == {
+        "power": True,
+        "volume": {"volume": 17, "audioOut": 4},
+        "gamma": 3,
+        "serial": "SIM00000000001",
+        "hours": 1200,
+    }
+    assert display.stop() == 0
+    assert display.changes() == [
+        "1 volume=40",
+        "1 audio_out_volume=41",
+        "1 source=hdmi4",
+        "1 power=OFF",
+    ]
+
+
+def test_pyamasicp_drives_a_bdm4065uc(site):
+    display = site.simulator("philips-bdm4065uc", "--tcp", "0", "volume=17")
+    commands = Commands(amasicp_client(display))
+    assert commands.get_power_state() is True
+    assert commands.get_volume() == [17]
+    assert list(commands.get_input_source()[:2]) == [0x06, 0x02]
+    commands.set_power_state(False)
+    display.wait_for("1 power=OFF")

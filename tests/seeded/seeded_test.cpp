@@ -11,6 +11,13 @@
 namespace d2m::test {
 namespace {
 
+/// With and without a group byte, Philips displays would misread each other's requests.
+bool can_share(const Model& one, const Model& other) {
+    return one.baud == other.baud && !other.must_be_alone() &&
+           (one.protocol == Protocol::sized_sicp_no_group) ==
+               (other.protocol == Protocol::sized_sicp_no_group);
+}
+
 /// One to three ports, each with a chain of any model. The first port's displays are a group.
 Config any_site(Dice& dice) {
     const Lines models = Catalogue{}.names();
@@ -22,15 +29,14 @@ Config any_site(Dice& dice) {
         const std::size_t count = model->must_be_alone() ? 1 : 1 + dice.below(4);
         for (std::size_t address = 1; address <= count; ++address) {
             const auto other = model_named(dice.pick(models));
-            const bool mixes = count > 1 && dice.one_in(4) && other->baud == model->baud &&
-                               !other->must_be_alone();
+            const bool mixes = count > 1 && dice.one_in(4) && can_share(*model, *other);
             const std::string key = fmt::format("p{}d{}", port, address);
             tables += fmt::format(
                 "[displays.{}]\nmodel = '{}'\nport = '{}{}'\naddress = {}\n"
-                "poll_interval = '{}s'\nsettings_interval = '60s'\n",
+                "poll_interval = '{}s'\nsettings_interval = '60s'\n{}\n",
                 key, (mixes ? other : model)->name,
                 is_network ? "tcp://192.0.2.1:500" : "/dev/ttyS9", port, address,
-                3 + dice.below(15));
+                3 + dice.below(15), dice.one_in(4) ? "mac = '02:00:00:00:00:01'" : "");
             if (port == 0) {
                 wall.push_back(quote(key));
             }

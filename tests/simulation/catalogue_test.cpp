@@ -79,8 +79,14 @@ TEST_CASE("every option and each end of every range goes through the simulator a
     CHECK(counts == Lines{"agneovo-pn-55d3: 35 attributes, 113 writes, 90 reads",
                           "agneovo-po-55: 55 attributes, 121 writes, 129 reads",
                           "agneovo-po-55-basic: 21 attributes, 42 writes, 43 reads",
+                          "iiyama-prolite: 28 attributes, 106 writes, 88 reads",
                           "nec-lcd8205: 65 attributes, 142 writes, 150 reads",
-                          "nec-lcd8205-basic: 26 attributes, 53 writes, 60 reads"});
+                          "nec-lcd8205-basic: 26 attributes, 53 writes, 60 reads",
+                          "nec-multisync: 16 attributes, 25 writes, 33 reads",
+                          "philips-bdm4065uc: 11 attributes, 26 writes, 28 reads",
+                          "philips-sicp: 30 attributes, 92 writes, 102 reads",
+                          "philips-sicp-no-group: 29 attributes, 90 writes, 100 reads",
+                          "philips-sicp-zero-bezel: 30 attributes, 92 writes, 102 reads"});
 }
 
 TEST_CASE("every attribute of the schema is on some model") {

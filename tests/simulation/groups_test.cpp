@@ -78,7 +78,7 @@ TEST_CASE("each value of a command is broadcast in its turn, unless a member lag
     wall.display(2).behaviour = {.warm_up = warm_up, .silent_in_warm_up = true};
     wall.command("wall/set", R"({"source":"vga","power":"ON"})");
     CHECK(wall.writes.at(1).starts_with("00 06 00 01 00 01"));
-    CHECK(wall.writes.at(2).starts_with(warm_up == 0s ? "00 06 00 04" : "01 06 00 04"));
+    CHECK(wall.writes.at(2).starts_with("00 06 00 04") == (warm_up == 0s));
     CHECK(std::ranges::count_if(wall.results, [](const std::string& result) {
               return result.ends_with(" ok");
           }) == 9);

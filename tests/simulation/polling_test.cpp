@@ -208,5 +208,23 @@ TEST_CASE("the poll load that check shows is the load that the port gets") {
                mentions("poll_interval 10s comes to about 1"));
 }
 
+TEST_CASE("many ports spread their polls over the interval") {
+    std::string tables;
+    for (int number = 0; number < 50; ++number) {
+        tables += fmt::format(
+            "[displays.d{0}]\nmodel = 'agneovo-pn-55d3'\nport = 'tcp://192.0.2.{0}'\n", number);
+    }
+    std::array<int, 5> by_second{};
+    for (const PortConfig& port : config_with(tables).ports) {
+        Rig rig{port.bus};
+        rig.run_for(100s);
+        rig.forget();
+        rig.run_for(5s);
+        const double at_ms = rig.starting("A6 01 00 00 00 03 01 19").at(0).start_ms;
+        ++by_second.at(static_cast<std::size_t>(at_ms / 1000) % 5);
+    }
+    CHECK(std::ranges::max(by_second) <= 12);
+}
+
 }  // namespace
 }  // namespace d2m::test

@@ -18,6 +18,8 @@ inline constexpr const char* po_55_basic = "agneovo-po-55-basic";
 inline constexpr const char* pn_55d3 = "agneovo-pn-55d3";
 inline constexpr const char* lcd8205 = "nec-lcd8205";
 inline constexpr const char* lcd8205_basic = "nec-lcd8205-basic";
+inline constexpr const char* philips = "philips-sicp";
+inline constexpr const char* multisync = "nec-multisync";
 
 inline constexpr const char* rarely = "poll_interval = '1h'\nsettings_interval = '1h'";
 

@@ -51,6 +51,7 @@ Rig::Rig(const BusSettings& settings, std::string_view actual_model)
 }
 
 void Rig::record(const Events& happened) {
+    magic_packets += happened.to_wake.size();
     for (const Notice& notice : happened.notices) {
         if (notice.level >= log::Level::info) {
             log.push_back(notice.text);

@@ -63,6 +63,7 @@ public:
     Lines errors;   ///< Of the results that have one.
     Lines events;   ///< "d1 power=ON", "d1 online"
     Lines log;
+    std::size_t magic_packets = 0;
     Lines done;  ///< What the displays did: "d1 volume=30"
 
 private:

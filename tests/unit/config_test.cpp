@@ -1,5 +1,6 @@
 #include "gateway/config/config.hpp"
 
+#include "adapters/input.hpp"
 #include "support/text.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/fixtures.hpp"
@@ -198,6 +199,25 @@ TEST_CASE("no error quotes a secret") {
         CHECK_THAT(errors_in(fmt::format("gateway.id = 'site'\n[mqtt]\n{}", line)),
                    mentions("site.toml:") && !mentions("hunter") && !mentions("trh"));
     }
+}
+
+TEST_CASE("sources narrows one display's list, and Wake-on-LAN's keys are checked") {
+    const Config config = config_with(chain_of(2, philips, "sources = ['HDMI 2', 'vga']") +
+                                      "[displays.x]\nmodel = 'philips-sicp'\nport = '/dev/ttyS91'");
+    const auto sources = [](const DisplaySettings& display) {
+        return describe_values(display.model->attributes[id_of(*display.model, "source")]);
+    };
+    CHECK(sources(config.ports[0].bus.displays[0]) == "vga, hdmi2");
+    CHECK(config.ports[0].bus.displays[0].model == config.ports[0].bus.displays[1].model);
+    CHECK_THAT(sources(config.ports[1].bus.displays[0]), mentions("hdmi4"));
+
+    const auto [line, words] = GENERATE(table<std::string, std::string>(
+        {{"sources = ['scart']", "is not a value of source; it takes vga"},
+         {"sources = []", "must name some"},
+         {"mac = '02:00:00'", "is not a MAC address"},
+         {"wake_address = '127.0.0.1:9'", "mac is missing"},
+         {"mac = '020000000001'\nwake_address = 'a:b'", "is not an address"}}));
+    CHECK_THROWS_WITH(config_with(chain_of(1, philips, line)), mentions(words));
 }
 
 }  // namespace

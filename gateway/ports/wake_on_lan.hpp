@@ -1,0 +1,12 @@
+#pragma once
+
+#include "gateway/bus/settings.hpp"
+#include "gateway/loop/event_loop.hpp"
+
+namespace d2m {
+
+/// Sends one magic packet without blocking the loop. Only a failure is reported, in words.
+void send_magic_packet(EventLoop& loop, const WakeTarget& target,
+                       const std::function<void(const std::string&)>& on_failure);
+
+}  // namespace d2m
