@@ -229,11 +229,4 @@ const std::vector<std::string>& section_names() {
     return names;
 }
 
-bool is_topic_name(std::string_view name) {
-    constexpr std::string_view allowed =
-        "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_-";
-    return !name.empty() && name.size() <= 64 &&
-           name.find_first_not_of(allowed) == std::string_view::npos;
-}
-
 }  // namespace d2m

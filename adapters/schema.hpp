@@ -55,7 +55,4 @@ inline constexpr std::string_view serial_number = "serial_number";
 inline constexpr std::string_view save_settings = "save_settings";
 }  // namespace well_known
 
-/// Whether a name is 1 to 64 of A-Z, a-z, 0-9, _ and -, and so safe as one level of a topic.
-bool is_topic_name(std::string_view name);
-
 }  // namespace d2m

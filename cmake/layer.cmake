@@ -6,6 +6,7 @@ add_compile_options(
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   # It fires inside std::variant and std::optional. clang-tidy's analyser does this job instead.
   add_compile_options(-Wno-maybe-uninitialized)
+  add_compile_options(-Wno-psabi)  # Notes about GCC 7, on 32-bit ARM
 endif()
 add_compile_definitions(_GLIBCXX_ASSERTIONS)
 

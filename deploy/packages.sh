@@ -3,13 +3,14 @@
 
 build_tools=(g++ cmake ninja-build ccache pkgconf)
 libraries=(
-    libasio-dev libcli11-dev libfmt-dev libpaho-mqtt-dev libpaho-mqttpp-dev libserialport-dev
-    libspdlog-dev libssl-dev libtomlplusplus-dev nlohmann-json3-dev
+    libasio-dev libcli11-dev libcpp-httplib-dev libfmt-dev libjs-chart.js libpaho-mqtt-dev
+    libpaho-mqttpp-dev libserialport-dev libspdlog-dev libssl-dev libtomlplusplus-dev
+    nlohmann-json3-dev prometheus-cpp-dev
 )
 build_packages=("${build_tools[@]}" "${libraries[@]}")
 demo_packages=(mosquitto mosquitto-clients)
 clang_packages=(clang-19 libclang-rt-19-dev llvm-19)
-interop_packages=(busybox-static cpio qemu-system-x86 xz-utils)
+interop_packages=(busybox-static chromium cpio qemu-system-x86 xz-utils)
 test_packages=(
     "${demo_packages[@]}" catch2 libmodbus-dev mbpoll openssl
     python3-paho-mqtt python3-pytest python3-pytest-xdist

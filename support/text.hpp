@@ -24,6 +24,8 @@ std::optional<int> parse_integer(std::string_view text, int lowest, int highest)
 /// "30" and "41.5", never "30.0".
 std::string format_number(double number);
 
+/// Whether a name is 1 to 64 of A-Z, a-z, 0-9, _ and -, and so safe as one level of a topic.
+bool is_topic_name(std::string_view name);
 bool is_utf8(std::string_view text);
 /// Valid UTF-8 on one line: control characters and stray bytes become `\xNN`.
 std::string printable(std::string_view text);

@@ -12,7 +12,7 @@ function(add_catch_test name)
   file(GLOB sources CONFIGURE_DEPENDS ${name}/*.cpp)
   add_executable(${name}_tests ${sources})
   target_compile_options(${name}_tests PRIVATE -O0)
-  target_link_libraries(${name}_tests PRIVATE fuzz_targets catch_main)
+  target_link_libraries(${name}_tests PRIVATE dashboard fuzz_targets catch_main)
   add_test(NAME ${name} COMMAND ${name}_tests)
 endfunction()
 

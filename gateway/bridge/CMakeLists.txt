@@ -1,6 +1,5 @@
 add_layer(bridge
   SOURCES
     announcer.cpp bridge.cpp broker_session.cpp command_parser.cpp directory.cpp discovery.cpp
-    health.cpp json.cpp mqtt_client.cpp outbox.cpp payloads.cpp routing.cpp
-  USES config loop nlohmann_json::nlohmann_json
-  PRIVATELY_USES paho)
+    health.cpp outbox.cpp payloads.cpp routing.cpp
+  USES config)

@@ -6,7 +6,8 @@
 #include <nlohmann/json.hpp>
 
 #include "adapters/input.hpp"
-#include "gateway/bridge/json.hpp"
+#include "gateway/bridge/payloads.hpp"
+#include "support/json.hpp"
 
 namespace d2m {
 namespace {

@@ -5,7 +5,7 @@
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
-#include "gateway/bridge/json.hpp"
+#include "support/json.hpp"
 #include "support/text.hpp"
 
 namespace d2m {

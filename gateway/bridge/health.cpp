@@ -6,7 +6,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "gateway/bridge/json.hpp"
+#include "support/json.hpp"
 
 // Written as text, since a document tree of ten thousand displays is many times its size.
 namespace d2m {

@@ -5,7 +5,7 @@
 #include <optional>
 #include <vector>
 
-#include "gateway/bridge/message.hpp"
+#include "gateway/mqtt/message.hpp"
 
 namespace d2m {
 

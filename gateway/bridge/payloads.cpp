@@ -28,6 +28,16 @@ Json describe_attribute(const Attribute& attribute) {
 
 }  // namespace
 
+Json json_value(const std::optional<Value>& value) {
+    if (!value) {
+        return nullptr;
+    }
+    if (const auto* number = std::get_if<double>(&*value)) {
+        return json_number(*number);
+    }
+    return std::get<std::string>(*value);
+}
+
 std::string result_payload(const Verdict& verdict) {
     Json json{{"attribute", verdict.attribute ? Json(*verdict.attribute) : Json()},
               {"value", json_value(verdict.value)},

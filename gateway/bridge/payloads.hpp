@@ -3,9 +3,9 @@
 #include <optional>
 #include <string>
 
-#include "gateway/bridge/json.hpp"
 #include "gateway/bus/readings.hpp"
 #include "gateway/config/config.hpp"
+#include "support/json.hpp"
 
 /// The JSON documents that the gateway publishes.
 namespace d2m {
@@ -18,6 +18,9 @@ struct Verdict {
     std::string error;
     std::string id;  ///< As JSON; empty if the command had none.
 };
+
+/// A number, a string, or null for unknown.
+Json json_value(const std::optional<Value>& value);
 
 std::string result_payload(const Verdict& verdict);
 std::string state_payload(const DisplaySettings& display, const Readings& readings);

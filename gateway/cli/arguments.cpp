@@ -7,6 +7,7 @@
 
 #include "adapters/input.hpp"
 #include "support/text.hpp"
+#include "support/url.hpp"
 
 namespace d2m {
 
@@ -129,6 +130,19 @@ std::pair<AttributeId, std::string_view> assignment_argument(const Model& model,
             "{} has no value; write it as ATTRIBUTE=VALUE, such as volume=30", quote(text))};
     }
     return {attribute_argument(model, text.substr(0, equals)), text.substr(equals + 1)};
+}
+
+TcpAddress listen_argument(std::string_view flag, const std::string& text) {
+    const std::size_t colon = text.rfind(':');
+    const auto port = parse_integer(text.substr(colon + 1), 0, 0xFFFF);
+    const auto url =
+        parse_url("tcp://" + (colon == std::string::npos ? "localhost" : text.substr(0, colon)));
+    if (!port || !url) {
+        throw UsageError{fmt::format(
+            "{}: {} is not a port; write it as 5000 or 127.0.0.1:5000, or 0 for any free one", flag,
+            quote(text))};
+    }
+    return {url->host == "localhost" ? "127.0.0.1" : url->host, *port};
 }
 
 }  // namespace d2m

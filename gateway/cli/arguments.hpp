@@ -34,4 +34,7 @@ AttributeId attribute_argument(const Model& model, std::string_view name);
 std::pair<AttributeId, std::string_view> assignment_argument(const Model& model,
                                                              std::string_view text);
 
+/// "[HOST:]PORT", on loopback if there is no host. Port 0 stands for a free one.
+TcpAddress listen_argument(std::string_view flag, const std::string& text);
+
 }  // namespace d2m

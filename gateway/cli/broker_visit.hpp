@@ -3,9 +3,9 @@
 #include <deque>
 #include <vector>
 
-#include "gateway/bridge/mqtt_client.hpp"
 #include "gateway/cli/commands.hpp"
 #include "gateway/config/config.hpp"
+#include "gateway/mqtt/mqtt_client.hpp"
 
 namespace d2m {
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -19,6 +20,16 @@ struct ConfigOption {
 struct PurgeOptions {
     ConfigOption config;
     bool forced = false;
+};
+
+struct DashboardOptions {
+    std::map<std::string, std::string> mqtt;  ///< By the keys of [mqtt].
+    std::string listen = "127.0.0.1:8080";
+    std::string password_file;
+    bool needs_no_password = false;
+    bool is_read_only = false;
+    std::vector<std::string> hosts;
+    double hot_celsius = 60;
 };
 
 struct ModelOptions {
@@ -86,7 +97,8 @@ Exit check(const ConfigOption& config);
 Exit health(const ConfigOption& config);
 Exit purge(const PurgeOptions& options);
 Exit simulate(const SimulateOptions& options);
-Exit demo();
+Exit dashboard(const DashboardOptions& options);
+Exit demo(const std::optional<std::string>& listen);
 Exit ports();
 Exit models(const ModelsOptions& options);
 Exit scan(const ScanOptions& options);

@@ -7,6 +7,7 @@
 #include "gateway/cli/gateway.hpp"
 #include "gateway/cli/private_broker.hpp"
 #include "gateway/cli/terminal.hpp"
+#include "gateway/dashboard/dashboard.hpp"
 #include "gateway/simulator/simulator_port.hpp"
 #include "support/text.hpp"
 
@@ -52,8 +53,7 @@ public:
                 return name;
             }
             config += fmt::format(
-                "[displays.{}]\nname = \"{}\"\nmodel = \"{}\"\nport = \"{}\"\npoll_interval = "
-                "\"10s\"\n",
+                "[displays.{}]\nname = '{}'\nmodel = '{}'\nport = '{}'\npoll_interval = '10s'\n",
                 display.key, display.name, display.model, *name);
             rows_.push_back({display.key, fmt::format("{} {}", model->manufacturer, model->product),
                              protocol_names()[std::to_underlying(model->protocol)], *name});
@@ -132,7 +132,8 @@ private:
 
 }  // namespace
 
-Exit demo() {
+Exit demo(const std::optional<std::string>& listen) {
+    const TcpAddress page = listen_argument("--listen", listen.value_or("0"));
     if (!log::enabled(log::Level::debug)) {
         log::set_level(log::Level::warning);
     }
@@ -154,7 +155,15 @@ Exit demo() {
         "A private broker is at {}, and a gateway talks to three simulated displays:\n\n",
         config->mqtt.url()));
     print_table(showroom.rows(), "  ");
-    print_line("\nThis is arriving at the broker:\n\n");
+    Dashboard dashboard{loop, {config->mqtt.for_visitor("dashboard"), page.host, page.port}};
+    const auto address = dashboard.listen();
+    if (!address) {
+        print_problem(address.error());
+        broker->stop();
+        exit_now(Exit::failed);
+    }
+    print_line(
+        fmt::format("\nThe dashboard is at {}\n\nThis is arriving at the broker:\n\n", *address));
 
     const Viewer viewer{loop, config->mqtt};
     Gateway gateway{loop, std::move(*config)};

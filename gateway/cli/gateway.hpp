@@ -4,7 +4,7 @@
 #include <functional>
 
 #include "gateway/bridge/bridge.hpp"
-#include "gateway/bridge/mqtt_client.hpp"
+#include "gateway/mqtt/mqtt_client.hpp"
 #include "gateway/ports/port_driver.hpp"
 
 namespace d2m {

@@ -7,6 +7,7 @@
 
 #include "gateway/cli/arguments.hpp"
 #include "gateway/cli/terminal.hpp"
+#include "gateway/config/config.hpp"
 #include "support/log.hpp"
 
 namespace d2m {
@@ -23,7 +24,13 @@ public:
             add("run", "Run the gateway", "run -c lobby.toml", [this] { return run(config_); }));
         add_config(add("check", "Check a configuration and show what it comes to",
                        "check -c lobby.toml", [this] { return check(config_); }));
-        add("demo", "Try it with a private broker and simulated displays", "demo", demo);
+        add("demo", "Try it with a private broker, simulated displays and the dashboard", "demo",
+            [this] { return demo(demo_listen_); })
+            .add_option(
+                "--listen", demo_listen_,
+                "The dashboard's address, with no password; by default a free port on loopback")
+            ->type_name("[HOST:]PORT");
+        add_dashboard();
         add_simulate();
         add("ports", "List the serial ports", "ports", ports);
         add_models();
@@ -181,6 +188,39 @@ private:
             ->required();
     }
 
+    void add_dashboard() {
+        CLI::App& command =
+            add("dashboard", "Serve the fleet's web page and /metrics, from the broker alone",
+                "dashboard --mqtt mqtt://localhost --listen 127.0.0.1:8080",
+                [this] { return dashboard(dashboard_); });
+        for (const std::string key : {"url", "username", "password_file", "ca_file", "cert_file",
+                                      "key_file", "client_id", "prefix", "version", "keepalive"}) {
+            command.add_option_function<std::string>(
+                mqtt_flag(key),
+                [this, key](const std::string& text) { dashboard_.mqtt[key] = text; },
+                "As " + key + " in [mqtt]");
+        }
+        command.add_option("--listen", dashboard_.listen, "Beyond loopback it needs a password")
+            ->type_name("[HOST:]PORT")
+            ->capture_default_str();
+        auto* password =
+            command
+                .add_option("--password-file", dashboard_.password_file,
+                            "The page's password; or set DISPLAY2MQTT_DASHBOARD_PASSWORD")
+                ->type_name("FILE");
+        command
+            .add_flag("--no-password", dashboard_.needs_no_password, "Let in anyone who reaches it")
+            ->excludes(password);
+        command.add_flag("--read-only", dashboard_.is_read_only, "Send no commands");
+        command.add_option("--allow-host", dashboard_.hosts, "A name that browsers reach it by")
+            ->type_name("NAME");
+        command
+            .add_option("--hot", dashboard_.hot_celsius,
+                        "From this temperature a display counts as hot")
+            ->type_name("CELSIUS")
+            ->capture_default_str();
+    }
+
     void add_purge() {
         CLI::App& command =
             add("purge",
@@ -236,6 +276,8 @@ private:
     std::string level_ = "info";
     ConfigOption config_;
     bool forced_ = false;
+    std::optional<std::string> demo_listen_;
+    DashboardOptions dashboard_;
     SimulateOptions simulate_;
     ModelsOptions models_;
     ScanOptions scan_;

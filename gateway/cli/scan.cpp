@@ -5,12 +5,12 @@
 #include <nlohmann/json.hpp>
 
 #include "adapters/family.hpp"
-#include "gateway/bridge/json.hpp"
 #include "gateway/cli/arguments.hpp"
 #include "gateway/cli/direct_port.hpp"
 #include "gateway/cli/progress.hpp"
 #include "gateway/cli/terminal.hpp"
 #include "gateway/ports/serial_list.hpp"
+#include "support/json.hpp"
 #include "support/text.hpp"
 
 namespace d2m {

@@ -11,7 +11,6 @@
 #include "gateway/simulator/simulator_port.hpp"
 #include "support/log.hpp"
 #include "support/text.hpp"
-#include "support/url.hpp"
 
 namespace d2m {
 namespace {
@@ -52,16 +51,8 @@ SimulatedLine make_line(const SimulateOptions& options) {
 }
 
 std::expected<std::string, std::string> listen_on(SimulatorPort& port, const std::string& where) {
-    const std::size_t colon = where.rfind(':');
-    const auto number = parse_integer(where.substr(colon + 1), 0, 0xFFFF);
-    const auto url =
-        parse_url("tcp://" + (colon == std::string::npos ? "127.0.0.1" : where.substr(0, colon)));
-    if (!number || !url) {
-        throw UsageError{fmt::format(
-            "--tcp: {} is not a port; write it as 5000 or 127.0.0.1:5000, or 0 for any free one",
-            quote(where))};
-    }
-    return port.listen(url->host == "localhost" ? "127.0.0.1" : url->host, *number);
+    const TcpAddress address = listen_argument("--tcp", where);
+    return port.listen(address.host, address.port);
 }
 
 /// Replaces an earlier link, but nothing else.

@@ -1,1 +1,1 @@
-add_layer(config SOURCES config.cpp display_config.cpp mqtt_config.cpp port_address.cpp USES bus)
+add_layer(config SOURCES config.cpp display_config.cpp port_address.cpp USES bus mqtt)

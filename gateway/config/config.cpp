@@ -168,4 +168,29 @@ std::expected<Config, std::string> parse_config(std::string_view text,
     return build(parse_toml(text, file, problems), file, environment, problems);
 }
 
+std::expected<MqttConfig, std::string> load_mqtt_alone(
+    const std::map<std::string, std::string>& flags, const Environment& environment) {
+    TomlNode root{.origin = origin_named("the broker's options")};
+    apply_environment(root, environment);
+    for (const auto& [key, text] : flags) {
+        override_key(root, "mqtt",
+                     {.type = TomlNode::Type::text,
+                      .origin = origin_named(mqtt_flag(key)),
+                      .key = key,
+                      .text = text});
+    }
+    Problems problems;
+    MqttConfig mqtt = load_mqtt(TableReader{root, "", problems}.table("mqtt"), "");
+    if (problems.count() > 0) {
+        return std::unexpected(problems.report());
+    }
+    return mqtt;
+}
+
+std::string mqtt_flag(const std::string& key) {
+    std::string flag = key == "url" ? "--mqtt" : "--mqtt-" + key;
+    std::ranges::replace(flag, '_', '-');
+    return flag;
+}
+
 }  // namespace d2m

@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "gateway/config/mqtt_config.hpp"
 #include "gateway/config/port_address.hpp"
+#include "gateway/mqtt/mqtt_config.hpp"
 
 namespace d2m {
 
@@ -47,5 +47,13 @@ std::expected<Config, std::string> load_config(const std::filesystem::path& file
 std::expected<Config, std::string> parse_config(std::string_view text,
                                                 const std::filesystem::path& file,
                                                 const Environment& environment);
+
+/// The keys of [mqtt] without a file: from the environment, overridden by flags. `flags` has the
+/// keys.
+std::expected<MqttConfig, std::string> load_mqtt_alone(
+    const std::map<std::string, std::string>& flags, const Environment& environment);
+
+/// "--mqtt-ca-file" for "ca_file".
+std::string mqtt_flag(const std::string& key);
 
 }  // namespace d2m

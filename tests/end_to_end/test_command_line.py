@@ -5,11 +5,12 @@ import select
 import shlex
 import signal
 import subprocess
+import urllib.request
 from pathlib import Path
 
 import pytest
 
-from harness.process import PATIENCE_S, Process
+from harness.process import PATIENCE_S, Process, wait_until
 from harness.site import LCD8205, PO_55
 
 
@@ -69,6 +70,9 @@ def test_the_demo_shows_all_families_obeys_its_own_line_and_leaves_nothing(site)
     for display in ["window", "entrance", "hall"]:
         for attribute in ["temperature", "power", "source"]:
             demo.wait_for(f"display2mqtt/demo/{display}/{attribute} ")
+    address = demo.wait_for("The dashboard is at ").split()[-1]
+    opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    wait_until(lambda: opener.open(address + "metrics").read().count(b"celsius{") == 3, "metrics")
     subprocess.run(shlex.split(line), check=True, timeout=PATIENCE_S)
     assert demo.wait_for("display2mqtt/demo/entrance/power ", 2).endswith(" OFF")
 

@@ -4,7 +4,7 @@ import json
 import re
 import shlex
 
-from harness.docs import GENERATED, examples, pages, regenerated
+from harness.docs import GENERATED, ROOT, examples, pages, regenerated
 from harness.site import Simulator
 
 
@@ -63,3 +63,16 @@ def test_the_walk_through_adding_a_model(site):
     broken.write_text(broken.read_text().replace("range = [0, 100] }", "rang = [0, 100] }", 1))
     reported = site.finish("check", "-c", config.name, cwd=site.folder, status=2)
     assert examples("docs/own-model.md", "text")[0].strip() in reported.stderr
+
+
+def test_the_packages_example_and_manual_page(site):
+    example = (ROOT / "deploy/display2mqtt.toml").read_text()
+    (site.folder / "mqtt_password").write_text("secret")
+    for text in [example, re.sub(r"^#(?=\S)", "", example, flags=re.MULTILINE)]:
+        (site.folder / "example.toml").write_text(text)
+        site.finish("check", "-c", site.folder / "example.toml")
+    listing = site.finish("--help").output.split("Subcommands:")[1].split("\n\n")[0]
+    manual = (ROOT / "deploy/display2mqtt.1").read_text().replace("\\-", "-")
+    assert re.findall(r"^\.TP\n\.B (\S+)", manual, re.MULTILINE) == re.findall(
+        r"^  (\S+)", listing, re.MULTILINE
+    )

@@ -1,6 +1,7 @@
 import json
 import socket
 import threading
+import time
 import uuid
 from collections import namedtuple
 
@@ -8,7 +9,7 @@ import paho.mqtt.client as paho
 
 from harness.process import PATIENCE_S, wait_until
 
-Message = namedtuple("Message", "topic payload retained qos")
+Message = namedtuple("Message", "topic payload retained qos time")
 
 
 def new_paho_client():
@@ -21,7 +22,7 @@ def new_paho_client():
 class Client:
     """Records all that is published under a base topic, and names topics relative to it."""
 
-    def __init__(self, port, base, login=None, topics="#"):
+    def __init__(self, port, base, login=None, topics="#", qos=1):
         self.base = base
         self.messages = []
         self.latest = {}
@@ -34,16 +35,17 @@ class Client:
         self._paho.on_message = self._record
         self._paho.connect("127.0.0.1", port)
         self._paho.socket().setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        self._paho.subscribe(f"{base}/{topics}", qos=1)
+        self._paho.subscribe(f"{base}/{topics}", qos=qos)
         self._paho.loop_start()
         assert subscribed.wait(PATIENCE_S), "the broker did not confirm the subscription"
 
     def _record(self, _client, _data, message):
+        now = time.monotonic()
         topic = message.topic.removeprefix(self.base + "/")
         payload = message.payload.decode(errors="backslashreplace")
         if topic.endswith("/result"):
             self._results.setdefault(topic.removesuffix("/result"), []).append(json.loads(payload))
-        self.messages.append(Message(topic, payload, bool(message.retain), message.qos))
+        self.messages.append(Message(topic, payload, bool(message.retain), message.qos, now))
         self.latest[topic] = payload
 
     def publish(self, topic, payload, retain=False):

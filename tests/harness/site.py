@@ -4,6 +4,7 @@ from contextlib import ExitStack
 
 from harness.broker import Broker, reserve_port
 from harness.client import Client
+from harness.dashboard import Dashboard
 from harness.process import Process
 from harness.relay import Relay
 
@@ -109,6 +110,11 @@ class Site(ExitStack):
 
     def gateway(self, displays, *options, env=None, **config):
         return self.start("run", "-c", self.config(displays, **config), *options, env=env)
+
+    def dashboard(self, *options, listen="127.0.0.1:0", **keywords):
+        broker = f"mqtt://127.0.0.1:{self.broker.port}"
+        arguments = ["--mqtt", broker, "--listen", listen, *options]
+        return self.keep(Dashboard(self.binary, "dashboard", *arguments, **keywords))
 
     def client(self, base=BASE, port=None, **options):
         client = Client(port or self.broker.port, base, **options)

@@ -2,7 +2,10 @@
 
 const { setTimeout: pause } = require("node:timers/promises");
 const { ConnectionManager } = require("iobroker.iiyama-prolite/build/lib/connection-manager");
-const { IiyamaProtocol: sicp, InputSource } = require("iobroker.iiyama-prolite/build/lib/iiyama-protocol");
+const {
+  IiyamaProtocol: sicp,
+  InputSource,
+} = require("iobroker.iiyama-prolite/build/lib/iiyama-protocol");
 
 async function main() {
   const log = { debug() {}, info() {}, warn: console.error, error: console.error };

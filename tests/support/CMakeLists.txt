@@ -1,8 +1,8 @@
 add_layer(test_support
-  SOURCES
-    fixtures.cpp rig.cpp transcript.cpp virtual_broker.cpp virtual_port.cpp virtual_site.cpp
-  USES bridge simulator Catch2::Catch2)
+  SOURCES fixtures.cpp rig.cpp virtual_broker.cpp virtual_port.cpp virtual_site.cpp
+  USES bridge simulator)
 
-add_library(catch_main STATIC catch_main.cpp)
+add_library(catch_main STATIC catch_main.cpp transcript.cpp)
+set_target_properties(catch_main PROPERTIES UNITY_BUILD OFF)
 target_compile_options(catch_main PRIVATE -O0)
-target_link_libraries(catch_main PUBLIC test_support)
+target_link_libraries(catch_main PUBLIC test_support Catch2::Catch2)

@@ -4,9 +4,9 @@
 #include <memory>
 #include <optional>
 
-#include "gateway/bridge/message.hpp"
-#include "gateway/config/mqtt_config.hpp"
 #include "gateway/loop/event_loop.hpp"
+#include "gateway/mqtt/message.hpp"
+#include "gateway/mqtt/mqtt_config.hpp"
 
 namespace d2m {
 

@@ -1,4 +1,4 @@
-#include "gateway/bridge/json.hpp"
+#include "support/json.hpp"
 
 #include <cmath>
 
@@ -16,16 +16,6 @@ Json json_number(double number) {
         return static_cast<std::int64_t>(number);
     }
     return number;
-}
-
-Json json_value(const std::optional<Value>& value) {
-    if (!value) {
-        return nullptr;
-    }
-    if (const auto* number = std::get_if<double>(&*value)) {
-        return json_number(*number);
-    }
-    return std::get<std::string>(*value);
 }
 
 Json parse_shallow(std::string_view text) {

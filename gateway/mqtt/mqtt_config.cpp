@@ -1,4 +1,4 @@
-#include "gateway/config/mqtt_config.hpp"
+#include "gateway/mqtt/mqtt_config.hpp"
 
 #include <algorithm>
 #include <array>

@@ -1,4 +1,4 @@
-#include "gateway/bridge/mqtt_client.hpp"
+#include "gateway/mqtt/mqtt_client.hpp"
 
 #include <algorithm>
 #include <bit>
@@ -6,6 +6,7 @@
 
 #include <mqtt/async_client.h>
 
+#include "gateway/mqtt/paho_latency.hpp"
 #include "support/log.hpp"
 #include "support/text.hpp"
 #include "support/url.hpp"
@@ -117,6 +118,9 @@ public:
           handlers_(std::move(handlers)),
           retry_timer_(loop, [this] { connect(); }),
           connect_listener_([this](const mqtt::token& token, bool worked) {
+              if (worked) {
+                  hasten_paho(config_.port);
+              }
               post([=, this, code = token.get_return_code()] {
                   worked ? connected() : failed(code);
               });

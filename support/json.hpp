@@ -2,10 +2,9 @@
 
 #include <optional>
 #include <string>
+#include <string_view>
 
 #include <nlohmann/json_fwd.hpp>
-
-#include "adapters/encoding.hpp"
 
 namespace d2m {
 
@@ -16,9 +15,6 @@ std::string serialise(const Json& json, int indent = -1);
 
 /// 30 rather than 30.0.
 Json json_number(double number);
-/// A number, a string, or null for unknown.
-Json json_value(const std::optional<Value>& value);
-
 /// For documents from the broker. One that is not JSON, or is nested deeply enough to endanger the
 /// stack, comes out as null.
 Json parse_shallow(std::string_view text);

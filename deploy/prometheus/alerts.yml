@@ -1,0 +1,36 @@
+groups:
+  - name: display2mqtt
+    rules:
+      # Most displays stop reporting in standby, and their last temperature stays.
+      - alert: DisplayOverheating
+        expr: display2mqtt_display_temperature_celsius >= 60 unless display2mqtt_display_power_on == 0
+        for: 5m
+        labels:
+          severity: critical
+        annotations:
+          summary: "{{ $labels.gateway }}/{{ $labels.display }} is at {{ $value }} °C"
+
+      # Behind a gateway that is offline, nothing is known of its displays.
+      - alert: DisplayOffline
+        expr: display2mqtt_display_up == 0 and on (instance, gateway) display2mqtt_gateway_up == 1
+        for: 5m
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.gateway }}/{{ $labels.display }} does not answer"
+
+      - alert: DisplayGatewayOffline
+        expr: display2mqtt_gateway_up == 0 and on (instance) display2mqtt_broker_up == 1
+        for: 5m
+        labels:
+          severity: critical
+        annotations:
+          summary: "The gateway {{ $labels.gateway }} is offline"
+
+      - alert: DisplayBrokerUnreachable
+        expr: display2mqtt_broker_up == 0
+        for: 5m
+        labels:
+          severity: critical
+        annotations:
+          summary: The dashboard cannot reach the MQTT broker

@@ -1,0 +1,11 @@
+add_layer(dashboard
+  SOURCES
+    access.cpp bounded_server.cpp dashboard.cpp feed.cpp fleet.cpp fleet_json.cpp history.cpp
+    metrics.cpp routes.cpp
+  USES mqtt
+  PRIVATELY_USES OpenSSL::Crypto PkgConfig::httplib PkgConfig::prometheus)
+
+file(GLOB page_files CONFIGURE_DEPENDS page/*)
+embed_files(${CMAKE_CURRENT_BINARY_DIR}/generated/page_files.inc ${page_files} ${CHART_JS})
+target_include_directories(dashboard PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
+target_compile_options(dashboard PRIVATE -Wno-overlength-strings)

@@ -1,0 +1,80 @@
+#include "gateway/dashboard/access.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include <arpa/inet.h>
+#include <fmt/format.h>
+#include <openssl/crypto.h>
+#include <openssl/evp.h>
+#include <openssl/sha.h>
+
+#include "support/text.hpp"
+#include "support/url.hpp"
+
+namespace d2m {
+namespace {
+
+std::array<unsigned char, SHA256_DIGEST_LENGTH> digest_of(std::string_view text) {
+    std::array<unsigned char, SHA256_DIGEST_LENGTH> digest{};
+    ::EVP_Digest(text.data(), text.size(), digest.data(), nullptr, ::EVP_sha256(), nullptr);
+    return digest;
+}
+
+/// HTTP's Basic scheme, with any user name. The time that it takes tells nothing of the password.
+bool has_password(std::string_view authorization, const std::string& password) {
+    constexpr std::string_view scheme = "basic ";
+    if (to_lower(authorization.substr(0, scheme.size())) != scheme) {
+        return false;
+    }
+    const std::string_view base64 = trim(authorization.substr(scheme.size()));
+    const std::vector<unsigned char> encoded{base64.begin(), base64.end()};
+    std::vector<unsigned char> decoded(encoded.size() + 1);
+    if (encoded.empty() ||
+        ::EVP_DecodeBlock(decoded.data(), encoded.data(), static_cast<int>(encoded.size())) < 0) {
+        return false;
+    }
+    const std::string login{decoded.begin(), std::ranges::find(decoded, 0)};
+    const auto given = digest_of(login.substr(login.find(':') + 1));
+    return ::CRYPTO_memcmp(given.data(), digest_of(password).data(), given.size()) == 0;
+}
+
+}  // namespace
+
+bool is_address(const std::string& host) {
+    in6_addr parsed{};
+    return ::inet_pton(host.contains(':') ? AF_INET6 : AF_INET, host.c_str(), &parsed) == 1;
+}
+
+bool is_loopback(const std::string& host) {
+    return host == "localhost" || host == "::1" || (is_address(host) && host.starts_with("127."));
+}
+
+std::optional<Denied> check_access(const Access& access, const Credentials& given) {
+    const auto is_listed = [&](const std::string& name) {
+        return std::ranges::find(access.hosts, name) != access.hosts.end();
+    };
+    // Another site can point a name of its own at this address, and so become the same origin.
+    const auto host = parse_url("http://" + given.host);
+    if (!host || host->username ||
+        !(host->host == "localhost" || is_address(host->host) || is_listed(host->host))) {
+        return Denied{403, fmt::format("This dashboard does not go by the name {}. If it should, "
+                                       "start it with --allow-host.",
+                                       quote(given.host))};
+    }
+    const auto origin = parse_url(given.origin);
+    const bool is_own_origin = origin && origin->host == host->host && origin->port == host->port;
+    // A reverse proxy may have put another Host in place of the one that the browser used.
+    const bool is_proxy_origin = origin && origin->host != host->host && is_listed(origin->host);
+    const bool is_from_elsewhere = (!given.origin.empty() && !is_own_origin && !is_proxy_origin) ||
+                                   (given.fetch_site.ends_with("-site") && !given.is_navigation);
+    if (is_from_elsewhere) {
+        return Denied{403, "Another site's page may not use this dashboard."};
+    }
+    if (access.password && !has_password(given.authorization, *access.password)) {
+        return Denied{401, "The password is missing or wrong. Any user name will do."};
+    }
+    return std::nullopt;
+}
+
+}  // namespace d2m

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace d2m {
+
+/// Who may use the dashboard, and for what.
+struct Access {
+    std::optional<std::string> password;
+    std::vector<std::string>
+        hosts;  ///< Names that it is reached by, besides localhost and addresses.
+    bool is_read_only = false;
+};
+
+/// The headers that decide about a request. Absent ones are empty.
+struct Credentials {
+    std::string host;
+    std::string origin;
+    std::string fetch_site;
+    std::string authorization;
+    bool is_navigation = false;
+};
+
+struct Denied {
+    int status = 403;
+    std::string reason;
+};
+
+std::optional<Denied> check_access(const Access& access, const Credentials& given);
+
+/// Whether a host is an IP address as opposed to a name, and whether it stays on this machine.
+bool is_address(const std::string& host);
+bool is_loopback(const std::string& host);
+
+}  // namespace d2m

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <expected>
+#include <memory>
+
+#include "gateway/dashboard/access.hpp"
+#include "gateway/loop/event_loop.hpp"
+#include "gateway/mqtt/mqtt_config.hpp"
+
+namespace d2m {
+
+struct DashboardSettings {
+    MqttConfig mqtt;
+    std::string host = "127.0.0.1";
+    int port = 8080;  ///< 0 takes a free one.
+    Access access;
+    double hot_celsius = 60;
+};
+
+/// The fleet's web page and its metrics. It knows the gateways only by their topics.
+class Dashboard {
+public:
+    Dashboard(EventLoop& loop, DashboardSettings settings);
+    Dashboard(const Dashboard&) = delete;
+    Dashboard& operator=(const Dashboard&) = delete;
+    ~Dashboard();
+
+    /// Starts to serve, on threads of its own, and returns the page's address.
+    std::expected<std::string, std::string> listen();
+
+private:
+    struct State;
+    std::unique_ptr<State> state_;
+};
+
+}  // namespace d2m

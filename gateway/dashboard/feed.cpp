@@ -1,0 +1,120 @@
+#include "gateway/dashboard/feed.hpp"
+
+#include <fmt/format.h>
+
+#include "support/log.hpp"
+#include "support/text.hpp"
+
+namespace d2m {
+namespace {
+
+constexpr std::size_t most_waiting = 100'000;
+constexpr Duration time_for_retained = 3s;
+
+}  // namespace
+
+Feed::Feed(EventLoop& loop, const MqttConfig& config)
+    : loop_(&loop),
+      prefix_(config.prefix + "/"),
+      fetch_timer_(loop, [this] { fetch_missing(); }),
+      client_(loop, config, std::nullopt,
+              {.connected = [this] { connected(); },
+               .disconnected =
+                   [this](const std::string& /*reason*/) {
+                       to_send_.clear();
+                       fetch_timer_.set(never);
+                       change([](Fleet& fleet) { fleet.set_connected(false, read_clock()); });
+                   },
+               .received = [this](const Message& message) { received(message); },
+               .completed =
+                   [this](RequestId /*id*/, const std::string& error) {
+                       if (!error.empty() && !std::exchange(warned_, true)) {
+                           log::warning("the broker refused a request ({}); check its access rules",
+                                        error);
+                       }
+                       in_flight_ -= in_flight_ > 0 ? 1 : 0;
+                       send_more();
+                   }}) {}
+
+template <typename Change>
+void Feed::change(Change make) {
+    const std::scoped_lock lock{mutex_};
+    make(fleet_);
+    changed_.notify_all();
+}
+
+bool Feed::wait_for_change(Revision seen, Duration patience) const {
+    std::unique_lock lock{mutex_};
+    return changed_.wait_for(lock, patience, [&] { return fleet_.revision() != seen; });
+}
+
+void Feed::connected() {
+    change([](Fleet& fleet) { fleet.set_connected(true, read_clock()); });
+    in_flight_ = 0;
+    fetched_.clear();
+    // At QoS 0, since a broker queues only so many messages that wait for an acknowledgement.
+    for (const char* filter :
+         {"+/bridge/health", "+/+/result", "+/+/availability", "+/+/state", "+/+/info"}) {
+        to_send_.emplace_back(Subscribe{prefix_ + filter, 0});
+    }
+    fetch_timer_.set(read_clock() + time_for_retained);
+    send_more();
+}
+
+void Feed::received(const Message& message) {
+    const auto levels = split(
+        std::string_view{message.topic}.substr(std::min(prefix_.size(), message.topic.size())),
+        '/');
+    if (levels.size() == 3) {
+        change([&](Fleet& fleet) {
+            fleet.take(levels[0], levels[1], levels[2], message.payload, read_clock());
+        });
+    }
+    if (message.retained) {
+        fetch_timer_.set(read_clock() + time_for_retained);
+    }
+}
+
+/// Mosquitto drops the rest of a subscription's retained messages when a thousand are waiting. So
+/// whatever a large fleet still lacks is asked for again, one display at a time.
+void Feed::fetch_missing() {
+    const auto fetch = [this](const std::string& gateway, std::string_view name) {
+        const std::string topic = fmt::format("{}{}/{}/+", prefix_, gateway, name);
+        if (is_topic_name(name) && fetched_.size() < most_waiting &&
+            fetched_.insert(topic).second) {
+            to_send_.insert(to_send_.end(), {Subscribe{topic, 0}, Unsubscribe{topic}});
+        }
+    };
+    for (const auto& [id, gateway] : fleet_.gateways()) {
+        if (gateway.version.empty() || !gateway.online) {
+            fetch(id, "bridge");
+        }
+        for (const std::string& name : gateway.listed) {
+            const auto display = gateway.displays.find(name);
+            if (display == gateway.displays.end() || display->second.info.empty() ||
+                display->second.state.empty() || !display->second.online) {
+                fetch(id, name);
+            }
+        }
+    }
+    send_more();
+}
+
+void Feed::publish(std::vector<Message> messages) {
+    loop_->post([this, messages = std::move(messages)] {
+        for (const Message& message : messages) {
+            if (fleet_.is_connected() && to_send_.size() < 3 * most_waiting) {
+                to_send_.emplace_back(Message{prefix_ + message.topic, message.payload});
+            }
+        }
+        send_more();
+    });
+}
+
+void Feed::send_more() {
+    for (; !to_send_.empty() && in_flight_ < most_in_flight; to_send_.pop_front()) {
+        client_.send({++in_flight_, std::move(to_send_.front())});
+    }
+}
+
+}  // namespace d2m

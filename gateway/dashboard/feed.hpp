@@ -1,0 +1,51 @@
+#pragma once
+
+#include <condition_variable>
+#include <mutex>
+#include <set>
+
+#include "gateway/dashboard/fleet.hpp"
+#include "gateway/mqtt/mqtt_client.hpp"
+
+namespace d2m {
+
+/// Keeps a fleet up to date from the broker, on the event loop, and shares it with the web server's
+/// threads.
+class Feed {
+public:
+    Feed(EventLoop& loop, const MqttConfig& config);
+
+    /// Calls `look` with the fleet held still, and returns what it returns.
+    template <typename Look>
+    auto read(Look look) const {
+        const std::scoped_lock lock{mutex_};
+        return look(fleet_);
+    }
+    /// False if the fleet is still at this revision after that time.
+    bool wait_for_change(Revision seen, Duration patience) const;
+
+    /// Topics are relative to the prefix. What cannot go out at once never goes out later.
+    void publish(std::vector<Message> messages);
+
+private:
+    void connected();
+    void received(const Message& message);
+    void fetch_missing();
+    void send_more();
+    template <typename Change>
+    void change(Change make);
+
+    EventLoop* loop_;
+    std::string prefix_;
+    mutable std::mutex mutex_;
+    mutable std::condition_variable changed_;
+    Fleet fleet_;
+    std::deque<BrokerRequest::What> to_send_;
+    std::size_t in_flight_ = 0;
+    std::set<std::string> fetched_;
+    bool warned_ = false;
+    Timer fetch_timer_;
+    MqttClient client_;
+};
+
+}  // namespace d2m

@@ -1,0 +1,112 @@
+#include "gateway/dashboard/metrics.hpp"
+
+#include <fmt/format.h>
+#include <prometheus/metric_family.h>
+#include <prometheus/text_serializer.h>
+
+#include "support/text.hpp"
+
+namespace d2m {
+namespace {
+
+using prometheus::MetricType;
+using Labels = std::vector<prometheus::ClientMetric::Label>;
+
+class Metrics {
+public:
+    /// Names that end in _total are counters. A value that is no number or boolean is left out.
+    void add(std::string_view name, std::string_view help, Labels labels, const Json& value) {
+        if (!value.is_number() && !value.is_boolean()) {
+            return;
+        }
+        const auto [position, is_new] = positions_.try_emplace(std::string{name}, families_.size());
+        if (is_new) {
+            families_.push_back({fmt::format("display2mqtt_{}", name),
+                                 std::string{help},
+                                 name.ends_with("_total") ? MetricType::Counter : MetricType::Gauge,
+                                 {}});
+        }
+        prometheus::ClientMetric& metric = families_[position->second].metric.emplace_back();
+        metric.label = std::move(labels);
+        metric.counter.value = metric.gauge.value =
+            value.is_number() ? value.get<double>() : static_cast<double>(value == true);
+    }
+
+    void add_counters(std::string_view owner, const Labels& labels, const Json& counters) {
+        for (const char* key :
+             {"requests", "retries", "timeouts", "refusals", "bad_frames", "open_failures"}) {
+            add(fmt::format("{}_{}_total", owner, key),
+                fmt::format("The {}'s count of {} since its gateway started.", owner, key), labels,
+                member_of(counters, key));
+        }
+    }
+
+    [[nodiscard]] std::string text() const {
+        return prometheus::TextSerializer{}.Serialize(families_);
+    }
+
+private:
+    std::map<std::string, std::size_t> positions_;
+    std::vector<prometheus::MetricFamily> families_;
+};
+
+void add_display(Metrics& metrics, const Labels& labels, const SeenDisplay& display, bool is_up) {
+    Labels described = labels;
+    described.insert(described.end(), {{"name", printable(display.name)},
+                                       {"area", printable(display.area)},
+                                       {"model", printable(display.model)}});
+    metrics.add("display_info", "Always 1. The labels describe the display.", std::move(described),
+                Json(1));
+    metrics.add("display_up", "Whether the display and its gateway are online.", labels,
+                Json(is_up));
+    if (is_up) {
+        metrics.add("display_power_on", "Whether the display is switched on.", labels,
+                    display.power.empty() ? Json() : Json(display.power == "ON"));
+        metrics.add("display_temperature_celsius", "The display's temperature.", labels,
+                    display.temperature ? Json(*display.temperature) : Json());
+        metrics.add("display_operating_seconds_total", "The display's operating hours, in seconds.",
+                    labels, display.hours ? Json(*display.hours * 3600) : Json());
+    }
+}
+
+void add_health(Metrics& metrics, const std::string& id, const Json& health) {
+    metrics.add("gateway_uptime_seconds", "The time since the gateway started.", {{"gateway", id}},
+                member_of(health, "uptime_s"));
+    metrics.add("gateway_dropped_results_total", "Results that the broker was too slow for.",
+                {{"gateway", id}}, member_of(health, "dropped_results"));
+    for (const auto& [name, port] : member_of(health, "ports").items()) {
+        const Labels labels{{"gateway", id}, {"port", printable(name)}};
+        metrics.add("port_open", "Whether the port is open.", labels, member_of(port, "open"));
+        metrics.add("port_load_ratio",
+                    "The share of the port's time that goes on exchanges and gaps.", labels,
+                    member_of(port, "load"));
+        metrics.add_counters("port", labels, port);
+    }
+    for (const auto& [key, counters] : member_of(health, "displays").items()) {
+        metrics.add_counters("display", {{"gateway", id}, {"display", printable(key)}}, counters);
+    }
+}
+
+}  // namespace
+
+std::string describe_metrics(const Fleet& fleet) {
+    Metrics metrics;
+    metrics.add("broker_up", "Whether the dashboard is connected to the broker.", {},
+                Json(fleet.is_connected()));
+    for (const auto& [id, gateway] : fleet.gateways()) {
+        metrics.add("gateway_up", "Whether the gateway is online.", {{"gateway", id}},
+                    Json(gateway.online));
+        for (const auto& [key, display] : gateway.displays) {
+            if (!display.info.empty()) {
+                add_display(metrics, {{"gateway", id}, {"display", key}}, display,
+                            gateway.online && display.online == true);
+            }
+        }
+        if (gateway.online) {
+            add_health(metrics, id, gateway.health);
+        }
+    }
+    return metrics.text();
+}
+
+}  // namespace d2m

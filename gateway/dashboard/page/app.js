@@ -1,0 +1,65 @@
+// Chooses the view for the address, and keeps it and the connection's state on show.
+
+/** @import { View } from "./types.js" */
+import { trackResults } from "./commands.js";
+import { detailView } from "./detail.js";
+import { setText } from "./dom.js";
+import { fleet, follow } from "./fleet.js";
+import { gatewaysView } from "./gateways.js";
+import { overviewView } from "./overview.js";
+
+/** @param {string} id */
+const part = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
+
+const links = {
+  connecting: { word: "Connecting", style: "", banner: "" },
+  live: { word: "Live", style: "on", banner: "" },
+  "no broker": {
+    word: "No broker",
+    style: "offline",
+    banner: "The connection to the MQTT broker is lost, so no display can be reached. Retrying…",
+  },
+  "no server": {
+    word: "No server",
+    style: "offline",
+    banner: "The dashboard's server does not answer. What you see may be out of date. Retrying…",
+  },
+};
+
+const overview = overviewView(); // It keeps its search and selection while another is open.
+/** @type {View} */
+let view = overview;
+
+function draw() {
+  const { word, style, banner } = links[fleet.link];
+  const readOnly = fleet.link === "live" && fleet.settings.read_only;
+  setText(part("connection"), readOnly ? "Read-only" : word);
+  part("connection").className = `pill ${style}`;
+  setText(part("banner"), banner);
+  part("banner").hidden = !banner;
+  part("main").classList.toggle("stale", fleet.link === "no server");
+  view.update();
+  document.title = `${view.title()} · display2mqtt`;
+}
+
+function route() {
+  const [, page, gateway, key] = location.hash.split("/");
+  view.close?.();
+  if (page === "display" && key) view = detailView(`${gateway}/${key}`);
+  else view = page === "gateways" ? gatewaysView() : overview;
+  part("to-displays").ariaCurrent = page === "gateways" ? null : "page";
+  part("to-gateways").ariaCurrent = page === "gateways" ? "page" : null;
+  part("main").replaceChildren(view.element);
+  draw();
+}
+
+addEventListener("hashchange", () => {
+  route();
+  part("main").focus({ preventScroll: true });
+  scrollTo(0, 0);
+});
+route();
+follow((changes) => {
+  trackResults(changes);
+  draw();
+});

@@ -1,0 +1,43 @@
+// The documents that the server sends. fleet_json.cpp writes them.
+
+/**
+ * @typedef {object} Display
+ * @property {string} gateway
+ * @property {string} key
+ * @property {number} revision
+ * @property {string} name
+ * @property {string} area
+ * @property {string} model
+ * @property {"online" | "offline" | "unreachable"} status
+ * @property {string | null} power
+ * @property {string | null} source
+ * @property {string[]} sources
+ * @property {number | null} temperature
+ * @property {boolean} can_switch
+ * @property {boolean} can_wake
+ *
+ * @typedef {{ name: string, open: boolean, error: string | null, load: number, requests: number,
+ *   retries: number, timeouts: number, bad_frames: number }} Port
+ * @typedef {{ id: string, online: boolean, version: string, groups: Record<string, string[]>,
+ *   ports: Port[] }} Gateway
+ * @typedef {string | number} Value
+ * @typedef {{ attribute?: string, value?: Value, status: string, id?: unknown,
+ *   error?: string }} Result
+ * @typedef {{ read_only: boolean, hot: number, uptime: number }} Settings
+ * @typedef {{ whole: boolean, broker: boolean, settings: Settings, gateways: Gateway[],
+ *   displays: Display[], results: { gateway: string, key: string, result: Result }[] }} Changes
+ *
+ * @typedef {{ kind: string, access: string, label: string, section: string, unit: string,
+ *   range?: number[], step?: number, options?: string[] }} Attribute
+ * @typedef {object} Detail
+ * @property {{ manufacturer?: string, product?: string, port?: string, address?: number,
+ *   attributes: Record<string, Partial<Attribute> | null> }} info
+ * @property {Record<string, Value | null>} state
+ * @property {[number, number | null][]} history Seconds ago, and degrees.
+ * @property {[number, Result][]} results
+ *
+ * @typedef {{ element: HTMLElement, title: () => string, update: () => void,
+ *   close?: () => void }} View
+ */
+
+export {};

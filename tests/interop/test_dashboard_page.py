@@ -1,0 +1,210 @@
+"""The page in Chromium, against the real dashboard, gateway, broker and simulator."""
+
+import http.client
+import http.server
+import re
+import shutil
+import signal
+import threading
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from harness.dashboard import publish_fleet
+from harness.process import PATIENCE_S
+from harness.site import PN_55D3, PO_55
+
+FLAGS = ["--no-sandbox", "--disable-gpu", "--disable-quic", "--disable-background-networking"]
+MARKUP = "<img src=x onerror=alert(1)> & <b>Hall</b>"
+expect.set_options(timeout=PATIENCE_S * 1000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=shutil.which("chromium"), args=FLAGS)
+
+
+@pytest.fixture
+def page(browser):
+    """Fails the test on a script error, a breach of the page's policy, or a request elsewhere."""
+    page, faults = browser.new_page(), []
+    page.on("pageerror", lambda error: faults.append(error.message))
+    page.on("console", lambda line: "Policy" in line.text and faults.append(line.text))
+    page.on("request", lambda sent: "//127.0.0.1:" in sent.url or faults.append(sent.url))
+    yield page
+    page.context.close()
+    assert faults == []
+
+
+def card(page, name):
+    return page.get_by_role("listitem").filter(has=page.get_by_role("link", name=name, exact=True))
+
+
+def row(page, label):
+    return page.locator(".control").filter(has=page.get_by_text(label, exact=True))
+
+
+def test_the_overview_acts_follows_and_puts_trouble_first(site, page):
+    left, right = site.simulator(PN_55D3), site.simulator(PN_55D3)
+    quick = {"poll_interval": "500ms", "warm_up": "0s"}
+    displays = {
+        "left": left.display(**quick),
+        "right": right.display(name=MARKUP, area=MARKUP, **quick),
+    }
+    _, gateway = site.bring_up(displays, more="[groups.wall]\ndisplays = ['left', 'right']")
+    page.goto(site.dashboard().url)
+    expect(card(page, MARKUP)).to_contain_text("HDMI38 °C")
+    assert page.locator("main img, main b").count() == 0
+
+    card(page, "left").get_by_role("switch").focus()
+    page.keyboard.press("Space")
+    left.wait_for("1 power=OFF")
+    expect(page.get_by_role("button", name="1 Off")).to_be_visible()
+    right.do("temperature=70")
+    expect(page.get_by_role("heading").nth(1)).to_have_text("1 display needs attention")
+    expect(page.get_by_role("listitem").first).to_contain_text("70 °C")
+    expect(card(page, "left").get_by_role("switch")).to_be_focused()
+    page.get_by_role("button", name="1 Hot").click()
+    expect(page.get_by_role("listitem")).to_have_count(1)
+    page.get_by_role("button", name="2 All").click()
+    page.get_by_role("searchbox").fill("LEFT")
+    expect(page.get_by_role("listitem")).to_have_count(1)
+    page.get_by_role("searchbox").clear()
+
+    page.get_by_role("button", name="Select wall").click()
+    page.get_by_role("button", name="Switch on").click()
+    expect(page.get_by_text("Done for 2 displays")).to_be_visible()
+    for answer in ["Cancel", "Switch off"]:
+        assert "1 power=OFF" not in right.changes()
+        page.get_by_label("Selected displays").get_by_role("button", name="Switch off").click()
+        page.get_by_role("dialog").get_by_role("button", name=answer).click()
+    expect(page.get_by_role("button", name="2 Off", exact=True)).to_be_visible()
+
+    page.get_by_role("link", name="Gateways").click()
+    expect(page.get_by_role("row").filter(has_text=left.port)).to_contain_text("Open")
+    page.go_back()
+    gateway.stop(signal.SIGKILL)
+    expect(card(page, "left")).to_contain_text("Unreachable")
+    expect(card(page, "left").get_by_role("switch")).to_be_disabled()
+
+
+def test_one_displays_controls_show_pending_done_and_failure(site, page):
+    display = site.simulator(PN_55D3)
+    _, gateway = site.bring_up({"a": display.display(name=MARKUP, poll_interval="500ms")})
+    page.set_viewport_size({"width": 360, "height": 740})
+    page.goto(site.dashboard().url + "#/display/site/a")
+    expect(page.get_by_role("heading", level=1)).to_have_text(MARKUP)
+    expect(page.get_by_text("Since the dashboard started, at")).to_be_visible()
+
+    gateway.popen.send_signal(signal.SIGSTOP)
+    page.get_by_role("combobox", name="Source").select_option(label="VGA")
+    expect(row(page, "Source")).to_contain_text("Sending…")
+    gateway.popen.send_signal(signal.SIGCONT)
+    display.wait_for("1 source=vga")
+    expect(page.get_by_role("listitem").filter(has_text="Source: VGA")).to_contain_text("Done")
+    page.get_by_role("slider", name="Brightness").press("End")
+    display.wait_for("1 brightness=100")
+    page.get_by_role("button", name="Key Menu").click()
+    display.wait_for("1 remote_key=menu")
+    display.do("volume=77")
+    expect(page.get_by_role("spinbutton", name="Volume", exact=True)).to_have_value("77")
+    display.do("temperature=55")
+    expect(page.get_by_role("img", name="From 38 to 55 °C")).to_be_visible()
+
+    page.get_by_role("switch", name="Power").click()
+    expect(page.get_by_role("switch", name="Power")).not_to_be_checked()
+    page.get_by_role("combobox", name="Source").select_option(label="HDMI")
+    expect(row(page, "Source")).to_contain_text("The display refused")
+    expect(page.get_by_role("combobox", name="Source")).to_have_value("vga")
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
+
+
+def test_a_lost_broker_or_server_is_shown_and_recovers_without_a_reload(site, page):
+    site.bring_up({"a": site.simulator(PO_55).display()})
+    listen = str(site.broker.new_port())
+    dashboard = site.dashboard(listen=listen)
+    page.goto(dashboard.url)
+    expect(card(page, "a")).to_contain_text("38 °C")
+    site.broker.kill()
+    expect(page.get_by_role("alert")).to_contain_text("MQTT broker is lost")
+    site.broker.start()
+    expect(card(page, "a")).to_contain_text("38 °C")
+    dashboard.stop()
+    expect(page.get_by_role("alert")).to_contain_text("server does not answer")
+    site.dashboard("--read-only", listen=listen)
+    expect(page.get_by_text("Read-only")).to_be_visible()
+    expect(page.get_by_role("alert")).to_be_hidden()
+    expect(card(page, "a").get_by_role("switch")).to_be_hidden()
+
+
+def test_a_sleeping_display_can_be_switched_on(site, page):
+    asleep = {"model": "philips-sicp", "port": f"tcp://127.0.0.1:{site.broker.new_port()}"}
+    waking = {"mac": "02:00:00:00:00:01", "wake_address": f"127.0.0.1:{site.broker.new_port()}"}
+    site.broker.start()
+    gateway = site.gateway({"a": asleep | waking, "b": asleep | {"address": 2}})
+    page.goto(site.dashboard().url)
+    card(page, "a").get_by_role("switch").click()
+    gateway.wait_for("a: it does not answer, so it gets Wake-on-LAN")
+    expect(card(page, "b").get_by_role("switch")).to_be_disabled()
+
+
+@pytest.mark.parametrize(("password", "status"), [("wrong", 401), ("right", 200)])
+def test_a_password(site, browser, password, status):
+    site.broker.start()
+    dashboard = site.dashboard(env={"DISPLAY2MQTT_DASHBOARD_PASSWORD": "right"})
+    with browser.new_context(http_credentials={"username": "", "password": password}) as context:
+        page = context.new_page()
+        assert page.goto(dashboard.url).status == status
+        expect(page.get_by_text("Live" if status == 200 else "missing or wrong")).to_be_visible()
+
+
+def test_it_works_under_a_proxys_sub_path(site, page):
+    display = site.simulator(PN_55D3)
+    site.bring_up({"a": display.display()})
+    dashboard = site.dashboard()
+
+    class Proxy(http.server.BaseHTTPRequestHandler):
+        def do_GET(self):
+            if not self.path.startswith("/screens/"):
+                self.send_error(404)
+                return
+            body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
+            with dashboard.connect() as upstream:
+                upstream.request(
+                    self.command, self.path.removeprefix("/screens"), body, self.headers
+                )
+                answer = upstream.getresponse()
+                self.send_response(answer.status)
+                for name, value in answer.getheaders():
+                    if name != "Transfer-Encoding":
+                        self.send_header(name, value)
+                self.end_headers()
+                while piece := answer.read1():
+                    self.wfile.write(piece)
+
+        do_POST = do_GET
+
+    proxy = site.enter_context(http.server.ThreadingHTTPServer(("127.0.0.1", 0), Proxy))
+    threading.Thread(target=proxy.serve_forever, daemon=True).start()
+    site.callback(proxy.shutdown)
+    page.goto(f"http://127.0.0.1:{proxy.server_port}/screens/")
+    page.get_by_role("link", name="a", exact=True).click()
+    page.get_by_role("switch", name="Power").click()
+    display.wait_for("1 power=OFF")
+
+
+def test_among_a_thousand_displays_a_change_touches_only_its_own_card(site, page):
+    site.broker.start()
+    anyone = site.client("display2mqtt", topics="sync")
+    publish_fleet(anyone, "big", 1000)
+    page.goto(site.dashboard().url)
+    expect(page.get_by_role("button", name=re.compile(r"1.?000 On"))).to_be_visible()
+    page.evaluate("""() => {
+        window.changes = [];
+        const observer = new MutationObserver((records) => changes.push(...records));
+        observer.observe(document.querySelector(".cards"), { subtree: true, childList: true });
+    }""")
+    anyone.publish("big/d500/state", {"power": "ON", "temperature": 41})
+    expect(page.locator(".card", has_text="d500")).to_contain_text("41 °C")
+    assert page.evaluate("changes.length") == 1
