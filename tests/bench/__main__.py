@@ -1,0 +1,124 @@
+import argparse
+import contextlib
+import io
+import resource
+import statistics
+import tempfile
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+from bench import line, scale
+from bench.report import HEADER, Figure, chart
+from harness.docs import ROOT, table
+from harness.site import PO_55, Site
+
+
+def on_a_site(work, *arguments):
+    """The parts' logs are shown only if it fails."""
+    with tempfile.TemporaryDirectory() as folder, contextlib.redirect_stdout(io.StringIO()) as logs:
+        try:
+            with Site(ROOT / "build", Path(folder)) as site:
+                return work(site, *arguments)
+        except Exception as error:
+            raise RuntimeError(f"{work.__name__}{arguments}:\n{logs.getvalue()[-6000:]}") from error
+
+
+def line_figures(peer):
+    """These mostly wait for the wire, so they run side by side."""
+    compared = [
+        (
+            "Command to wire, 8 displays polled without pause, mean",
+            "ms",
+            1.02,
+            line.command_to_wire,
+            8,
+        ),
+        ("The same with 4 of the 8 dead", "ms", 1.02, line.command_to_wire, 4),
+        ("Slider, 30 values in 1.5 s: the last to the display", "s", 1, line.slider),
+        ("One write to each of 8 displays", "s", 1.02, line.write_to_each),
+    ]
+    with ProcessPoolExecutor(20) as pool:
+
+        def both(work, *arguments):
+            return [
+                pool.submit(on_a_site, work, each, *arguments)
+                for each in [None, peer][: 2 if peer else 1]
+            ]
+
+        runs = [both(*row[3:]) for row in compared]
+        quiet, hop = both(line.quiet_line), pool.submit(on_a_site, line.broker_hop)
+        alone = [
+            (line.broadcast,),
+            (line.start_up, "nec-lcd8205-basic", 26),
+            (line.start_up, PO_55, 32),
+        ]
+        alone = [pool.submit(on_a_site, *work) for work in alone]
+
+    def figure(work, unit, futures, pick, limit=None, factor=None):
+        ours, theirs = ([pick(future.result()) for future in futures] + [None])[:2]
+        return Figure(work, unit, ours, limit, theirs, factor * limit if factor else theirs)
+
+    figures = [
+        figure(work, unit, futures, lambda result: result[0], futures[0].result()[1], factor)
+        for (work, unit, factor, *_), futures in zip(compared, runs, strict=True)
+    ]
+    broken = [sum(future.result()[2] for future in side) for side in zip(*runs, strict=True)]
+    return [
+        *figures,
+        Figure("Gaps broken in these four", "", broken[0], None, broken[1] if peer else None, 0),
+        figure(
+            "Quiet line: publish to wire, median",
+            "ms",
+            quiet,
+            lambda r: statistics.median(r[0]),
+            hop.result(),
+        ),
+        figure("… the slowest of 40", "ms", quiet, lambda r: max(r[0]))._replace(target=None),
+        figure(
+            "Quiet line: reply to state, median",
+            "ms",
+            quiet,
+            lambda r: statistics.median(r[1]),
+            hop.result(),
+        ),
+        figure("… the slowest of 40", "ms", quiet, lambda r: max(r[1]))._replace(target=None),
+        figure("Peak memory, one display", "MiB", quiet, lambda r: r[2]),
+        *(each for future in alone for each in future.result()),
+    ]
+
+
+def scale_figures(counts):
+    base_kib, figures = on_a_site(scale.at_rest)
+    for count in counts:
+        figures += on_a_site(scale.one_gateway, count, base_kib)
+    return figures + on_a_site(scale.broker_load)
+
+
+def fleet_figures():
+    works = [(work, version) for work in [scale.fleet, scale.bridged] for version in ["3.1.1", "5"]]
+    return [figure for work in works for figure in on_a_site(*work)]
+
+
+def main():
+    parser = argparse.ArgumentParser("./run bench", description="All of it takes about 10 minutes.")
+    parser.add_argument("--peer", type=Path, help="the binary of modmqttd")
+    parser.add_argument("--only", choices=["line", "scale", "fleet"])
+    parser.add_argument("--displays", type=int, nargs="+", default=[100, 1000, 10_000])
+    parser.add_argument("--chart", type=Path, help="write the line's figures to this SVG file")
+    options = parser.parse_args()
+    hard = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
+    resource.setrlimit(resource.RLIMIT_NOFILE, (hard, hard))
+    parts = {
+        "line": lambda: line_figures(options.peer),
+        "scale": lambda: scale_figures(options.displays),
+        "fleet": fleet_figures,
+    }
+    for name in [options.only] if options.only else parts:
+        figures = parts[name]()
+        print(table(HEADER, [figure.row() for figure in figures]), flush=True)
+        if name == "line" and options.chart:
+            options.chart.write_text(chart(figures[:4]))
+
+
+if __name__ == "__main__":
+    main()

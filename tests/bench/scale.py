@@ -1,0 +1,199 @@
+"""Many displays on one gateway, and many gateways on a broker."""
+
+import json
+import re
+import signal
+import sys
+import time
+from collections import Counter
+from pathlib import Path
+
+from bench.line import Line
+from bench.report import Figure
+from harness.docs import ROOT
+from harness.process import wait_until
+from harness.site import PN_55D3
+
+WINDOW_S = 60
+"""One `settings_interval`, so that every kind of poll is in it."""
+
+
+class Lan:
+    def __init__(self, site):
+        self._process = site.tool(sys.executable, Path(__file__).with_name("lan.py"))
+        self._port = self._process.first_line()
+        self._count = 0
+
+    def displays(self, count):
+        numbers = range(self._count, self._count + count)
+        self._count += count
+        ports = {n: f"tcp://127.1.{n // 250}.{n % 250 + 1}:{self._port}" for n in numbers}
+        return {f"d{n}": {"model": PN_55D3, "port": port} for n, port in ports.items()}
+
+    def take_record(self):
+        count = len(self._process.stdout)
+        self._process.type("")
+        return json.loads(wait_until(lambda: self._process.stdout[count:], "the record")[0])
+
+
+def thread_files(process, name):
+    return [path.read_text() for path in Path(f"/proc/{process.popen.pid}/task").glob(f"*/{name}")]
+
+
+def processor_s(process):
+    return sum(int(text.split()[0]) for text in thread_files(process, "schedstat")) / 1e9
+
+
+def wake_ups(process):
+    return sum(int(text.split()[2]) for text in thread_files(process, "schedstat"))
+
+
+def one_gateway(site, count, base_kib):
+    lan = Lan(site)
+    site.broker.start()
+    watcher = site.client(topics="+/serial_number")
+    gateway = site.gateway(lan.displays(count), "--log-level", "warning")
+    wait_until(lambda: len(watcher.latest) == count, "every display", 300)
+    watcher.close()
+    client = site.client(topics="bridge/availability")
+    client.expect("bridge/availability", "online")
+    time.sleep(5)
+    lan.take_record()
+    before_s = processor_s(gateway)
+    time.sleep(WINDOW_S)
+    percent = 100 * (processor_s(gateway) - before_s) / WINDOW_S
+    by_tenth = Counter(int(10 * moment) for moment in lan.take_record()["requests"])
+    burst = max(by_tenth.values()) / (by_tenth.total() / (10 * WINDOW_S))
+
+    sent = time.monotonic()
+    client.publish("all/power/set", "OFF")
+    time.sleep(5)
+    writes = sorted(lan.take_record()["power"])
+    each_kib = (gateway.status("VmHWM") - base_kib) / count
+    at_1000 = count == 1000
+    return [
+        Figure(f"{count:,} LAN displays: peak memory for each", "KiB", each_kib, target=24),
+        Figure("… threads", "", gateway.status("Threads"), target=3),
+        Figure("… share of a core", "%", percent, target=10 if at_1000 else None),
+        Figure("… busiest 100 ms, against the mean", "times", burst),
+        Figure(
+            "… `all/power/set` on every wire",
+            "ms",
+            1000 * (writes[count - 1] - sent),
+            target=250 if at_1000 else None,
+        ),
+    ]
+
+
+def at_rest(site):
+    """Also returns the peak memory of a gateway with one display."""
+    line = Line(site, None, 1)
+    before = wake_ups(line.gateway)
+    time.sleep(20)
+    rate, peak_kib = (wake_ups(line.gateway) - before) / 20, line.gateway.status("VmHWM")
+    site.broker.process.popen.send_signal(signal.SIGSTOP)
+    started = time.monotonic()
+    assert line.gateway.stop() == 0
+    return peak_kib, [
+        Figure("Wake-ups a second with nothing due", "", rate, target=5),
+        Figure(
+            "SIGTERM to exit, with the broker frozen", "s", time.monotonic() - started, target=2
+        ),
+    ]
+
+
+def time_until_whole(site, broker, count):
+    """From now until the broker has every display's state again."""
+    started = time.monotonic()
+    client = site.client("display2mqtt", broker.port, topics="+/+/state")
+    wait_until(lambda: len(client.latest) == count, "every state", 120)
+    client.close()
+    return time.monotonic() - started
+
+
+def start_gateways(site, lan, broker, ids, version):
+    mqtt = {"url": f"mqtt://127.0.0.1:{broker.port}", "version": version}
+    for name in ids:
+        site.gateway(
+            lan.displays(20),
+            "--log-level",
+            "error",
+            gateway={"id": name},
+            mqtt=mqtt,
+            name=f"{name}.toml",
+        )
+
+
+def restart(site, broker, settings, count):
+    time_until_whole(site, broker, count)
+    time.sleep(12)  # A connection younger than 10 s would count as one that keeps dropping.
+    broker.kill()
+    time.sleep(5)
+    broker.start(settings)
+    return time_until_whole(site, broker, count)
+
+
+def fleet(site, version):
+    settings = "allow_anonymous true"
+    start_gateways(
+        site, Lan(site), site.broker.start(settings), [f"g{n}" for n in range(50)], version
+    )
+    whole_s = restart(site, site.broker, settings, 1000)
+    return [
+        Figure(
+            f"50 gateways of 20, MQTT {version}: whole after a broker restart",
+            "s",
+            whole_s,
+            target=10,
+        )
+    ]
+
+
+def bridged(site, version):
+    central, lan, sites = site.broker.start(), Lan(site), {}
+    template = (ROOT / "deploy/mosquitto/bridge.conf").read_text()
+    for name in ["north", "south"]:
+        settings = re.sub(
+            r"\naddress .*", f"\naddress 127.0.0.1:{central.port}\nclientid {name}", template
+        )
+        settings = "allow_anonymous true\n" + settings.replace("lobby", name)
+        sites[name] = site.new_broker().start(settings), settings
+        start_gateways(site, lan, sites[name][0], [name], version)
+    centre_s = restart(site, central, "allow_anonymous true", 40)
+    site_s = restart(site, *sites["north"], 20)
+    client = site.client("display2mqtt/north")
+    client.expect("bridge/availability", "online")
+    assert client.command("d0/set", {"volume": 1})[0]["status"] == "ok"
+    client.sync()
+    assert len(client.results("d0")) == 1
+    return [
+        Figure(
+            f"Two bridged sites, MQTT {version}: whole after either broker's restart",
+            "s",
+            max(centre_s, site_s),
+            target=10,
+        )
+    ]
+
+
+def broker_load(site):
+    lan = Lan(site)
+    site.broker.start()
+    client = site.client(topics="+/serial_number")
+    site.gateway(lan.displays(100))
+    wait_until(lambda: len(client.latest) == 100, "every display")
+    time.sleep(2)
+    figures = []
+    for name, base in [("its own topics", "display2mqtt"), ("discovery", "homeassistant")]:
+        watcher = site.client(base, qos=0)
+        watcher.sync()
+        kept = [message for message in watcher.messages if message.retained]
+        size = sum(len(base) + len(message.topic) + len(message.payload) for message in kept)
+        figures.append(
+            Figure(
+                f"Retained for each PN-55D3 in {name} ({len(kept) / 100:.0f} topic(s))",
+                "KiB",
+                size / 102400,
+            )
+        )
+    return figures
