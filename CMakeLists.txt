@@ -24,6 +24,13 @@ add_subdirectory(protocols)
 add_subdirectory(adapters)
 add_subdirectory(gateway)
 
+include(GNUInstallDirs)
+install(TARGETS display2mqtt)
+install(FILES deploy/display2mqtt.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+install(FILES deploy/display2mqtt.toml DESTINATION ${CMAKE_INSTALL_DOCDIR}/examples)
+install(FILES README.md TYPE DOC)
+install(DIRECTORY docs TYPE DOC)
+
 if(BUILD_TESTING)
   enable_testing()
   add_subdirectory(tests)

@@ -21,11 +21,13 @@ make_debian_root() {
     printf '#!/bin/sh\nexit 101\n' | as_root install -m 755 /dev/stdin "$root/usr/sbin/policy-rc.d"
 }
 
-# in_root FOLDER COMMAND... Its mounts are private, so they end with the command.
+# Followed by FOLDER COMMAND... Its mounts are private, so they end with the command.
+# shellcheck disable=SC2016  # For the inner shell to expand.
+enter_root=(unshare --mount sh -ec '
+    mount -t proc proc "$0/proc"
+    mount --rbind /dev "$0/dev"
+    exec chroot "$0" env LC_ALL=C.UTF-8 PATH=/usr/sbin:/usr/bin:/sbin:/bin "$@"')
+
 in_root() {
-    # shellcheck disable=SC2016  # For the inner shell to expand.
-    as_root unshare --mount sh -ec '
-        mount -t proc proc "$0/proc"
-        mount --rbind /dev "$0/dev"
-        exec chroot "$0" env LC_ALL=C.UTF-8 PATH=/usr/sbin:/usr/bin:/sbin:/bin "$@"' "$@"
+    as_root "${enter_root[@]}" "$@"
 }

@@ -1,0 +1,32 @@
+# For amd64, arm64 and armv7. It builds for the machine that it runs on, or for buildx's --platform.
+
+FROM debian:trixie-slim AS build
+WORKDIR /source
+COPY deploy/packages.sh deploy/
+RUN bash -ec 'source deploy/packages.sh; install_packages "${build_packages[@]}"'
+COPY . .
+RUN ./run build && strip build/display2mqtt
+# The packages of the libraries that it links to, whose names vary with the architecture.
+RUN ldd build/display2mqtt | grep -o '/[^ ]*' | xargs realpath | xargs dpkg-query --search \
+    | grep -v '^diversion' | cut -d: -f1 | sort -u > /libraries
+
+FROM debian:trixie-slim AS program
+COPY --from=build /libraries /tmp/libraries
+RUN apt-get update \
+    && xargs -a /tmp/libraries apt-get install -y --no-install-recommends ca-certificates \
+    && rm -rf /var/lib/apt/lists/* /tmp/libraries
+COPY --from=build /source/build/display2mqtt /usr/bin/
+ENTRYPOINT ["display2mqtt"]
+
+# For the demo, and for a site that has no broker yet.
+FROM program AS with-mosquitto
+RUN apt-get update \
+    && apt-get install -y --no-install-recommends mosquitto mosquitto-clients \
+    && rm -rf /var/lib/apt/lists/*
+USER 65532:65532
+CMD ["demo", "--listen", "0.0.0.0:8080"]
+
+FROM program
+USER 65532:65532
+HEALTHCHECK --interval=60s --timeout=20s --start-period=30s CMD ["display2mqtt", "health"]
+CMD ["run"]
