@@ -31,7 +31,7 @@ Reply refusal_for_exception(Byte exception) {
     }
 }
 
-std::optional<Reply> match(const Request& request, const modbus::Frame& reply) {
+std::optional<Reply> match_modbus(const Request& request, const modbus::Frame& reply) {
     if (request.is_raw) {
         return reply.function > modbus::exception_flag
                    ? refusal_for_exception(reply.data[0])
@@ -73,7 +73,7 @@ class ModbusAdapter final : public Adapter {
 
     std::optional<Reply> take_reply(const Request& request, FrameStream& stream,
                                     std::size_t& strays) const override {
-        return take_matching(request, stream, strays, modbus::parse_reply, match);
+        return take_matching(request, stream, strays, modbus::parse_reply, match_modbus);
     }
 };
 

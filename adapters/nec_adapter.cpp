@@ -71,7 +71,7 @@ std::optional<Reply> match_command(const Request& request, ByteView message) {
                                                  : std::nullopt;
 }
 
-std::optional<Reply> match(const Request& request, const nec::Frame& reply) {
+std::optional<Reply> match_nec(const Request& request, const nec::Frame& reply) {
     if (reply.type == nec::Type::command_reply && reply.message == Bytes{nec::null_message}) {
         return refuse(Refusal::Kind::try_again, "it is busy, or did not understand the request");
     }
@@ -139,7 +139,7 @@ class NecAdapter final : public Adapter {
     std::optional<Reply> take_reply(const Request& request, FrameStream& stream,
                                     std::size_t& strays) const override {
         if (request.location.space != Space::nec_optional) {
-            return take_matching(request, stream, strays, nec::parse_reply, match);
+            return take_matching(request, stream, strays, nec::parse_reply, match_nec);
         }
         const auto reply = stream.next(nec_optional::parse_reply);
         return reply ? std::optional<Reply>{Bytes{reply->value}} : std::nullopt;

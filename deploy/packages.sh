@@ -10,6 +10,7 @@ libraries=(
 build_packages=("${build_tools[@]}" "${libraries[@]}")
 demo_packages=(mosquitto mosquitto-clients)
 clang_packages=(clang-19 libclang-rt-19-dev llvm-19)
+lint_packages=("${clang_packages[@]}" clang-format-19 clang-tidy-19 python3-venv shellcheck)
 interop_packages=(busybox-static chromium cpio qemu-system-x86 xz-utils)
 test_packages=(
     "${demo_packages[@]}" catch2 libmodbus-dev mbpoll openssl

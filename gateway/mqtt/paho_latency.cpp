@@ -47,13 +47,12 @@ void hasten_paho(int broker_port) {
 }  // namespace d2m
 
 /// Stands in for the C library's, and does the same on every thread but the one above.
-extern "C" int usleep(
-    useconds_t microseconds) {  // NOLINT(readability-inconsistent-declaration-parameter-name)
+extern "C" int usleep(useconds_t useconds) {
     using d2m::broker_socket_count;
     if (broker_socket_count == 0) {
-        std::this_thread::sleep_for(std::chrono::microseconds{microseconds});
+        std::this_thread::sleep_for(std::chrono::microseconds{useconds});
     } else if (::poll(d2m::broker_sockets.data(), broker_socket_count,
-                      static_cast<int>(microseconds / 1000)) > 0 &&
+                      static_cast<int>(useconds / 1000)) > 0 &&
                std::ranges::any_of(d2m::broker_sockets, [](const pollfd& socket) {
                    return (socket.revents & ~POLLIN) != 0;
                })) {

@@ -20,7 +20,9 @@ def on_a_site(work, *arguments):
             with Site(ROOT / "build", Path(folder)) as site:
                 return work(site, *arguments)
         except Exception as error:
-            raise RuntimeError(f"{work.__name__}{arguments}:\n{logs.getvalue()[-6000:]}") from error
+            raise RuntimeError(
+                f"{logs.getvalue()[-4000:]}\n{work.__name__}{arguments}: {error!r}"
+            ) from error
 
 
 def line_figures(peer):

@@ -1,4 +1,4 @@
-"""A chain of PO-55s on a pseudo-terminal, that records when each request came and its exchange ended."""
+"""A chain of PO-55s on a pseudo-terminal, that records when each exchange began and ended."""
 
 import os
 import select
@@ -80,7 +80,8 @@ class Chain:
         if address in self._alive:
             time.sleep(max(0, end + TURNAROUND_S + len(reply) * BYTE_S - time.monotonic()))
             end = time.monotonic()
-            os.write(self._ours, reply)
         elif address:
             end += TIMEOUT_S + len(reply) * BYTE_S
         self.exchanges.append(Exchange(start, end, address, value))
+        if address in self._alive:
+            os.write(self._ours, reply)

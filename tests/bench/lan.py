@@ -1,7 +1,7 @@
 """Any number of PN-55D3s, each at a loopback address of its own, in a process of their own.
 
-It prints its port. For each line of input it prints, as JSON, and then forgets: when requests came, and
-when power was set.
+It prints its port. For each line of input it prints, as JSON, and then forgets: when requests came,
+and when power was set.
 """
 
 import json

@@ -37,11 +37,11 @@ class Line:
 
     def _peer_config(self, keys, interval):
         """With its one delay at the least that keeps the PO-55's gaps. JSON is YAML too."""
-        network = {"name": "n", "device": self.chain.port, "baud": 4800, "parity": "N"}
+        network = {"name": "line", "device": self.chain.port, "baud": 4800, "parity": "N"}
         network |= {"data_bit": 8, "stop_bit": 1, "delay_before_command": "1000ms"}
         objects = []
         for key in keys:
-            register = {"register": f"n.{key[1:]}.0x06", "register_type": "holding"}
+            register = {"register": f"line.{key[1:]}.0x06", "register_type": "holding"}
             topics = {"state": register, "commands": [register | {"name": "brightness/set"}]}
             objects.append({"topic": f"{BASE}/{key}"} | topics)
         broker = {"host": "127.0.0.1", "port": self.site.broker.port}

@@ -1,4 +1,4 @@
-"""Discovery's topics and ids, groups, `health` and `purge`. tests/interop has Home Assistant itself."""
+"""Discovery's topics and ids, groups, `health` and `purge`."""
 
 import json
 import shlex

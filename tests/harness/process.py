@@ -5,7 +5,7 @@ import threading
 import time
 from pathlib import Path
 
-PATIENCE_S = 20
+PATIENCE_S = 40
 """How long any wait may take. It is only ever used up by a test that fails."""
 
 

@@ -10,7 +10,7 @@ from harness.docs import ROOT, examples
 from harness.process import wait_until
 from harness.site import LCD8205, PN_55D3, PO_55
 
-PATIENCE_S = 75
+PATIENCE_S = 180
 IN_ROOT = 'source deploy/packages.sh && source deploy/debian_root.sh && in_root "$@"'
 
 

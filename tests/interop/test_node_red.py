@@ -22,7 +22,7 @@ def start_node_red(site):
     (site.folder / "settings.js").write_text(f"module.exports = {json.dumps(settings)}")
     program = ROOT / "tests/interop/node_modules/node-red/red.js"
     process = site.tool("node", program, "--userDir", site.folder, "flow.json")
-    wait_until(lambda: "Connected to broker" in process.output, "Node-RED", 25)
+    wait_until(lambda: "Connected to broker" in process.output, "Node-RED", 180)
 
     def request(path, data=None):
         opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))

@@ -1,4 +1,4 @@
-"""libserialport and the kernel's FTDI driver: the gateway in QEMU, with an adapter that is replugged."""
+"""libserialport and the kernel's FTDI driver: the gateway in QEMU, with a replugged adapter."""
 
 import re
 import shutil

@@ -59,7 +59,7 @@ TEST_CASE("endless garbage stops nothing, gives no value, and is logged once") {
 TEST_CASE("a short report gives the fields that it has, and is written back as short") {
     Rig rig{chain_of(1, pn_55d3, rarely)};
     const Model& model = rig.display(1).model();
-    const auto report = GENERATE("0A 14 1E", "0A 14 1E 28 32 3C 01 77 77");
+    const std::string report = GENERATE("0A 14 1E", "0A 14 1E 28 32 3C 01 77 77");
     rig.display(1).set_data(*model.attributes[id_of(model, "brightness")].read, hex(report));
     rig.settle();
     CHECK(rig.known(1, "contrast") == "30");
@@ -67,8 +67,7 @@ TEST_CASE("a short report gives the fields that it has, and is written back as s
     rig.order(1, "brightness=1");
     rig.run_until_results(1);
     CHECK(rig.results == Lines{"d1 brightness=1 ok"});
-    CHECK_THAT(rig.writes().at(0).request,
-               mentions(std::string{"01 32 01"} + std::string{report}.substr(2)));
+    CHECK_THAT(rig.writes().at(0).request, mentions("01 32 01" + report.substr(2)));
     CHECK(hex(rig.writes().at(0).request).size() == 9 + hex(report).size());
 }
 
