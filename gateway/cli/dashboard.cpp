@@ -21,7 +21,7 @@ std::optional<std::string> password_argument(const DashboardOptions& options,
                    : std::nullopt;
     }
     const auto text = read_text_file(options.password_file);
-    const std::string password = text ? text->substr(0, text->find('\n')) : "";
+    std::string password = text ? text->substr(0, text->find('\n')) : "";
     if (password.empty()) {
         throw UsageError{fmt::format("--password-file: {}: {}; put the password on its first line",
                                      printable(options.password_file),

@@ -16,7 +16,7 @@ namespace {
 
 constexpr int qos = 1;
 constexpr Duration first_retry = 250ms;
-constexpr Duration last_retry = 4s;
+constexpr Duration last_retry = 2s;
 constexpr Duration connect_timeout = 10s;
 /// A connection that ends sooner has not really recovered.
 constexpr Duration steady_after = 10s;
