@@ -4,6 +4,7 @@
 #include <cerrno>
 #include <cstdio>
 #include <memory>
+#include <optional>
 #include <system_error>
 
 #include "support/text.hpp"
@@ -60,6 +61,24 @@ std::string from_windows_1252(std::string_view saved) {
     return text;
 }
 
+/// UTF-8 with a few bytes that another editor has put in, if that is what most of it looks like.
+std::optional<std::string> from_mostly_utf8(std::string_view saved) {
+    std::string text;
+    std::ptrdiff_t evidence = 0;
+    while (!saved.empty()) {
+        std::size_t length = 1;
+        while (length <= 4 && !is_utf8(saved.substr(0, length))) {
+            ++length;
+        }
+        const bool is_stray = length > 4;
+        const std::string_view character = saved.substr(0, is_stray ? 1 : length);
+        text += is_stray ? from_windows_1252(character) : std::string{character};
+        evidence += is_stray ? -1 : static_cast<std::ptrdiff_t>(length > 1);
+        saved.remove_prefix(character.size());
+    }
+    return evidence > 0 ? std::optional{text} : std::nullopt;
+}
+
 std::string to_utf8(std::string_view saved) {
     if (saved.size() >= 2) {
         // Without a mark, UTF-16 shows by the zero half of its first character.
@@ -70,7 +89,8 @@ std::string to_utf8(std::string_view saved) {
             return from_utf16(saved, false);
         }
     }
-    return is_utf8(saved) ? std::string{saved} : from_windows_1252(saved);
+    return is_utf8(saved) ? std::string{saved}
+                          : from_mostly_utf8(saved).value_or(from_windows_1252(saved));
 }
 
 std::unexpected<std::string> last_error() {

@@ -28,7 +28,7 @@ constexpr std::size_t bridge_info_topic = 0;
 constexpr std::size_t bridge_health_topic = 1;
 constexpr std::size_t bridge_availability_topic = 2;
 
-/// Room for a command to every display, and for some tens of thousands of results besides.
+/// Room for a command to every display, and for a flood of some 150,000 besides.
 std::size_t room_for_results(std::size_t displays) {
     return (std::size_t{4} * 1024 * 1024) + (displays * 1024);
 }

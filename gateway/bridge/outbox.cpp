@@ -3,13 +3,6 @@
 #include <utility>
 
 namespace d2m {
-namespace {
-
-std::size_t size_of(const Message& message) {
-    return sizeof(Message) + message.topic.size() + message.payload.size();
-}
-
-}  // namespace
 
 Outbox::Outbox(const std::vector<std::size_t>& topics_per_page, std::size_t most_queued_bytes,
                Render render)
@@ -43,20 +36,12 @@ void Outbox::mark_all() {
     }
 }
 
-void Outbox::push(std::size_t page, Message message) {
-    queued_bytes_ += size_of(message);
-    queued_.push_back({page, std::move(message)});
-    while (queued_bytes_ > most_queued_bytes_) {
-        take_queued();
+void Outbox::push(std::size_t page, const Message& message) {
+    queued_.push(page, message);
+    while (queued_.bytes() > most_queued_bytes_) {
+        queued_.pop();
         ++dropped_;
     }
-}
-
-Outbox::Queued Outbox::take_queued() {
-    Queued first = std::move(queued_.front());
-    queued_.pop_front();
-    queued_bytes_ -= size_of(first.message);
-    return first;
 }
 
 void Outbox::render(std::size_t page) {
@@ -76,9 +61,9 @@ std::optional<Message> Outbox::pop() {
     // A result and a page take turns, so that a flood of either leaves room for the other.
     while (ready_.empty() && (!queued_.empty() || !line_.empty())) {
         if (!queued_.empty()) {
-            Queued first = take_queued();
-            render(first.page);
-            ready_.push_back(std::move(first.message));
+            auto [page, message] = queued_.pop();
+            render(page);
+            ready_.push_back(std::move(message));
         }
         if (!line_.empty()) {
             const std::size_t page = line_.front();

@@ -5,7 +5,7 @@
 #include <optional>
 #include <vector>
 
-#include "gateway/mqtt/message.hpp"
+#include "gateway/bridge/message_queue.hpp"
 
 namespace d2m {
 
@@ -27,7 +27,7 @@ public:
     /// Starts over with every topic of every page, in order.
     void restart();
     /// Queues a message to follow its page's changes. Beyond the limit, the oldest is dropped.
-    void push(std::size_t page, Message message);
+    void push(std::size_t page, const Message& message);
     /// For a message that the broker may not have got.
     void put_back(Message message) { ready_.push_front(std::move(message)); }
     /// For a message that belongs to no page. It goes ahead of them, unless the connection ends
@@ -43,20 +43,15 @@ private:
         std::vector<bool> changed;
         bool in_line = false;
     };
-    struct Queued {
-        std::size_t page = 0;
-        Message message;
-    };
 
     void render(std::size_t page);
-    Queued take_queued();
 
     Render render_;
     std::vector<Page> pages_;
     std::deque<std::size_t> line_;
-    std::deque<Queued> queued_;
+    MessageQueue queued_;
     std::deque<Message> ready_;
-    std::size_t queued_bytes_ = 0;
+
     std::size_t most_queued_bytes_;
     std::uint64_t dropped_ = 0;
 };

@@ -76,6 +76,7 @@ def test_a_flood_of_100_000_commands_leaves_memory_flat_and_telemetry_alive(site
     gateway = site.gateway({"a": display.display(poll_interval="1s")})
     client = site.client(topics="+/temperature")
     client.expect("a/temperature", "38")
+    site.client(topics="a/availability").expect("a/availability", "online")
     values = site.client(topics="a/brightness")
 
     def flood(count, last):
@@ -87,12 +88,16 @@ def test_a_flood_of_100_000_commands_leaves_memory_flat_and_telemetry_alive(site
         wait_until(lambda: values.latest.get("a/brightness") == str(last), "the last value", 300)
         return gateway.status("VmHWM")
 
+    listen = ["-p", site.broker.port, "-t", f"{BASE}/a/result", "-t", f"{BASE}/a/availability"]
+    results = site.tool("mosquitto_sub", *listen)
+    results.wait_for("online")
     flood(100, 98)
     before_kib = settle(98)
     display.do("temperature=55")
     flood(100_000, 99)
     client.expect("a/temperature", "55")
     growth_kib = settle(99) - before_kib
+    wait_until(lambda: len(results.stdout) == 1 + 100_100, "every result", 300)
     print(f"the peak grew by {growth_kib} KiB")
     # Results may wait in 4 MiB. A sanitizer keeps what has been freed.
     assert site.is_sanitized or growth_kib < 8 * 1024

@@ -76,5 +76,11 @@ TEST_CASE("a URL comes apart") {
     }
 }
 
+TEST_CASE("one stray byte does not spoil a file's UTF-8, nor one lucky pair its Windows-1252") {
+    CHECK(decode_text("Süd, Café, Ru\xEB") == "Süd, Café, Ruë");
+    CHECK(decode_text("\x84gro\xDF\x93 S\xFC"
+                      "d") == "„groß“ Süd");
+}
+
 }  // namespace
 }  // namespace d2m::test
