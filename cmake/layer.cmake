@@ -7,6 +7,10 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   # It fires inside std::variant and std::optional. clang-tidy's analyser does this job instead.
   add_compile_options(-Wno-maybe-uninitialized)
   add_compile_options(-Wno-psabi)  # Notes about GCC 7, on 32-bit ARM
+  # The optimiser's guesses differ by processor, and must not stop a user's build.
+  add_compile_options(
+    -Wno-error=array-bounds -Wno-error=restrict -Wno-error=stringop-overflow
+    -Wno-error=stringop-overread)
 endif()
 add_compile_definitions(_GLIBCXX_ASSERTIONS)
 

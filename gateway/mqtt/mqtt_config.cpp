@@ -28,8 +28,7 @@ constexpr std::array<Scheme, 4> schemes{{{"mqtt", false, false, 1883},
 /// False if the URL has a mistake.
 bool load_url(TableReader& table, MqttConfig& mqtt) {
     const auto url = parse_url(table.text("url").value_or(mqtt.url()));
-    const auto* scheme =
-        url ? std::ranges::find(schemes, url->scheme, &Scheme::name) : schemes.end();
+    const auto* scheme = std::ranges::find(schemes, url ? url->scheme : "", &Scheme::name);
     if (scheme == schemes.end()) {
         table.report(
             "url",

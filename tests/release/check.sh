@@ -105,7 +105,7 @@ cross() {
         cmake ninja-build python3 qemu-user "g++-$2" "${wanted[@]}" >/dev/null
     in_root "$root" sh -ec "cd /clone
         cmake --preset release -DCMAKE_SYSTEM_NAME=Linux -DCMAKE_CXX_COMPILER=$2-g++ -DPKG_CONFIG_EXECUTABLE=/usr/bin/$2-pkg-config
-        cmake --build build --parallel $(nproc) --target display2mqtt unit_tests
+        cmake --build build --parallel $(nproc) --target display2mqtt unit_tests -- -k 0
         $3 build/tests/unit_tests"
     main_job_in_root "$root" "$3" /clone/build/display2mqtt
 }
