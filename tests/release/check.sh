@@ -44,6 +44,7 @@ step_package() {
 
     make_debian_root bookworm "$target" systemd man-db
     cp "$builder"/source/build/*.deb "$target/package.deb"
+    in_root "$target" apt-get update -qq
     in_root "$target" apt-get install -y -qq /package.deb
     [[ -z $(in_root "$target" systemd-analyze verify display2mqtt.service 2>&1 | tee /dev/stderr) ]]
     in_root "$target" display2mqtt check
