@@ -23,10 +23,10 @@ make_debian_root() {
 
 # Followed by FOLDER COMMAND... Its mounts are private, so they end with the command.
 # shellcheck disable=SC2016  # For the inner shell to expand.
-enter_root=(unshare --mount sh -ec '
-    mount -t proc proc "$0/proc"
-    mount --rbind /dev "$0/dev"
-    exec chroot "$0" env LC_ALL=C.UTF-8 PATH=/usr/sbin:/usr/bin:/sbin:/bin "$@"')
+enter_root=(
+    unshare --mount env LC_ALL=C.UTF-8 PATH=/usr/sbin:/usr/bin:/sbin:/bin
+    sh -ec 'mount -t proc proc "$0/proc"; mount --rbind /dev "$0/dev"; exec chroot "$0" "$@"'
+)
 
 in_root() {
     as_root "${enter_root[@]}" "$@"
