@@ -10,6 +10,8 @@ namespace {
 
 constexpr std::size_t most_waiting = 100'000;
 constexpr Duration time_for_retained = 3s;
+/// A display that has never answered has no state, however often that is asked for.
+constexpr int most_fetches = 3;
 
 }  // namespace
 
@@ -51,7 +53,7 @@ bool Feed::wait_for_change(Revision seen, Duration patience) const {
 void Feed::connected() {
     change([](Fleet& fleet) { fleet.set_connected(true, read_clock()); });
     in_flight_ = 0;
-    fetched_.clear();
+    fetches_.clear();
     // At QoS 0, since a broker queues only so many messages that wait for an acknowledgement.
     for (const char* filter :
          {"+/bridge/health", "+/+/result", "+/+/availability", "+/+/state", "+/+/info"}) {
@@ -80,8 +82,8 @@ void Feed::received(const Message& message) {
 void Feed::fetch_missing() {
     const auto fetch = [this](const std::string& gateway, std::string_view name) {
         const std::string topic = fmt::format("{}{}/{}/+", prefix_, gateway, name);
-        if (is_topic_name(name) && fetched_.size() < most_waiting &&
-            fetched_.insert(topic).second) {
+        if (is_topic_name(name) && fetches_.size() < most_waiting &&
+            ++fetches_[topic] <= most_fetches) {
             to_send_.insert(to_send_.end(), {Subscribe{topic, 0}, Unsubscribe{topic}});
         }
     };

@@ -2,7 +2,6 @@
 
 #include <condition_variable>
 #include <mutex>
-#include <set>
 
 #include "gateway/dashboard/fleet.hpp"
 #include "gateway/mqtt/mqtt_client.hpp"
@@ -42,7 +41,7 @@ private:
     Fleet fleet_;
     std::deque<BrokerRequest::What> to_send_;
     std::size_t in_flight_ = 0;
-    std::set<std::string> fetched_;
+    std::map<std::string, int> fetches_;  ///< By filter, on this connection.
     bool warned_ = false;
     Timer fetch_timer_;
     MqttClient client_;

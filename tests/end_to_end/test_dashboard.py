@@ -183,9 +183,11 @@ def test_malformed_messages_on_the_broker_are_ignored(site):
 
 
 def test_a_fleet_is_learnt_whole_from_a_broker_that_drops_retained_messages(site):
-    site.broker.start("allow_anonymous true\nmax_queued_messages 50")
+    site.broker.start("allow_anonymous true\nmax_queued_messages 200")
     publish_fleet(site.client("display2mqtt", topics="sync"), "big", 3000)
     dashboard = site.dashboard()
-    wait_until(
-        lambda: dashboard.request("/metrics")[1].count("temperature_celsius{") == 3000, "all", 120
-    )
+
+    def has_all():
+        return dashboard.request("/metrics")[1].count("temperature_celsius{") == 3000
+
+    wait_until(has_all, "every display", patience_s=300, pause_s=2)

@@ -9,12 +9,12 @@ PATIENCE_S = 40
 """How long any wait may take. It is only ever used up by a test that fails."""
 
 
-def wait_until(condition, what, patience_s=PATIENCE_S):
+def wait_until(condition, what, patience_s=PATIENCE_S, pause_s=0.01):
     """Returns the condition's first true value."""
     deadline = time.monotonic() + patience_s
     while not (value := condition()):
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
-        time.sleep(0.01)
+        time.sleep(pause_s)
     return value
 
 
