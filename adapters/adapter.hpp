@@ -29,6 +29,14 @@ struct Request {
     /// Replies often do not say exactly what they answer. Requests of one non-zero class would
     /// accept each other's replies.
     std::size_t reply_class = 0;
+    /// The reply repeats the request, so an echo of the request could pass for it.
+    bool reply_is_like_echo = false;
+};
+
+/// Frames that arrived in place of the reply, because they were late, doubled or misaddressed.
+struct Strays {
+    std::size_t count = 0;
+    std::optional<Address> other_sender;  ///< Of one that was right in all but its monitor ID.
 };
 
 /// A refusal, classed by what to do about it.
@@ -37,6 +45,7 @@ struct Refusal {
         lasting,  ///< The display lacks the function or dislikes the value: report it, ask rarely.
         not_now,  ///< It may depend on the display's state: ask again when that changes.
         try_again,  ///< The display was busy, or the request was damaged on its way.
+        unreached,  ///< A converter says that the display is silent, so this is no answer at all.
     };
     Kind kind = Kind::lasting;
     std::string reason;
@@ -59,11 +68,12 @@ public:
     /// says what such a request consists of.
     [[nodiscard]] std::expected<Request, std::string> raw(Address address, Bytes body) const;
 
-    /// Takes frames from the stream until one answers the request. The others, which are late,
-    /// doubled or from another display, are added to `strays`.
+    /// Takes frames from the stream until one answers the request. The others go to `strays`.
     [[nodiscard]] virtual std::optional<Reply> take_reply(const Request& request,
                                                           FrameStream& stream,
-                                                          std::size_t& strays) const = 0;
+                                                          Strays& strays) const = 0;
+    /// The silence that the protocol itself needs between two frames, whatever the model.
+    [[nodiscard]] virtual Duration least_gap(const LineFormat& /*format*/) const { return 0s; }
 
 protected:
     /// Fills in the frame and what to expect in answer.
@@ -74,14 +84,16 @@ protected:
     /// The loop of `take_reply`. `match` gives a frame's meaning if it answers the request.
     template <typename Parse, typename Match>
     static std::optional<Reply> take_matching(const Request& request, FrameStream& stream,
-                                              std::size_t& strays, Parse parse, Match match) {
+                                              Strays& strays, Parse parse, Match match) {
         while (const auto frame = stream.next(parse)) {
-            if (auto reply = frame->address == request.address || request.is_raw
-                                 ? match(request, *frame)
-                                 : std::nullopt) {
+            auto reply = match(request, *frame);
+            if (reply && (frame->address == request.address || request.is_raw)) {
                 return reply;
             }
-            ++strays;
+            ++strays.count;
+            if (reply) {
+                strays.other_sender = frame->address;
+            }
         }
         return std::nullopt;
     }

@@ -103,14 +103,15 @@ void add_option(TableReader& entry, const TomlNode& codes, std::string name, Enc
     for (const TomlNode& code : codes.type == Type::array && !codes.children.empty()
                                     ? codes.children
                                     : std::vector{codes}) {
-        if (code.type != Type::integer || code.number < 0 || code.number > capacity(encoding)) {
+        const double number = number_in(code).value_or(-1);
+        if (number < 0 || number > capacity(encoding) || number != std::round(number)) {
             entry.report(
                 code,
                 fmt::format("the code of {} must be a whole number from 0 to {}, such as 0x01",
                             quote(option.name), capacity(encoding)));
             return;
         }
-        option.codes.push_back(static_cast<std::uint32_t>(code.number));
+        option.codes.push_back(static_cast<std::uint32_t>(number));
     }
     encoding.options.push_back(std::move(option));
 }
@@ -194,19 +195,17 @@ void load_number(TableReader& entry, bool writable, Encoding& encoding) {
     if (range == nullptr) {
         return;
     }
-    const auto is_number = [](const TomlNode& end) {
-        return (end.type == Type::integer || end.type == Type::decimal) &&
-               std::abs(end.number) <= largest;
-    };
-    const auto& ends = range->children;
-    if (range->type != Type::array || ends.size() != 2 || !std::ranges::all_of(ends, is_number) ||
-        ends[0].number >= ends[1].number) {
+    std::vector<double> ends;
+    for (const TomlNode& end : range->children) {
+        ends.push_back(number_in(end).value_or(2 * largest));
+    }
+    if (range->type != Type::array || ends.size() != 2 || ends[0] < -largest || ends[1] > largest ||
+        ends[0] >= ends[1]) {
         entry.report(*range, "range must be the lowest and the highest value, such as [0, 100]");
         return;
     }
-    encoding.range = Range{ends[0].number, ends[1].number, step};
-    if (!fits(encoding, ends[0].number) || !fits(encoding, ends[1].number) ||
-        !fits(encoding, ends[0].number + step)) {
+    encoding.range = Range{ends[0], ends[1], step};
+    if (!fits(encoding, ends[0]) || !fits(encoding, ends[1]) || !fits(encoding, ends[0] + step)) {
         entry.report(
             *range,
             fmt::format(
@@ -245,6 +244,14 @@ Encoding load_encoding(TableReader& entry, const TomlNode& node, const Attribute
                      : load_width(entry, encoding.format, first_byte ? 1 : locations.usual_width);
     if (const auto mask = entry.integer("mask", 1, highest_integer)) {
         encoding.mask = static_cast<std::uint32_t>(*mask);
+    }
+    if (const auto prefix = entry.integer("report_prefix", 0, 0xFF)) {
+        encoding.report_prefix = static_cast<Byte>(*prefix);
+    }
+    if (const auto absent = encoding.format < Format::text
+                                ? entry.integer("absent", 0, highest_integer)
+                                : std::nullopt) {
+        encoding.absent = static_cast<std::uint32_t>(*absent);
     }
     if (encoding.end_byte() > locations.most_bytes) {
         entry.report(

@@ -15,6 +15,10 @@ ByteView field_of(const Encoding& encoding, ByteView data) {
     return data.subspan(encoding.first_byte, encoding.width);
 }
 
+ByteView without_prefix(const Encoding& encoding, ByteView data) {
+    return data.size() > 1 && data.front() == encoding.report_prefix ? data.subspan(1) : data;
+}
+
 std::uint32_t read_integer(const Encoding& encoding, ByteView data) {
     return (from_big_endian(field_of(encoding, data)) & encoding.mask) >>
            static_cast<unsigned>(std::countr_zero(encoding.mask));
@@ -124,10 +128,17 @@ std::string to_text(const Value& value) {
     return number != nullptr ? format_number(*number) : std::get<std::string>(value);
 }
 
+bool is_absent(const Encoding& encoding, ByteView data) {
+    data = without_prefix(encoding, data);
+    return data.size() < encoding.end_byte() ||
+           (encoding.absent && read_integer(encoding, data) == encoding.absent);
+}
+
 std::optional<Value> decode(const Encoding& encoding, ByteView data) {
-    if (data.size() < encoding.end_byte()) {
+    if (is_absent(encoding, data)) {
         return std::nullopt;
     }
+    data = without_prefix(encoding, data);
     const ByteView field = field_of(encoding, data);
     switch (encoding.format) {
         case Format::text:

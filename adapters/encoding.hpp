@@ -50,6 +50,9 @@ struct Encoding {
     std::size_t width = 1;
     std::uint32_t mask = ~0U;
     std::uint32_t report_mask = ~0U;  ///< The bits of an option's code that a report repeats.
+    std::optional<std::uint32_t>
+        absent;  ///< The code by which a display says that it lacks the value.
+    std::optional<Byte> report_prefix;  ///< A byte that some displays put ahead of a report's data.
     std::uint32_t grid_base = 0;
     double scale = 1;  ///< value = integer * scale + offset
     double offset = 0;
@@ -61,6 +64,9 @@ struct Encoding {
 
 /// Nothing if the data is too short, or holds a value outside the options or the range.
 std::optional<Value> decode(const Encoding& encoding, ByteView data);
+
+/// Whether the display has left the field out of its report, or marked it as not fitted.
+bool is_absent(const Encoding& encoding, ByteView data);
 
 /// Writes an accepted value into its field. The rest of the data stays, and grows if it must.
 void encode(const Encoding& encoding, const Value& value, Bytes& data);

@@ -40,14 +40,14 @@ std::vector<Family> families_of(std::vector<std::shared_ptr<const Model>> models
     std::vector<Family> families;
     for (auto& model : models) {
         const auto family = std::ranges::find_if(families, [&](const Family& other) {
-            return other.plainest()->baud == model->baud &&
+            return other.plainest()->line == model->line &&
                    other.probe(1).frame == probe_of(*model, 1).frame;
         });
         (family != families.end() ? *family : families.emplace_back())
             .models.push_back(std::move(model));
     }
     std::ranges::sort(families, {}, [](const Family& family) {
-        return std::tuple{family.plainest()->baud, family.plainest()->name};
+        return std::tuple{family.plainest()->line.baud, family.plainest()->name};
     });
     return families;
 }

@@ -69,7 +69,13 @@ std::expected<Value, std::string> parse_value(const Attribute& attribute, std::s
                              : match_option(attribute, text)) {
         return std::move(*value);
     }
-    const std::string values = describe_values(attribute);
+    std::string values = describe_values(attribute);
+    const auto& range = attribute.encoding.range;
+    const auto is_whole = [](double number) { return number == std::round(number); };
+    if (numeric && range && is_whole(range->lowest) && is_whole(range->step) &&
+        !is_whole(parse_number(text).value_or(0))) {
+        values = "whole numbers from " + values;
+    }
     return std::unexpected(fmt::format("{} is not a value of {}; it takes {}{}", quote(text),
                                        attribute.name(), values.empty() ? "a number" : values,
                                        can_toggle(attribute) ? ", TOGGLE" : ""));

@@ -26,6 +26,9 @@ Reply refusal_for_exception(Byte exception) {
             return refuse(lasting, because("it does not accept this value"));
         case modbus::device_busy:
             return refuse(try_again, because("it is busy"));
+        case modbus::no_path_to_device:
+        case modbus::no_reply_from_device:
+            return refuse(unreached, because("the converter gets no answer from it"));
         default:
             return refuse(not_now, because("it failed to carry out the request"));
     }
@@ -59,6 +62,11 @@ class ModbusAdapter final : public Adapter {
         request.reply_size = request.is_read ? 5 + request.location.size : 8;
         // The reply to a read gives the number of registers, but not which they are.
         request.reply_class = request.is_read ? request.location.size : 0;
+        request.reply_is_like_echo = !request.is_read;
+    }
+
+    [[nodiscard]] Duration least_gap(const LineFormat& format) const override {
+        return modbus::silence_between_frames(format);
     }
 
     std::expected<void, std::string> frame_raw(Request& request) const override {
@@ -68,11 +76,13 @@ class ModbusAdapter final : public Adapter {
                 "a function and its data, such as 03 0001 0001 to read register 1");
         }
         request.frame = modbus::encode({request.address, body[0], to_bytes(body.subspan(1))});
+        const auto as_reply = modbus::parse_reply(request.frame);
+        request.reply_is_like_echo = as_reply && as_reply->size == request.frame.size();
         return {};
     }
 
     std::optional<Reply> take_reply(const Request& request, FrameStream& stream,
-                                    std::size_t& strays) const override {
+                                    Strays& strays) const override {
         return take_matching(request, stream, strays, modbus::parse_reply, match_modbus);
     }
 };

@@ -71,14 +71,4 @@ const std::vector<std::string>& protocol_names() {
     return names;
 }
 
-bool is_baud_rate(int baud) {
-    const auto rates = {1200, 2400, 4800, 9600, 19200, 38400, 57600, 115200, 230400};
-    return std::ranges::find(rates, baud) != rates.end();
-}
-
-Duration wire_time(std::size_t bytes, int baud) {
-    constexpr Duration::rep bits_per_byte = 10;
-    return Duration{1s} * bits_per_byte * static_cast<Duration::rep>(bytes) / baud;
-}
-
 }  // namespace d2m

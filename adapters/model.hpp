@@ -6,6 +6,7 @@
 
 #include "adapters/encoding.hpp"
 #include "adapters/schema.hpp"
+#include "protocols/line_format.hpp"
 #include "support/time.hpp"
 
 namespace d2m {
@@ -78,6 +79,10 @@ struct Timing {
     Duration poll_interval = 10s;
     Duration settings_interval = 300s;
     Duration warm_up = 30s;
+    /// How long a display may go on reporting the old value after it has acknowledged a new one.
+    Duration settle_time = 7s;
+    /// The same for power on, if it is longer. A `warm_up` that a file states sets it.
+    Duration power_on_time{};
     std::optional<Duration>
         save_after;  ///< For a display that forgets what it is not told to save.
 };
@@ -101,7 +106,7 @@ struct Model {
         shared_port_model;  ///< What to use instead, if this model must be alone on its port.
 
     Protocol protocol = Protocol::modbus_rtu;
-    int baud = 9600;
+    LineFormat line;
     std::optional<int> tcp_port;
     int highest_address = 1;
     std::optional<int> address_register;  ///< Where a Modbus display keeps its monitor ID.
@@ -123,10 +128,5 @@ struct Model {
 
 /// The public names of `Protocol`, by its values.
 const std::vector<std::string>& protocol_names();
-
-/// The standard baud rates from 1200 to 230400.
-bool is_baud_rate(int baud);
-/// How long bytes take on an 8N1 line, which is what every supported display uses.
-Duration wire_time(std::size_t bytes, int baud);
 
 }  // namespace d2m

@@ -18,7 +18,7 @@ void load_line(TableReader line, Model& model) {
     // Modbus stops at 247. NEC's address byte is 40h + ID, and 100 is as far as NEC goes.
     const int limit = std::array{247, 255, 100, 255, 255}.at(std::to_underlying(model.protocol));
     line.require("baud", "9600");
-    model.baud = load_baud(line).value_or(model.baud);
+    model.line = load_line_format(line, model.line);
     model.tcp_port = line.integer("tcp_port", 1, 0xFFFF);
     model.highest_address = line.integer("highest_address", 1, limit).value_or(limit);
     if (model.protocol == Protocol::modbus_rtu) {
@@ -221,19 +221,27 @@ void load_timing(TableReader& table, Timing& timing) {
         table.duration("poll_interval", 1ms, 168h).value_or(timing.poll_interval);
     timing.settings_interval =
         table.duration("settings_interval", 1ms, 168h).value_or(timing.settings_interval);
-    timing.warm_up = table.duration("warm_up", 0s, 10min).value_or(timing.warm_up);
+    timing.settle_time = table.duration("settle_time", 1s, 10min).value_or(timing.settle_time);
+    if (const auto warm_up = table.duration("warm_up", 0s, 10min)) {
+        timing.warm_up = timing.power_on_time = *warm_up;
+    }
 }
 
-std::optional<int> load_baud(TableReader& table) {
+LineFormat load_line_format(TableReader& table, LineFormat format) {
     const auto baud = table.integer("baud", 1200, 230400);
     if (baud && !is_baud_rate(*baud)) {
         table.report(
             "baud",
             fmt::format("{} is not a standard baud rate; use one such as 4800, 9600 or 115200",
                         *baud));
-        return std::nullopt;
+    } else if (baud) {
+        format.baud = *baud;
     }
-    return baud;
+    if (const auto parity = table.choice("parity", parity_names())) {
+        format.parity = static_cast<Parity>(*parity);
+    }
+    format.stop_bits = table.integer("stop_bits", 1, 2).value_or(format.stop_bits);
+    return format;
 }
 
 std::optional<Model> load_model(std::string name, const TomlNode& file, Problems& problems) {

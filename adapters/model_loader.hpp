@@ -17,6 +17,7 @@ TomlNode extend_model(TomlNode base, const TomlNode& file, Problems& problems);
 
 /// Reads the intervals and waits that both a model and a configured display can set.
 void load_timing(TableReader& table, Timing& timing);
-std::optional<int> load_baud(TableReader& table);
+/// `format`, changed by whichever of `baud`, `parity` and `stop_bits` the table has.
+LineFormat load_line_format(TableReader& table, LineFormat format);
 
 }  // namespace d2m

@@ -137,7 +137,7 @@ class NecAdapter final : public Adapter {
     }
 
     std::optional<Reply> take_reply(const Request& request, FrameStream& stream,
-                                    std::size_t& strays) const override {
+                                    Strays& strays) const override {
         if (request.location.space != Space::nec_optional) {
             return take_matching(request, stream, strays, nec::parse_reply, match_nec);
         }

@@ -103,7 +103,7 @@ private:
     }
 
     std::optional<Reply> take_reply(const Request& request, FrameStream& stream,
-                                    std::size_t& strays) const override {
+                                    Strays& strays) const override {
         return take_matching(
             request, stream, strays, [&](ByteView bytes) { return parse_reply(request, bytes); },
             [&](const Request& sent, const sicp::Frame& reply) {

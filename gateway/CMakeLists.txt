@@ -1,3 +1,4 @@
+add_subdirectory(link)
 add_subdirectory(bus)
 add_subdirectory(loop)
 add_subdirectory(mqtt)

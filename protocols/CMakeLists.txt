@@ -1,3 +1,4 @@
 add_layer(protocols
   SOURCES
-    bytes.cpp modbus_rtu.cpp nec.cpp nec_optional.cpp sicp.cpp sized_sicp.cpp)
+    bytes.cpp line_format.cpp modbus_rtu.cpp modbus_tcp.cpp nec.cpp nec_optional.cpp sicp.cpp
+    sized_sicp.cpp telnet.cpp)

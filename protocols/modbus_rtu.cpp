@@ -77,6 +77,17 @@ Bytes encode(const Frame& frame) {
     return bytes;
 }
 
+Frame decode_own(ByteView encoded) {
+    return {encoded[0], encoded[1],
+            to_bytes(encoded.first(encoded.size() - crc_size).subspan(header_size))};
+}
+
+std::chrono::nanoseconds silence_between_frames(const LineFormat& format) {
+    constexpr std::chrono::nanoseconds shortest = std::chrono::microseconds{1750};
+    const LineFormat with_11_bits{.baud = format.baud, .stop_bits = 2};
+    return std::max({shortest, format.wire_time(7) / 2, with_11_bits.wire_time(7) / 2});
+}
+
 Parsed<Frame> parse_request(ByteView bytes) {
     if (bytes.size() < header_size) {
         return incomplete_frame;

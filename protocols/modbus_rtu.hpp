@@ -1,6 +1,7 @@
 #pragma once
 
 #include "protocols/frame_stream.hpp"
+#include "protocols/line_format.hpp"
 
 /// Modbus RTU, as the AG Neovo PO-55 speaks it.
 ///
@@ -29,6 +30,9 @@ inline constexpr Byte illegal_address = 0x02;
 inline constexpr Byte illegal_value = 0x03;
 inline constexpr Byte device_failure = 0x04;
 inline constexpr Byte device_busy = 0x06;
+/// These two come from a converter that cannot reach the device behind it.
+inline constexpr Byte no_path_to_device = 0x0A;
+inline constexpr Byte no_reply_from_device = 0x0B;
 
 /// The most that fit into one frame in both directions.
 inline constexpr std::size_t most_registers = 123;
@@ -45,7 +49,12 @@ Frame read_request(Address address, std::size_t first, std::size_t count);
 /// Function 06 for one register, 10 for more.
 Frame write_request(Address address, std::size_t first, ByteView values);
 
+/// The silence that must part two frames: 3.5 characters of 11 bits, and at least 1.75 ms.
+std::chrono::nanoseconds silence_between_frames(const LineFormat& format);
+
 Bytes encode(const Frame& frame);
+/// The frame that `encode` made these bytes of.
+Frame decode_own(ByteView encoded);
 Parsed<Frame> parse_request(ByteView bytes);
 Parsed<Frame> parse_reply(ByteView bytes);
 

@@ -48,8 +48,11 @@ Parsed<Frame> parse_reply(ByteView bytes, Group group, Address address, Byte cod
         return parsed;
     }
     const bool is_status = bytes[at] == sicp::status_code && bytes[0] == at + 3;
-    if (bytes[1] != address || (!is_status && bytes[at] != code)) {
+    if (!is_status && bytes[at] != code) {
         return invalid_frame;
+    }
+    if (bytes[1] != address) {
+        return parsed;
     }
     // Else some values inside a report would pass for a frame of their own.
     return !parsed && parsed.error() == NoFrame::incomplete ? std::unexpected(NoFrame::begun)

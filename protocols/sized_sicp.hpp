@@ -26,8 +26,8 @@ enum class Group : std::uint8_t { absent, present };
 /// With group 00, which leaves it to the address.
 Bytes encode(const Frame& frame, Group group);
 Parsed<Frame> parse(ByteView bytes, Group group);
-/// Takes only a status or a report of this code, from this address, which gives noise three bytes
-/// to get right in place of one.
+/// Takes only a status or a report of this code, which gives noise more to get right than the
+/// checksum. The start of such a frame from this address is trusted before its end has arrived.
 Parsed<Frame> parse_reply(ByteView bytes, Group group, Address address, Byte code);
 
 }  // namespace d2m::sized_sicp

@@ -1,6 +1,7 @@
 #include "support/table_reader.hpp"
 
 #include <algorithm>
+#include <charconv>
 #include <cmath>
 #include <utility>
 
@@ -11,6 +12,21 @@
 namespace d2m {
 
 using Type = TomlNode::Type;
+
+std::optional<double> number_in(const TomlNode& node) {
+    if (node.type == Type::integer || node.type == Type::decimal) {
+        return std::isfinite(node.number) ? std::optional{node.number} : std::nullopt;
+    }
+    const std::string text = to_lower(trim(node.text));
+    if (!text.starts_with("0x")) {
+        return parse_number(text);
+    }
+    const std::string_view digits = std::string_view{text}.substr(2);
+    std::uint32_t number = 0;
+    const auto [end, error] = std::from_chars(digits.begin(), digits.end(), number, 16);
+    return error == std::errc{} && end == digits.end() ? std::optional<double>{number}
+                                                       : std::nullopt;
+}
 
 TableReader::TableReader(const TomlNode& table, std::string path, Problems& problems)
     : origin_(table.origin), path_(std::move(path)), problems_(&problems) {
@@ -54,33 +70,39 @@ std::optional<std::string> TableReader::text(std::string_view key) {
 
 std::optional<int> TableReader::integer(std::string_view key, int lowest, int highest) {
     const std::string expected = fmt::format("a whole number from {} to {}", lowest, highest);
-    const TomlNode* found = typed(key, Type::integer, expected + ", without quotes");
-    if (found == nullptr) {
-        return std::nullopt;
-    }
-    if (found->number < lowest || found->number > highest) {
-        report(*found,
-               fmt::format("{} = {} is out of range; use {}", key, found->number, expected));
-        return std::nullopt;
-    }
-    return static_cast<int>(found->number);
-}
-
-std::optional<double> TableReader::number(std::string_view key) {
     const TomlNode* found = node(key);
     if (found == nullptr) {
         return std::nullopt;
     }
-    if ((found->type != Type::integer && found->type != Type::decimal) ||
-        !std::isfinite(found->number)) {
-        report(*found, fmt::format("{} must be a number, without quotes", key));
+    const auto number = number_in(*found);
+    if (!number || *number != std::round(*number)) {
+        report(*found, fmt::format("{} must be {}", key, expected));
         return std::nullopt;
     }
-    return found->number;
+    if (*number < lowest || *number > highest) {
+        report(*found, fmt::format("{} = {} is out of range; use {}", key, *number, expected));
+        return std::nullopt;
+    }
+    return static_cast<int>(*number);
+}
+
+std::optional<double> TableReader::number(std::string_view key) {
+    const TomlNode* found = node(key);
+    const auto number = found != nullptr ? number_in(*found) : std::nullopt;
+    if (found != nullptr && !number) {
+        report(*found, fmt::format("{} must be a number, such as 2 or 0.5", key));
+    }
+    return number;
 }
 
 std::optional<bool> TableReader::boolean(std::string_view key) {
-    const TomlNode* found = typed(key, Type::boolean, "true or false, without quotes");
+    if (const TomlNode* found = node(key); found != nullptr) {
+        if (const std::string word = to_lower(trim(found->text));
+            word == "true" || word == "false") {
+            return word == "true";
+        }
+    }
+    const TomlNode* found = typed(key, Type::boolean, "true or false");
     return found != nullptr ? std::optional{found->number != 0} : std::nullopt;
 }
 

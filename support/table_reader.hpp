@@ -11,6 +11,9 @@
 
 namespace d2m {
 
+/// A finite number, whether or not it is in quotes.
+std::optional<double> number_in(const TomlNode& node);
+
 /// Typed access to one TOML table. A wrong value is reported and then treated as absent, so that
 /// reading goes on and finds the other mistakes too. The keys asked for are the known ones.
 class TableReader {

@@ -1,5 +1,6 @@
 #include "support/text_file.hpp"
 
+#include <algorithm>
 #include <array>
 #include <cerrno>
 #include <cstdio>
@@ -7,6 +8,7 @@
 #include <optional>
 #include <system_error>
 
+#include "support/code_page.hpp"
 #include "support/text.hpp"
 
 namespace d2m {
@@ -49,14 +51,9 @@ std::string from_utf16(std::string_view saved, bool big_endian) {
 }
 
 std::string from_windows_1252(std::string_view saved) {
-    // Only 80 to 9F differ from the first 256 code points of Unicode.
-    constexpr std::u32string_view from_80 =
-        U"€\uFFFD‚ƒ„…†‡ˆ‰Š‹Œ\uFFFDŽ\uFFFD\uFFFD‘’“”•–—˜™š›œ\uFFFDžŸ";
-    static_assert(from_80.size() == 32);
     std::string text;
-    for (const char letter : saved) {
-        const char32_t code = static_cast<unsigned char>(letter);
-        append_utf8(text, code >= 0x80 && code < 0xA0 ? from_80[code - 0x80] : code);
+    for (const char byte : saved) {
+        append_utf8(text, windows_1252_character(byte));
     }
     return text;
 }
@@ -79,15 +76,15 @@ std::optional<std::string> from_mostly_utf8(std::string_view saved) {
     return evidence > 0 ? std::optional{text} : std::nullopt;
 }
 
+/// Without a mark, UTF-16 shows by the zero half of its first character.
+bool is_utf16(std::string_view saved) {
+    return saved.size() >= 2 && (saved.starts_with("\xFE\xFF") || saved.starts_with("\xFF\xFE") ||
+                                 saved[0] == '\0' || saved[1] == '\0');
+}
+
 std::string to_utf8(std::string_view saved) {
-    if (saved.size() >= 2) {
-        // Without a mark, UTF-16 shows by the zero half of its first character.
-        if (saved.starts_with("\xFE\xFF") || saved[0] == '\0') {
-            return from_utf16(saved, true);
-        }
-        if (saved.starts_with("\xFF\xFE") || saved[1] == '\0') {
-            return from_utf16(saved, false);
-        }
+    if (is_utf16(saved)) {
+        return from_utf16(saved, saved[0] == '\xFE' || saved[0] == '\0');
     }
     return is_utf8(saved) ? std::string{saved}
                           : from_mostly_utf8(saved).value_or(from_windows_1252(saved));
@@ -113,7 +110,25 @@ std::string decode_text(std::string_view saved) {
     return text;
 }
 
+std::optional<std::size_t> first_garbled_line(std::string_view saved) {
+    if (is_utf16(saved) || is_utf8(saved)) {
+        return std::nullopt;
+    }
+    const auto lines = split(saved, '\n');
+    const auto garbled = std::ranges::find_if(lines, [](std::string_view line) {
+        return !is_utf8(line) && !from_mostly_utf8(line) && !is_plausible_windows_1252(line);
+    });
+    return garbled == lines.end()
+               ? std::nullopt
+               : std::optional{static_cast<std::size_t>(garbled - lines.begin()) + 1};
+}
+
 std::expected<std::string, std::string> read_text_file(const std::filesystem::path& path) {
+    const auto saved = read_file(path);
+    return saved ? decode_text(*saved) : saved;
+}
+
+std::expected<std::string, std::string> read_file(const std::filesystem::path& path) {
     const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file{std::fopen(path.c_str(), "rbe"),
                                                                &std::fclose};
     if (!file) {
@@ -130,7 +145,7 @@ std::expected<std::string, std::string> read_text_file(const std::filesystem::pa
             return std::unexpected("it is larger than the limit of 8 MiB");
         }
     }
-    return decode_text(saved);
+    return saved;
 }
 
 }  // namespace d2m

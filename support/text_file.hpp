@@ -2,6 +2,7 @@
 
 #include <expected>
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -11,7 +12,13 @@ namespace d2m {
 /// with or without a byte-order mark, and reads anything else as Windows-1252.
 std::string decode_text(std::string_view saved);
 
-/// A whole file of at most 8 MiB, decoded. The error gives the cause but not the path.
+/// The number of the first line that seems to be in some other code page, which `decode_text` turns
+/// into nonsense.
+std::optional<std::size_t> first_garbled_line(std::string_view saved);
+
+/// A whole file of at most 8 MiB. The error gives the cause but not the path.
+std::expected<std::string, std::string> read_file(const std::filesystem::path& path);
+/// The same, decoded.
 std::expected<std::string, std::string> read_text_file(const std::filesystem::path& path);
 
 }  // namespace d2m

@@ -8,7 +8,7 @@
 
 #include "support/text.hpp"
 #include "support/text_file.hpp"
-#include "support/toml_limits.hpp"
+#include "support/toml_source.hpp"
 
 namespace d2m {
 namespace {
@@ -64,6 +64,13 @@ std::string explain(const toml::parse_error& error) {
         description.substr(0, std::min(description.find(", saw"), description.find(": '"))));
 }
 
+bool has_backslash_in_character(std::string_view saved) {
+    return !is_utf8(saved) && std::ranges::adjacent_find(saved, [](char first, char second) {
+                                  return static_cast<unsigned char>(first) >= 0x80 &&
+                                         second == '\\';
+                              }) != saved.end();
+}
+
 }  // namespace
 
 Origin origin_named(std::string source) {
@@ -76,15 +83,26 @@ void Problems::add(const Origin& origin, std::string_view cause_and_fix) {
     }
 }
 
+void Problems::warn(const Origin& origin, std::string_view cause_and_fix) {
+    warnings_.push_back(Problem{*origin.source, origin.line, std::string{cause_and_fix}}.text());
+}
+
+std::string Problems::Problem::text() const {
+    return line == 0 ? fmt::format("{}: {}", printable(source), message)
+                     : fmt::format("{}:{}: {}", printable(source), line, message);
+}
+
 std::string Problems::report() const {
     std::vector<Problem> sorted = kept_;
     std::ranges::sort(sorted);
     // A mistake in a model is met again by each model that extends it.
     sorted.erase(std::unique(sorted.begin(), sorted.end()), sorted.end());
     std::string lines;
-    for (const auto& [source, line, message] : sorted) {
-        lines += line == 0 ? fmt::format("{}: {}\n", printable(source), message)
-                           : fmt::format("{}:{}: {}\n", printable(source), line, message);
+    for (const std::string& warning : warnings_) {
+        lines += warning + "\n";
+    }
+    for (const Problem& problem : sorted) {
+        lines += problem.text() + "\n";
     }
     if (count_ > kept_.size()) {
         lines += fmt::format("... and {} more\n", count_ - kept_.size());
@@ -105,7 +123,7 @@ std::optional<TomlNode> parse_toml(std::string_view text, const std::string& sou
         return std::nullopt;
     }
     try {
-        return convert(toml::parse(text), file);
+        return convert(toml::parse(with_plain_spaces(text)), file);
     } catch (const toml::parse_error& error) {
         problems.add({file.source, error.source().begin.line}, explain(error));
         return std::nullopt;
@@ -113,14 +131,22 @@ std::optional<TomlNode> parse_toml(std::string_view text, const std::string& sou
 }
 
 std::optional<TomlNode> load_toml(const std::filesystem::path& path, Problems& problems) {
-    const auto text = read_text_file(path);
-    if (!text) {
-        problems.add(
-            origin_named(path),
-            fmt::format("cannot read this file: {}; check its path and permissions", text.error()));
+    const auto saved = read_file(path);
+    if (!saved) {
+        problems.add(origin_named(path),
+                     fmt::format("cannot read this file: {}; check its path and permissions",
+                                 saved.error()));
         return std::nullopt;
     }
-    return parse_toml(*text, path, problems);
+    auto document = parse_toml(decode_text(*saved), path, problems);
+    // In Shift JIS and GBK, half of a character can be a backslash, which breaks the TOML.
+    const auto garbled = first_garbled_line(*saved);
+    if (garbled || (!document && has_backslash_in_character(*saved))) {
+        problems.warn({origin_named(path).source, garbled.value_or(0)},
+                      "this text is not UTF-8, and does not look like Windows-1252 either, so it "
+                      "comes out garbled; save the file as UTF-8");
+    }
+    return document;
 }
 
 }  // namespace d2m

@@ -22,8 +22,12 @@ Origin origin_named(std::string source);
 class Problems {
 public:
     void add(const Origin& origin, std::string_view cause_and_fix);
+    /// For something that is probably wrong, but does not keep the file from being used.
+    void warn(const Origin& origin, std::string_view cause_and_fix);
+    [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
     [[nodiscard]] std::size_t count() const { return count_; }
-    /// A `file:line: cause; fix` line for each, in the order of the files.
+    /// A `file:line: cause; fix` line for each warning, and for each mistake in the order of the
+    /// files.
     [[nodiscard]] std::string report() const;
 
 private:
@@ -31,9 +35,11 @@ private:
         std::string source;
         std::size_t line = 0;
         std::string message;
+        [[nodiscard]] std::string text() const;
         auto operator<=>(const Problem&) const = default;
     };
     std::vector<Problem> kept_;
+    std::vector<std::string> warnings_;
     std::size_t count_ = 0;
 };
 

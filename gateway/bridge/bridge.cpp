@@ -17,8 +17,14 @@ constexpr std::size_t value_topic(AttributeId attribute) {
 std::size_t state_topic(const Member& member) {
     return value_topic(member.settings().model->attributes.size());
 }
-std::size_t availability_topic(const Member& member) {
+std::size_t live_power_topic(const Member& member) {
     return state_topic(member) + 1;
+}
+std::size_t reason_topic(const Member& member) {
+    return state_topic(member) + 2;
+}
+std::size_t availability_topic(const Member& member) {
+    return state_topic(member) + 3;
 }
 
 /// A group's page has this after its discovery.
@@ -104,13 +110,24 @@ std::optional<Message> Bridge::render_display(const Member& member, std::size_t 
     if (index == availability_topic(member)) {
         return retained("availability", member.display->online() ? "online" : "offline");
     }
+    if (index == reason_topic(member)) {
+        const std::string& reason = member.display->offline_reason();
+        return member.display->online() || !reason.empty()
+                   ? std::optional{retained(offline_reason_leaf, reason)}
+                   : std::nullopt;
+    }
+    if (index == live_power_topic(member)) {
+        return has_live_power(settings)
+                   ? std::optional{retained(live_power_leaf, live_power_payload(*member.display))}
+                   : std::nullopt;
+    }
     if (index == state_topic(member)) {
         return readings.has_any()
                    ? std::optional{retained("state", state_payload(settings, readings))}
                    : std::nullopt;
     }
     const AttributeId id = index - value_topic(0);
-    if (!settings.offered[id] || !readings.has_been_read(id)) {
+    if (!settings.offered[id] || !readings.has_word_on(id)) {
         return std::nullopt;
     }
     const auto& value = readings.value(id);
@@ -197,7 +214,14 @@ void Bridge::report(std::size_t port, std::span<const DisplayEvent> events) {
                                 result->value, result->status, result->error, result->id});
         } else if (std::holds_alternative<Refreshed>(what)) {
             outbox_.mark(id, state_topic(member));
+        } else if (std::holds_alternative<ReasonChanged>(what)) {
+            outbox_.mark(id, reason_topic(member));
         } else {
+            outbox_.mark(id, live_power_topic(member));
+            // The broker may still have a reason from before the gateway started.
+            if (member.display->online()) {
+                outbox_.mark(id, reason_topic(member));
+            }
             outbox_.mark(id, availability_topic(member));
             mark_summaries(member);
         }
@@ -210,6 +234,9 @@ void Bridge::value_changed(MemberId id, AttributeId attribute) {
     outbox_.mark(id, value_topic(attribute));
     if (changed.read) {
         outbox_.mark(id, state_topic(member));
+    }
+    if (attribute == member.settings().model->power) {
+        outbox_.mark(id, live_power_topic(member));
     }
     if (changed.name() == well_known::firmware || changed.name() == well_known::serial_number) {
         outbox_.mark(id, discovery_topic);
@@ -229,10 +256,11 @@ void Bridge::publish_result(MemberId member, const Verdict& verdict) {
     const bool is_routine = verdict.status == Status::ok || verdict.status == Status::superseded;
     if (const auto level = is_routine ? log::Level::debug : log::Level::info;
         log::enabled(level) && (is_routine || may_complain())) {
-        log::write(
-            level,
-            fmt::format("{}: {}: {}{}{}", key, quote(verdict.attribute.value_or("set")),
-                        to_text(verdict.status), verdict.error.empty() ? "" : ": ", verdict.error));
+        // The reason for a timeout is logged once, when the display goes offline.
+        const bool is_explained = !verdict.error.empty() && verdict.status != Status::timeout;
+        log::write(level,
+                   fmt::format("{}: {}: {}{}", key, quote(verdict.attribute.value_or("set")),
+                               to_text(verdict.status), is_explained ? ": " + verdict.error : ""));
     }
     const bool had_dropped = outbox_.dropped() > 0;
     outbox_.push(member, {topic(key, "result"), result_payload(verdict)});
@@ -327,6 +355,8 @@ void Bridge::sweep(std::string_view name, std::string_view leaf) {
         const DisplaySettings& settings = directory_.members()[*member].settings();
         const auto id = settings.model->find(leaf);
         is_current = leaf == "state" || leaf == "info" || leaf == "availability" ||
+                     leaf == offline_reason_leaf ||
+                     (leaf == live_power_leaf && has_live_power(settings)) ||
                      (id && settings.offered[*id]);
     } else if (directory_.find_group(name) != nullptr) {
         is_current = leaf == "summary";

@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
+#include "gateway/bridge/payloads.hpp"
 #include "support/json.hpp"
 #include "support/text.hpp"
 
@@ -110,6 +111,13 @@ public:
     void depend_on_own_availability() {
         json_["availability"].push_back({{"topic", topic_ + "availability"}});
         json_["availability_mode"] = "all";
+    }
+
+    /// Makes an entity usable while its display is offline, with a state topic of its own.
+    void keep_available(Json& entity, std::string_view leaf) const {
+        entity["state_topic"] = topic_ + std::string{leaf};
+        entity["availability"] = availability_of_gateway();
+        entity["availability_mode"] = "all";
     }
 
     [[nodiscard]] Json availability_of_gateway() const {
@@ -222,10 +230,17 @@ std::string Discovery::describe(const Display& display) const {
         Json& entity = document.add_entity(model.attributes[id]);
         // Nothing is sent for an entity that is unavailable, as a sleeping display's would be.
         if (id == model.power && settings.wake) {
-            entity["availability"] = document.availability_of_gateway();
-            entity["availability_mode"] = "all";
+            document.keep_available(entity, live_power_leaf);
         }
     }
+    // A model of the user's own may have an attribute with the usual name.
+    const char* const key =
+        model.find("offline_reason") ? "gateway_offline_reason" : "offline_reason";
+    Json& reason = document.add_entity("sensor", key, "Offline reason");
+    document.keep_available(reason, offline_reason_leaf);
+    reason.update({{"value_template", "{{ value[:255] if value else none }}"},
+                   {"entity_category", "diagnostic"},
+                   {"icon", "mdi:lan-disconnect"}});
     return document.finish();
 }
 

@@ -62,6 +62,16 @@ std::string state_payload(const DisplaySettings& display, const Readings& readin
     return serialise(json);
 }
 
+bool has_live_power(const DisplaySettings& display) {
+    return display.wake && display.model->power && display.offered[*display.model->power];
+}
+
+std::string live_power_payload(const Display& display) {
+    const auto& power = display.readings().value(*display.settings().model->power);
+    const bool is_doubtful = power && is_on(*power) && !display.online();
+    return serialise({{well_known::power, json_value(is_doubtful ? std::nullopt : power)}});
+}
+
 Json describe_attributes(const DisplaySettings& display) {
     Json json = Json::object();
     const auto& attributes = display.model->attributes;

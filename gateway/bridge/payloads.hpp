@@ -3,12 +3,16 @@
 #include <optional>
 #include <string>
 
-#include "gateway/bus/readings.hpp"
+#include "gateway/bus/display.hpp"
 #include "gateway/config/config.hpp"
 #include "support/json.hpp"
 
 /// The JSON documents that the gateway publishes.
 namespace d2m {
+
+/// The last levels of two topics. No attribute can take them, as its name cannot have a hyphen.
+inline constexpr std::string_view offline_reason_leaf = "offline-reason";
+inline constexpr std::string_view live_power_leaf = "live-power";
 
 /// A result as it is published. Unlike the bus's, it can be about input that made no sense.
 struct Verdict {
@@ -24,6 +28,10 @@ Json json_value(const std::optional<Value>& value);
 
 std::string result_payload(const Verdict& verdict);
 std::string state_payload(const DisplaySettings& display, const Readings& readings);
+/// Whether a display has the topic `live-power`, for a power switch that works while it sleeps.
+bool has_live_power(const DisplaySettings& display);
+/// Like `state` with only the power in it, but unknown in place of ON while the display is offline.
+std::string live_power_payload(const Display& display);
 std::string info_payload(const DisplaySettings& display, std::string_view port);
 
 /// The offered attributes by name, each with its kind, access, range, step, options and unit.

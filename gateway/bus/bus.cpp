@@ -3,19 +3,21 @@
 #include <algorithm>
 #include <utility>
 
+#include "gateway/bus/offline_reason.hpp"
+#include "gateway/bus/trace.hpp"
+#include "support/text.hpp"
+
 namespace d2m {
 namespace {
 
-constexpr Duration reopen_interval = 1s;
-/// A TCP connection can die without a word. The third try, which decides on `offline`, gets a new
-/// one.
-constexpr int silences_until_reconnect = 2;
 constexpr std::size_t most_traced_bytes = 300;
 
 }  // namespace
 
 Bus::Bus(BusSettings settings)
     : settings_(std::move(settings)),
+      port_(settings_.is_network()),
+      link_(settings_.kind, settings_.line),
       limiter_(settings_.gaps()),
       scheduler_(settings_.displays.size()) {
     displays_.reserve(settings_.displays.size());
@@ -26,12 +28,12 @@ Bus::Bus(BusSettings settings)
 
 void Bus::submit(DisplayId display, const Order& order, TimePoint now) {
     displays_[display].submit(order, now);
-    reopen_at_ = long_ago;
+    port_.hurry();
 }
 
 void Bus::ask(Request request) {
     question_ = std::move(request);
-    reopen_at_ = long_ago;
+    port_.hurry();
 }
 
 void Bus::stop(TimePoint deadline) {
@@ -42,55 +44,57 @@ void Bus::stop(TimePoint deadline) {
 }
 
 void Bus::port_opened(TimePoint now) {
-    port_ = Port::open;
-    connection_has_answered_ = false;
-    silences_in_a_row_ = 0;
-    limiter_.port_opened(now);
-    if (!port_error_.empty() && !hung_up_at_once_) {
-        for (Display& display : displays_) {
-            display.port_recovered();
-        }
+    // A port that has only just closed by habit has had no other program on it.
+    if (!link_.closes_after_reply()) {
+        limiter_.port_opened(now);
+    }
+    actions_.send = link_.opened(now);
+    if (port_.opened()) {
         port_recovered();
     }
 }
 
 void Bus::port_recovered() {
-    port_error_.clear();
-    hung_up_at_once_ = false;
+    for (Display& display : displays_) {
+        display.port_recovered();
+    }
     note(log::Level::info, "the port works again");
 }
 
 void Bus::port_failed(const std::string& reason, TimePoint now) {
-    port_ = Port::closed;
-    reopen_at_ = now + reopen_interval;
-    hung_up_at_once_ = false;
-    ++open_failures_;
+    fail_port(reason, false, now);
+}
+
+void Bus::fail_port(const std::string& reason, bool after_opening, TimePoint now) {
     if (std::exchange(question_, std::nullopt)) {
         actions_.events.answered.emplace();
     }
-    if (std::exchange(port_error_, reason) != reason && settings_.polls) {
+    if (port_.failed(reason, after_opening, now) && settings_.polls) {
         note(log::Level::error, reason);
     }
     for (Display& display : displays_) {
-        display.port_failed(reason, now);
+        display.port_failed(explain_silence(display.settings()), now);
     }
 }
 
 void Bus::port_closed(const std::string& reason, TimePoint now) {
-    port_ = Port::closed;
     note(log::Level::debug, fmt::format("closed: {}", reason));
+    actions_.send.clear();
     if (in_flight_) {
-        finish({.kind = Outcome::Kind::hang_up}, now);
+        finish(in_flight_->exchange.at_closing(), now);
     }
+    link_.closed_by_other_end(now);
     // Displays drop idle connections all the time, but a serial port that closes was unplugged.
-    must_reopen_ = !settings_.is_network && settings_.polls;
-    if (!connection_has_answered_) {
-        // Accepting and hanging up is how a serial server says that its port is taken.
-        port_failed(
-            fmt::format("it closed before any reply ({}); another program may be using it", reason),
-            now);
-        hung_up_at_once_ = settings_.is_network;
+    must_reopen_ = !settings_.is_network() && settings_.polls;
+    const Symptom symptom = link_.symptom_of_closing();
+    if (port_.closed_by_other_end()) {
+        fail_port(explain_closing(symptom, settings_), settings_.is_network(), now);
     }
+}
+
+std::string Bus::explain_silence(const DisplaySettings& display) const {
+    return port_.error().empty() ? explain(link_.symptom_of(display.address), settings_, display)
+                                 : fmt::format("{}: {}", printable(settings_.port), port_.error());
 }
 
 void Bus::written(TimePoint now) {
@@ -101,19 +105,31 @@ void Bus::written(TimePoint now) {
 
 void Bus::received(ByteView bytes, TimePoint now) {
     const bool tracing = log::enabled(log::Level::trace);
-    if (!in_flight_) {
+    const Link::Input input = link_.receive(bytes, now);
+    append(actions_.send, input.answer);
+    if (!input.data.empty() || input.late_from) {
+        port_.heard();
+    }
+    if (!in_flight_ && tracing) {
+        note(log::Level::trace, fmt::format("<- {}  (unasked, discarded)", to_hex(bytes)));
+    }
+    if (!in_flight_ && !input.data.empty()) {
         limiter_.heard_stray_bytes(now);
-        if (tracing) {
-            note(log::Level::trace, fmt::format("<- {}  (unasked, discarded)", to_hex(bytes)));
+    } else if (!input.data.empty()) {
+        if ((tracing || in_flight_->job.purpose == Purpose::question) &&
+            in_flight_->heard.size() < most_traced_bytes) {
+            append(in_flight_->heard, input.data);
         }
-        return;
+        if (auto outcome = in_flight_->exchange.receive(input.data, now)) {
+            finish(std::move(*outcome), now);
+        }
     }
-    if ((tracing || in_flight_->job.purpose == Purpose::question) &&
-        in_flight_->heard.size() < most_traced_bytes) {
-        append(in_flight_->heard, bytes);
-    }
-    if (auto outcome = in_flight_->exchange.receive(bytes, now)) {
-        finish(std::move(*outcome), now);
+    for (Display& display : input.late_from ? std::span{displays_} : std::span<Display>{}) {
+        const Symptom symptom = link_.symptom_of(*input.late_from);
+        if (display.settings().address == input.late_from &&
+            symptom.kind == Symptom::Kind::late_reply) {
+            display.answered_late(symptom, explain_silence(display.settings()));
+        }
     }
 }
 
@@ -148,10 +164,10 @@ void Bus::wind_down(TimePoint now) {
 }
 
 void Bus::start_next(TimePoint now) {
-    if (port_ == Port::opening) {
+    if (port_.phase() == PortState::Phase::opening) {
         return;
     }
-    if (port_ == Port::open && now < limiter_.earliest(false)) {
+    if (port_is_open() && now < limiter_.earliest(false)) {
         wake_at(limiter_.earliest(false));
         return;
     }
@@ -161,25 +177,40 @@ void Bus::start_next(TimePoint now) {
         return;
     }
 
+    const TimePoint after_gap = choice.job ? limiter_.earliest(choice.job->request.is_read) : now;
     const TimePoint earliest =
-        port_ == Port::open ? limiter_.earliest(choice.job->request.is_read) : reopen_at_;
+        port_is_open() ? std::max(after_gap, link_.ready_at(choice.job->can_be_repeated))
+                       : port_.reopen_at();
     if (now < earliest) {
         wake_at(earliest);
-    } else if (port_ == Port::open) {
-        busy_time_ += earliest - limiter_.last_end();
-        send(std::move(choice), now);
+    } else if (port_is_open()) {
+        busy_time_ += after_gap - limiter_.last_end();
+        scheduler_.taken(choice);
+        send(std::move(*choice.job), now);
     } else {
-        port_ = Port::opening;
+        port_.start_opening();
         must_reopen_ = false;
         actions_.open_port = true;
     }
 }
 
 Scheduler::Choice Bus::choose(TimePoint now) {
-    if (question_) {
-        return {Job{.purpose = Purpose::question, .request = *question_}};
+    Scheduler::Choice choice =
+        question_ ? Scheduler::Choice{Job{
+                        .purpose = Purpose::question, .request = *question_, .started = now}}
+                  : scheduler_.choose(displays_, now);
+    if (choice.job && link_.needs_read_before(choice.job->request)) {
+        const Job& write = *choice.job;
+        const Model& model = *displays_[write.display].settings().model;
+        choice.job = Job{.display = write.display,
+                         .tier = write.tier,
+                         .purpose = Purpose::echo_check,
+                         .request = adapter_for(model).read(write.request.address,
+                                                            model.reads[model.lead_read].location),
+                         .block = Block::of(model.lead_read),
+                         .started = now};
     }
-    return scheduler_.choose(displays_, now);
+    return choice;
 }
 
 /// Nothing, unless every display is waiting for this very write.
@@ -196,10 +227,10 @@ std::vector<Job> Bus::broadcast_shares(const Job& job) const {
     return shares;
 }
 
-void Bus::send(Scheduler::Choice choice, TimePoint now) {
-    scheduler_.taken(choice);
-    question_.reset();
-    Job& job = *choice.job;
+void Bus::send(Job job, TimePoint now) {
+    if (job.purpose == Purpose::question) {
+        question_.reset();
+    }
     Display& display = displays_[job.display];
     std::vector<Job> shares = broadcast_shares(job);
     if (!shares.empty()) {
@@ -212,39 +243,38 @@ void Bus::send(Scheduler::Choice choice, TimePoint now) {
         last_write_ = now;
     }
     if (log::enabled(log::Level::trace)) {
-        note(log::Level::trace,
-             fmt::format("-> {}  ({}: {})", to_hex(job.request.frame),
-                         shares.empty() ? display.settings().key : "all", display.describe(job)));
+        note(log::Level::trace, fmt::format("-> {}  ({}: {})", to_hex(job.request.frame),
+                                            shares.empty() ? display.settings().key : "all",
+                                            describe_job(job, display)));
     }
-    actions_.send = job.request.frame;
+    append(actions_.send, link_.send(job.request, now));
     Exchange exchange{settings_, display.settings(), job.request, now};
     in_flight_ = InFlight{std::move(job), std::move(shares), std::move(exchange)};
 }
 
 void Bus::finish(Outcome outcome, TimePoint now) {
-    if (log::enabled(log::Level::trace)) {
-        trace_outcome(outcome);
-    }
     const InFlight ended = std::move(*in_flight_);
+    const Job& job = ended.job;
     in_flight_.reset();
+    if (log::enabled(log::Level::trace)) {
+        const DisplaySettings& display = displays_[job.display].settings();
+        note(log::Level::trace,
+             fmt::format("<- {}  ({}: {})", ended.heard.empty() ? "nothing" : to_hex(ended.heard),
+                         display.key, describe_outcome(job, outcome, *display.model)));
+    }
     ended.exchange.report_end(limiter_, outcome, now);
     busy_time_ += limiter_.last_end() - ended.exchange.started();
-
-    if (outcome.kind == Outcome::Kind::replied) {
-        connection_has_answered_ = true;
-        if (hung_up_at_once_) {
-            port_recovered();
-        }
+    if (port_.exchange_ended(outcome)) {
+        port_recovered();
     }
-    if (ended.exchange.heard_anything()) {
-        silences_in_a_row_ = 0;
-    } else if (outcome.kind == Outcome::Kind::silence && settings_.is_network &&
-               ++silences_in_a_row_ >= silences_until_reconnect) {
-        port_ = Port::closed;
+    if (!port_is_open()) {
         actions_.close_port = true;
+        actions_.send.clear();
     }
-    if (ended.job.purpose != Purpose::question) {
-        for (const Job& part : ended.shares.empty() ? std::span{&ended.job, 1} : ended.shares) {
+    diagnose(job, outcome, now);
+
+    if (job.purpose != Purpose::question) {
+        for (const Job& part : ended.shares.empty() ? std::span{&job, 1} : ended.shares) {
             displays_[part.display].finished(part, outcome, now);
         }
     } else if (outcome.kind == Outcome::Kind::replied) {
@@ -254,26 +284,22 @@ void Bus::finish(Outcome outcome, TimePoint now) {
     }
 }
 
-void Bus::trace_outcome(const Outcome& outcome) {
-    const Job& job = in_flight_->job;
-    std::string meaning;
-    if (outcome.kind == Outcome::Kind::doubtful) {
-        meaning = "a reply amid noise";
-    } else if (outcome.kind != Outcome::Kind::replied) {
-        meaning = outcome.kind == Outcome::Kind::sent ? "no reply needed" : "no valid reply";
-    } else if (!outcome.reply) {
-        meaning = "refused: " + outcome.reply.error().reason;
-    } else if (job.purpose == Purpose::question) {
-        meaning = "a reply";
-    } else {
-        meaning = job.request.is_read ? describe_report(*displays_[job.display].settings().model,
-                                                        job.block, *outcome.reply)
-                                      : "acknowledged";
+/// Tells the link how a request has ended, and adds what the link makes of it to the outcome.
+void Bus::diagnose(const Job& job, Outcome& outcome, TimePoint now) {
+    const DisplaySettings& display = displays_[job.display].settings();
+    if (outcome.kind == Outcome::Kind::replied) {
+        link_.replied(adapter_for(*display.model), job.request, now);
+        // Frames without an FF byte get through, so the display may well be online.
+        if (link_.meets_unexpected_telnet() && !std::exchange(has_warned_of_telnet_, true)) {
+            note(log::Level::warning, explain_closing({Symptom::Kind::telnet}, settings_));
+        }
+        return;
     }
-    note(log::Level::trace,
-         fmt::format("<- {}  ({}: {})",
-                     in_flight_->heard.empty() ? "nothing" : to_hex(in_flight_->heard),
-                     displays_[job.display].settings().key, meaning));
+    if (outcome.is_unanswered()) {
+        link_.unanswered(adapter_for(*display.model), job.request, outcome.symptom);
+    }
+    outcome.symptom = link_.symptom_of(job.request.address);
+    outcome.reason = explain_silence(display);
 }
 
 void Bus::wake_at(TimePoint time) {

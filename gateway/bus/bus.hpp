@@ -5,7 +5,10 @@
 #include <string>
 #include <vector>
 
+#include "gateway/bus/exchange.hpp"
+#include "gateway/bus/port_state.hpp"
 #include "gateway/bus/scheduler.hpp"
+#include "gateway/link/link.hpp"
 
 namespace d2m {
 
@@ -48,16 +51,18 @@ public:
     [[nodiscard]] bool has_stopped() const { return stopped_; }
     [[nodiscard]] const BusSettings& settings() const { return settings_; }
     [[nodiscard]] std::span<const Display> displays() const { return displays_; }
-    [[nodiscard]] bool port_is_open() const { return port_ == Port::open; }
+    [[nodiscard]] bool port_is_open() const { return port_.phase() == PortState::Phase::open; }
     /// Why the port last failed to open; empty once it has opened.
-    [[nodiscard]] const std::string& port_error() const { return port_error_; }
-    [[nodiscard]] std::uint64_t open_failures() const { return open_failures_; }
+    [[nodiscard]] const std::string& port_error() const { return port_.error(); }
+    [[nodiscard]] std::uint64_t open_failures() const { return port_.failures(); }
+    /// What came in place of the last replies from this address.
+    [[nodiscard]] Symptom symptom_of(Address address) const { return link_.symptom_of(address); }
+    /// The likely reason why a display does not answer, and the fix, in one sentence.
+    [[nodiscard]] std::string explain_silence(const DisplaySettings& display) const;
     /// The time spent on exchanges and on the gaps ahead of them.
     [[nodiscard]] Duration busy_time() const { return busy_time_; }
 
 private:
-    enum class Port : std::uint8_t { closed, opening, open };
-
     struct InFlight {
         Job job;
         std::vector<Job> shares;  ///< Of a broadcast: each display's part in it.
@@ -66,36 +71,32 @@ private:
     };
 
     void port_recovered();
+    void fail_port(const std::string& reason, bool after_opening, TimePoint now);
     void start_next(TimePoint now);
     Scheduler::Choice choose(TimePoint now);
     [[nodiscard]] std::vector<Job> broadcast_shares(const Job& job) const;
-    void send(Scheduler::Choice choice, TimePoint now);
+    void send(Job job, TimePoint now);
     void finish(Outcome outcome, TimePoint now);
+    void diagnose(const Job& job, Outcome& outcome, TimePoint now);
     void wind_down(TimePoint now);
     void wake_at(TimePoint time);
     void note(log::Level level, std::string_view text);
-    void trace_outcome(const Outcome& outcome);
 
     BusSettings settings_;
     Actions actions_;
     std::vector<Display> displays_;
+    PortState port_;
+    Link link_;
     RateLimiter limiter_;
     Scheduler scheduler_;
     std::optional<InFlight> in_flight_;
     std::optional<Request> question_;
     TimePoint last_write_ = long_ago;
-
-    Port port_ = Port::closed;
-    std::string port_error_;
-    TimePoint reopen_at_ = long_ago;
-    bool must_reopen_ = false;
-    bool hung_up_at_once_ = false;  ///< Then opening proves nothing, and only a reply does.
-    bool connection_has_answered_ = false;
-    int silences_in_a_row_ = 0;
+    bool must_reopen_ = false;  ///< Even though no display has work.
+    bool has_warned_of_telnet_ = false;
 
     TimePoint stop_by_ = never;
     bool stopped_ = false;
-    std::uint64_t open_failures_ = 0;
     Duration busy_time_{};
 };
 

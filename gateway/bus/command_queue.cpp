@@ -42,6 +42,10 @@ bool QueuedWrite::is_toggle() const {
     return value == Value{value_toggle};
 }
 
+bool QueuedWrite::is_on_last_try() const {
+    return failures + 1 >= most_tries;
+}
+
 void CommandQueue::add(const Command& command, TimePoint now) {
     const Ticket shared = ++last_ticket_;
     for (const auto& [attribute, value] : command.assignments) {
@@ -150,15 +154,29 @@ void CommandQueue::take_report(ReadId read, ByteView data) {
     }
 }
 
-void CommandQueue::set_stage(std::span<const Ticket> tickets, Stage stage) {
+void CommandQueue::put_on_wire(std::span<const Ticket> tickets) {
     for (const Ticket ticket : tickets) {
-        if (QueuedWrite* write = find_mutable(ticket)) {
-            write->stage = stage;
-            write->broadcast = 0;
-        }
+        QueuedWrite* write = find_mutable(ticket);
+        write->stage = Stage::on_wire;
+        write->broadcast = 0;
     }
-    if (closed_ && stage == Stage::unconfirmed) {
-        abandon(tickets, gateway_stopped);
+}
+
+void CommandQueue::await_confirmation(Ticket ticket, TimePoint confirm_by) {
+    QueuedWrite* write = find_mutable(ticket);
+    write->stage = Stage::unconfirmed;
+    write->confirm_by = confirm_by;
+    if (closed_) {
+        abandon(std::span{&ticket, 1}, gateway_stopped);
+    }
+}
+
+void CommandQueue::move_to_front(Ticket ticket) {
+    const auto write = std::ranges::find(writes_, ticket, &QueuedWrite::ticket);
+    if (write != writes_.begin() && write->stage == Stage::waiting &&
+        writes_.front().stage == Stage::waiting) {
+        std::rotate(writes_.begin(), write, write + 1);
+        report_.reset();
     }
 }
 
@@ -166,25 +184,26 @@ void CommandQueue::succeed(Ticket ticket) {
     finish(ticket, Status::ok, "");
 }
 
-void CommandQueue::fail(std::span<const Ticket> tickets, const Failure& failure, bool warming_up) {
+void CommandQueue::fail(std::span<const Ticket> tickets, const Failure& failure, bool is_patient) {
     for (const Ticket ticket : tickets) {
         if (QueuedWrite* write = find_mutable(ticket)) {
-            fail_one(*write, failure, warming_up);
+            fail_one(*write, failure, is_patient);
         }
     }
 }
 
-void CommandQueue::fail_one(QueuedWrite& write, const Failure& failure, bool warming_up) {
+void CommandQueue::fail_one(QueuedWrite& write, const Failure& failure, bool is_patient) {
     using enum Refusal::Kind;
     const Attribute& attribute = model_->attributes[write.attribute];
-    write.may_have_acted = write.may_have_acted || (failure.was_written && !failure.refusal);
+    write.may_have_acted = write.may_have_acted || write.stage == Stage::unconfirmed ||
+                           (failure.was_written && !failure.refusal);
     write.stage = Stage::waiting;
 
     const bool replaced =
         !attribute.is_action() && find_waiting(write.attribute, write.ticket) != nullptr;
     if (!closed_ && !replaced && !(attribute.is_action() && failure.was_written) &&
         failure.refusal != lasting) {
-        if (warming_up || (failure.refusal != not_now && ++write.failures < most_tries)) {
+        if (is_patient || (failure.refusal != not_now && ++write.failures < most_tries)) {
             return;
         }
     }
@@ -273,6 +292,13 @@ void CommandQueue::finish(Ticket ticket, Status status, std::string error) {
 const QueuedWrite* CommandQueue::find(Ticket ticket) const {
     const auto found = std::ranges::find(writes_, ticket, &QueuedWrite::ticket);
     return found == writes_.end() ? nullptr : &*found;
+}
+
+std::optional<Ticket> CommandQueue::find_power_on() const {
+    const auto found = std::ranges::find_if(writes_, [&](const QueuedWrite& write) {
+        return write.attribute == model_->power && is_on(write.value);
+    });
+    return found == writes_.end() ? std::nullopt : std::optional{found->ticket};
 }
 
 QueuedWrite* CommandQueue::find_mutable(Ticket ticket) {

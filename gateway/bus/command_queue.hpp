@@ -5,12 +5,9 @@
 #include <string>
 #include <vector>
 
-#include "adapters/adapter.hpp"
-#include "gateway/bus/events.hpp"
+#include "gateway/bus/job.hpp"
 
 namespace d2m {
-
-using Ticket = std::uint64_t;
 
 /// One assignment on its way to a display.
 struct QueuedWrite {
@@ -24,6 +21,7 @@ struct QueuedWrite {
     TimePoint arrived;
     std::uint64_t broadcast = 0;  ///< As in `Command`, for as long as it could go out that way.
     Stage stage = Stage::waiting;
+    TimePoint confirm_by;  ///< While it is unconfirmed: when to stop waiting for the value.
     int failures = 0;
     bool inverts = true;  ///< Of a toggle. A toggle of a waiting toggle does not.
     bool may_have_acted = false;
@@ -31,6 +29,7 @@ struct QueuedWrite {
     bool is_own = false;      ///< The gateway's own idea, so nobody waits for a result.
 
     [[nodiscard]] bool is_toggle() const;
+    [[nodiscard]] bool is_on_last_try() const;
 };
 
 /// Why a step of a write came to nothing.
@@ -51,10 +50,14 @@ public:
 
     /// Takes the fresh read that the first write waited for: to toggle, or to fill its frame.
     void take_report(ReadId read, ByteView data);
-    void set_stage(std::span<const Ticket> tickets, QueuedWrite::Stage stage);
+    void put_on_wire(std::span<const Ticket> tickets);
+    /// For a write that has gone out, and that only a read can confirm.
+    void await_confirmation(Ticket ticket, TimePoint confirm_by);
+    /// Lets a waiting write go next, unless another is under way.
+    void move_to_front(Ticket ticket);
     void succeed(Ticket ticket);
-    /// Ends the writes or leaves them for another try. In a warm-up, tries are not counted.
-    void fail(std::span<const Ticket> tickets, const Failure& failure, bool warming_up);
+    /// Ends the writes or leaves them for another try. While `is_patient`, tries are not counted.
+    void fail(std::span<const Ticket> tickets, const Failure& failure, bool is_patient);
     /// Has writes that shared a frame tried one by one, to learn which of them was refused.
     void separate(std::span<const Ticket> tickets);
 
@@ -66,6 +69,8 @@ public:
 
     [[nodiscard]] std::span<const QueuedWrite> writes() const { return writes_; }
     [[nodiscard]] const QueuedWrite* find(Ticket ticket) const;
+    [[nodiscard]] std::optional<Ticket> find_power_on() const;
+    [[nodiscard]] bool is_closed() const { return closed_; }
     /// This queue's part in another display's write, if both can be one broadcast.
     [[nodiscard]] std::optional<Ticket> counterpart(const QueuedWrite& other,
                                                     bool must_be_next) const;
@@ -79,7 +84,7 @@ private:
     QueuedWrite* find_waiting(AttributeId attribute, Ticket other_than);
     void add_write(QueuedWrite write);
     void sort_command(Ticket command);
-    void fail_one(QueuedWrite& write, const Failure& failure, bool warming_up);
+    void fail_one(QueuedWrite& write, const Failure& failure, bool is_patient);
     void report_result(const QueuedWrite& write, Status status, std::string error);
     void finish(Ticket ticket, Status status, std::string error);
     void abandon(std::span<const Ticket> tickets, std::string_view reason);

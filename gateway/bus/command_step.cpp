@@ -54,7 +54,7 @@ std::optional<ReadId> read_needed_first(const Model& model, const CommandQueue& 
 }
 
 /// As many bytes as the display reported, with the batch's values in their places.
-Bytes frame_data(const Model& model, const CommandQueue& queue, const Readings& readings,
+Bytes frame_data(const Model& model, const CommandQueue& queue, const ChosenValues& chosen,
                  const Batch& batch) {
     const Write& write = write_of(model, batch);
     const auto read = read_for_other_fields(model, batch);
@@ -71,7 +71,7 @@ Bytes frame_data(const Model& model, const CommandQueue& queue, const Readings& 
         if (attribute.read || find_in(batch, id) != nullptr) {
             continue;
         }
-        auto value = readings.value(id);
+        auto value = chosen.contains(id) ? std::optional{chosen.at(id)} : std::nullopt;
         if (!value && attribute.otherwise) {
             value = decode(model.attributes[*attribute.otherwise].encoding, data);
         }
@@ -116,38 +116,40 @@ std::deque<Batch> with_neighbours(const Model& model, const CommandQueue& queue,
     return run;
 }
 
-void add_tickets(CommandStep& step, const Batch& batch) {
+void add_tickets(Job& job, const Batch& batch) {
     for (const QueuedWrite* write : batch) {
-        step.tickets.push_back(write->ticket);
+        job.tickets.push_back(write->ticket);
     }
-}
-
-CommandStep read_step(const Model& model, Purpose purpose, ReadId read, const Batch& batch) {
-    CommandStep step{.purpose = purpose, .read = read, .location = model.reads[read].location};
-    add_tickets(step, batch);
-    return step;
 }
 
 }  // namespace
 
-CommandStep next_step(const Model& model, const CommandQueue& queue, const Readings& readings) {
+Job next_step(const Model& model, Address address, const CommandQueue& queue,
+              const ChosenValues& chosen) {
     const QueuedWrite& first = queue.writes().front();
+    const Attribute& attribute = model.attributes[first.attribute];
     const Batch batch = batch_for(model, queue, first);
-    if (first.stage == QueuedWrite::Stage::unconfirmed) {
-        return read_step(model, Purpose::confirm, *model.attributes[first.attribute].read, batch);
-    }
-    if (const auto read = read_needed_first(model, queue, batch)) {
-        return read_step(model, Purpose::read_first, *read, batch);
+    const bool confirms = first.stage == QueuedWrite::Stage::unconfirmed;
+    if (const auto read = confirms ? attribute.read : read_needed_first(model, queue, batch)) {
+        Job job{.purpose = confirms ? Purpose::confirm : Purpose::read_first,
+                .request = adapter_for(model).read(address, model.reads[*read].location),
+                .block = Block::of(*read)};
+        add_tickets(job, batch);
+        return job;
     }
 
     const std::deque<Batch> run = with_neighbours(model, queue, batch);
-    CommandStep step{.location = write_of(model, run.front()).location,
-                     .spans_locations = run.size() > 1};
+    Job job{.purpose = Purpose::write,
+            .spans_locations = run.size() > 1,
+            .can_be_repeated = !attribute.is_action()};
+    Bytes data;
     for (const Batch& part : run) {
-        append(step.data, frame_data(model, queue, readings, part));
-        add_tickets(step, part);
+        append(data, frame_data(model, queue, chosen, part));
+        add_tickets(job, part);
     }
-    return step;
+    job.request =
+        adapter_for(model).write(address, write_of(model, run.front()).location, std::move(data));
+    return job;
 }
 
 }  // namespace d2m

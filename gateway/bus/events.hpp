@@ -72,6 +72,9 @@ struct AvailabilityChanged {
     bool online = false;
 };
 
+/// `Display::offline_reason` has something new to say.
+struct ReasonChanged {};
+
 /// Everything that was asked for with `Refresh` has been read or given up.
 struct Refreshed {};
 
@@ -83,7 +86,7 @@ struct Answered {
 
 struct DisplayEvent {
     DisplayId display = 0;
-    std::variant<ValueChanged, AvailabilityChanged, Result, Refreshed> what;
+    std::variant<ValueChanged, AvailabilityChanged, ReasonChanged, Result, Refreshed> what;
 };
 
 /// A line for the log.

@@ -18,10 +18,16 @@ Exchange::Exchange(const BusSettings& bus, const DisplaySettings& display, Reque
                    TimePoint now)
     : adapter_(&adapter_for(*display.model)),
       request_(std::move(request)),
-      baud_(bus.baud),
+      line_(bus.line),
       reply_timeout_(bus.reply_timeout(display)),
       display_timeout_(display.timing.reply_timeout),
       started_(now) {}
+
+void Exchange::written(TimePoint now) {
+    if (!std::exchange(is_written_, true)) {
+        started_ = now;
+    }
+}
 
 std::optional<Outcome> Exchange::receive(ByteView bytes, TimePoint now) {
     last_heard_ = now;
@@ -34,6 +40,9 @@ std::optional<Outcome> Exchange::receive(ByteView bytes, TimePoint now) {
     if (request_.answer != Answer::unchecked) {
         if (!reply) {
             return std::nullopt;
+        }
+        if (!*reply && reply->error().kind == Refusal::Kind::unreached) {
+            return Outcome{.symptom = {Symptom::Kind::unreached}};
         }
         return Outcome{Outcome::Kind::replied, std::move(*reply), bad_frames()};
     }
@@ -57,7 +66,7 @@ std::optional<Outcome> Exchange::receive(ByteView bytes, TimePoint now) {
 }
 
 TimePoint Exchange::request_end() const {
-    return started_ + wire_time(request_.frame.size(), baud_);
+    return started_ + line_.wire_time(request_.frame.size());
 }
 
 TimePoint Exchange::timeout() const {
@@ -66,7 +75,7 @@ TimePoint Exchange::timeout() const {
     const std::size_t reply_size =
         std::max(request_.reply_size, std::min(bytes_heard_ + 16, longest_reply));
     return request_end() + reply_timeout_ +
-           wire_time(heard_anything() ? reply_size : request_.reply_size, baud_);
+           line_.wire_time(heard_anything() ? reply_size : request_.reply_size);
 }
 
 TimePoint Exchange::deadline() const {
@@ -87,11 +96,26 @@ Outcome Exchange::at_deadline() const {
     }
     return {request_.answer == Answer::optional ? sent : silence,
             {},
-            std::max<std::size_t>(bad_frames(), heard_anything() ? 1 : 0)};
+            std::max<std::size_t>(bad_frames(), heard_anything() ? 1 : 0),
+            symptom()};
+}
+
+Outcome Exchange::at_closing() const {
+    return unchecked_reply_
+               ? at_deadline()
+               : Outcome{.kind = Outcome::Kind::hang_up, .symptom = {Symptom::Kind::hang_up}};
+}
+
+Symptom Exchange::symptom() const {
+    if (strays_.other_sender) {
+        return {Symptom::Kind::other_sender, *strays_.other_sender};
+    }
+    return {heard_anything() && strays_.count == 0 ? Symptom::Kind::garbage
+                                                   : Symptom::Kind::silence};
 }
 
 std::size_t Exchange::bad_frames() const {
-    return strays_ + (stream_.noise_bytes() > 0 ? 1 : 0);
+    return strays_.count + (stream_.noise_bytes() > 0 ? 1 : 0);
 }
 
 void Exchange::report_end(RateLimiter& limiter, const Outcome& outcome, TimePoint now) const {
@@ -108,13 +132,16 @@ void Exchange::report_end(RateLimiter& limiter, const Outcome& outcome, TimePoin
             report(no_reply, std::max(request_end(), last_heard_));
             break;
         case Outcome::Kind::silence:
-            report(RateLimiter::Ending::timeout, now);
+            // A converter has sat out the timeout itself.
+            report(outcome.symptom.kind == Symptom::Kind::unreached ? reply
+                                                                    : RateLimiter::Ending::timeout,
+                   now);
             break;
         case Outcome::Kind::hang_up:
             // Behind a serial server, the display still answers when the connection has gone.
-            report(no_reply, std::max(request_end() + display_timeout_ +
-                                          wire_time(request_.reply_size, baud_),
-                                      now));
+            report(no_reply,
+                   std::max(request_end() + display_timeout_ + line_.wire_time(request_.reply_size),
+                            now));
             break;
     }
 }

@@ -3,24 +3,11 @@
 #include <optional>
 
 #include "adapters/adapter.hpp"
+#include "gateway/bus/job.hpp"
 #include "gateway/bus/rate_limiter.hpp"
 #include "gateway/bus/settings.hpp"
 
 namespace d2m {
-
-/// How a request ended.
-struct Outcome {
-    enum class Kind : std::uint8_t {
-        replied,
-        doubtful,  ///< A reply without a checksum arrived amid noise.
-        sent,      ///< No reply came, and none had to.
-        silence,
-        hang_up,  ///< The port closed first, which says nothing about the display.
-    };
-    Kind kind = Kind::silence;
-    Reply reply;
-    std::size_t bad_frames = 0;
-};
 
 /// One request in flight, and the wait for its reply.
 class Exchange {
@@ -29,12 +16,14 @@ public:
              TimePoint now);
 
     /// Moves the start to when the bytes were really handed to the port.
-    void written(TimePoint now) { started_ = now; }
+    void written(TimePoint now);
     /// The outcome, if these bytes decide it.
     std::optional<Outcome> receive(ByteView bytes, TimePoint now);
     /// When waiting ends, and what the outcome then is.
     [[nodiscard]] TimePoint deadline() const;
     [[nodiscard]] Outcome at_deadline() const;
+    /// The outcome if the port closes now.
+    [[nodiscard]] Outcome at_closing() const;
     /// Starts the gap that follows this exchange.
     void report_end(RateLimiter& limiter, const Outcome& outcome, TimePoint now) const;
 
@@ -45,18 +34,20 @@ private:
     [[nodiscard]] TimePoint request_end() const;
     [[nodiscard]] TimePoint timeout() const;
     [[nodiscard]] std::size_t bad_frames() const;
+    [[nodiscard]] Symptom symptom() const;
 
     const Adapter* adapter_;
     Request request_;
-    int baud_;
+    LineFormat line_;
     Duration reply_timeout_;
     Duration display_timeout_;  ///< Without the allowance for a network.
     TimePoint started_;
+    bool is_written_ = false;
     TimePoint last_heard_ = long_ago;
 
     FrameStream stream_;
     std::size_t bytes_heard_ = 0;
-    std::size_t strays_ = 0;
+    Strays strays_;
     std::optional<Reply> unchecked_reply_;
     Bytes last_bytes_;
 };

@@ -13,14 +13,14 @@ namespace {
 constexpr Duration typical_turnaround = 20ms;
 
 /// The port time that it takes to read all that a plan has due in one tier.
-Duration drain(PollPlan& plan, Tier tier, TimePoint now, const Model& model, int baud,
+Duration drain(PollPlan& plan, Tier tier, TimePoint now, const Model& model, const LineFormat& line,
                Duration gap) {
     Duration total{};
     for (Offer offer = plan.offer(tier, now); offer.ready <= now; offer = plan.offer(tier, now)) {
         const Block block = plan.block_for(offer.read, tier, false, now);
         const Request request = adapter_for(model).read(1, location_of(model, block));
         const int requests = request.location.selector.empty() ? 1 : 2;
-        total += requests * (wire_time(request.frame.size() + request.reply_size, baud) +
+        total += requests * (line.wire_time(request.frame.size() + request.reply_size) +
                              typical_turnaround + gap);
         plan.answered(block, now);
     }
@@ -35,7 +35,7 @@ PollLoad poll_load(const BusSettings& bus) {
     for (const DisplaySettings& display : bus.displays) {
         PollPlan plan{display};
         const auto cycle = [&](Tier tier, TimePoint now) {
-            return drain(plan, tier, now, *display.model, bus.baud, gap);
+            return drain(plan, tier, now, *display.model, bus.line, gap);
         };
         const TimePoint start{};
         load.telemetry += ratio(cycle(Tier::telemetry, start), display.timing.poll_interval);

@@ -56,7 +56,7 @@ TimePoint PollPlan::ready_in(Tier tier, ReadId read) const {
     if (!slot.wanted || !in_tier) {
         return never;
     }
-    return std::max(slot.invalid ? long_ago : slot.due, slot.rest_until);
+    return std::max(slot.invalid ? long_ago : std::min(slot.due, slot.recheck_at), slot.rest_until);
 }
 
 double PollPlan::urgency(Tier tier, ReadId read, TimePoint now) const {
@@ -137,6 +137,9 @@ void PollPlan::complete(ReadId read, TimePoint started) {
         slot.asked_from = never;
         slot.for_user = false;
     }
+    if (slot.recheck_at <= started) {
+        slot.recheck_at = never;
+    }
     slot.last_tried = started;
     slot.failures = 0;
     slot.invalid = false;
@@ -163,24 +166,28 @@ void PollPlan::answered(const Block& block, TimePoint started) {
     }
 }
 
-bool PollPlan::refused(const Block& block, bool lasting, TimePoint now) {
+void PollPlan::refused(const Block& block, bool lasting, TimePoint now) {
     // What a display says in standby tells nothing about what it has.
     lasting = lasting && !off_;
     if (!block.is_single()) {
         split(block, lasting);
-        return false;
+        return;
     }
     complete(block.seed, now);
     Slot& slot = slots_[block.seed];
-    const bool was_fine = slot.refusals == 0;
+    if (slot.due == never) {
+        slot.due = now;  // Identity is due again until it has been read.
+    }
     slot.proven = false;
     slot.refusal_lasts = lasting;
     slot.refusals = static_cast<std::uint8_t>(std::min(slot.refusals + 1, 100));
-    if (block.seed != model_->lead_read) {
-        slot.rest_until =
-            now + (off_ ? longest_rest : rest_after(slot.refusals, interval(block.seed)));
+    if (block.seed == model_->lead_read) {
+        return;
     }
-    return was_fine;
+    slot.invalid = now < changing_until_ && !lasting && !off_;
+    slot.rest_until = slot.invalid ? changing_until_
+                                   : now + (off_ ? longest_rest
+                                                 : rest_after(slot.refusals, interval(block.seed)));
 }
 
 /// Cuts the suspects in half. If every part is known to answer, the block itself was too much.
@@ -201,7 +208,14 @@ void PollPlan::split(const Block& block, bool lasting) {
 
 bool PollPlan::failed(const Block& block, TimePoint now) {
     postponed(block, now);
-    return ++slots_[block.seed].failures >= (off_ ? 1 : failures_as_refusal);
+    Slot& slot = slots_[block.seed];
+    return ++slot.failures >= (off_ || slot.refusals > 0 ? 1 : failures_as_refusal);
+}
+
+void PollPlan::retry_at(ReadId read, TimePoint time) {
+    Slot& slot = slots_[read];
+    slot.rest_until = time;
+    slot.asked_from = std::max(slot.asked_from, time);
 }
 
 void PollPlan::postponed(const Block& block, TimePoint now) {
@@ -239,7 +253,6 @@ void PollPlan::invalidate_all() {
     forget_passing_refusals();
     for (Slot& slot : slots_) {
         slot.invalid = true;
-        slot.failures = 0;
     }
 }
 
@@ -248,34 +261,33 @@ void PollPlan::set_off(bool off) {
         return;
     }
     off_ = off;
-    if (!off) {
-        forget_passing_refusals();
+    if (off) {
+        return;
     }
+    forget_passing_refusals();
     for (ReadId read = 0; read < slots_.size(); ++read) {
-        Slot& slot = slots_[read];
-        if (read == model_->lead_read) {
-            continue;
-        }
-        if (!off && is_telemetry(read)) {
-            slot.invalid = true;
-        }
-        // A read-back that standby has overtaken waits for the next power on.
-        if (off && !slot.for_user && slot.asked_from != never) {
-            slot.asked_from = never;
-            slot.invalid = true;
-        }
+        slots_[read].invalid =
+            slots_[read].invalid || (is_telemetry(read) && read != model_->lead_read);
     }
 }
 
-void PollPlan::forget_passing_refusals() {
+void PollPlan::forget_all_refusals(TimePoint settled) {
+    changing_until_ = settled;
+    forget_refusals(true);
+}
+
+void PollPlan::forget_refusals(bool even_lasting) {
     for (Slot& slot : slots_) {
-        if (slot.refusals > 0 && !slot.refusal_lasts) {
-            slot.refusals = 0;
-            slot.rest_until = long_ago;
-            slot.invalid = true;
-            if (slot.cut_before == Cut::trial) {
-                slot.cut_before = Cut::none;
-            }
+        slot.failures = 0;
+        if (slot.refusals == 0 || (slot.refusal_lasts && !even_lasting)) {
+            continue;
+        }
+        slot.rest_until = long_ago;
+        slot.invalid = true;
+        // A register that the display lacks stays out of blocks until it has answered alone.
+        slot.refusals = slot.refusal_lasts ? 1 : 0;
+        if (!slot.refusal_lasts && slot.cut_before == Cut::trial) {
+            slot.cut_before = Cut::none;
         }
     }
 }

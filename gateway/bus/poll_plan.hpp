@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <utility>
 #include <vector>
 
 #include "gateway/bus/block.hpp"
@@ -20,13 +21,17 @@ public:
     [[nodiscard]] Block block_for(ReadId seed, Tier tier, bool with_settings, TimePoint now) const;
 
     void answered(const Block& block, TimePoint started);
-    /// Splits a block, or puts a single read to rest for a while. True if that read was fine
-    /// before.
-    bool refused(const Block& block, bool lasting, TimePoint now);
+    /// Splits a block, or puts a single read to rest for a while.
+    void refused(const Block& block, bool lasting, TimePoint now);
     /// No usable answer. True once that has happened so often that it has to count as a refusal.
     bool failed(const Block& block, TimePoint now);
     /// No usable answer, from a display that is not expected to give one yet.
     void postponed(const Block& block, TimePoint now);
+
+    /// Leaves a read that has failed alone until this time.
+    void retry_at(ReadId read, TimePoint time);
+    /// True the first time that it is called for a read.
+    bool first_complaint(ReadId read) { return !std::exchange(slots_[read].has_complained, true); }
 
     void read_back(ReadId read, TimePoint from);
     /// One read, or all of them, for the user.
@@ -34,13 +39,17 @@ public:
     void drop_requests();
     /// Makes a read due once, without moving its cycle.
     void invalidate(ReadId read, TimePoint from);
+    /// Makes a read due at this time as well, whether or not it is read before.
+    void recheck(ReadId read, TimePoint time) { slots_[read].recheck_at = time; }
     /// For a display that was away, and may not be the one that left.
     void invalidate_all();
     void set_off(bool off);
     /// Asks again for what was refused only because of the state that the display was in.
-    void forget_passing_refusals();
+    void forget_passing_refusals() { forget_refusals(false); }
+    /// Asks again for all that was refused. What is still refused gets one more try at `settled`.
+    void forget_all_refusals(TimePoint settled);
 
-    [[nodiscard]] bool is_off() const { return off_; }
+    [[nodiscard]] int refusals(ReadId read) const { return slots_[read].refusals; }
     /// Whether a read has been answered, or given up on, at least once.
     [[nodiscard]] bool is_settled(ReadId read) const { return slots_[read].settled; }
     [[nodiscard]] bool telemetry_is_settled() const;
@@ -55,6 +64,7 @@ private:
         TimePoint due = long_ago;
         TimePoint last_tried = long_ago;
         TimePoint rest_until = long_ago;
+        TimePoint recheck_at = never;
         TimePoint asked_from = never;  ///< For a read-back or for the user.
         std::uint8_t refusals = 0;
         std::uint8_t failures = 0;
@@ -65,6 +75,7 @@ private:
         bool settled = false;
         bool proven = false;  ///< Known to answer.
         bool refusal_lasts = false;
+        bool has_complained = false;
     };
 
     [[nodiscard]] bool is_telemetry(ReadId read) const;
@@ -73,6 +84,7 @@ private:
     [[nodiscard]] double urgency(Tier tier, ReadId read, TimePoint now) const;
     [[nodiscard]] bool joins_previous(ReadId read) const;
     void complete(ReadId read, TimePoint started);
+    void forget_refusals(bool even_lasting);
     void split(const Block& block, bool lasting);
 
     const Model* model_;
@@ -80,6 +92,7 @@ private:
     double phase_;
     std::vector<Slot> slots_;
     bool off_ = false;
+    TimePoint changing_until_ = long_ago;  ///< Until then, a refusal may soon be out of date.
 };
 
 }  // namespace d2m

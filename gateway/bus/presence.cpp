@@ -16,13 +16,13 @@ void Presence::answered() {
     }
     responding_ = true;
     tried_ = true;
+    is_silent_ = false;
+    was_hung_up_on_ = false;
     misses_ = 0;
 }
 
 void Presence::missed(TimePoint now) {
-    if (warming_up(now)) {
-        return;
-    }
+    is_silent_ = true;
     tried_ = true;
     misses_ = std::min(misses_, misses_until_offline) + 1;
     responding_ = responding_ && misses_ < misses_until_offline;

@@ -1,47 +1,174 @@
 #include "gateway/bus/readings.hpp"
 
 #include <algorithm>
+#include <ranges>
 #include <utility>
 
 namespace d2m {
 
-Readings::Readings(DisplayId display, const DisplaySettings& settings)
-    : display_(display), settings_(&settings), readings_(settings.model->attributes.size()) {}
+Readings::Readings(DisplayId display, const DisplaySettings& settings, Events& events)
+    : display_(display),
+      settings_(&settings),
+      events_(&events),
+      readings_(settings.model->attributes.size()) {}
 
-void Readings::take_report(ReadId read, ByteView data, Events& events) {
-    const Model& model = *settings_->model;
-    for (const AttributeId id : model.reads[read].attributes) {
-        auto value = decode(model.attributes[id].encoding, data);
-        if (!value && settings_->offered[id] && !std::exchange(readings_[id].complained, true)) {
-            events.notices.push_back(
-                {log::Level::warning,
-                 fmt::format(
-                     "{}: {} is unknown: the display reports [{}], for which model {} has no value",
-                     settings_->key, model.attributes[id].name(), to_hex(data), model.name)});
-        }
-        set(id, std::move(value), events);
+/// Makes a change, and announces it if users can see a difference.
+template <typename Change>
+void Readings::update(AttributeId attribute, Change change) {
+    const std::optional<Value> before = value(attribute);
+    const bool had_word = has_word_on(attribute);
+    change(readings_[attribute]);
+    if (settings_->offered[attribute] &&
+        (value(attribute) != before || has_word_on(attribute) != had_word)) {
+        events_->displays.push_back({display_, ValueChanged{attribute}});
     }
 }
 
-void Readings::set(AttributeId attribute, std::optional<Value> value, Events& events) {
-    Reading& reading = readings_[attribute];
-    if (reading.seen && reading.value == value) {
-        return;
+Readings::News Readings::take_report(ReadId read, ByteView data, TimePoint started) {
+    const Model& model = *settings_->model;
+    News news;
+    for (const AttributeId id : model.reads[read].attributes) {
+        const Encoding& encoding = model.attributes[id].encoding;
+        update(id, [&](Reading& reading) {
+            auto reported = decode(encoding, data);
+            if (reading.status != Status::unread && reported != reading.reported) {
+                news.changed.push_back(id);
+            }
+            reading.status =
+                reported || is_absent(encoding, data) ? Status::read : Status::unrecognised;
+            reading.reported = std::move(reported);
+            news.broke_promise = !settle(id, started) || news.broke_promise;
+        });
+        if (status(id) == Status::unrecognised) {
+            complain(id, data);
+        }
     }
-    reading.seen = true;
-    reading.value = std::move(value);
-    if (settings_->offered[attribute]) {
-        events.displays.push_back({display_, ValueChanged{attribute}});
+    return news;
+}
+
+/// Ends what a fresh report has proved or outlasted. False if it contradicts an acknowledgement.
+bool Readings::settle(AttributeId attribute, TimePoint started) {
+    const auto pending = std::ranges::find(pending_, attribute, &Pending::attribute);
+    if (pending == pending_.end()) {
+        return true;
     }
+    const std::optional<Value>& reported = readings_[attribute].reported;
+    const bool is_proved = reported == pending->written && started >= pending->provable_from;
+    bool is_kept = true;
+    if (pending->acknowledged && started >= pending->acknowledged_until) {
+        is_kept = is_proved || std::exchange(pending->acknowledged, std::nullopt) == reported;
+    }
+    if (is_proved || started >= pending->deadline) {
+        pending_.erase(pending);
+    }
+    return is_kept;
+}
+
+void Readings::complain(AttributeId attribute, ByteView data) {
+    const Model& model = *settings_->model;
+    if (settings_->offered[attribute] &&
+        !std::exchange(readings_[attribute].has_complained, true)) {
+        events_->notices.push_back(
+            {log::Level::warning,
+             fmt::format(
+                 "{}: {} is unknown: the display reports [{}], for which model {} has no value",
+                 settings_->key, model.attributes[attribute].name(), to_hex(data), model.name)});
+    }
+}
+
+void Readings::forget(ReadId read) {
+    for (const AttributeId id : settings_->model->reads[read].attributes) {
+        update(id, [&](Reading& reading) {
+            reading.reported.reset();
+            reading.status = Status::refused;
+            std::erase_if(pending_,
+                          [&](const Pending& pending) { return pending.attribute == id; });
+        });
+    }
+}
+
+void Readings::written(AttributeId attribute, const Value& value, bool acknowledged,
+                       TimePoint deadline) {
+    update(attribute, [&](Reading& /*reading*/) {
+        auto pending = std::ranges::find(pending_, attribute, &Pending::attribute);
+        if (pending == pending_.end()) {
+            pending = pending_.insert(pending, {attribute, value, deadline});
+        } else if (std::exchange(pending->written, value) != value) {
+            pending->provable_from = pending->deadline;
+        }
+        pending->deadline = std::max(pending->deadline, deadline);
+        if (acknowledged) {
+            pending->acknowledged = value;
+            pending->acknowledged_until = pending->deadline;
+        }
+    });
+}
+
+void Readings::assume(AttributeId attribute, std::optional<Value> value) {
+    update(attribute, [&](Reading& reading) {
+        reading.reported = std::move(value);
+        reading.status = Status::read;
+    });
+}
+
+void Readings::extend_deadlines(TimePoint time) {
+    for (Pending& pending : pending_) {
+        pending.deadline = std::max(pending.deadline, time);
+        pending.acknowledged_until = std::max(pending.acknowledged_until, time);
+    }
+}
+
+const Readings::Pending* Readings::find(AttributeId attribute) const {
+    const auto found = std::ranges::find(pending_, attribute, &Pending::attribute);
+    return found == pending_.end() ? nullptr : &*found;
+}
+
+const std::optional<Value>& Readings::value(AttributeId attribute) const {
+    return is_only_acknowledged(attribute) ? find(attribute)->acknowledged
+                                           : readings_[attribute].reported;
+}
+
+bool Readings::is_only_acknowledged(AttributeId attribute) const {
+    const Pending* pending = find(attribute);
+    return pending != nullptr && pending->acknowledged;
+}
+
+bool Readings::lags(AttributeId attribute) const {
+    const Pending* pending = find(attribute);
+    return pending != nullptr && readings_[attribute].reported != pending->written;
 }
 
 bool Readings::has_any() const {
-    return std::ranges::any_of(readings_, &Reading::seen);
+    return std::ranges::any_of(std::views::iota(AttributeId{0}, readings_.size()),
+                               [&](AttributeId id) { return has_word_on(id); });
 }
 
-bool Readings::power_is(const char* state) const {
-    const auto& power = settings_->model->power;
-    return power && value(*power) == Value{state};
+bool Readings::has_value_in(ReadId read) const {
+    return std::ranges::any_of(settings_->model->reads[read].attributes,
+                               [&](AttributeId id) { return value(id).has_value(); });
+}
+
+Bytes Readings::with_acknowledged(ReadId read, ByteView data) const {
+    Bytes believed = to_bytes(data);
+    for (const Pending& pending : pending_) {
+        const Attribute& attribute = settings_->model->attributes[pending.attribute];
+        if (attribute.read == read && pending.acknowledged &&
+            attribute.encoding.end_byte() <= data.size()) {
+            encode(attribute.encoding, *pending.acknowledged, believed);
+        }
+    }
+    return believed;
+}
+
+TimePoint Readings::next_deadline(ReadId read) const {
+    TimePoint next = never;
+    for (const Pending& pending : pending_) {
+        if (settings_->model->attributes[pending.attribute].read == read) {
+            next = std::min(next,
+                            pending.acknowledged ? pending.acknowledged_until : pending.deadline);
+        }
+    }
+    return next;
 }
 
 }  // namespace d2m

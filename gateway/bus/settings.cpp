@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "adapters/adapter.hpp"
+
 namespace d2m {
 
 DisplaySettings default_settings(std::string key, std::shared_ptr<const Model> model,
@@ -19,7 +21,8 @@ DisplaySettings default_settings(std::string key, std::shared_ptr<const Model> m
 Gaps BusSettings::gaps() const {
     Gaps strictest;
     for (const DisplaySettings& display : displays) {
-        strictest.any = std::max(strictest.any, display.timing.gap);
+        strictest.any = std::max(
+            {strictest.any, display.timing.gap, adapter_for(*display.model).least_gap(line)});
         strictest.poll_to_poll =
             std::max({strictest.poll_to_poll, display.timing.poll_gap, strictest.any});
     }
@@ -28,7 +31,7 @@ Gaps BusSettings::gaps() const {
 
 Duration BusSettings::reply_timeout(const DisplaySettings& display) const {
     constexpr Duration shortest_over_network = 2s;
-    return std::max(display.timing.reply_timeout, is_network ? shortest_over_network : 0s);
+    return std::max(display.timing.reply_timeout, is_network() ? shortest_over_network : 0s);
 }
 
 }  // namespace d2m

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "adapters/model.hpp"
+#include "gateway/link/transport.hpp"
 
 namespace d2m {
 
@@ -41,11 +42,16 @@ struct Gaps {
 /// One port and the displays on it.
 struct BusSettings {
     std::string port;  ///< As the user wrote it.
-    bool is_network = false;
-    int baud = 9600;
+    PortKind kind = PortKind::serial;
+    LineFormat line;
     std::vector<DisplaySettings> displays;
     bool polls = true;  ///< Without it the bus sends only what it is asked to.
 
+    [[nodiscard]] bool is_network() const { return kind != PortKind::serial; }
+    /// Whether the gateway sets the speed, rather than the menu of a server or a converter.
+    [[nodiscard]] bool sets_speed() const {
+        return kind == PortKind::serial || kind == PortKind::rfc2217;
+    }
     /// The strictest among the displays, since each of them hears every request.
     [[nodiscard]] Gaps gaps() const;
     /// How long a display may take to answer, on top of wire time.

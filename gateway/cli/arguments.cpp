@@ -1,17 +1,25 @@
 #include "gateway/cli/arguments.hpp"
 
+#include <algorithm>
 #include <set>
 #include <utility>
 
 #include <fmt/core.h>
 
 #include "adapters/input.hpp"
+#include "support/log.hpp"
 #include "support/text.hpp"
 #include "support/url.hpp"
 
 namespace d2m {
 
 namespace {
+
+void log_warnings(const std::vector<std::string>& warnings) {
+    for (const std::string& warning : warnings) {
+        log::write(log::Level::warning, warning);
+    }
+}
 
 Catalogue catalogue_argument(const std::string& folder) {
     Catalogue catalogue;
@@ -22,6 +30,7 @@ Catalogue catalogue_argument(const std::string& folder) {
     if (problems.count() > 0) {
         throw UsageError{problems.report()};
     }
+    log_warnings(problems.warnings());
     return catalogue;
 }
 
@@ -32,6 +41,7 @@ Config config_argument(const ConfigOption& option) {
     if (!config) {
         throw UsageError{config.error()};
     }
+    log_warnings(config->warnings);
     return std::move(*config);
 }
 
@@ -67,12 +77,24 @@ Duration duration_argument(std::string_view flag, std::string_view text) {
     return *duration;
 }
 
-int baud_argument(std::optional<int> baud, const Model& model) {
+LineFormat line_argument(const LineOptions& options, const Model& model) {
+    const auto& [baud, parity, stop_bits] = options;
     if (baud && !is_baud_rate(*baud)) {
         throw UsageError{fmt::format(
             "--baud: {} is not a standard baud rate; use one such as 4800, 9600 or 115200", *baud)};
     }
-    return baud.value_or(model.baud);
+    const auto& names = parity_names();
+    const auto named = std::ranges::find(names, to_lower(parity.value_or("")));
+    if (parity && named == names.end()) {
+        throw UsageError{fmt::format("--parity: {} is not a parity; use one of: {}", quote(*parity),
+                                     join(names))};
+    }
+    if (stop_bits && stop_bits != 1 && stop_bits != 2) {
+        throw UsageError{fmt::format("--stop-bits: a line cannot have {}; use 1 or 2", *stop_bits)};
+    }
+    return {baud.value_or(model.line.baud),
+            parity ? static_cast<Parity>(named - names.begin()) : model.line.parity,
+            stop_bits.value_or(model.line.stop_bits)};
 }
 
 PortConfig target_argument(const TargetOptions& options, const std::shared_ptr<const Model>& model,
@@ -86,7 +108,7 @@ PortConfig target_argument(const TargetOptions& options, const std::shared_ptr<c
     if (!address) {
         throw UsageError{"--port: " + address.error()};
     }
-    PortConfig port = make_port(std::move(*address), baud_argument(options.baud, *model));
+    PortConfig port = make_port(std::move(*address), line_argument(options.line, *model));
     port.bus.polls = false;
     DisplaySettings& display = port.bus.displays.emplace_back(
         default_settings("display", model, static_cast<Address>(options.address)));

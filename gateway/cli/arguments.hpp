@@ -23,7 +23,7 @@ Config config_argument(const ConfigOption& option);
 std::vector<std::shared_ptr<const Model>> all_models_argument(const std::string& folder);
 std::shared_ptr<const Model> model_argument(const ModelOptions& options);
 Duration duration_argument(std::string_view flag, std::string_view text);
-int baud_argument(std::optional<int> baud, const Model& model);
+LineFormat line_argument(const LineOptions& options, const Model& model);
 /// A port with one display on it, which is asked for nothing by itself.
 PortConfig target_argument(const TargetOptions& options, const std::shared_ptr<const Model>& model,
                            int lowest_address = 1);

@@ -3,6 +3,7 @@
 #include "gateway/bus/poll_load.hpp"
 #include "gateway/cli/arguments.hpp"
 #include "gateway/cli/terminal.hpp"
+#include "gateway/loop/name_lookup.hpp"
 #include "support/text.hpp"
 
 namespace d2m {
@@ -44,11 +45,11 @@ void print_gateway(const Config& config) {
 
 void print_port(const BusSettings& bus) {
     const Gaps gaps = bus.gaps();
-    print_line(fmt::format("\nPort {}: {} baud, {}", printable(bus.port), bus.baud,
-                           gaps.poll_to_poll == 0s
-                               ? "no gaps"
-                               : fmt::format("gap {}, between polls {}", format_duration(gaps.any),
-                                             format_duration(gaps.poll_to_poll))));
+    print_line(fmt::format(
+        "\nPort {}: {} baud, {}, {}", printable(bus.port), bus.line.baud, bus.line.framing(),
+        gaps.poll_to_poll == 0s ? "no gaps"
+                                : fmt::format("gap {}, between polls {}", format_duration(gaps.any),
+                                              format_duration(gaps.poll_to_poll))));
     std::vector<Row> rows{{"DISPLAY", "MODEL", "ADDRESS", "POLL", "SETTINGS", "TIMEOUT", "NAME"}};
     for (const DisplaySettings& display : bus.displays) {
         rows.push_back(
@@ -67,6 +68,22 @@ void print_port(const BusSettings& bus) {
     }
 }
 
+/// `run` starts with such a port, for the sake of the other displays.
+bool ports_can_work(const Config& config) {
+    bool can_work = true;
+    for (const PortConfig& port : config.ports) {
+        const auto* serial = std::get_if<SerialAddress>(&port.address);
+        if (const auto url = serial != nullptr ? url_probably_meant(serial->path) : std::nullopt) {
+            print_problem(fmt::format(
+                R"({}: the port {} is read as a file, and there is none; for a display on the network, write port = "{}")",
+                port.bus.displays.front().key, quote(serial->path.filename().string()), *url));
+            // A name with a dot in it may yet be a link that is made later.
+            can_work = can_work && !is_numeric_address(serial->path.filename());
+        }
+    }
+    return can_work;
+}
+
 }  // namespace
 
 Exit check(const ConfigOption& config) {
@@ -74,6 +91,9 @@ Exit check(const ConfigOption& config) {
     print_gateway(loaded);
     for (const PortConfig& port : loaded.ports) {
         print_port(port.bus);
+    }
+    if (!ports_can_work(loaded)) {
+        return Exit::wrong_usage;
     }
     print_line(fmt::format("\n{} is valid{}.", printable(config.file),
                            loaded.ports.empty() ? ", but has no displays" : ""));

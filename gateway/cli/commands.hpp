@@ -37,14 +37,23 @@ struct ModelOptions {
     std::string folder;
 };
 
+struct LineOptions {
+    std::optional<int> baud;
+    std::optional<std::string> parity;
+    std::optional<int> stop_bits;
+};
+
 struct SimulateOptions {
     ModelOptions model;
     std::string addresses = "1";
     std::optional<std::string> tcp;
     std::string link;
-    std::optional<int> baud;
+    LineOptions line;
     std::string turnaround = "20ms";
     std::string warm_up = "0s";
+    bool is_silent_in_warm_up = false;
+    std::string lag = "0s";
+    bool echoes = false;
     std::string slack = "10ms";
     std::vector<std::string> values;
     bool reads_stdin = false;
@@ -60,7 +69,7 @@ struct TargetOptions {
     std::string port;
     ModelOptions model;
     int address = 1;
-    std::optional<int> baud;
+    LineOptions line;
     std::optional<std::string> reply_timeout;
 };
 

@@ -36,7 +36,7 @@ DashboardSettings settings_argument(const DashboardOptions& options) {
     if (!mqtt) {
         throw UsageError{mqtt.error()};
     }
-    const auto [host, port] = listen_argument("--listen", options.listen);
+    const auto [host, port, kind] = listen_argument("--listen", options.listen);
     Access access{.password = password_argument(options, environment),
                   .is_read_only = options.is_read_only};
     if (!is_loopback(host) && !access.password && !options.needs_no_password) {

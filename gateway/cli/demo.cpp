@@ -43,7 +43,7 @@ public:
         for (const DemoDisplay& display : demo_displays) {
             const auto model = model_argument({display.model});
             SimulatorPort& port = ports_.emplace_back(
-                *loop_, SimulatedLine{{{model, 1}}, {.baud = model->baud, .slack = 250ms}});
+                *loop_, SimulatedLine{{{model, 1}}, {.format = model->line, .slack = 250ms}});
             port.line().on_broken_gap = [](const std::string& rule) {
                 log::write(log::Level::error, "gap broken: " + rule);
             };

@@ -9,11 +9,37 @@ namespace {
 
 /// Enough for an exchange, the longest gap, and a last save that goes unanswered.
 constexpr Duration time_to_finish = 6s;
+constexpr Duration time_for_late_replies = 5s;
+
+/// The lines of a checklist for a model that stays silent on a port.
+std::string things_to_check(const Model& model, const BusSettings& bus) {
+    std::string list;
+    const auto add = [&](std::string_view what, const std::string& advice) {
+        list += fmt::format("  - {}: {}\n", what, printable(advice));
+    };
+    if (!model.cable.empty()) {
+        add(bus.is_network() ? "the cable, behind a serial server" : "the cable",
+            fmt::format("the {} needs {}", model.product, model.cable));
+    }
+    add("the baud rate",
+        bus.sets_speed() ? fmt::format("{} was tried; --baud tries another", bus.line.describe())
+                         : fmt::format("a serial server must be set to {}", bus.line.describe()));
+    add("the monitor ID", "it is in the display's menu; `display2mqtt scan` looks for it");
+    add("power saving",
+        fmt::format(
+            "in deep standby a display stops listening; switch it on by hand, and change its {} "
+            "menu",
+            model.power_saving_menu.empty() ? "power-saving" : quote(model.power_saving_menu)));
+    return list;
+}
 
 }  // namespace
 
 DirectPort::DirectPort(EventLoop& loop, PortConfig config)
     : loop_(&loop), driver_(loop, std::move(config), [this](const Events& events) {
+          if (first_request_ == never && display().counters().requests > 0) {
+              first_request_ = read_clock();
+          }
           if (handle_ && (handle_(events) || bus().has_stopped())) {
               handle_ = nullptr;
               loop_->stop();
@@ -87,35 +113,29 @@ Answered DirectPort::ask(Request request) {
     return answered;
 }
 
-std::string DirectPort::explain_silence() const {
-    const BusSettings& settings = bus().settings();
-    if (!bus().port_error().empty()) {
-        return fmt::format("{}: {}", printable(settings.port), bus().port_error());
-    }
-    return fmt::format("Nothing answered as monitor ID {} on {}. Check:\n{}",
-                       display().settings().address, printable(settings.port),
-                       things_to_check(*display().settings().model, settings));
+Symptom DirectPort::symptom_of(Address address) {
+    Timer timer{*loop_, [this] { driver_.turn(); }};
+    const TimePoint until =
+        first_request_ == never ? long_ago : first_request_ + time_for_late_replies;
+    timer.set(until);
+    wait([] {},
+         [&](const Events& /*events*/) {
+             return read_clock() >= until || !bus().port_is_open() || display().responding() ||
+                    bus().symptom_of(address).kind > Symptom::Kind::garbage;
+         });
+    return bus().symptom_of(address);
 }
 
-std::string things_to_check(const Model& model, const BusSettings& bus) {
-    std::string list;
-    const auto add = [&](std::string_view what, const std::string& advice) {
-        list += fmt::format("  - {}: {}\n", what, printable(advice));
-    };
-    if (!model.cable.empty()) {
-        add(bus.is_network ? "the cable, behind a serial server" : "the cable",
-            fmt::format("the {} needs {}", model.product, model.cable));
+std::string DirectPort::explain_silence() {
+    const DisplaySettings& settings = display().settings();
+    const Symptom::Kind symptom = symptom_of(settings.address).kind;
+    std::string explanation = bus().explain_silence(settings);
+    if (!bus().port_error().empty() || symptom > Symptom::Kind::unreached) {
+        return explanation;
     }
-    add("the baud rate", bus.is_network
-                             ? fmt::format("a serial server must be set to {} 8N1", bus.baud)
-                             : fmt::format("{} 8N1 was tried; --baud tries another", bus.baud));
-    add("the monitor ID", "it is in the display's menu; `display2mqtt scan` looks for it");
-    add("power saving",
-        fmt::format(
-            "in deep standby a display stops listening; switch it on by hand, and change its {} "
-            "menu",
-            model.power_saving_menu.empty() ? "power-saving" : quote(model.power_saving_menu)));
-    return list;
+    return fmt::format("{}\nNothing answered as monitor ID {} on {}. Check:\n{}", explanation,
+                       settings.address, printable(bus().settings().port),
+                       things_to_check(*settings.model, bus().settings()));
 }
 
 }  // namespace d2m

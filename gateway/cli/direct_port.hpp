@@ -26,8 +26,11 @@ public:
     [[nodiscard]] bool was_interrupted() const { return interrupted_; }
     [[nodiscard]] const Bus& bus() const { return driver_.bus(); }
     [[nodiscard]] const Display& display() const { return bus().displays().front(); }
-    /// Why nothing came back: the port's error if it has one, or else what to check.
-    [[nodiscard]] std::string explain_silence() const;
+    /// What came in place of the replies from this address. It first listens for a few seconds, as
+    /// a slow display looks like a dead one until its reply arrives.
+    Symptom symptom_of(Address address);
+    /// Why nothing came back, and what to do about it.
+    std::string explain_silence();
 
 private:
     /// Runs `start`, and then the loop until `handle` returns true for the events of a turn.
@@ -36,10 +39,8 @@ private:
     EventLoop* loop_;
     PortDriver driver_;
     std::function<bool(const Events&)> handle_;
+    TimePoint first_request_ = never;
     bool interrupted_ = false;
 };
-
-/// The lines of a checklist for a model that stays silent on a port.
-std::string things_to_check(const Model& model, const BusSettings& bus);
 
 }  // namespace d2m

@@ -47,7 +47,7 @@ void print_readings(const DisplaySettings& shown, const Readings& readings) {
             rows.push_back(
                 {attribute.name(), printable(to_text(*value) + " " + attribute.meaning.unit)});
         } else {
-            rows.push_back({attribute.name(), readings.has_been_read(id)
+            rows.push_back({attribute.name(), readings.status(id) == Readings::Status::unrecognised
                                                   ? "(a value that this model does not know)"
                                                   : "(not reported)"});
         }
@@ -76,13 +76,17 @@ Exit get(const GetOptions& options) {
     }
     options.as_json ? print_line(state_payload(shown, readings)) : print_readings(shown, readings);
 
-    const bool has_all_named =
-        std::ranges::all_of(named, [&](AttributeId id) { return readings.has_been_read(id); });
+    const bool has_all_named = std::ranges::all_of(
+        named, [&](AttributeId id) { return readings.status(id) > Readings::Status::refused; });
     if (port.was_interrupted() || !display.responding()) {
-        print_problem(port.was_interrupted() ? "Interrupted." : "The display stopped answering.");
+        print_problem(port.was_interrupted()
+                          ? "Interrupted."
+                          : "The display stopped answering.\n" + port.explain_silence());
         return Exit::failed;
     }
-    if (!has_all_named) {
+    if (port.bus().symptom_of(display.settings().address).kind > Symptom::Kind::garbage) {
+        print_problem(port.explain_silence());
+    } else if (!has_all_named) {
         print_problem(
             "The display did not report everything; in standby, most report only their power.");
     }

@@ -98,12 +98,23 @@ private:
             ->capture_default_str();
     }
 
+    static void add_line_format(CLI::App& command, LineOptions& line) {
+        command.add_option("--baud", line.baud, "Instead of the model's")->type_name("RATE");
+        command.add_option("--parity", line.parity, "Instead of the model's")
+            ->type_name("none|even|odd");
+        command.add_option("--stop-bits", line.stop_bits, "Instead of the model's")
+            ->type_name("1|2");
+    }
+
     /// Returns the option for the model, which not every subcommand requires.
     static CLI::Option* add_line(CLI::App& command, TargetOptions& target) {
-        command.add_option("-p,--port", target.port, "A serial port, or tcp://HOST[:PORT]")
+        command
+            .add_option(
+                "-p,--port", target.port,
+                "A serial port, tcp://HOST[:PORT], rfc2217://HOST:PORT or modbus-tcp://HOST[:PORT]")
             ->type_name("PORT")
             ->required();
-        command.add_option("--baud", target.baud, "Instead of the model's")->type_name("RATE");
+        add_line_format(command, target.line);
         command.add_option("--reply-timeout", target.reply_timeout, "Instead of the model's")
             ->type_name("TIME");
         return add_model(command, target.model);
@@ -248,7 +259,7 @@ private:
         command.add_option("--link", simulate_.link, "Give the pseudo-terminal this fixed name")
             ->type_name("PATH")
             ->excludes(tcp);
-        command.add_option("--baud", simulate_.baud, "Instead of the model's")->type_name("RATE");
+        add_line_format(command, simulate_.line);
         command.add_option("--turnaround", simulate_.turnaround, "From a request to its reply")
             ->type_name("TIME")
             ->capture_default_str();
@@ -256,6 +267,13 @@ private:
             .add_option("--warm-up", simulate_.warm_up, "How long a display is busy after power on")
             ->type_name("TIME")
             ->capture_default_str();
+        command.add_flag("--silent-warm-up", simulate_.is_silent_in_warm_up,
+                         "Answer nothing at all during the warm-up");
+        command.add_option("--lag", simulate_.lag, "From acknowledging a value to taking it")
+            ->type_name("TIME")
+            ->capture_default_str();
+        command.add_flag("--echo", simulate_.echoes,
+                         "Send every request back, as many RS-485 adapters do");
         command
             .add_option("--slack", simulate_.slack,
                         "Tolerance for a gap that follows an unanswered request")

@@ -14,7 +14,7 @@ const std::string& protocol_of(const Model& model) {
 }
 
 std::string line_of(const Model& model) {
-    return fmt::format("{} 8N1{}", model.baud,
+    return fmt::format("{}{}", model.line.describe(),
                        model.tcp_port ? fmt::format(", TCP {}", *model.tcp_port) : "");
 }
 
@@ -36,7 +36,8 @@ std::vector<std::pair<std::string, Duration>> timing_of(const Model& model) {
             {"reply_timeout", timing.reply_timeout},
             {"poll_interval", timing.poll_interval},
             {"settings_interval", timing.settings_interval},
-            {"warm_up", timing.warm_up}};
+            {"warm_up", timing.warm_up},
+            {"settle_time", timing.settle_time}};
 }
 
 Json to_json(const std::shared_ptr<const Model>& model) {
@@ -44,7 +45,9 @@ Json to_json(const std::shared_ptr<const Model>& model) {
               {"manufacturer", model->manufacturer},
               {"product", model->product},
               {"protocol", protocol_of(*model)},
-              {"baud", model->baud},
+              {"baud", model->line.baud},
+              {"parity", parity_names()[std::to_underlying(model->line.parity)]},
+              {"stop_bits", model->line.stop_bits},
               {"tcp_port", model->tcp_port ? Json(*model->tcp_port) : Json()},
               {"highest_address", model->highest_address},
               {"cable", model->cable},

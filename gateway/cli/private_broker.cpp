@@ -76,7 +76,7 @@ bool PrivateBroker::wait_until_listening(EventLoop& loop) {
     bool listening = false;
     std::optional<TcpConnect> attempt;
     Timer timer{loop, [&] {
-                    attempt.emplace(loop, loopback, port_, [&](const Opened& connection) {
+                    attempt.emplace(loop, loopback, port_, [&](const Connected& connection) {
                         listening = connection.has_value();
                         if (::waitpid(process_, nullptr, WNOHANG) != 0) {
                             process_ = 0;

@@ -5,6 +5,7 @@
 #include <nlohmann/json.hpp>
 
 #include "adapters/family.hpp"
+#include "gateway/bus/offline_reason.hpp"
 #include "gateway/cli/arguments.hpp"
 #include "gateway/cli/direct_port.hpp"
 #include "gateway/cli/progress.hpp"
@@ -37,7 +38,7 @@ struct Sighting {
     std::shared_ptr<const Model> model;
     Address address = 0;
     PortAddress port;
-    int baud = 0;
+    LineFormat line;
 };
 
 std::vector<Pass> plan_passes(const ScanOptions& options) {
@@ -84,8 +85,8 @@ public:
         for (std::size_t index = 0; index < passes_.size() && !interrupted_; ++index) {
             // A line has one speed.
             const Pass& pass = passes_[index];
-            if (found_.empty() || pass.port.bus.is_network ||
-                found_.front().baud == pass.port.bus.baud) {
+            if (found_.empty() || !pass.port.bus.sets_speed() ||
+                found_.front().line == pass.port.bus.line) {
                 run_pass(index);
             }
         }
@@ -99,7 +100,11 @@ public:
         if (!port_worked_) {
             return port_error_;
         }
-        std::string text = "No display answered. Check:\n";
+        if (clue_ > Symptom::Kind::unreached) {
+            return "No display was found. " + explanation_;
+        }
+        std::string text = clue_ == Symptom::Kind::silence ? "" : explanation_ + "\n";
+        text += "No display answered. Check:\n";
         for (const Pass& pass : passes_) {
             const Model& model = *pass.family.plainest();
             if (!model.cable.empty()) {
@@ -132,14 +137,30 @@ private:
                 port_error_ = port.explain_silence();
                 break;
             }
-            port_worked_ = true;
+            port_worked_ =
+                port_worked_ || port.bus().symptom_of(address).kind != Symptom::Kind::hang_up;
+        }
+        if (answering.empty() && found_.empty()) {
+            gather_clues(port, pass);
         }
         for (const Address address : answering) {
             const bool is_alone = answering.size() == 1 && found_.empty();
             found_.push_back({identify_at(port, pass.family, address, is_alone), address,
-                              pass.port.address, pass.port.bus.baud});
+                              pass.port.address, pass.port.bus.line});
         }
         interrupted_ = port.was_interrupted();
+    }
+
+    /// Keeps the most telling thing that came in place of a reply.
+    void gather_clues(DirectPort& port, const Pass& pass) {
+        DisplaySettings display = port.display().settings();
+        for (const Address address : pass.addresses) {
+            if (const Symptom symptom = port.symptom_of(address); symptom.kind > clue_) {
+                display.address = address;
+                clue_ = symptom.kind;
+                explanation_ = explain(symptom, pass.port.bus, display);
+            }
+        }
     }
 
     /// Bytes that make no reply may be one that noise has spoilt, so they earn a second try.
@@ -173,7 +194,7 @@ private:
     static std::string describe(const Pass& pass) {
         return fmt::format(
             "{}{}", protocol_names()[std::to_underlying(pass.family.plainest()->protocol)],
-            pass.port.bus.is_network ? "" : fmt::format(" at {} baud", pass.port.bus.baud));
+            pass.port.bus.sets_speed() ? fmt::format(" at {} baud", pass.port.bus.line.baud) : "");
     }
 
     void show_progress(std::size_t index, std::size_t at) {
@@ -191,6 +212,8 @@ private:
     Progress progress_;
     std::vector<Sighting> found_;
     std::string port_error_;
+    Symptom::Kind clue_ = Symptom::Kind::silence;
+    std::string explanation_;
     bool port_worked_ = false;
     bool interrupted_ = false;
 };
@@ -199,7 +222,7 @@ private:
 std::string lasting_name(const PortAddress& address) {
     const auto* serial = std::get_if<SerialAddress>(&address);
     if (serial == nullptr) {
-        return make_port(address, 0).bus.port;
+        return make_port(address, {}).bus.port;
     }
     for (const SerialPortInfo& port : list_serial_ports()) {
         if (port.path == serial->path && !port.stable_path.empty()) {
@@ -223,8 +246,16 @@ void print_configuration(const ScanOptions& options, const std::vector<Sighting>
                                sighting.address, use > 1 ? fmt::format("_{}", use) : "",
                                serialise(sighting.model->name),
                                serialise(lasting_name(sighting.port)), sighting.address));
-        if (sighting.baud != sighting.model->baud) {
-            print_line(fmt::format("baud = {}", sighting.baud));
+        const LineFormat& usual = sighting.model->line;
+        if (sighting.line.baud != usual.baud) {
+            print_line(fmt::format("baud = {}", sighting.line.baud));
+        }
+        if (sighting.line.parity != usual.parity) {
+            print_line("parity = " +
+                       serialise(parity_names()[std::to_underlying(sighting.line.parity)]));
+        }
+        if (sighting.line.stop_bits != usual.stop_bits) {
+            print_line(fmt::format("stop_bits = {}", sighting.line.stop_bits));
         }
     }
 }

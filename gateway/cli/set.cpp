@@ -50,14 +50,23 @@ Exit set(const SetOptions& options) {
     EventLoop loop;
     DirectPort port{loop, target_argument(options.target, model)};
     bool failed = false;
-    port.write(command, [&](const Result& result) {
-        failed = failed || (result.status != Status::ok && result.status != Status::superseded);
+    const auto print = [&](const Result& result) {
         print_line(
             fmt::format("{}={}: {}{}", model->attributes[result.attribute].name(),
                         to_text(result.value), to_text(result.status),
                         result.error.empty() ? "" : fmt::format(" ({})", printable(result.error))));
+    };
+    const auto is_silent = [&] { return !port.display().responding() && !port.was_interrupted(); };
+    port.write(command, [&](Result result) {
+        failed = failed || (result.status != Status::ok && result.status != Status::superseded);
+        if (result.status == Status::timeout && is_silent()) {
+            result.error.clear();  // A better explanation follows, once for all.
+        }
+        print(result);
     });
-    if (failed && !port.display().responding() && !port.was_interrupted()) {
+    if (failed && !port.was_interrupted() &&
+        (is_silent() ||
+         port.bus().symptom_of(port.display().settings().address).kind != Symptom::Kind::silence)) {
         print_problem(port.explain_silence());
     }
     return failed ? Exit::failed : Exit::done;

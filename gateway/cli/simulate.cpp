@@ -15,13 +15,13 @@
 namespace d2m {
 namespace {
 
-void assign(SimulatedDisplay& display, std::string_view assignment) {
+void assign(SimulatedDisplay& display, std::string_view assignment, TimePoint now) {
     const auto [id, text] = assignment_argument(display.model(), assignment);
     const auto value = parse_value(display.model().attributes[id], text);
     if (!value) {
         throw UsageError{value.error()};
     }
-    display.set(id, *value);
+    display.use_remote(id, *value, now);
 }
 
 SimulatedLine make_line(const SimulateOptions& options) {
@@ -31,8 +31,10 @@ SimulatedLine make_line(const SimulateOptions& options) {
          addresses_argument("--address", options.addresses, model->highest_address)) {
         SimulatedDisplay& display = displays.emplace_back(model, address);
         display.behaviour.warm_up = duration_argument("--warm-up", options.warm_up);
+        display.behaviour.silent_in_warm_up = options.is_silent_in_warm_up;
+        display.behaviour.lag = duration_argument("--lag", options.lag);
         for (const std::string& assignment : options.values) {
-            assign(display, assignment);
+            assign(display, assignment, long_ago);
         }
         display.on_change = [](const SimulatedDisplay& changed, const Attribute& attribute,
                                const Value& value) {
@@ -46,8 +48,8 @@ SimulatedLine make_line(const SimulateOptions& options) {
     }
     return {
         std::move(displays),
-        {baud_argument(options.baud, *model), duration_argument("--turnaround", options.turnaround),
-         duration_argument("--slack", options.slack)}};
+        {line_argument(options.line, *model), duration_argument("--turnaround", options.turnaround),
+         duration_argument("--slack", options.slack), options.echoes}};
 }
 
 std::expected<std::string, std::string> listen_on(SimulatorPort& port, const std::string& where) {
@@ -83,7 +85,7 @@ void obey(SimulatedLine& line, std::string_view order) {
         if (what == "unplug" || what == "plug") {
             display.behaviour.unplugged = what == "unplug";
         } else {
-            assign(display, what);
+            assign(display, what, read_clock());
         }
     }
     if (!found) {

@@ -138,6 +138,7 @@ std::expected<Config, std::string> build(std::optional<TomlNode> root,
     if (problems.count() > 0) {
         return std::unexpected(problems.report());
     }
+    config.warnings = problems.warnings();
     return config;
 }
 

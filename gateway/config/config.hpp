@@ -30,6 +30,7 @@ struct Config {
     HomeAssistantConfig home_assistant;
     std::vector<PortConfig> ports;
     std::vector<GroupConfig> groups;
+    std::vector<std::string> warnings;  ///< Each with its file and line.
 
     /// "<prefix>/<gateway id>", under which all of this gateway's topics lie.
     [[nodiscard]] std::string base_topic() const { return mqtt.prefix + "/" + gateway_id; }

@@ -19,7 +19,7 @@ constexpr std::size_t most_displays = 10'000;
 struct LoadedDisplay {
     DisplaySettings settings;
     PortAddress port;
-    int baud = 0;
+    LineFormat line;
 };
 
 void load_offered(TableReader& table, std::string_view key, bool offered,
@@ -123,7 +123,7 @@ std::optional<LoadedDisplay> load_display(TableReader& table, const std::string&
               : DisplaySettings{};
     settings.name = table.text("name").value_or(key);
     settings.area = table.text("area").value_or("");
-    const auto baud = load_baud(table);
+    const LineFormat line = load_line_format(table, model ? model->line : LineFormat{});
     load_timing(table, settings.timing);
     load_offered(table, "enable", true, settings);
     load_offered(table, "disable", false, settings);
@@ -133,7 +133,7 @@ std::optional<LoadedDisplay> load_display(TableReader& table, const std::string&
     if (!model || !port || (table.has("address") && !address)) {
         return std::nullopt;
     }
-    return LoadedDisplay{std::move(settings), std::move(*port), baud.value_or(model->baud)};
+    return LoadedDisplay{std::move(settings), std::move(*port), line};
 }
 
 /// Ports that start together would poll together ever after. A few of them do no harm.
@@ -157,12 +157,20 @@ void check_sharing(TableReader& table, const LoadedDisplay& display, const BusSe
                                  "port its own monitor ID",
                                  twin->key, display.settings.key, twin->address, bus.port));
     }
-    if (display.baud != bus.baud) {
-        table.report(
-            table.has("baud") ? "baud" : "port",
-            fmt::format("{} needs {} baud on {}, but {} needs {}; give them the same baud, or "
-                        "separate ports",
-                        display.settings.key, display.baud, bus.port, first.key, bus.baud));
+    if (display.line != bus.line) {
+        const auto needs = [](const LineFormat& line) {
+            return fmt::format("{} baud {}", line.baud, line.framing());
+        };
+        table.report(table.has("baud") ? "baud" : "port",
+                     fmt::format("{} needs {} on {}, but {} needs {}; give them the same baud, "
+                                 "parity and stop_bits, or separate ports",
+                                 display.settings.key, needs(display.line), bus.port, first.key,
+                                 needs(bus.line)));
+    }
+    if (make_port(display.port, display.line).bus.kind != bus.kind) {
+        table.report("port",
+                     fmt::format("{} reaches the same server as {}; write both ports the same way",
+                                 first.key, bus.port));
     }
     const bool first_is_reported = bus.displays.size() > 1;
     const DisplaySettings& loner =
@@ -215,7 +223,7 @@ std::vector<PortConfig> load_displays(TableReader displays, Catalogue& catalogue
         const auto [known, is_new] =
             port_by_identity.try_emplace(identity_of(display->port), ports.size());
         if (is_new) {
-            ports.push_back(make_port(display->port, display->baud));
+            ports.push_back(make_port(display->port, display->line));
         } else {
             check_sharing(table, *display, ports[known->second].bus);
         }

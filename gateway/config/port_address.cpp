@@ -1,5 +1,7 @@
 #include "gateway/config/port_address.hpp"
 
+#include <algorithm>
+#include <array>
 #include <utility>
 
 #include <fmt/core.h>
@@ -9,6 +11,32 @@
 
 namespace d2m {
 namespace {
+
+constexpr int modbus_tcp_port = 502;
+
+/// By `PortKind`.
+constexpr std::array<std::string_view, 4> schemes{"", "tcp", "rfc2217", "modbus-tcp"};
+
+std::expected<PortAddress, std::string> address_of(const Url& url, PortKind kind,
+                                                   const Model& model) {
+    if (kind == PortKind::modbus_tcp && model.protocol != Protocol::modbus_rtu) {
+        return std::unexpected(
+            fmt::format("model {} does not speak Modbus; use tcp:// or rfc2217://, and a serial "
+                        "server that passes bytes through",
+                        model.name));
+    }
+    if (url.port || kind == PortKind::modbus_tcp) {
+        return TcpAddress{url.host, url.port.value_or(modbus_tcp_port), kind};
+    }
+    if (kind == PortKind::tcp && model.tcp_port) {
+        return TcpAddress{url.host, *model.tcp_port};
+    }
+    return std::unexpected(fmt::format(
+        R"({}; name the serial server's, as in "{}://{}")",
+        kind == PortKind::tcp ? fmt::format("model {} has no LAN port of its own", model.name)
+                              : "there is no usual port number for rfc2217",
+        url.scheme, host_and_port(url.host, 4001)));
+}
 
 /// Follows links even where they dangle, as they do while an adapter is unplugged.
 std::filesystem::path resolved(std::filesystem::path path) {
@@ -28,9 +56,13 @@ std::expected<PortAddress, std::string> parse_port(std::string_view text, const 
     constexpr std::string_view fix = R"(use a path such as "/dev/ttyUSB0", or "tcp://host:port")";
     text = trim(text);
     if (!text.contains("://")) {
-        const bool is_host_and_port = !text.contains('/') && text.contains(':');
-        if (text.empty() || is_host_and_port || printable(text) != text) {
+        if (text.empty() || printable(text) != text) {
             return std::unexpected(fmt::format("{} is not a port; {}", quote(text), fix));
+        }
+        if (!text.contains('/') && text.contains(':')) {
+            return std::unexpected(
+                fmt::format(R"({} is not a port; for a display on the network, write {})",
+                            quote(text), quote(fmt::format("tcp://{}", text))));
         }
         return SerialAddress{folder / text};
     }
@@ -38,25 +70,36 @@ std::expected<PortAddress, std::string> parse_port(std::string_view text, const 
     if (!url) {
         return std::unexpected(fmt::format("this is not a port: {}; {}", url.error(), fix));
     }
-    if (url->scheme != "tcp" || url->username || url->path.size() > 1) {
+    const auto* scheme = std::ranges::find(schemes, url->scheme);
+    if (url->scheme.empty() || scheme == schemes.end() || url->username || url->path.size() > 1) {
         return std::unexpected(
-            fmt::format("a port's URL is tcp://, a host and a port, and no more; {}", fix));
+            fmt::format("a port's URL is tcp://, rfc2217:// or modbus-tcp://, then a host and a "
+                        "port, and no more; {}",
+                        fix));
     }
-    if (!url->port && !model.tcp_port) {
-        return std::unexpected(fmt::format(
-            R"(model {} has no LAN port of its own; name the serial server's, as in "tcp://{}")",
-            model.name, host_and_port(url->host, 4001)));
-    }
-    return TcpAddress{url->host, url->port.value_or(model.tcp_port.value_or(0))};
+    return address_of(*url, static_cast<PortKind>(scheme - schemes.begin()), model);
 }
 
-PortConfig make_port(PortAddress address, int baud) {
-    const auto* tcp = std::get_if<TcpAddress>(&address);
-    BusSettings bus{.port = tcp != nullptr ? "tcp://" + host_and_port(tcp->host, tcp->port)
-                                           : std::get<SerialAddress>(address).path.string(),
-                    .is_network = tcp != nullptr,
-                    .baud = baud};
+PortConfig make_port(PortAddress address, const LineFormat& line) {
+    BusSettings bus{.line = line};
+    if (const auto* tcp = std::get_if<TcpAddress>(&address)) {
+        bus.kind = tcp->kind;
+        bus.port = fmt::format("{}://{}", schemes.at(std::to_underlying(tcp->kind)),
+                               host_and_port(tcp->host, tcp->port));
+    } else {
+        bus.port = std::get<SerialAddress>(address).path;
+    }
     return {std::move(address), std::move(bus)};
+}
+
+std::optional<std::string> url_probably_meant(const std::filesystem::path& path) {
+    const std::string url = "tcp://" + path.filename().string();
+    std::error_code error;
+    const bool looks_like_host =
+        url.contains('.') && parse_url(url) && !path.string().starts_with("/dev/");
+    return looks_like_host && !std::filesystem::exists(std::filesystem::symlink_status(path, error))
+               ? std::optional{url}
+               : std::nullopt;
 }
 
 std::string identity_of(const PortAddress& address) {

@@ -16,6 +16,7 @@ struct SerialAddress {
 struct TcpAddress {
     std::string host;
     int port = 0;
+    PortKind kind = PortKind::tcp;
 };
 
 using PortAddress = std::variant<SerialAddress, TcpAddress>;
@@ -26,13 +27,15 @@ struct PortConfig {
     BusSettings bus;
 };
 
-/// Reads a tty's path, relative to `folder`, or "tcp://host[:port]" with the model's port as
-/// default.
+/// Reads a tty's path, relative to `folder`, or a URL with the scheme tcp, rfc2217 or modbus-tcp.
 std::expected<PortAddress, std::string> parse_port(std::string_view text, const Model& model,
                                                    const std::filesystem::path& folder);
 
 /// A port with no displays yet.
-PortConfig make_port(PortAddress address, int baud);
+PortConfig make_port(PortAddress address, const LineFormat& line);
+
+/// "tcp://192.0.2.10" for a path such as 192.0.2.10, which looks like a host and is not there.
+std::optional<std::string> url_probably_meant(const std::filesystem::path& path);
 
 /// Equal for two addresses that lead to one device, or to one host and port.
 std::string identity_of(const PortAddress& address);

@@ -1,1 +1,4 @@
-add_layer(loop SOURCES descriptor.cpp event_loop.cpp tcp.cpp USES protocols support PRIVATELY_USES asio)
+add_layer(loop
+  SOURCES descriptor.cpp event_loop.cpp name_lookup.cpp tcp.cpp
+  USES protocols support
+  PRIVATELY_USES asio)

@@ -1,6 +1,7 @@
 #include "gateway/loop/tcp.hpp"
 
 #include <deque>
+#include <optional>
 #include <utility>
 
 #include <asio/io_context.hpp>
@@ -8,6 +9,8 @@
 #include <asio/steady_timer.hpp>
 #include <netinet/tcp.h>
 #include <sys/socket.h>
+
+#include "gateway/loop/name_lookup.hpp"
 
 namespace d2m {
 namespace {
@@ -27,35 +30,40 @@ Descriptor without_delay(int socket) {
 }  // namespace
 
 struct TcpConnect::State : std::enable_shared_from_this<State> {
-    State(asio::io_context& context, std::function<void(Opened)> handler)
-        : resolver(context), socket(context), timer(context), on_done(std::move(handler)) {}
+    using enum ConnectFailure::Step;
 
-    void look_up(const std::string& host, int port) {
+    State(asio::io_context& context, std::function<void(Connected)> handler)
+        : socket(context), timer(context), on_done(std::move(handler)) {}
+
+    void look_up(EventLoop& loop, const std::string& host_name, int port_number) {
         within(lookup_timeout, [](State& state) {
-            state.finish(std::unexpected("the name server does not answer"));
+            state.finish(std::unexpected(ConnectFailure{name, "the name server does not answer"}));
         });
-        resolver.async_resolve(
-            host, std::to_string(port), tcp::resolver::numeric_service,
-            [self = shared_from_this()](const std::error_code& error,
-                                        const tcp::resolver::results_type& found) {
-                self->endpoints.assign(found.begin(), found.end());
-                self->connect_next(error ? "its name cannot be resolved: " + error.message() : "");
-            });
+        lookup.emplace(loop, host_name, [this, port_number](const NameLookup::Found& found) {
+            for (const std::string& address : found.value_or(std::vector<std::string>{})) {
+                endpoints.emplace_back(asio::ip::make_address(address),
+                                       static_cast<std::uint16_t>(port_number));
+            }
+            shared_from_this()->connect_next({name, found ? "it has no address" : found.error()});
+        });
     }
 
-    void connect_next(const std::string& last_error) {
+    void connect_next(const ConnectFailure& last_failure) {
         if (endpoints.empty() || !on_done) {
-            finish(std::unexpected(last_error));
+            finish(std::unexpected(last_failure));
             return;
         }
         close_socket();
         within(connect_timeout, [](State& state) { state.close_socket(); });
         socket.async_connect(endpoints.front(), [self = shared_from_this()](
                                                     const std::error_code& error) {
-            if (!self->socket.is_open() && (!error || error == asio::error::operation_aborted)) {
-                self->connect_next("no answer from the host");
+            // A host that is switched off gives these two by turns.
+            if (error == asio::error::host_unreachable ||
+                (!self->socket.is_open() && (!error || error == asio::error::operation_aborted))) {
+                self->connect_next({host, "no answer from the host, or no route to it"});
             } else if (error) {
-                self->connect_next(error.message());
+                self->connect_next(
+                    {error == asio::error::connection_refused ? port : host, error.message()});
             } else {
                 self->finish(without_delay(self->socket.release()));
             }
@@ -78,36 +86,30 @@ struct TcpConnect::State : std::enable_shared_from_this<State> {
         ignored = socket.close(ignored);
     }
 
-    void finish(Opened opened) {
+    void finish(Connected connected) {
         timer.cancel();
-        resolver.cancel();
+        lookup.reset();
         if (const auto handler = std::exchange(on_done, nullptr)) {
-            handler(std::move(opened));
+            handler(std::move(connected));
         }
     }
 
-    tcp::resolver resolver;
+    std::optional<NameLookup> lookup;
     tcp::socket socket;
     asio::steady_timer timer;
     std::deque<tcp::endpoint> endpoints;
-    std::function<void(Opened)> on_done;
+    std::function<void(Connected)> on_done;
 };
 
 TcpConnect::TcpConnect(EventLoop& loop, const std::string& host, int port,
-                       std::function<void(Opened)> on_done)
+                       std::function<void(Connected)> on_done)
     : state_(std::make_shared<State>(loop.context(), std::move(on_done))) {
-    std::error_code not_numeric;
-    // Look-ups share one thread, so an address is not left to wait behind a slow name.
-    if (const auto address = asio::ip::make_address(host, not_numeric); !not_numeric) {
-        state_->endpoints.emplace_back(address, static_cast<std::uint16_t>(port));
-        state_->connect_next("");
-    } else {
-        state_->look_up(host, port);
-    }
+    state_->look_up(loop, host, port);
 }
 
 TcpConnect::~TcpConnect() {
     state_->on_done = nullptr;
+    state_->lookup.reset();
     state_->close_socket();
 }
 

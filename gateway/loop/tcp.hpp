@@ -6,11 +6,21 @@
 
 namespace d2m {
 
-/// One attempt to connect, name look-up included, that never blocks the loop. Destroy it to cancel.
+/// Why there is no connection.
+struct ConnectFailure {
+    enum class Step : std::uint8_t { name, host, port };
+    Step step = Step::name;  ///< What could not be found or reached.
+    std::string reason;      ///< The system's.
+};
+
+using Connected = std::expected<Descriptor, ConnectFailure>;
+
+/// One attempt to connect to each of a host's addresses in turn, name look-up included, that never
+/// blocks the loop. Destroy it to cancel.
 class TcpConnect {
 public:
     TcpConnect(EventLoop& loop, const std::string& host, int port,
-               std::function<void(Opened)> on_done);
+               std::function<void(Connected)> on_done);
     TcpConnect(const TcpConnect&) = delete;
     TcpConnect& operator=(const TcpConnect&) = delete;
     ~TcpConnect();

@@ -6,6 +6,30 @@
 #include "gateway/ports/wake_on_lan.hpp"
 
 namespace d2m {
+namespace {
+
+std::string explain(const ConnectFailure& failure) {
+    switch (failure.step) {
+        case ConnectFailure::Step::name:
+            return fmt::format(
+                "cannot connect: its name cannot be resolved ({}); check the spelling, or use the "
+                "IP address",
+                failure.reason);
+        case ConnectFailure::Step::host:
+            return fmt::format(
+                "cannot connect: {}; check the address and the network cable, and that the display "
+                "stays on the network in standby",
+                failure.reason);
+        case ConnectFailure::Step::port:
+            return fmt::format(
+                "cannot connect: {}; check the port number, and that LAN control is switched on "
+                "and stays on in standby",
+                failure.reason);
+    }
+    std::unreachable();
+}
+
+}  // namespace
 
 PortDriver::PortDriver(EventLoop& loop, PortConfig config, Listener listener)
     : loop_(&loop),
@@ -64,19 +88,15 @@ void PortDriver::read_input() {
 bool PortDriver::perform(const Bus::Actions& actions) {
     timer_.set(actions.wake_at);
     for (const DisplayId display : actions.events.to_wake) {
-        wake(bus_.settings().displays[display]);
+        wake(display);
     }
-    if (actions.close_port) {
-        port_.reset();
+    if (actions.close_port || bus_.has_stopped()) {
+        close();
     }
     if (const auto* tcp = std::get_if<TcpAddress>(&address_); actions.open_port && tcp != nullptr) {
-        connecting_.emplace(*loop_, tcp->host, tcp->port, [this](Opened port) {
-            connecting_.reset();
-            opened(std::move(port));
-            turn();
-        });
+        connect(*tcp);
     } else if (actions.open_port) {
-        opened(open_serial(*loop_, std::get<SerialAddress>(address_).path, bus_.settings().baud));
+        opened(open_serial(std::get<SerialAddress>(address_).path, bus_.settings().line));
         return true;
     }
     if (actions.send.empty() || !port_) {
@@ -90,31 +110,44 @@ bool PortDriver::perform(const Bus::Actions& actions) {
     return true;
 }
 
-void PortDriver::wake(const DisplaySettings& display) {
-    send_magic_packet(*loop_, *display.wake, [this, &display](const std::string& reason) {
-        if (!std::exchange(warned_of_waking_, true)) {
-            log::warning("{}: cannot send Wake-on-LAN to {}: {}; check wake_address", display.key,
-                         display.wake->host, reason);
-        }
+void PortDriver::connect(const TcpAddress& address) {
+    connecting_.emplace(*loop_, address.host, address.port, [this](Connected connected) {
+        connecting_.reset();
+        opened(connected ? Opened{std::move(*connected)}
+                         : std::unexpected(explain(connected.error())));
+        turn();
     });
+}
+
+void PortDriver::wake(DisplayId id) {
+    const DisplaySettings& display = bus_.settings().displays[id];
+    magic_packets_[id] =
+        send_magic_packet(*loop_, *display.wake, [this, &display](const std::string& reason) {
+            if (!std::exchange(warned_of_waking_, true)) {
+                log::warning("{}: cannot send Wake-on-LAN to {}: {}; check wake_address",
+                             display.key, display.wake->host, reason);
+            }
+        });
 }
 
 void PortDriver::opened(Opened port) {
     if (port) {
         port_.emplace(*loop_, std::move(*port), [this] { turn(); });
         bus_.port_opened(read_clock());
-    } else if (bus_.settings().is_network) {
-        bus_.port_failed(fmt::format("cannot connect: {}; check the address, and that the "
-                                     "display's LAN control stays on in standby",
-                                     port.error()),
-                         read_clock());
     } else {
         bus_.port_failed(port.error(), read_clock());
     }
 }
 
-void PortDriver::closed(const std::string& reason) {
+void PortDriver::close() {
+    if (port_ && !bus_.settings().is_network()) {
+        release_serial(port_->descriptor());
+    }
     port_.reset();
+}
+
+void PortDriver::closed(const std::string& reason) {
+    close();
     bus_.port_closed(reason, read_clock());
 }
 

@@ -1,10 +1,12 @@
 #pragma once
 
 #include <functional>
+#include <map>
 #include <optional>
 
 #include "gateway/bus/bus.hpp"
 #include "gateway/config/port_address.hpp"
+#include "gateway/loop/name_lookup.hpp"
 #include "gateway/loop/tcp.hpp"
 
 namespace d2m {
@@ -17,6 +19,9 @@ public:
 
     /// Starts with the loop.
     PortDriver(EventLoop& loop, PortConfig config, Listener listener);
+    PortDriver(const PortDriver&) = delete;
+    PortDriver& operator=(const PortDriver&) = delete;
+    ~PortDriver() { close(); }
 
     /// Takes effect with the next `turn`, so that several displays can get theirs at once.
     void submit(DisplayId display, const Order& order);
@@ -30,7 +35,9 @@ private:
     void read_input();
     bool perform(const Bus::Actions& actions);
     void opened(Opened port);
-    void wake(const DisplaySettings& display);
+    void connect(const TcpAddress& address);
+    void wake(DisplayId id);
+    void close();
     void closed(const std::string& reason);
 
     EventLoop* loop_;
@@ -40,6 +47,7 @@ private:
     Timer timer_;
     std::optional<TcpConnect> connecting_;
     std::optional<Watch> port_;
+    std::map<DisplayId, std::unique_ptr<NameLookup>> magic_packets_;
     bool warned_of_waking_ = false;
 };
 

@@ -3,16 +3,18 @@
 #include <array>
 #include <cerrno>
 
-#include <asio/io_context.hpp>
-#include <asio/serial_port.hpp>
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <grp.h>
 #include <libserialport.h>
 #include <sys/file.h>
+#include <sys/ioctl.h>
 #include <sys/stat.h>
+#include <sys/sysmacros.h>
 #include <termios.h>
+#include <unistd.h>
 
+#include "gateway/config/port_address.hpp"
 #include "gateway/ports/serial_list.hpp"
 #include "support/text.hpp"
 
@@ -20,10 +22,18 @@ namespace d2m {
 namespace {
 
 constexpr const char* in_use =
-    "the port is in use, probably by a running display2mqtt; stop that first, or send it commands "
-    "over MQTT";
+    "the port is in use, probably by a running display2mqtt, or else by a program such as "
+    "ModemManager; stop that first";
 
-std::string explain_missing() {
+/// A pseudo-terminal stays exclusive after its user has been killed. This value, in a control
+/// character that raw mode ignores, shows that the user was a gateway.
+constexpr cc_t our_mark = 0xD2;
+
+std::string explain_missing(const std::filesystem::path& path) {
+    if (const auto url = url_probably_meant(path)) {
+        return fmt::format(R"(there is no such port; for a display on the network, write "{}")",
+                           *url);
+    }
     std::vector<std::string> paths;
     for (const SerialPortInfo& port : list_serial_ports()) {
         paths.push_back(port.stable_path.empty() ? port.path : port.stable_path);
@@ -56,7 +66,7 @@ std::string explain_errno(const std::filesystem::path& path) {
         case ENOENT:
         case ENXIO:
         case ENODEV:
-            return explain_missing();
+            return explain_missing(path);
         case EACCES:
             return explain_denied(path);
         case EPERM:
@@ -74,96 +84,124 @@ bool lock(const Descriptor& port) {
     return ::flock(port.number(), LOCK_EX | LOCK_NB) == 0;
 }
 
-/// The libraries close what they opened, so the event loop gets a duplicate.
-Opened duplicate(int descriptor) {
-    Descriptor copy{::fcntl(descriptor, F_DUPFD_CLOEXEC, 0)};
-    if (!copy) {
-        return std::unexpected("cannot open the port: " + last_system_error());
-    }
-    return copy;
+bool is_pseudo_terminal(int descriptor) {
+    struct stat status{};
+    return ::fstat(descriptor, &status) == 0 && major(status.st_rdev) >= 136 &&
+           major(status.st_rdev) <= 143;
 }
 
-Opened open_with_libserialport(sp_port* port, const std::filesystem::path& path, int baud) {
+/// The kernel turns away everyone but root from an exclusive port, so root has to ask.
+bool is_held_by_another(const Descriptor& port) {
+    int exclusive = 0;
+    termios settings{};
+    return ::ioctl(port.number(), TIOCGEXCL, &exclusive) == 0 && exclusive != 0 &&
+           ::tcgetattr(port.number(), &settings) == 0 && settings.c_cc[VEOL2] != our_mark;
+}
+
+std::unexpected<std::string> cannot_set(const LineFormat& format) {
+    return std::unexpected(
+        fmt::format("cannot set the port to {}: {}", format.describe(), last_system_error()));
+}
+
+Opened open_with_libserialport(sp_port* port, const std::filesystem::path& path,
+                               const LineFormat& format) {
     if (sp_open(port, SP_MODE_READ_WRITE) != SP_OK) {
         return std::unexpected(explain_errno(path));
     }
+    constexpr std::array parities{SP_PARITY_NONE, SP_PARITY_EVEN, SP_PARITY_ODD};
     int descriptor = -1;
-    const bool configured = sp_set_baudrate(port, baud) == SP_OK && sp_set_bits(port, 8) == SP_OK &&
-                            sp_set_parity(port, SP_PARITY_NONE) == SP_OK &&
-                            sp_set_stopbits(port, 1) == SP_OK &&
-                            sp_set_flowcontrol(port, SP_FLOWCONTROL_NONE) == SP_OK &&
-                            sp_get_port_handle(port, &descriptor) == SP_OK;
-    Opened opened = configured ? duplicate(descriptor)
-                               : std::unexpected(fmt::format("cannot set the port to {} 8N1: {}",
-                                                             baud, last_system_error()));
+    const bool configured =
+        sp_set_baudrate(port, format.baud) == SP_OK && sp_set_bits(port, 8) == SP_OK &&
+        sp_set_parity(port, parities.at(std::to_underlying(format.parity))) == SP_OK &&
+        sp_set_stopbits(port, format.stop_bits) == SP_OK &&
+        sp_set_flowcontrol(port, SP_FLOWCONTROL_NONE) == SP_OK &&
+        sp_get_port_handle(port, &descriptor) == SP_OK;
+    // The library closes what it opened, so the event loop gets a duplicate.
+    Descriptor copy{configured ? ::fcntl(descriptor, F_DUPFD_CLOEXEC, 0) : -1};
+    Opened opened = copy ? Opened{std::move(copy)} : cannot_set(format);
     sp_close(port);
     return opened;
 }
 
-Opened open_with_asio(EventLoop& loop, const std::filesystem::path& path, int baud) {
-    using Port = asio::serial_port;
-    try {
-        Port port{loop.context(), path.string()};
-        port.set_option(Port::baud_rate{static_cast<unsigned>(baud)});
-        port.set_option(Port::character_size{8});
-        port.set_option(Port::parity{Port::parity::none});
-        port.set_option(Port::stop_bits{Port::stop_bits::one});
-        port.set_option(Port::flow_control{Port::flow_control::none});
-        return duplicate(port.native_handle());
-    } catch (const std::system_error& error) {
-        return std::unexpected(
-            fmt::format("cannot set the port to {} 8N1: {}", baud, error.code().message()));
-    }
+void set_format(termios& settings, const LineFormat& format) {
+    ::cfmakeraw(&settings);
+    ::cfsetspeed(&settings, static_cast<speed_t>(format.baud));
+    settings.c_cflag &= ~tcflag_t{PARODD | CMSPAR | CSTOPB};
+    settings.c_cflag |= tcflag_t{CLOCAL | CREAD} | (format.parity != Parity::none ? PARENB : 0U) |
+                        (format.parity == Parity::odd ? PARODD : 0U) |
+                        (format.stop_bits == 2 ? CSTOPB : 0U);
 }
 
-/// libserialport knows only what is under /sys/class/tty. Pseudo-terminals are not, and neither is
-/// a node that Docker has renamed.
-Opened open_configured(EventLoop& loop, const std::filesystem::path& path, int baud) {
-    sp_port* port = nullptr;
-    if (sp_get_port_by_name(path.c_str(), &port) != SP_OK) {
-        return open_with_asio(loop, path, baud);
-    }
-    Opened opened = open_with_libserialport(port, path, baud);
-    sp_free_port(port);
-    return opened;
-}
-
-/// Makes a read of nothing mean a hang-up, and drops what arrived before now.
-void prepare_for_reading(const Descriptor& port) {
+/// Sets what libserialport leaves out: it does not clear hardware flow control, and it knows only
+/// what is under /sys/class/tty. Pseudo-terminals are not, and neither is a node that Docker has
+/// renamed.
+bool finish_settings(const Descriptor& port, const LineFormat& format, bool has_format) {
     termios settings{};
-    if (::tcgetattr(port.number(), &settings) == 0) {
-        settings.c_cc[VMIN] = 1;
-        settings.c_cc[VTIME] = 0;
-        ::tcsetattr(port.number(), TCSANOW, &settings);
+    if (::tcgetattr(port.number(), &settings) != 0) {
+        return false;
     }
-    ::tcflush(port.number(), TCIFLUSH);
+    if (!has_format) {
+        set_format(settings, format);
+    }
+    settings.c_cflag &= ~tcflag_t{CRTSCTS};
+    settings.c_iflag &= ~tcflag_t{IXON | IXOFF | IXANY};
+    settings.c_cc[VMIN] = 1;  // So that a read of nothing means a hang-up.
+    settings.c_cc[VTIME] = 0;
+    if (is_pseudo_terminal(port.number())) {
+        settings.c_cflag &= ~tcflag_t{PARENB};  // It has no wire, and rejects the request.
+        settings.c_cc[VEOL2] = our_mark;
+    }
+    return ::tcsetattr(port.number(), TCSANOW, &settings) == 0;
 }
 
 }  // namespace
 
-Opened open_serial(EventLoop& loop, const std::filesystem::path& path, int baud) {
-    // The lock is tried first, as merely configuring a port would disturb its owner.
-    const Descriptor probe{::open(path.c_str(), O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC)};
-    if (!probe || !lock(probe)) {
+Opened open_serial(const std::filesystem::path& path, const LineFormat& format) {
+    // The locks are tried first, as merely configuring a port would disturb its owner.
+    Opened port = Descriptor{::open(path.c_str(), O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC)};
+    if (!*port || !lock(*port)) {
         return std::unexpected(explain_errno(path));
     }
-    if (::isatty(probe.number()) == 0) {
+    if (::isatty(port->number()) == 0) {
         return std::unexpected(
             "this is not a serial port; `display2mqtt ports` lists those that are");
     }
-    // Newer versions of libserialport take the same lock themselves.
-    ::flock(probe.number(), LOCK_UN);
+    if (is_held_by_another(*port)) {
+        return std::unexpected(in_use);
+    }
 
     std::error_code error;
     const std::filesystem::path device = std::filesystem::canonical(path, error);
-    Opened port = open_configured(loop, error ? path : device, baud);
-    if (port && !lock(*port)) {
+    sp_port* known = nullptr;
+    const bool is_known = sp_get_port_by_name((error ? path : device).c_str(), &known) == SP_OK;
+    if (is_known) {
+        // Newer versions of libserialport take the same lock themselves.
+        ::flock(port->number(), LOCK_UN);
+        port = open_with_libserialport(known, path, format);
+        sp_free_port(known);
+    }
+    if (!port) {
+        return port;
+    }
+    if (!lock(*port)) {
         return std::unexpected(in_use);
     }
-    if (port) {
-        prepare_for_reading(*port);
+    if (!finish_settings(*port, format, is_known)) {
+        return cannot_set(format);
     }
+    ::ioctl(port->number(), TIOCEXCL);
+    ::tcflow(port->number(), TCOON);
+    ::tcflush(port->number(), TCIFLUSH);
     return port;
+}
+
+void release_serial(int descriptor) {
+    ::ioctl(descriptor, TIOCNXCL);
+    if (termios settings{};
+        is_pseudo_terminal(descriptor) && ::tcgetattr(descriptor, &settings) == 0) {
+        settings.c_cc[VEOL2] = 0;
+        ::tcsetattr(descriptor, TCSANOW, &settings);
+    }
 }
 
 }  // namespace d2m

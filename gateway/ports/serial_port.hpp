@@ -2,12 +2,15 @@
 
 #include <filesystem>
 
-#include "gateway/loop/event_loop.hpp"
+#include "gateway/loop/descriptor.hpp"
+#include "protocols/line_format.hpp"
 
 namespace d2m {
 
-/// Opens a tty as 8N1 without flow control, and locks it for as long as the descriptor lives. The
-/// error names the cause and the fix.
-Opened open_serial(EventLoop& loop, const std::filesystem::path& path, int baud);
+/// Opens a tty without flow control, and keeps other programs from opening it. The error names the
+/// cause and the fix.
+Opened open_serial(const std::filesystem::path& path, const LineFormat& format);
+/// Call it before closing the descriptor. A pseudo-terminal would otherwise stay exclusive.
+void release_serial(int descriptor);
 
 }  // namespace d2m

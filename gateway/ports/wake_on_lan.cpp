@@ -32,27 +32,25 @@ std::error_code send_datagram(asio::io_context& context, const udp::endpoint& to
 
 }  // namespace
 
-void send_magic_packet(EventLoop& loop, const WakeTarget& target,
-                       const std::function<void(const std::string&)>& on_failure) {
-    asio::io_context& context = loop.context();
-    const auto send = [&context, packet = magic_packet(target),
-                       on_failure](const udp::endpoint& to) {
-        if (const std::error_code error = send_datagram(context, to, packet)) {
-            on_failure(error.message());
-        }
-    };
-    std::error_code not_numeric;
-    if (const auto address = asio::ip::make_address(target.host, not_numeric); !not_numeric) {
-        send({address, static_cast<std::uint16_t>(target.port)});
-        return;
-    }
-    const auto resolver = std::make_shared<udp::resolver>(context);
-    resolver->async_resolve(udp::v4(), target.host, std::to_string(target.port),
-                            [resolver, send, on_failure](const std::error_code& error,
-                                                         const udp::resolver::results_type& found) {
-                                error ? on_failure(error.message())
-                                      : send(found.begin()->endpoint());
-                            });
+std::unique_ptr<NameLookup> send_magic_packet(
+    EventLoop& loop, const WakeTarget& target,
+    const std::function<void(const std::string&)>& on_failure) {
+    return std::make_unique<NameLookup>(
+        loop, target.host, [&loop, target, on_failure](const NameLookup::Found& found) {
+            if (!found || found->empty()) {
+                on_failure(found ? "it has no address" : found.error());
+                return;
+            }
+            // Displays listen for it on IPv4, so that comes first.
+            const std::string& address = *std::ranges::min_element(
+                *found, {}, [](const std::string& each) { return each.contains(':'); });
+            const udp::endpoint to{asio::ip::make_address(address),
+                                   static_cast<std::uint16_t>(target.port)};
+            if (const std::error_code error =
+                    send_datagram(loop.context(), to, magic_packet(target))) {
+                on_failure(error.message());
+            }
+        });
 }
 
 }  // namespace d2m

@@ -1,12 +1,14 @@
 #pragma once
 
 #include "gateway/bus/settings.hpp"
-#include "gateway/loop/event_loop.hpp"
+#include "gateway/loop/name_lookup.hpp"
 
 namespace d2m {
 
-/// Sends one magic packet without blocking the loop. Only a failure is reported, in words.
-void send_magic_packet(EventLoop& loop, const WakeTarget& target,
-                       const std::function<void(const std::string&)>& on_failure);
+/// Sends one magic packet without blocking the loop. Only a failure is reported, in words. Keep
+/// what it returns until the packet has gone.
+std::unique_ptr<NameLookup> send_magic_packet(
+    EventLoop& loop, const WakeTarget& target,
+    const std::function<void(const std::string&)>& on_failure);
 
 }  // namespace d2m

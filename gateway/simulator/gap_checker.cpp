@@ -6,11 +6,16 @@
 
 namespace d2m {
 
-GapChecker::GapChecker(std::span<const SimulatedDisplay> displays, Duration slack) : slack_(slack) {
+GapChecker::GapChecker(std::span<const SimulatedDisplay> displays, const LineFormat& format,
+                       Duration slack)
+    : slack_(slack) {
     for (const SimulatedDisplay& display : displays) {
         const Timing& timing = display.model().timing;
-        gap_ = std::max(gap_, timing.gap);
-        poll_gap_ = std::max(poll_gap_, timing.poll_gap);
+        // Modbus RTU ends a frame by 3.5 characters of silence.
+        const Duration silence =
+            display.model().protocol == Protocol::modbus_rtu ? format.wire_time(35) / 10 : 0s;
+        gap_ = std::max({gap_, timing.gap, silence});
+        poll_gap_ = std::max({poll_gap_, timing.poll_gap, silence});
         reply_timeout_ = std::min(reply_timeout_, timing.reply_timeout);
     }
 }

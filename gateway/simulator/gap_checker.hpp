@@ -14,7 +14,8 @@ class GapChecker {
 public:
     /// `slack` is allowed only where a gap counts from the arrival of a request, which a busy
     /// machine makes the simulator notice late.
-    GapChecker(std::span<const SimulatedDisplay> displays, Duration slack);
+    GapChecker(std::span<const SimulatedDisplay> displays, const LineFormat& format,
+               Duration slack);
 
     /// In words, the rule that a request starting now breaks.
     [[nodiscard]] std::optional<std::string> check(bool is_read, TimePoint first_byte) const;

@@ -74,6 +74,14 @@ void SimulatedDisplay::set(AttributeId attribute, const Value& value) {
     }
 }
 
+void SimulatedDisplay::use_remote(AttributeId attribute, const Value& value, TimePoint now) {
+    const bool was_off = is_off();
+    set(attribute, value);
+    if (was_off && !is_off()) {
+        warm_until_ = now + behaviour.warm_up;
+    }
+}
+
 std::optional<Value> SimulatedDisplay::value(AttributeId attribute) const {
     const Attribute& definition = model_->attributes[attribute];
     return definition.read ? decode(definition.encoding, data_[*definition.read])
@@ -84,10 +92,17 @@ bool SimulatedDisplay::is_off() const {
     return model_->power && value(*model_->power) == Value{value_off};
 }
 
-bool SimulatedDisplay::refuses_any(const std::vector<AttributeId>& attributes) const {
-    return std::ranges::any_of(attributes, [&](AttributeId id) {
-        return behaviour.refuses.contains(model_->attributes[id].name());
-    });
+std::optional<Denial> SimulatedDisplay::denial_of(
+    const std::vector<AttributeId>& attributes) const {
+    for (const AttributeId id : attributes) {
+        if (behaviour.refuses.contains(model_->attributes[id].name())) {
+            return Denial::unknown;
+        }
+        if (behaviour.withholds.contains(model_->attributes[id].name())) {
+            return Denial::not_now;
+        }
+    }
+    return std::nullopt;
 }
 
 bool SimulatedDisplay::hears(Address destination, TimePoint now) const {
@@ -129,8 +144,8 @@ std::optional<WriteId> SimulatedDisplay::find_write(Space space, ByteView reques
 }
 
 std::expected<Bytes, Denial> SimulatedDisplay::read(ReadId read, TimePoint now) const {
-    if (refuses_any(model_->reads[read].attributes)) {
-        return std::unexpected(Denial::unknown);
+    if (const auto denial = denial_of(model_->reads[read].attributes)) {
+        return std::unexpected(*denial);
     }
     const bool dormant =
         now < warm_until_ || (is_off() && model_->protocol != Protocol::modbus_rtu);
@@ -143,8 +158,8 @@ std::expected<Bytes, Denial> SimulatedDisplay::read(ReadId read, TimePoint now) 
 std::expected<void, Denial> SimulatedDisplay::check_write(WriteId write, ByteView data,
                                                           TimePoint now) const {
     const std::vector<AttributeId>& attributes = model_->writes[write].attributes;
-    if (refuses_any(attributes)) {
-        return std::unexpected(Denial::unknown);
+    if (const auto denial = denial_of(attributes)) {
+        return std::unexpected(*denial);
     }
     if ((is_off() || now < warm_until_) && attributes.front() != model_->power) {
         return std::unexpected(Denial::not_now);
@@ -174,25 +189,42 @@ std::expected<void, Denial> SimulatedDisplay::write(WriteId write, ByteView data
     if (auto allowed = check_write(write, data, now); !allowed) {
         return allowed;
     }
-    const bool was_off = is_off();
     for (const AttributeId id : model_->writes[write].attributes) {
         const Attribute& attribute = model_->attributes[id];
         pause_until_ = std::max(pause_until_, now + attribute.pause);
         const auto written =
             attribute.encoding.width == 0 ? Value{value_press} : decode(attribute.encoding, data);
-        if (!written || behaviour.forgets.contains(attribute.name()) ||
-            (written == value(id) && !attribute.is_action())) {
+        if (written && on_accept) {
+            on_accept(*this, attribute, *written);
+        }
+        if (!written || behaviour.forgets.contains(attribute.name())) {
             continue;
         }
-        set(id, *written);
-        if (on_change) {
-            on_change(*this, attribute, *written);
+        if (attribute.is_action()) {
+            take(id, *written, now);
+        } else {
+            lagging_.push_back({now + behaviour.lag, id, *written});
         }
     }
-    if (was_off && !is_off()) {
-        warm_until_ = now + behaviour.warm_up;
-    }
+    advance(now);
     return {};
+}
+
+void SimulatedDisplay::advance(TimePoint now) {
+    while (next_change_at() <= now) {
+        const LaggingValue next = std::move(lagging_.front());
+        lagging_.pop_front();
+        if (next.value != value(next.attribute)) {
+            take(next.attribute, next.value, next.due);
+        }
+    }
+}
+
+void SimulatedDisplay::take(AttributeId attribute, const Value& value, TimePoint now) {
+    use_remote(attribute, value, now);
+    if (on_change) {
+        on_change(*this, model_->attributes[attribute], value);
+    }
 }
 
 }  // namespace d2m

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <deque>
 #include <expected>
 #include <functional>
 #include <memory>
@@ -17,9 +18,11 @@ enum class Denial : std::uint8_t { unknown, bad_value, not_now };
 struct Behaviour {
     Duration warm_up{};  ///< After power on it takes nothing but power requests for this long,
     bool silent_in_warm_up = false;  ///< or does not answer at all.
+    Duration lag{};                  ///< How long after acknowledging a value it takes that value.
     bool unplugged = false;
-    std::set<std::string> refuses;  ///< Attributes that it neither reads nor writes.
-    std::set<std::string> forgets;  ///< Attributes whose writes it acknowledges and drops.
+    std::set<std::string> refuses;    ///< Attributes that it neither reads nor writes.
+    std::set<std::string> withholds;  ///< Attributes that it refuses with "not now".
+    std::set<std::string> forgets;    ///< Attributes whose writes it acknowledges and drops.
 };
 
 /// A display's memory and rules, laid out by its model. In standby it deals only with its power,
@@ -30,6 +33,8 @@ public:
 
     /// As if by hand or by nature: no rule applies, and nobody is told.
     void set(AttributeId attribute, const Value& value);
+    /// Like `set`, but a display that is switched on this way goes through its warm-up.
+    void use_remote(AttributeId attribute, const Value& value, TimePoint now);
     /// Replaces the data of a read, for values and lengths that the model does not have.
     void set_data(ReadId read, Bytes data) { data_[read] = std::move(data); }
     [[nodiscard]] std::optional<Value> value(AttributeId attribute) const;
@@ -48,20 +53,37 @@ public:
     /// Checks, then carries out.
     std::expected<void, Denial> write(WriteId write, ByteView data, TimePoint now);
 
+    /// Takes the values whose lag is over.
+    void advance(TimePoint now);
+    [[nodiscard]] TimePoint next_change_at() const {
+        return lagging_.empty() ? never : lagging_.front().due;
+    }
+
     [[nodiscard]] const Model& model() const { return *model_; }
 
     Address address;
     Behaviour behaviour;
+    using Listener = std::function<void(const SimulatedDisplay&, const Attribute&, const Value&)>;
     /// Told of each value that a write changes, and of each action.
-    std::function<void(const SimulatedDisplay&, const Attribute&, const Value&)> on_change;
+    Listener on_change;
+    /// Told of each value in a write that it agrees to, even if it takes it later or never.
+    Listener on_accept;
 
 private:
+    struct LaggingValue {
+        TimePoint due;
+        AttributeId attribute = 0;
+        Value value;
+    };
+
+    void take(AttributeId attribute, const Value& value, TimePoint now);
     [[nodiscard]] bool is_off() const;
-    [[nodiscard]] bool refuses_any(const std::vector<AttributeId>& attributes) const;
+    [[nodiscard]] std::optional<Denial> denial_of(const std::vector<AttributeId>& attributes) const;
 
     std::shared_ptr<const Model> model_;
     std::vector<Bytes> data_;                       ///< By read.
     std::vector<std::optional<Value>> write_only_;  ///< By attribute.
+    std::deque<LaggingValue> lagging_;
     TimePoint warm_until_ = long_ago;
     TimePoint pause_until_ = long_ago;
     Bytes selector_;

@@ -27,7 +27,9 @@ std::vector<Responder> responders_for(const Model& model) {
 }  // namespace
 
 SimulatedLine::SimulatedLine(std::vector<SimulatedDisplay> displays, LineSettings settings)
-    : displays_(std::move(displays)), settings_(settings), checker_(displays_, settings.slack) {
+    : displays_(std::move(displays)),
+      settings_(settings),
+      checker_(displays_, settings.format, settings.slack) {
     for (const SimulatedDisplay& display : displays_) {
         for (const Responder respond : responders_for(display.model())) {
             if (std::ranges::find(listeners_, respond, &Listener::respond) == listeners_.end()) {
@@ -43,12 +45,16 @@ SimulatedLine::SimulatedLine(std::vector<SimulatedDisplay> displays, LineSetting
 }
 
 void SimulatedLine::receive(ByteView bytes, TimePoint now) {
-    for (std::size_t count = 0; count < bytes.size(); ++count) {
+    advance_displays(now);
+    for (const Byte byte : bytes) {
         byte_starts_.push_back(std::max(now, input_end_));
         if (byte_starts_.size() > longest_request) {
             byte_starts_.pop_front();
         }
-        input_end_ = byte_starts_.back() + wire_time(1, settings_.baud);
+        input_end_ = byte_starts_.back() + settings_.format.wire_time(1);
+        if (settings_.echoes) {
+            put_out({.at = input_end_, .byte = byte, .is_echo = true});
+        }
     }
     // Bytes that make a request of one protocol are none of another's, whatever they look like.
     bool is_taken = false;
@@ -91,7 +97,7 @@ void SimulatedLine::answer(const Served& served) {
     }
 
     // What is still to come from earlier may pass for the reply to this request.
-    const bool is_quiet = output_.empty();
+    const bool is_quiet = std::ranges::all_of(output_, &TimedByte::is_echo);
     const bool is_true_reply = is_quiet && !bursts.empty() && bursts == honest;
     for (TimedByte& pending : output_) {
         pending.ends_reply = false;
@@ -113,13 +119,30 @@ void SimulatedLine::inject(ByteView bytes, TimePoint from) {
     schedule(bytes, from, false);
 }
 
-/// Bytes that overlap in time end up interleaved, as from two senders on one wire.
 void SimulatedLine::schedule(ByteView bytes, TimePoint from, bool is_true_reply) {
     for (std::size_t index = 0; index < bytes.size(); ++index) {
-        const TimePoint at = from + wire_time(index + 1, settings_.baud);
-        output_.insert(std::ranges::upper_bound(output_, at, {}, &TimedByte::at),
-                       {at, bytes[index], is_true_reply && index + 1 == bytes.size()});
+        put_out({from + settings_.format.wire_time(index + 1), bytes[index],
+                 is_true_reply && index + 1 == bytes.size()});
     }
+}
+
+/// Bytes that overlap in time end up interleaved, as from two senders on one wire.
+void SimulatedLine::put_out(TimedByte byte) {
+    output_.insert(std::ranges::upper_bound(output_, byte.at, {}, &TimedByte::at), byte);
+}
+
+void SimulatedLine::advance_displays(TimePoint now) {
+    for (SimulatedDisplay& display : displays_) {
+        display.advance(now);
+    }
+}
+
+TimePoint SimulatedLine::next_change_at() const {
+    TimePoint next = never;
+    for (const SimulatedDisplay& display : displays_) {
+        next = std::min(next, display.next_change_at());
+    }
+    return next;
 }
 
 TimePoint SimulatedLine::next_pause_at() const {
@@ -128,13 +151,14 @@ TimePoint SimulatedLine::next_pause_at() const {
     }
     const auto last =
         std::ranges::adjacent_find(output_, [&](const TimedByte& byte, const TimedByte& next) {
-            return byte.ends_reply || next.at - byte.at > wire_time(2, settings_.baud) ||
+            return byte.ends_reply || next.at - byte.at > settings_.format.wire_time(2) ||
                    next.at - output_.front().at > 200ms;
         });
     return last == output_.end() ? output_.back().at : last->at;
 }
 
 Bytes SimulatedLine::take_output(TimePoint now) {
+    advance_displays(now);
     Bytes bytes;
     for (; !output_.empty() && output_.front().at <= now; output_.pop_front()) {
         bytes.push_back(output_.front().byte);

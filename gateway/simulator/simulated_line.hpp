@@ -10,9 +10,10 @@
 namespace d2m {
 
 struct LineSettings {
-    int baud = 9600;
+    LineFormat format;
     Duration turnaround = 20ms;  ///< From a request's last byte to its reply's first.
     Duration slack{};            ///< See `GapChecker`.
+    bool echoes = false;         ///< The sender hears its own bytes, as with many RS-485 adapters.
 };
 
 /// Bytes that a display sends, this long after the end of a request.
@@ -39,10 +40,13 @@ public:
         return output_.empty() ? never : output_.front().at;
     }
     [[nodiscard]] TimePoint next_pause_at() const;
+    /// When a display next takes a value that it acknowledged earlier. `take_output` sees to that.
+    [[nodiscard]] TimePoint next_change_at() const;
     Bytes take_output(TimePoint now);
 
     [[nodiscard]] std::span<SimulatedDisplay> displays() { return displays_; }
     [[nodiscard]] const LineSettings& settings() const { return settings_; }
+    void set_echo(bool echoes) { settings_.echoes = echoes; }
 
     std::function<void(const Served&, TimePoint first_byte)> on_request;
     std::function<void(const std::string&)> on_broken_gap;
@@ -58,8 +62,11 @@ private:
         TimePoint at;
         Byte byte = 0;
         bool ends_reply = false;
+        bool is_echo = false;
     };
 
+    void advance_displays(TimePoint now);
+    void put_out(TimedByte byte);
     void observe(const Served& served, std::size_t bytes_behind);
     void answer(const Served& served);
     void schedule(ByteView bytes, TimePoint from, bool is_true_reply);

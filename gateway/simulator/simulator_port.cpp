@@ -6,6 +6,8 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
+#include <sys/inotify.h>
+#include <sys/ioctl.h>
 #include <termios.h>
 
 #include "gateway/loop/tcp.hpp"
@@ -28,9 +30,10 @@ std::expected<std::string, std::string> SimulatorPort::open_pseudo_terminal() {
         return std::unexpected("cannot make a pseudo-terminal: " + last_system_error());
     }
     ::cfmakeraw(&settings);
-    ::cfsetspeed(&settings, static_cast<speed_t>(line_.settings().baud));
+    ::cfsetspeed(&settings, static_cast<speed_t>(line_.settings().format.baud));
     ::tcsetattr(terminal_.number(), TCSANOW, &settings);
     attach(std::move(ours));
+    free_after_each_client(path.data());
     return path.data();
 }
 
@@ -49,6 +52,18 @@ std::expected<std::string, std::string> SimulatorPort::listen(const std::string&
     return "tcp://" + host_and_port(address, listening->port);
 }
 
+/// A real port stops being exclusive when its user closes it or is killed. This one would not,
+/// because the simulator keeps it open.
+void SimulatorPort::free_after_each_client(const char* path) {
+    Descriptor closings{::inotify_init1(IN_CLOEXEC)};
+    if (closings && ::inotify_add_watch(closings.number(), path, IN_CLOSE) >= 0) {
+        closings_.emplace(*loop_, std::move(closings), [this] {
+            static_cast<void>(read_waiting(closings_->descriptor()));
+            ::ioctl(terminal_.number(), TIOCNXCL);
+        });
+    }
+}
+
 void SimulatorPort::attach(Descriptor connection) {
     connection_.emplace(*loop_, std::move(connection), [this] { read_input(); });
 }
@@ -59,14 +74,15 @@ bool SimulatorPort::baud_matches() const {
         return true;
     }
     termios wanted = present;
-    ::cfsetspeed(&wanted, static_cast<speed_t>(line_.settings().baud));
+    ::cfsetspeed(&wanted, static_cast<speed_t>(line_.settings().format.baud));
     return ::cfgetospeed(&present) == ::cfgetospeed(&wanted);
 }
 
 /// A serial line delivers byte by byte. A LAN port sends a reply in one piece, and clients rely on
 /// it.
 TimePoint SimulatorPort::next_output_at() const {
-    return terminal_ ? line_.next_byte_at() : line_.next_pause_at();
+    return std::min(line_.next_change_at(),
+                    terminal_ ? line_.next_byte_at() : line_.next_pause_at());
 }
 
 void SimulatorPort::read_input() {
@@ -82,7 +98,7 @@ void SimulatorPort::read_input() {
 void SimulatorPort::write_output() {
     const Bytes bytes = line_.take_output(read_clock());
     // Like a real display, it does not mind if nobody listens.
-    if (connection_) {
+    if (connection_ && !bytes.empty()) {
         static_cast<void>(write_whole(connection_->descriptor(), bytes));
     }
     timer_.set(next_output_at());

@@ -22,6 +22,7 @@ public:
     SimulatedLine& line() { return line_; }
 
 private:
+    void free_after_each_client(const char* path);
     void attach(Descriptor connection);
     void read_input();
     void write_output();
@@ -32,6 +33,7 @@ private:
     SimulatedLine line_;
     Timer timer_;
     Descriptor terminal_;  ///< The gateway's side, held open so that ours survives its absence.
+    std::optional<Watch> closings_;
     std::optional<Watch> listening_;
     std::optional<Watch> connection_;
 };

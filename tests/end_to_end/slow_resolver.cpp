@@ -1,4 +1,5 @@
-// Preloaded into the gateway, it stands in for a name server that never answers for slow.invalid.
+// Preloaded into the gateway, it stands in for a name server that never answers for a name that
+// ends in slow.invalid.
 
 #include <string_view>
 
@@ -9,7 +10,7 @@ struct addrinfo;  // NOLINT(readability-identifier-naming): the name is the C li
 
 extern "C" int getaddrinfo(const char* name, const char* service, const addrinfo* hints,
                            addrinfo** found) {
-    while (name != nullptr && std::string_view{name} == "slow.invalid") {
+    while (name != nullptr && std::string_view{name}.ends_with("slow.invalid")) {
         ::pause();
     }
     return reinterpret_cast<decltype(&getaddrinfo)>(::dlsym(RTLD_NEXT, "getaddrinfo"))(

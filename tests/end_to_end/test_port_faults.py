@@ -1,9 +1,26 @@
 """Ports that are missing, unplugged, refused, dropped, half-open or taken."""
 
+import fcntl
+import os
 import signal
+import termios
 
 from harness.process import wait_until
 from harness.site import PN_55D3
+
+TIOCGEXCL = 0x80045440
+
+
+def open_terminal(site):
+    """A pseudo-terminal with nothing behind it: its path, and a descriptor for it."""
+    ends = os.openpty()
+    for end in ends:
+        site.callback(os.close, end)
+    return os.ttyname(ends[1]), ends[1]
+
+
+def is_exclusive(terminal):
+    return any(fcntl.ioctl(terminal, TIOCGEXCL, bytes(4)))
 
 
 def test_a_port_is_found_late_and_followed_to_another_number(site):
@@ -53,11 +70,13 @@ def test_a_name_server_that_never_answers_holds_up_nothing_else(site):
     site.broker.start()
     client = site.client()
     preload = {"LD_PRELOAD": str(site.build_dir / "tests/libslow_resolver.so")}
-    slow = {"model": PN_55D3, "port": "tcp://slow.invalid"}
-    gateway = site.gateway({"slow": slow, "a": display.display()}, env=preload)
+    slow = {f"slow{n}": {"model": PN_55D3, "port": f"tcp://{n}.slow.invalid"} for n in range(20)}
+    healthy = display.display(port=f"tcp://localhost:{display.tcp_port}")
+    gateway = site.gateway(slow | {"a": healthy}, env=preload)
     client.expect("bridge/availability", "online")
     assert client.command("a/volume/set", "1")[0]["status"] == "ok"
-    gateway.wait_for("the name server does not answer")
+    gateway.wait_for("the name server does not answer", 20)
+    assert "spelling" in wait_until(lambda: client.latest.get("slow0/offline-reason"), "the reason")
     assert gateway.stop() == 0
 
 
@@ -70,3 +89,36 @@ def test_a_second_gateway_on_a_port_is_refused_until_the_first_has_gone(site):
     assert first.stop() == 0
     other = site.client("display2mqtt/other")
     wait_until(lambda: other.latest.get("a/volume") == "7", "the second gateway to take over")
+
+
+def test_a_port_gets_its_whole_format_and_loses_another_programs_flow_control(site):
+    path, terminal = open_terminal(site)
+    settings = termios.tcgetattr(terminal)
+    settings[0] |= termios.IXON | termios.IXOFF
+    settings[2] |= termios.CRTSCTS
+    termios.tcsetattr(terminal, termios.TCSANOW, settings)
+    site.gateway({"a": {"model": PN_55D3, "port": path, "parity": "odd", "stop_bits": 2}})
+    wait_until(lambda: is_exclusive(terminal), "the gateway to open the port")
+    inputs, _, flags, _, speed, *_ = termios.tcgetattr(terminal)
+    assert inputs & (termios.IXON | termios.IXOFF) == 0
+    wanted = termios.PARODD | termios.CSTOPB
+    assert flags & (wanted | termios.CRTSCTS) == wanted
+    assert speed == termios.B9600
+
+
+def test_a_port_is_exclusive_while_it_is_used_and_a_busy_one_is_named(site):
+    path, terminal = open_terminal(site)
+    fcntl.ioctl(terminal, termios.TIOCEXCL)
+    gateway = site.gateway({"a": {"model": PN_55D3, "port": path}})
+    gateway.wait_for("the port is in use")
+    fcntl.ioctl(terminal, termios.TIOCNXCL)
+    gateway.wait_for("the port works again")
+    assert is_exclusive(terminal)
+    assert gateway.stop() == 0
+    assert not is_exclusive(terminal)
+
+
+def test_a_gateway_that_was_killed_does_not_keep_the_next_one_out(site):
+    display = site.simulator(PN_55D3, checks_gaps=False)  # The first one may die in mid-exchange.
+    site.bring_up({"a": display.display()})[1].stop(signal.SIGKILL)
+    site.gateway({"a": display.display()}).wait_for("a: online")

@@ -26,3 +26,4 @@ def test_a_magic_packet_wakes_a_display_and_the_command_goes_on(site, host):
     assert [result["status"] for result in client.results("a", 2)] == ["ok", "ok"]
     display.wait_for("1 source=hdmi2")
     client.expect("a/availability", "online")
+    assert client.history("a/live-power") == ['{"power":null}', '{"power":"ON"}']

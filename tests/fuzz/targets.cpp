@@ -10,10 +10,12 @@
 #include "gateway/bridge/command_parser.hpp"
 #include "gateway/bus/poll_load.hpp"
 #include "protocols/modbus_rtu.hpp"
+#include "protocols/modbus_tcp.hpp"
 #include "protocols/nec.hpp"
 #include "protocols/nec_optional.hpp"
 #include "protocols/sicp.hpp"
 #include "protocols/sized_sicp.hpp"
+#include "protocols/telnet.hpp"
 #include "support/json.hpp"
 #include "support/text.hpp"
 #include "support/text_file.hpp"
@@ -56,7 +58,7 @@ void fuzz_model_on_wire(const std::shared_ptr<const Model>& model, ByteView inpu
     for (const Read& read : model->reads) {
         FrameStream stream;
         stream.feed(input);
-        std::size_t strays = 0;
+        Strays strays;
         const auto reply = adapter.take_reply(adapter.read(1, read.location), stream, strays);
         for (const AttributeId id : read.attributes) {
             const auto value =
@@ -104,6 +106,52 @@ void fuzz_nec_optional(ByteView input) {
     fuzz_model_on_wire(model_named(lcd8205), input);
 }
 
+void fuzz_telnet(ByteView input) {
+    const telnet::Decoded whole = telnet::Decoder{}.feed(input);
+    telnet::Decoder decoder;
+    Bytes data;
+    for (const Byte byte : input) {
+        append(data, decoder.feed(Bytes{byte}).data);
+    }
+    hold(data == whole.data, "the pieces that bytes arrive in do not matter");
+    hold(telnet::Decoder{}.feed(telnet::escape(input)).data == to_bytes(input),
+         "any data survives escaping");
+    const Bytes answer = make_telnet_transport({})->unwrap(input).answer;
+    hold(telnet::Decoder{}.feed(answer).data.empty(), "negotiating sends nothing to the displays");
+}
+
+void fuzz_modbus_tcp(ByteView input) {
+    fuzz_codec(input, modbus_tcp::parse, modbus_tcp::encode);
+}
+
+/// The input as all that a port ever says, in pieces and with pauses that it chooses itself.
+void fuzz_link(ByteView input) {
+    if (input.empty()) {
+        return;
+    }
+    const auto kind = static_cast<PortKind>(input[0] % 4);
+    const bool is_modbus = kind == PortKind::modbus_tcp || input[0] / 4 % 2 == 0;
+    const DisplaySettings display =
+        default_settings("display", model_named(is_modbus ? po_55 : philips), 1);
+    Bus bus{{.port = "tcp://host:1", .kind = kind, .displays = {display}}};
+    TimePoint now{};
+    bus.submit(0, order_from(*display.model, "volume=1"), now);
+    for (input = input.subspan(1); !input.empty();) {
+        const Byte step = input[0];
+        const ByteView piece = input.subspan(1, std::min<std::size_t>(step % 32, input.size() - 1));
+        input = input.subspan(1 + piece.size());
+        now += 200ms * (step / 32);
+        if (bus.advance(now).open_port) {
+            bus.port_opened(now);
+        } else if (bus.port_is_open()) {
+            piece.empty() ? bus.port_closed("it hung up", now) : bus.received(piece, now);
+        }
+        const std::string reason = bus.explain_silence(display);
+        hold(printable(reason) == reason && reason.size() < 600,
+             "a reason is one short line of text");
+    }
+}
+
 void fuzz_payload(ByteView input) {
     static const DisplaySettings display = default_settings("display", model_named(pn_55d3), 1);
     const std::string payload = text_of(input);
@@ -138,6 +186,9 @@ void fuzz_payload(ByteView input) {
 void fuzz_config(ByteView input) {
     const std::string text = decode_text(text_of(input));
     hold(is_utf8(text), "a file is decoded to UTF-8");
+    hold(!first_garbled_line(text), "UTF-8 is never taken for another code page");
+    hold(first_garbled_line(text_of(input)).value_or(1) <= input.size() + 1,
+         "a warning has its line");
     // These keys would have it read whatever path the fuzzer thinks of.
     if (text.contains("_file") || text.contains("_dir")) {
         return;
@@ -162,7 +213,7 @@ void fuzz_model(ByteView input) {
         return;
     }
     const BusSettings settings{
-        .baud = model->baud, .displays = {default_settings("display", model, 1)}, .polls = false};
+        .line = model->line, .displays = {default_settings("display", model, 1)}, .polls = false};
     VirtualPort port{settings, displays_for(settings)};
     port.line.on_broken_gap = nullptr;  // A random model's reads and writes can look alike.
     std::size_t open_results = 0;
@@ -209,6 +260,19 @@ const std::vector<FuzzTarget>& fuzz_targets() {
          fuzz_sized_sicp,
          {hex("05 01 00 19 1D 06 01 01 00 06 00"), hex("0C 01 00 33 37 37 37 37 37 37 03 3D")}},
         {"nec_optional", fuzz_nec_optional, {hex("F5 88 00 FE 03 01 F4 89 00 FE 37 F1 88")}},
+        {"telnet",
+         fuzz_telnet,
+         {hex("FF FD 2C FF FB 01 01 FF FF FF FA 2C 68 FF FF 01 FF F0 FF F1 02")}},
+        {"modbus_tcp",
+         fuzz_modbus_tcp,
+         {hex("0001 0000 0005 01 03 02 0001 0002 0000 0003 01 83 0B")}},
+        {"link",
+         fuzz_link,
+         {hex("00 E1 00 E8 01 03 0001 0001 D5CA 07 01 03 02 0001 7984 E8 01 06 0002 0001 E9CA"),
+          hex("03 E1 00 EB 0001 0000 0005 01 03 02 0001 E9 0002 0000 0003 01 86 0B"),
+          hex("06 E1 00 03 FF FD 2C 07 FF FA 2C 68 01 FF F0 26 06 01 00 45 16 54"),
+          concatenate(hex("01 E1 00 15"),
+                      concatenate(bytes_of("Port already in use\r\n"), hex("00 E1 00 00")))}},
         {"payload",
          fuzz_payload,
          {bytes_of(R"({"id":[1],"volume":null})"),

@@ -94,8 +94,12 @@ class Site(ExitStack):
         assert process.wait(120) == status, process.log
         return process
 
-    def simulator(self, model, *options):
-        return self.keep(Simulator(self.binary, model, *options))
+    def simulator(self, model, *options, checks_gaps=True):
+        simulator = Simulator(self.binary, model, *options)
+        if checks_gaps:
+            return self.keep(simulator)
+        self.callback(simulator.stop, signal.SIGKILL)
+        return simulator
 
     def config(self, displays, mqtt=None, gateway=None, more="", name="site.toml"):
         tables = [

@@ -71,7 +71,7 @@ def test_every_entity_of_every_model_is_created_and_gets_its_value(site):
         attributes = model["attributes"]
         enable = [name for name in attributes if attributes[name]["needs_enable"]]
         displays[key_of(model)] = site.simulator(model["name"]).display(enable=enable, area="Hall")
-        expected |= {f"{key_of(model)}_{name}" for name in attributes}
+        expected |= {f"{key_of(model)}_{name}" for name in [*attributes, "offline_reason"]}
         readable |= {f"{key_of(model)}_{n}" for n in attributes if "r" in attributes[n]["access"]}
     expected |= {"site_all_power", "site_all_source", "site_all_volume"}
     site.bring_up(displays)
@@ -86,7 +86,7 @@ def test_every_entity_of_every_model_is_created_and_gets_its_value(site):
             for e in first.values()
             if re.match(rf"display2mqtt_site_{key_of(model)}_[0-9a-f]{{8}}_", e["unique_id"])
         ]
-        assert 5 <= sum(entity["enabled"] for entity in own) <= 15
+        assert 5 <= sum(entity["enabled"] for entity in own) <= 16
     assert first["switch.agneovo_po_55_power"]["category"] is None
     assert first["sensor.nec_lcd8205_operating_hours"]["category"] == "diagnostic"
     assert not first["number.agneovo_po_55_vga_phase"]["enabled"]
@@ -124,7 +124,7 @@ def test_each_platform_acts_on_the_display_and_follows_it(site):
     displays = {"left": left.display(poll_interval="1s"), "right": right.display()}
     site.bring_up(displays, more=examples("docs/groups.md", "toml")[0])
     home = HomeAssistant(site).start()
-    home.until(lambda found: len(found) == 35 + 54 + 3 + 3 + 1, "every entity")
+    home.until(lambda found: len(found) == 36 + 55 + 3 + 3 + 1, "every entity")
     home.ask("enable")
     home.stop()
     home.start().until(
@@ -244,5 +244,19 @@ def test_a_sleeping_displays_power_switch_stays_usable(site):
     lan_port.start()
     home.expect("switch.a_power", "on")
     home.expect("select.a_source", "hdmi")
+    home.expect("sensor.a_offline_reason", "unknown")
+
+    # It falls asleep while it is believed to be on, and one click wakes it again.
+    client = site.client()
+    display.do("unplug")
+    display.do("power=OFF")
+    home.expect("switch.a_power", "unknown")
+    home.until(lambda found: "cable" in found["sensor.a_offline_reason"]["state"], "the reason")
+    assert client.history("a/power") == ["ON"]
+    home.ask("call", service="toggle", entity_id="switch.a_power")
+    display.do("plug")
+    display.wait_for("1 power=ON", 2)
+    home.expect("switch.a_power", "on")
+    home.expect("sensor.a_offline_reason", "unknown")
     home.stop()
     assert home.complaints() == []

@@ -19,6 +19,12 @@ std::string any_value(const Attribute& attribute, Dice& dice) {
 Faults::Faults(VirtualSite& site, Referee& referee, Dice& dice)
     : site_(&site), referee_(&referee), dice_(&dice), spoilt_of_8_(site.ports.size()) {
     for (std::size_t index = 0; index < site.ports.size(); ++index) {
+        const PortKind kind = site.ports[index].bus.settings().kind;
+        if (kind == PortKind::tcp && dice.one_in(5)) {
+            site.ports[index].closes_after_reply = dice.up_to(400ms);
+        } else if (kind != PortKind::modbus_tcp) {
+            site.ports[index].line.set_echo(dice.one_in(3));
+        }
         site.ports[index].line.tamper = [this, index](const Served& /*served*/,
                                                       std::vector<Burst>& bursts) {
             if (!bursts.empty() && dice_->below(8) < spoilt_of_8_[index]) {
@@ -30,6 +36,7 @@ Faults::Faults(VirtualSite& site, Referee& referee, Dice& dice)
         Behaviour& behaviour = subject.actual->behaviour;
         behaviour.warm_up = dice.one_in(2) ? dice.up_to(20s) : 0s;
         behaviour.silent_in_warm_up = dice.one_in(2);
+        behaviour.lag = dice.one_in(2) ? dice.up_to(5s) : 0s;
         if (dice.one_in(3)) {
             behaviour.forgets = {"volume", dice.pick(subject.actual->model().attributes).name()};
             std::erase_if(behaviour.forgets, [](const std::string& name) {
@@ -42,7 +49,7 @@ Faults::Faults(VirtualSite& site, Referee& referee, Dice& dice)
 void Faults::spoil(const VirtualPort& port, std::vector<Burst>& bursts) {
     const Burst reply = bursts.front();
     const BusSettings& bus = port.bus.settings();
-    const Duration end = reply.delay + wire_time(reply.bytes.size(), bus.baud);
+    const Duration end = reply.delay + bus.line.wire_time(reply.bytes.size());
     const auto cut = static_cast<std::ptrdiff_t>(1 + dice_->below(reply.bytes.size() - 1));
     Duration timeout = 1h;
     for (const DisplaySettings& display : bus.displays) {
@@ -99,7 +106,7 @@ void Faults::upset_port(std::size_t index) {
             port.hang_up(site_->now);
             break;
         case 2:
-            port.is_half_open = port.bus.settings().is_network;
+            port.is_half_open = port.bus.settings().is_network();
             break;
         case 3:
             port.line.inject(dice_->bytes(dice_->below(2000)), site_->now);
@@ -118,10 +125,11 @@ void Faults::upset_display(const Subject& subject) {
     switch (dice_->below(8)) {
         case 0:
             display.behaviour.unplugged = true;
-            break;
+            return;
         case 1:
-            display.behaviour.refuses = {attribute.name()};
-            break;
+            (dice_->one_in(2) ? display.behaviour.refuses
+                              : display.behaviour.withholds) = {attribute.name()};
+            return;
         case 2:  // A report with anything in it, and where its length can vary, of any length.
             if (attribute.read && attribute.read != model.lead_read &&
                 attribute.meaning.cadence != Cadence::identity) {
@@ -134,14 +142,15 @@ void Faults::upset_display(const Subject& subject) {
         case 3:
         case 4:
             if (attribute.read && attribute.meaning.kind != Kind::text) {
-                display.set(id, parse_value(attribute, any_value(attribute, *dice_)).value());
+                display.use_remote(id, parse_value(attribute, any_value(attribute, *dice_)).value(),
+                                   site_->now);
             }
             break;
         default:
             display.behaviour.unplugged = false;
             return;
     }
-    referee_->changed_by_hand(subject);
+    referee_->changed_by_hand(subject, id);
 }
 
 void Faults::upset_broker() {
@@ -165,10 +174,11 @@ void Faults::heal() {
     for (const Subject& subject : referee_->subjects()) {
         subject.actual->behaviour.unplugged = false;
         subject.actual->behaviour.refuses.clear();
+        subject.actual->behaviour.withholds.clear();
         if (const AttributeId power = *subject.actual->model().power;
             subject.actual->value(power) != Value{value_on}) {
-            subject.actual->set(power, value_on);
-            referee_->changed_by_hand(subject);
+            subject.actual->use_remote(power, value_on, site_->now);
+            referee_->changed_by_hand(subject, power);
         }
     }
 }

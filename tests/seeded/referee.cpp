@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
+#include "adapters/input.hpp"
 #include "support/json.hpp"
 #include "support/text.hpp"
 
@@ -21,6 +22,11 @@ std::string fact(const Subject& subject, std::string_view attribute, std::string
     return fmt::format("{}/{}={}", subject.settings->key, attribute, value);
 }
 
+std::vector<AttributeId> read_with(const Model& model, AttributeId attribute) {
+    const auto& read = model.attributes[attribute].read;
+    return read ? model.reads[*read].attributes : std::vector{attribute};
+}
+
 }  // namespace
 
 Referee::Referee(VirtualSite& site) : site_(&site) {
@@ -32,17 +38,7 @@ Referee::Referee(VirtualSite& site) : site_(&site) {
         }
     }
     for (const Subject& subject : subjects_) {
-        remember_values(subject);
-        subject.actual->on_change = [this, subject](const SimulatedDisplay& /*display*/,
-                                                    const Attribute& attribute,
-                                                    const Value& value) {
-            remember_values(subject);
-            if (attribute.is_action() && attribute.name() != well_known::save_settings) {
-                const std::string action = fact(subject, attribute.name(), to_text(value));
-                demand(--actions_left_[action] >= 0, "an action is never repeated", action);
-                ++actions_unreported_[action];
-            }
-        };
+        watch(subject);
     }
     site.broker.on_published = [this](const Message& message) { check_message(message); };
     site.on_events = [this, first_of_port](std::size_t port, const Events& events) {
@@ -54,18 +50,66 @@ Referee::Referee(VirtualSite& site) : site_(&site) {
     };
 }
 
-void Referee::remember_values(const Subject& subject) {
-    const auto& attributes = subject.actual->model().attributes;
-    for (AttributeId id = 0; id < attributes.size(); ++id) {
-        if (const auto value = subject.actual->value(id)) {
-            true_values_.insert(fact(subject, attributes[id].name(), to_text(*value)));
+void Referee::watch(const Subject& subject) {
+    const Model& model = subject.actual->model();
+    Record& record = records_[subject.actual];
+    record.excused.assign(model.attributes.size(), long_ago);
+    for (AttributeId id = 0; id < model.attributes.size(); ++id) {
+        record.histories.emplace_back().found(subject.actual->value(id));
+    }
+    subject.actual->on_accept = [this, subject](const SimulatedDisplay& display,
+                                                const Attribute& attribute, const Value& value) {
+        if (!attribute.is_action()) {
+            check_accepted(subject, *display.model().find(attribute.name()), value);
         }
+    };
+    subject.actual->on_change = [this, subject, &record](const SimulatedDisplay& display,
+                                                         const Attribute& attribute,
+                                                         const Value& value) {
+        if (attribute.is_action() && attribute.name() != well_known::save_settings) {
+            const std::string action = fact(subject, attribute.name(), to_text(value));
+            demand(--actions_left_[action] >= 0, "an action is never repeated", action);
+            ++actions_unreported_[action];
+        }
+        // Values that share a field, such as power and its mode, change together.
+        for (const AttributeId id :
+             read_with(display.model(), *display.model().find(attribute.name()))) {
+            if (const auto present = display.value(id)) {
+                record.histories[id].taken(*present);
+            }
+        }
+    };
+}
+
+void Referee::check_accepted(const Subject& subject, AttributeId id, const Value& value) {
+    const Attribute& attribute = subject.actual->model().attributes[id];
+    Record& record = records_.at(subject.actual);
+    ValueHistory& history = record.histories[id];
+    const bool forgets = subject.actual->behaviour.forgets.contains(attribute.name());
+    // A frame may wait through a warm-up between being read and being written.
+    const bool is_excused = forgets || site_->now - record.excused[id] < 45s;
+    demand(!attribute.read || !history.destination() || history.destination() == value ||
+               is_excused || is_asked_for(subject, attribute),
+           "a write changes only what was asked for",
+           fact(subject, attribute.name(), to_text(value)));
+    history.accepted(value);
+    if (forgets) {
+        history.found(subject.actual->value(id));
     }
 }
 
-void Referee::changed_by_hand(const Subject& subject) {
-    remember_values(subject);
-    touched_[subject.settings->key] = site_->now;
+bool Referee::is_asked_for(const Subject& subject, const Attribute& attribute) const {
+    const std::string start = fact(subject, attribute.name(), "");
+    const auto open = open_results_.lower_bound(start);
+    return open != open_results_.end() && open->starts_with(start);
+}
+
+void Referee::changed_by_hand(const Subject& subject, AttributeId attribute) {
+    Record& record = records_.at(subject.actual);
+    for (const AttributeId id : read_with(subject.actual->model(), attribute)) {
+        record.histories[id].found(subject.actual->value(id));
+        record.excused[id] = site_->now;
+    }
 }
 
 void Referee::expect_result(const Subject& subject, const std::string& attribute,
@@ -76,18 +120,21 @@ void Referee::expect_result(const Subject& subject, const std::string& attribute
 
 void Referee::check_result(const Subject& subject, const Result& result) {
     const Attribute& attribute = subject.actual->model().attributes[result.attribute];
+    Record& record = records_.at(subject.actual);
+    if (result.status == Status::timeout || result.status == Status::refused) {
+        record.excused[result.attribute] = site_->now;
+    }
     if (result.status != Status::ok || attribute.name() == well_known::save_settings) {
         return;
     }
     const std::string claim = fact(subject, attribute.name(), to_text(result.value));
     if (attribute.is_action()) {
         demand(--actions_unreported_[claim] >= 0, "ok means that the display has acted", claim);
-    } else if (subject.actual->behaviour.forgets.contains(attribute.name())) {
-        true_values_.insert(claim);  // It did acknowledge the value.
-    } else if (const auto touched = touched_.find(subject.settings->key);
-               touched == touched_.end() || site_->now - touched->second > 5s) {
-        demand(subject.actual->value(result.attribute) == result.value,
-               "ok means that the display has the value", claim);
+    } else {
+        demand(record.histories[result.attribute].was_last_accepted(result.value) ||
+                   subject.actual->value(result.attribute) == result.value ||
+                   site_->now - record.excused[result.attribute] < 2s,
+               "ok means that the display has the value, or has agreed to it", claim);
     }
 }
 
@@ -99,10 +146,6 @@ void Referee::check_message(const Message& message) {
     if (levels.at(0) == "homeassistant" || subject == subjects_.end()) {
         return;
     }
-    const auto check_value = [&](std::string_view attribute, std::string_view value) {
-        const std::string claim = fact(*subject, attribute, value);
-        demand(true_values_.contains(claim), "only what a display gave is published", claim);
-    };
     if (levels.at(3) == "result") {
         const Json result = Json::parse(message.payload);
         const auto open = open_results_.find(
@@ -110,12 +153,16 @@ void Referee::check_message(const Message& message) {
         demand(open != open_results_.end(), "a command gets one result only", message.payload);
         open_results_.erase(open);
         ++statuses_[result["status"]];
-    } else if (subject->actual->model().find(levels.at(3)) && !message.payload.empty()) {
-        check_value(levels.at(3), message.payload);
+    } else if (const auto id = subject->actual->model().find(levels.at(3));
+               id && !message.payload.empty()) {
+        const auto value = parse_value(subject->actual->model().attributes[*id], message.payload);
+        demand(value && records_.at(subject->actual).histories[*id].publish(*value),
+               "a value is one that the display gave, and never goes back unless the display did",
+               fact(*subject, levels.at(3), message.payload));
     }
 }
 
-std::string Referee::divergence() const {
+std::string Referee::divergence(bool may_be_unknown) const {
     if (!open_results_.empty()) {
         return "no result has come for " + *open_results_.begin();
     }
@@ -133,9 +180,14 @@ std::string Referee::divergence() const {
             const std::string& name = attributes[id].name();
             const auto value = subject.actual->value(id);
             const std::string published = site_->retained(fmt::format("{}/{}", key, name));
-            if (attributes[id].read &&
-                (published != (value ? to_text(*value) : "") || !state.is_object() ||
-                 state.at(name) != json_value(value))) {
+            const bool is_missing = published.empty() && (may_be_unknown || !attributes[id].read) &&
+                                    (!state.contains(name) || state.at(name).is_null());
+            const bool is_right = published == (value ? to_text(*value) : "") &&
+                                  (!attributes[id].read ||
+                                   (state.contains(name) && state.at(name) == json_value(value)));
+            const bool is_unknowable =
+                !attributes[id].read && subject.actual->behaviour.forgets.contains(name);
+            if (!is_missing && !is_right && !is_unknowable) {
                 return fmt::format("{} is published, but the display has {}",
                                    fact(subject, name, published),
                                    value ? to_text(*value) : "no value");

@@ -3,6 +3,7 @@
 #include <map>
 #include <set>
 
+#include "tests/seeded/value_history.hpp"
 #include "tests/support/virtual_site.hpp"
 
 namespace d2m::test {
@@ -22,26 +23,37 @@ public:
     /// The gateway has got a command with this id for this attribute of a display.
     void expect_result(const Subject& subject, const std::string& attribute,
                        const std::string& value, int id);
-    /// A display's values have changed without the gateway's doing.
-    void changed_by_hand(const Subject& subject);
+    /// A value, and any that is read with it, has changed without the gateway's doing.
+    void changed_by_hand(const Subject& subject, AttributeId attribute);
 
     /// In words, something that the broker has and that is not so; empty if there is nothing.
-    [[nodiscard]] std::string divergence() const;
+    /// With `may_be_unknown`, a value may be missing, as long as it is not wrong.
+    [[nodiscard]] std::string divergence(bool may_be_unknown) const;
+    [[nodiscard]] bool awaits_results() const { return !open_results_.empty(); }
     /// How often each status was published.
     [[nodiscard]] const std::map<std::string, int>& statuses() const { return statuses_; }
 
 private:
+    /// What the referee has seen of one display.
+    struct Record {
+        std::vector<ValueHistory> histories;  ///< By attribute.
+        /// When the gateway last had an excuse for not knowing a value: somebody had changed it by
+        /// hand, or a write had failed.
+        std::vector<TimePoint> excused;
+    };
+
+    void watch(const Subject& subject);
+    void check_accepted(const Subject& subject, AttributeId id, const Value& value);
     void check_message(const Message& message);
     void check_result(const Subject& subject, const Result& result);
-    void remember_values(const Subject& subject);
+    [[nodiscard]] bool is_asked_for(const Subject& subject, const Attribute& attribute) const;
 
     VirtualSite* site_;
     std::vector<Subject> subjects_;
-    std::set<std::string> true_values_;  ///< "d1/volume=30", for each that has ever held.
+    std::map<const SimulatedDisplay*, Record> records_;
     std::multiset<std::string> open_results_;
     std::map<std::string, int> actions_left_;        ///< Asked for, less those carried out.
     std::map<std::string, int> actions_unreported_;  ///< Carried out, less those reported as ok.
-    std::map<std::string, TimePoint> touched_;
     std::map<std::string, int> statuses_;
 };
 

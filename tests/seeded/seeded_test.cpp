@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "adapters/catalogue.hpp"
+#include "gateway/bus/poll_load.hpp"
 #include "support/text.hpp"
 #include "tests/seeded/faults.hpp"
 #include "tests/support/catch.hpp"
@@ -13,7 +14,7 @@ namespace {
 
 /// With and without a group byte, Philips displays would misread each other's requests.
 bool can_share(const Model& one, const Model& other) {
-    return one.baud == other.baud && !other.must_be_alone() &&
+    return one.line == other.line && !other.must_be_alone() &&
            (one.protocol == Protocol::sized_sicp_no_group) ==
                (other.protocol == Protocol::sized_sicp_no_group);
 }
@@ -25,7 +26,10 @@ Config any_site(Dice& dice) {
     Lines wall;
     for (std::size_t port = 0, ports = 1 + dice.below(3); port < ports; ++port) {
         const auto model = model_named(dice.pick(models));
-        const bool is_network = dice.one_in(2);
+        const bool is_modbus = model->protocol == Protocol::modbus_rtu;
+        const std::string url = dice.pick(
+            Lines{"/dev/ttyS9", "/dev/ttyS9", "tcp://192.0.2.1:500", "rfc2217://192.0.2.1:500",
+                  is_modbus ? "modbus-tcp://192.0.2.1:500" : "tcp://192.0.2.1:500"});
         const std::size_t count = model->must_be_alone() ? 1 : 1 + dice.below(4);
         for (std::size_t address = 1; address <= count; ++address) {
             const auto other = model_named(dice.pick(models));
@@ -34,9 +38,8 @@ Config any_site(Dice& dice) {
             tables += fmt::format(
                 "[displays.{}]\nmodel = '{}'\nport = '{}{}'\naddress = {}\n"
                 "poll_interval = '{}s'\nsettings_interval = '60s'\n{}\n",
-                key, (mixes ? other : model)->name,
-                is_network ? "tcp://192.0.2.1:500" : "/dev/ttyS9", port, address,
-                3 + dice.below(15), dice.one_in(4) ? "mac = '02:00:00:00:00:01'" : "");
+                key, (mixes ? other : model)->name, url, port, address, 3 + dice.below(15),
+                dice.one_in(4) ? "mac = '02:00:00:00:00:01'" : "");
             if (port == 0) {
                 wall.push_back(quote(key));
             }
@@ -86,6 +89,59 @@ void send_command(VirtualSite& site, Referee& referee, Dice& dice, int id) {
     site.publish(name + "/set", payload + "}");
 }
 
+/// The longest that it takes the slowest port to read everything once, by what `check` tells users.
+Duration longest_round(const VirtualSite& site) {
+    double stretch = 1;
+    for (const VirtualPort& port : site.ports) {
+        const PollLoad load = poll_load(port.bus.settings());
+        // Settings get the time that telemetry leaves, and at least one poll in five.
+        stretch =
+            std::max({stretch, load.total(), load.settings / std::max(1 - load.telemetry, 0.2)});
+    }
+    return std::chrono::duration_cast<Duration>(60s * stretch);
+}
+
+/// Ends every fault, and holds the gateway to the deadlines in docs/promises.md.
+void recover(VirtualSite& site, const Referee& referee, Faults& faults) {
+    const auto converge = [&](Duration limit, bool may_be_unknown) {
+        const TimePoint deadline = site.now + limit;
+        for (std::string wrong = "at first"; !wrong.empty();
+             wrong = referee.divergence(may_be_unknown)) {
+            if (site.now > deadline) {
+                throw std::logic_error{"the state does not converge: " + wrong};
+            }
+            faults.heal();
+            site.run_for(10s);
+        }
+    };
+    converge(2min + (2 * longest_round(site)), true);
+    converge(30min + (2 * longest_round(site)), false);
+}
+
+/// On a healthy site, a value is right within 10 s of its result, even if the display forgets it.
+void write_in_peace(VirtualSite& site, Referee& referee, Dice& dice, int id) {
+    const Subject& subject = dice.pick(referee.subjects());
+    const AttributeId chosen =
+        id_of(subject.actual->model(), dice.one_in(2) ? "volume" : "brightness");
+    const Attribute& attribute = subject.actual->model().attributes[chosen];
+    const std::string topic = fmt::format("{}/{}", subject.settings->key, attribute.name());
+    const std::string value = any_value(attribute, dice);
+    site.run_for(30s);  // Longer than any pause or warm-up that is left.
+    referee.expect_result(subject, attribute.name(), value, id);
+    site.publish(subject.settings->key + "/set",
+                 fmt::format(R"({{"id":{},"{}":{}}})", id, attribute.name(), value));
+    const TimePoint deadline = site.now + 1min;
+    while (referee.awaits_results() && site.now < deadline) {
+        site.run_for(100ms);
+    }
+    site.run_for(10s);
+    const std::string actual = to_text(subject.actual->value(chosen).value_or(""));
+    if (referee.awaits_results() || site.retained(topic) != actual) {
+        throw std::logic_error{fmt::format("10 s after a write, {} is {} but the display has {}",
+                                           topic, site.retained(topic), actual)};
+    }
+}
+
 /// Returns how often each status came up.
 std::map<std::string, int> live_through(std::uint32_t seed) {
     Dice dice{seed};
@@ -103,14 +159,9 @@ std::map<std::string, int> live_through(std::uint32_t seed) {
         }
     }
 
-    // A refused read rests for up to half an hour.
-    const TimePoint deadline = site.now + 45min;
-    for (std::string wrong = "at first"; !wrong.empty(); wrong = referee.divergence()) {
-        if (site.now > deadline) {
-            throw std::logic_error{"the state does not converge: " + wrong};
-        }
-        faults.heal();
-        site.run_for(30s);
+    recover(site, referee, faults);
+    for (int id = 1000; id < 1004; ++id) {
+        write_in_peace(site, referee, dice, id);
     }
     return referee.statuses();
 }

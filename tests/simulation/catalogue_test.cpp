@@ -32,7 +32,7 @@ void check_write(Rig& rig, const Attribute& attribute, const std::string& value)
         rig.order(1, "power=ON");
         rig.run_until_results(2);
     }
-    rig.settle(3s);
+    rig.settle(8s);
 }
 
 void check_read(Rig& rig, const Attribute& attribute, const std::string& value) {
@@ -83,10 +83,11 @@ TEST_CASE("every option and each end of every range goes through the simulator a
                           "nec-lcd8205: 65 attributes, 142 writes, 150 reads",
                           "nec-lcd8205-basic: 26 attributes, 53 writes, 60 reads",
                           "nec-multisync: 16 attributes, 25 writes, 33 reads",
-                          "philips-bdm4065uc: 11 attributes, 26 writes, 28 reads",
-                          "philips-sicp: 30 attributes, 92 writes, 102 reads",
-                          "philips-sicp-no-group: 29 attributes, 90 writes, 100 reads",
-                          "philips-sicp-zero-bezel: 30 attributes, 92 writes, 102 reads"});
+                          "nec-multisync-legacy: 16 attributes, 26 writes, 34 reads",
+                          "philips-bdm4065uc: 12 attributes, 26 writes, 29 reads",
+                          "philips-sicp: 30 attributes, 104 writes, 114 reads",
+                          "philips-sicp-no-group: 29 attributes, 102 writes, 112 reads",
+                          "philips-sicp-zero-bezel: 30 attributes, 104 writes, 114 reads"});
 }
 
 TEST_CASE("every attribute of the schema is on some model") {

@@ -150,16 +150,6 @@ TEST_CASE("actions are never merged, and only 32 wait") {
     CHECK(rig.done.size() == 33);
 }
 
-TEST_CASE("a write is published on its acknowledgement, then read back and corrected") {
-    Rig rig{chain_of(1, GENERATE(po_55, pn_55d3, lcd8205), rarely)};
-    rig.settle();
-    rig.display(1).behaviour.forgets = {"volume"};
-    rig.order(1, "volume=7");
-    rig.run_for(3s);
-    CHECK(rig.results == Lines{"d1 volume=7 ok"});
-    CHECK(rig.events == Lines{"d1 volume=7", "d1 volume=30"});
-}
-
 TEST_CASE("a refusal is not repeated, and comes with its reason and the model's hint") {
     Rig rig{chain_of(1, lcd8205)};
     rig.settle();

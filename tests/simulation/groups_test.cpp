@@ -66,7 +66,9 @@ TEST_CASE("a member that missed a broadcast is retried singly, and a dead one ho
     wall.run_for(30s);
     CHECK(wall.results == Lines{"d1 source ok", "d2 source ok", "d3 source timeout"});
     CHECK(wall.writes.at(0).starts_with("A6 00"));
-    CHECK(wall.writes.at(1).starts_with("A6 02"));
+    CHECK(std::ranges::count_if(wall.writes, [](const std::string& frame) {
+              return frame.starts_with("A6 02");
+          }) == 1);
     CHECK(std::ranges::none_of(
         wall.writes, [](const std::string& frame) { return frame.starts_with("A6 01"); }));
 }
@@ -82,6 +84,20 @@ TEST_CASE("each value of a command is broadcast in its turn, unless a member lag
     CHECK(std::ranges::count_if(wall.results, [](const std::string& result) {
               return result.ends_with(" ok");
           }) == 9);
+    CHECK(wall.retained("wall/summary") == R"({"power":"ON","source":"vga","volume":30})");
+}
+
+TEST_CASE("a slow wall gets one frame, and is not confirmed by what it showed before a write") {
+    Wall wall{chain_of(3, GENERATE(po_55, pn_55d3)) + wall_of_3};
+    for (SimulatedDisplay& display : wall.ports[0].line.displays()) {
+        display.behaviour.lag = 4s;
+    }
+    wall.command("wall/source/set", "vga");
+    CHECK(wall.writes.size() == 1);
+    wall.publish("d1/source/set", "hdmi");
+    wall.run_for(2s);
+    wall.command("wall/source/set", "vga");
+    CHECK(std::ranges::count(wall.results, "d1 source ok") == 3);
     CHECK(wall.retained("wall/summary") == R"({"power":"ON","source":"vga","volume":30})");
 }
 

@@ -43,7 +43,7 @@ TEST_CASE("endless garbage stops nothing, gives no value, and is logged once") {
     rig.settle();
     rig.display(1).behaviour.unplugged = true;
     Bytes garbage;
-    while (wire_time(garbage.size(), model_named(model)->baud) < 60s) {
+    while (model_named(model)->line.wire_time(garbage.size()) < 60s) {
         append(garbage, hex("F1 07 01 03 21 01 00 00 FF 30"));
     }
     rig.port.line.inject(garbage, rig.now);
@@ -53,7 +53,7 @@ TEST_CASE("endless garbage stops nothing, gives no value, and is logged once") {
     CHECK(rig.events == Lines{"d1 offline"});
     rig.display(1).behaviour.unplugged = false;
     rig.run_for(60s);
-    CHECK(rig.log == Lines{"d1: offline: it does not answer", "d1: online"});
+    CHECK(rig.log == Lines{"d1: offline: " + rig.reasons.at(0), "d1: online"});
 }
 
 TEST_CASE("a short report gives the fields that it has, and is written back as short") {

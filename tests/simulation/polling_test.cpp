@@ -73,6 +73,18 @@ TEST_CASE("a value that the model lacks becomes unknown, and is logged once") {
     CHECK_THAT(rig.log[0], mentions("source is unknown") && mentions("77"));
 }
 
+TEST_CASE("a sensor or a level that a display does not have is unknown without a warning") {
+    Rig rig{chain_of(1, philips)};
+    const Model& model = rig.display(1).model();
+    rig.display(1).set_data(model.attributes[id_of(model, "temperature")].read.value(),
+                            hex("1C FF"));
+    rig.display(1).set_data(model.attributes[id_of(model, "volume")].read.value(), hex("16"));
+    rig.run_for(1min);
+    CHECK(rig.known(1, "temperature_aux") == "unknown");
+    CHECK(rig.known(1, "audio_out_volume") == "unknown");
+    CHECK(rig.log == Lines{"d1: online"});
+}
+
 TEST_CASE("a full read of a PO-55 takes four requests") {
     Rig rig{chain_of(1, po_55)};
     const auto blocks = [&] {

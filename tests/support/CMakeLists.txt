@@ -1,5 +1,6 @@
 add_layer(test_support
-  SOURCES fixtures.cpp rig.cpp virtual_broker.cpp virtual_port.cpp virtual_site.cpp
+  SOURCES fixtures.cpp rig.cpp virtual_broker.cpp virtual_port.cpp virtual_server.cpp
+    virtual_site.cpp
   USES bridge simulator)
 
 add_library(catch_main STATIC catch_main.cpp transcript.cpp)

@@ -34,10 +34,10 @@ Rig::Rig(const BusSettings& settings, std::string_view actual_model)
     port.line.on_request = [this](const Served& served, TimePoint first_byte) {
         const LineSettings& line = port.line.settings();
         const auto in_ms = [](TimePoint time) { return ratio(time - TimePoint{}, 1ms); };
-        const TimePoint request_end = first_byte + wire_time(served.request.size(), line.baud);
+        const TimePoint request_end = first_byte + line.format.wire_time(served.request.size());
         const TimePoint end = served.reply.empty() ? request_end
                                                    : request_end + line.turnaround +
-                                                         wire_time(served.reply.size(), line.baud);
+                                                         line.format.wire_time(served.reply.size());
         wire.push_back({served.address, served.is_read, to_hex(served.request), in_ms(first_byte),
                         in_ms(request_end), in_ms(end), !served.reply.empty()});
     };
@@ -72,6 +72,8 @@ void Rig::record(const Events& happened) {
                                          text_of(source.readings().value(changed->attribute))));
         } else if (const auto* availability = std::get_if<AvailabilityChanged>(&what)) {
             events.push_back(key + (availability->online ? " online" : " offline"));
+        } else if (std::holds_alternative<ReasonChanged>(what)) {
+            reasons.push_back(source.offline_reason());
         } else {
             events.push_back(key + " refreshed");
         }
@@ -112,7 +114,7 @@ void Rig::settle(Duration at_least) {
 void Rig::forget() {
     wire.clear();
     port.opens.clear();
-    for (Lines* lines : {&results, &errors, &events, &log, &done}) {
+    for (Lines* lines : {&results, &errors, &events, &reasons, &log, &done}) {
         lines->clear();
     }
 }
@@ -132,7 +134,7 @@ void Rig::change(int address, std::string_view assignment) {
     const auto parts = split(assignment, '=');
     const Model& model = display(address).model();
     const AttributeId id = id_of(model, parts.at(0));
-    display(address).set(id, parse_value(model.attributes[id], parts.at(1)).value());
+    display(address).use_remote(id, parse_value(model.attributes[id], parts.at(1)).value(), now);
 }
 
 void Rig::lose_replies(int count) {

@@ -62,6 +62,7 @@ public:
     Lines results;  ///< "d1 volume=30 ok"
     Lines errors;   ///< Of the results that have one.
     Lines events;   ///< "d1 power=ON", "d1 online"
+    Lines reasons;  ///< For being offline; empty where one was cleared.
     Lines log;
     std::size_t magic_packets = 0;
     Lines done;  ///< What the displays did: "d1 volume=30"

@@ -60,13 +60,26 @@ std::string play(Bus& bus, TimePoint& now, const Transcript& transcript) {
     return join(outcome, " ");
 }
 
+/// Otherwise the bus would send a read of its own ahead of the first Modbus write.
+void show_that_nothing_echoes(Bus& bus, TimePoint& now) {
+    const Model& model = *bus.displays().front().settings().model;
+    bus.ask(adapter_for(model).read(1, model.reads[model.lead_read].location));
+    bus.port_opened(now);
+    for (Bus::Actions actions = bus.advance(now); !actions.events.answered;
+         actions = bus.advance(now)) {
+        now = actions.wake_at;
+    }
+}
+
 }  // namespace
 
 void check_gateway(std::string_view model, const std::vector<Transcript>& transcripts) {
     DisplaySettings display = default_settings("display", model_named(model), 1);
     display.timing.warm_up = 0s;
-    Bus bus{{.port = "port", .baud = display.model->baud, .displays = {display}, .polls = false}};
+    display.timing.settle_time = 0s;  // Examples stand alone, so no acknowledgement carries over.
+    Bus bus{{.port = "port", .line = display.model->line, .displays = {display}, .polls = false}};
     TimePoint now{};
+    show_that_nothing_echoes(bus, now);
     for (const Transcript& transcript : transcripts) {
         INFO(transcript.order);
         CHECK(play(bus, now, transcript) == transcript.outcome);

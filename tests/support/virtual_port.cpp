@@ -6,48 +6,82 @@
 namespace d2m::test {
 
 VirtualPort::VirtualPort(BusSettings settings, std::vector<SimulatedDisplay> displays)
-    : bus(std::move(settings)), line(std::move(displays), {.baud = bus.settings().baud}) {
+    : bus(std::move(settings)), line(std::move(displays), {.format = bus.settings().line}) {
     line.on_broken_gap = [this](const std::string& rule) {
         throw std::logic_error{bus.settings().port + ": gap broken: " + rule};
     };
 }
 
 void VirtualPort::turn(TimePoint now) {
-    if (const Bytes bytes = line.take_output(now); !bytes.empty() && is_open_ && !is_half_open) {
-        bus.received(bytes, now);
+    deliver(line.take_output(now), now);
+    if (now >= closes_at_) {
+        close(now);
     }
     for (bool again = true; again;) {
         const Bus::Actions actions = bus.advance(now);
         wake_at_ = actions.wake_at;
-        again = actions.open_port;
         if (on_events) {
             on_events(actions.events);
         }
         if (actions.close_port) {
             is_open_ = false;
-        }
-        if (actions.open_port) {
-            opens.push_back(now);
-            is_open_ = can_open;
-            is_half_open = false;
-            can_open ? bus.port_opened(now) : bus.port_failed("it is unplugged", now);
+            closes_at_ = never;
         }
         if (!actions.send.empty() && !is_open_) {
             throw std::logic_error{"the bus wrote to a closed port"};
         }
-        if (!actions.send.empty() && !is_half_open) {
-            line.receive(actions.send, now);
+        if (!actions.send.empty() && !is_half_open && closes_at_ == never) {
+            const Bytes request = server_.from_gateway(actions.send);
+            has_request_ = has_request_ || !request.empty();
+            line.receive(request, now);
         }
+        again = actions.open_port || server_.has_answers();
+        actions.open_port ? open(now) : deliver({}, now);
     }
     if (wake_at_ <= now) {
         throw std::logic_error{"the bus would spin: it asked to be woken in the past"};
     }
 }
 
-void VirtualPort::hang_up(TimePoint now) {
+void VirtualPort::open(TimePoint now) {
+    opens.push_back(now);
+    server_ = VirtualServer{bus.settings().kind};
+    is_open_ = can_open;
+    is_half_open = false;
+    has_request_ = false;
+    if (!can_open) {
+        bus.port_failed("it is unplugged", now);
+        return;
+    }
+    bus.port_opened(now);
+    if (!greeting.empty()) {
+        bus.received(greeting, now);
+    }
+    if (hangs_up_at_once) {
+        close(now);
+    }
+}
+
+void VirtualPort::deliver(ByteView bytes, TimePoint now) {
+    const Bytes wrapped = server_.from_line(bytes);
+    if (wrapped.empty() || !is_open_ || is_half_open) {
+        return;
+    }
+    bus.received(wrapped, now);
+    if (closes_after_reply && has_request_ && !bytes.empty()) {
+        closes_at_ = std::min(closes_at_, now + *closes_after_reply);
+    }
+}
+
+void VirtualPort::close(TimePoint now) {
+    closes_at_ = never;
     if (std::exchange(is_open_, false)) {
         bus.port_closed("the other end hung up", now);
     }
+}
+
+void VirtualPort::hang_up(TimePoint now) {
+    close(now);
     turn(now);
 }
 

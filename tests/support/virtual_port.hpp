@@ -6,6 +6,7 @@
 
 #include "gateway/bus/bus.hpp"
 #include "gateway/simulator/simulated_line.hpp"
+#include "tests/support/virtual_server.hpp"
 
 namespace d2m::test {
 
@@ -17,18 +18,32 @@ public:
 
     /// Does all that is due. Call it at `next_event`, and after touching the bus.
     void turn(TimePoint now);
-    [[nodiscard]] TimePoint next_event() const { return std::min(wake_at_, line.next_pause_at()); }
+    [[nodiscard]] TimePoint next_event() const {
+        return std::min({wake_at_, closes_at_, line.next_pause_at(), line.next_change_at()});
+    }
     void hang_up(TimePoint now);
 
     Bus bus;
     SimulatedLine line;
     bool can_open = true;
-    bool is_half_open = false;     ///< Until it is opened again, nothing gets through.
-    std::vector<TimePoint> opens;  ///< Each attempt.
+    bool is_half_open = false;  ///< Until it is opened again, nothing gets through.
+    /// If set, the port ignores whatever follows a connection's first reply, and closes this long
+    /// after it.
+    std::optional<Duration> closes_after_reply;
+    Bytes greeting;                 ///< What the other end says when the port opens,
+    bool hangs_up_at_once = false;  ///< and whether it then closes it.
+    std::vector<TimePoint> opens;   ///< Each attempt.
     std::function<void(const Events&)> on_events;
 
 private:
+    void open(TimePoint now);
+    void deliver(ByteView bytes, TimePoint now);
+    void close(TimePoint now);
+
+    VirtualServer server_{PortKind::serial};
     bool is_open_ = false;
+    bool has_request_ = false;
+    TimePoint closes_at_ = never;
     TimePoint wake_at_ = long_ago;
 };
 

@@ -1,5 +1,6 @@
 #include "gateway/bridge/command_parser.hpp"
 
+#include "adapters/input.hpp"
 #include "support/text.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/fixtures.hpp"
@@ -128,6 +129,13 @@ TEST_CASE("get takes nothing, or a readable attribute") {
     CHECK(check_refresh(" Volume ", display).value().attribute == id_of(*display.model, "volume"));
     CHECK(check_refresh("mute", display).error().status == Status::unsupported);
     CHECK(check_refresh("remote_key", display).error().status == Status::invalid);
+}
+
+TEST_CASE("a fraction within the range is told that only whole numbers will do") {
+    const Attribute& volume =
+        model_named(po_55)->attributes.at(id_of(*model_named(po_55), "volume"));
+    CHECK_THAT(parse_value(volume, "0.54").error(),
+               mentions("it takes whole numbers from 0 to 100"));
 }
 
 }  // namespace

@@ -49,7 +49,7 @@ TEST_CASE("each model has the line settings and timing of its manual") {
         INFO(row.model);
         const BusSettings bus = config_with(chain_of(1, row.model)).ports.at(0).bus;
         const Timing& timing = bus.displays.at(0).timing;
-        CHECK(bus.baud == row.baud);
+        CHECK(bus.line.baud == row.baud);
         CHECK(bus.gaps().poll_to_poll == row.poll_gap);
         CHECK(bus.gaps().any == row.gap);
         CHECK(timing.reply_timeout == row.reply_timeout);
@@ -107,7 +107,10 @@ TEST_CASE("a display's keys are checked") {
     const auto [line, words] = GENERATE(table<std::string, std::string>({
         {"address = 0", "1 to 100"},
         {"address = 101", "1 to 100"},
-        {"address = '1'", "without quotes"},
+        {"address = 'one'", "must be a whole number"},
+        {"address = 1.5", "must be a whole number"},
+        {"parity = 'mark'", "none, even, odd"},
+        {"stop_bits = 3", "from 1 to 2"},
         {"baud = 9601", "not a standard baud rate"},
         {"poll_interval = '0s'", "out of range"},
         {"gap = '500'", "with its unit"},
@@ -129,6 +132,8 @@ TEST_CASE("displays on one port must be able to share it") {
                mentions("site.toml:8: a and b both have address 1"));
     CHECK_THAT(second("model = 'agneovo-pn-55d3'\naddress = 2"),
                mentions("b needs 9600 baud") && mentions("a needs 4800"));
+    CHECK_THAT(second("model = 'agneovo-po-55'\naddress = 2\nparity = 'even'"),
+               mentions("4800 baud 8E1"));
     CHECK(second("model = 'agneovo-pn-55d3'\naddress = 2\nbaud = 4800") == "no errors");
     CHECK_THAT(errors_in("gateway.id = 'site'\n" + chain_of(2, lcd8205)),
                mentions("use model nec-lcd8205-basic"));
@@ -149,7 +154,12 @@ TEST_CASE("names, ports and groups are checked") {
     CHECK_THAT(with("[[displays]]"), mentions("displays must be a table"));
     CHECK_THAT(with(chain_of(1, po_55, "", "tcp://host")), mentions("no LAN port of its own"));
     CHECK_THAT(with(chain_of(1, pn_55d3, "", "udp://host")), mentions("tcp://"));
-    CHECK_THAT(with(chain_of(1, pn_55d3, "", "host:5000")), mentions("tcp://host:port"));
+    CHECK_THAT(with(chain_of(1, pn_55d3, "", "host:5000")), mentions("tcp://host:5000"));
+    CHECK_THAT(with(chain_of(1, pn_55d3, "", "modbus-tcp://host")),
+               mentions("does not speak Modbus"));
+    CHECK_THAT(with(chain_of(1, pn_55d3, "", "rfc2217://host")), mentions("rfc2217://host:4001"));
+    CHECK(config_with(chain_of(1, po_55, "", "modbus-tcp://host")).ports.at(0).bus.port ==
+          "modbus-tcp://host:502");
     CHECK_THAT(with(chain_of(1, po_55) + "[groups.d1]\ndisplays = ['d1']"),
                mentions("already a display's name"));
     CHECK_THAT(with(chain_of(1, po_55) + "[groups.g]\ndisplays = ['d2']"),

@@ -49,7 +49,7 @@ mute = false
 TEST_CASE("a user's file can hide the built-in model that it extends") {
     const auto [model, problems] = load_own("extends = 'nec-lcd8205'\nline.baud = 19200", lcd8205);
     REQUIRE(problems.empty());
-    CHECK(model->baud == 19200);
+    CHECK(model->line.baud == 19200);
 }
 
 TEST_CASE("a mistake in a model file is reported with its file, line and fix") {
@@ -60,7 +60,7 @@ TEST_CASE("a mistake in a model file is reported with its file, line and fix") {
          {"volume = { register = 2, range = [0, 70000] }", "do not fit a field of 2 byte(s)"},
          {"volume = { register = 2, range = [0, 9], stepp = 3 }", R"(did you mean "step"?)"},
          {"volume = { register = 70000, range = [0, 9] }", "from 0 to 65535"},
-         {"volume = { register = '2', range = [0, 9] }", "without quotes"},
+         {"volume = { register = 'two', range = [0, 9] }", "a whole number"},
          {"volume = 2", "must be a table"},
          {"source = { register = 4 }", "add options ="},
          {"source = { register = 4, options = { a = 1, b = 1 } }", "stands for two values"},

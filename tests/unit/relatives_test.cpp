@@ -66,6 +66,10 @@ TEST_CASE("Philips: other platforms, statuses and variants") {
              {{"05 01 00 2F 2B", "07 01 00 2F 1C FF CA"}},
              "temperature=28 temperature_aux=unknown"},
             {"source?", {{"05 01 00 AD A9", "07 01 00 AD 06 00 AD"}}, "source=hdmi2"},
+            // The document's own example of this report has FD ahead of the code.
+            {"source?", {{"05 01 00 AD A9", "09 01 00 AD FD 01 00 00 59"}}, "source=video"},
+            {"source?", {{"05 01 00 AD A9", "07 01 00 AD 1A 00 B1"}}, "source=vga2"},
+            {"source?", {{"05 01 00 AD A9", "07 01 00 AD 26 00 8D"}}, "source=screen_share"},
             {"signal_present?", {{"05 01 00 59 5D", "06 01 00 59 01 5F"}}, "signal_present=ON"},
             {"power?",
              {{"05 01 00 19 1D", "FF 20 06 06 02 00 19 01 1C 06 01 00 19 02 1C"}},
@@ -84,6 +88,17 @@ TEST_CASE("Philips: other platforms, statuses and variants") {
                    {"power=OFF", {{"05 01 18 01 1D", "05 01 00 06 02"}}, "ok"}});
 }
 
+TEST_CASE("an older MultiSync selects HDMI with 04, and reports it as 11") {
+    const Attribute& source =
+        model_named("nec-multisync-legacy")
+            ->attributes.at(id_of(*model_named("nec-multisync-legacy"), "source"));
+    Bytes written;
+    encode(source.encoding, "hdmi", written);
+    CHECK(to_hex(written) == "00 04");
+    CHECK(decode(source.encoding, hex("00 11")) == Value{"hdmi"});
+    CHECK(decode(source.encoding, hex("00 04")) == Value{"hdmi"});
+}
+
 TEST_CASE("iiyama: two levels of volume, Philips's sources, and its own code for keys") {
     check_gateway("iiyama-prolite",
                   {{"volume=22",
@@ -97,7 +112,10 @@ TEST_CASE("iiyama: two levels of volume, Philips's sources, and its own code for
 TEST_CASE("BDM4065UC: one level of volume, sources in pairs, and five picture values") {
     check_gateway(
         "philips-bdm4065uc",
-        {{"volume=20", {{"A6 01 00 00 00 04 01 44 14 F2", a6_done}}, "ok"},
+        {{"operating_hours?",
+          {{"A6 01 00 00 00 04 01 0F 02 AF", "21 01 00 00 05 01 0F 04 D2 FD"}},
+          "operating_hours=1234"},
+         {"volume=20", {{"A6 01 00 00 00 04 01 44 14 F2", a6_done}}, "ok"},
          {"source=displayport", {{"A6 01 00 00 00 07 01 AC 09 04 01 00 01", a6_done}}, "ok"},
          {"source?",
           {{"A6 01 00 00 00 03 01 AD 08", "21 01 00 00 07 01 AD FD 03 01 00 74"}},

@@ -11,14 +11,14 @@ constexpr const char* write_volume = "01 06 00 02 00 11 E8 06";
 
 /// What the simulator says to a second request that comes `pause` after the first exchange's end.
 std::string verdict(const char* model, const char* first, Duration pause, const char* second) {
-    const int baud = model_named(model)->baud;
-    SimulatedLine line{{{model_named(model), 1}}, {.baud = baud}};
+    const LineFormat format = model_named(model)->line;
+    SimulatedLine line{{{model_named(model), 1}}, {.format = format}};
     Lines broken;
     line.on_broken_gap = [&](const std::string& rule) { broken.push_back(rule); };
     line.receive(hex(first), {});
     const TimePoint end = line.next_pause_at() != never
                               ? line.next_pause_at()
-                              : TimePoint{} + wire_time(hex(first).size(), baud);
+                              : TimePoint{} + format.wire_time(hex(first).size());
     line.take_output(std::min(end, end + pause));
     line.receive(hex(second), end + pause);
     return join(broken);
@@ -41,7 +41,7 @@ TEST_CASE("the simulator reports each kind of broken gap, and only those") {
 }
 
 TEST_CASE("the simulator takes wire time both ways") {
-    SimulatedLine line{{{model_named(po_55), 1}}, {.baud = 4800, .turnaround = 20ms}};
+    SimulatedLine line{{{model_named(po_55), 1}}, {.format = {4800}, .turnaround = 20ms}};
     line.receive(hex(read_power), {});
     // 8 bytes out and 7 back, of 2.083 ms each.
     CHECK(line.take_output(TimePoint{38ms}).empty());

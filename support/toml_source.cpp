@@ -1,6 +1,7 @@
-#include "support/toml_limits.hpp"
+#include "support/toml_source.hpp"
 
 #include <algorithm>
+#include <array>
 
 namespace d2m {
 namespace {
@@ -24,18 +25,38 @@ std::size_t end_of_string(std::string_view toml, std::size_t start) {
                                  : std::min(toml.find_first_not_of(quote, at), toml.size()) - 1;
 }
 
+/// The position of the last character of the string or comment at `start`, or else `start` itself.
+std::size_t end_of_free_text(std::string_view toml, std::size_t start) {
+    if (toml[start] == '"' || toml[start] == '\'') {
+        return end_of_string(toml, start);
+    }
+    return toml[start] == '#' ? std::min(toml.find('\n', start), toml.size()) - 1 : start;
+}
+
 }  // namespace
+
+std::string with_plain_spaces(std::string_view toml) {
+    constexpr auto spaces = std::to_array<std::string_view>(
+        {"\u00A0", "\u2002", "\u2003", "\u2007", "\u2009", "\u200B", "\u202F", "\u3000", "\uFEFF"});
+    std::string plain;
+    for (std::size_t at = 0; at < toml.size();) {
+        const auto* space = std::ranges::find_if(
+            spaces, [&](std::string_view each) { return toml.substr(at).starts_with(each); });
+        const std::size_t length =
+            space != spaces.end() ? space->size() : end_of_free_text(toml, at) + 1 - at;
+        plain += space != spaces.end() ? " " : toml.substr(at, length);
+        at += length;
+    }
+    return plain;
+}
 
 std::optional<Excess> find_excess(std::string_view toml) {
     std::size_t dots = 0;
     std::size_t values = 0;
     for (std::size_t at = 0; at < toml.size(); ++at) {
         const char letter = toml[at];
-        if (letter == '"' || letter == '\'') {
-            at = end_of_string(toml, at);
-        } else if (letter == '#') {
-            at = std::min(toml.find('\n', at), toml.size()) - 1;
-        } else if (letter == '\n') {
+        at = end_of_free_text(toml, at);
+        if (letter == '\n') {
             dots = 0;
         } else if (std::string_view{".,=[{"}.contains(letter)) {
             dots = letter == '.' ? dots + 1 : 0;

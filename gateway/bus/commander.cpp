@@ -1,0 +1,279 @@
+#include "gateway/bus/commander.hpp"
+
+#include <algorithm>
+
+#include "gateway/bus/offline_reason.hpp"
+
+namespace d2m {
+namespace {
+
+constexpr Duration pause_margin = 50ms;
+/// A write that has no acknowledgement is sent again if the display does not show it by then.
+constexpr Duration wait_before_rewriting = 2s;
+
+}  // namespace
+
+TimePoint Commander::advance(TimePoint last_write, TimePoint now) {
+    prefer_power_on(now);
+    last_write = std::max(last_write, waker_.last_packet());
+    queue_.expire(last_write, now);
+    save_if_due(now);
+    return std::min(queue_.next_expiry(last_write), save_at_ > now ? save_at_ : never);
+}
+
+/// Writes keep their order unless they cannot succeed before a power on that is behind them.
+void Commander::prefer_power_on(TimePoint now) {
+    const auto power_on = queue_.find_power_on();
+    if (!power_on) {
+        return;
+    }
+    if (state_->settings->wake) {
+        waker_.wake_if_asleep(*state_, *power_on, now);
+    }
+    if (!state_->power.is_running() || !state_->presence.is_surely_there() || is_retrying_) {
+        queue_.move_to_front(*power_on);
+    }
+}
+
+void Commander::save_if_due(TimePoint now) {
+    if (save_at_ == never) {
+        return;
+    }
+    const auto writes = queue_.writes();
+    const bool before_power_off = !writes.empty() &&
+                                  writes.front().stage == QueuedWrite::Stage::waiting &&
+                                  queue_.order_of(writes.front()) == WriteOrder::power_off;
+    if (before_power_off || (writes.empty() && (now >= save_at_ || queue_.is_closed()))) {
+        save_at_ = never;
+        queue_.add_own(*state_->model().find(well_known::save_settings), now);
+    }
+}
+
+Offer Commander::offer(Tier tier) const {
+    const bool is_waiting = is_retrying_ && state_->power.is_in_warm_up();
+    const bool applies = tier == (is_waiting ? Tier::warm_up_retry : Tier::command);
+    return applies && !queue_.writes().empty() ? Offer{state_->pacing.commands_from()} : Offer{};
+}
+
+Job Commander::plan() const {
+    const Model& model = state_->model();
+    if (!model.attributes[queue_.writes().front().attribute].is_action() ||
+        !state_->power.is_starting()) {
+        return next_step(model, state_->settings->address, queue_, chosen_);
+    }
+    // An action has one try only. Many displays report their power long before they can do
+    // anything else, so it waits until they have answered another read as well.
+    const ReadId other = model.lead_read == 0 && model.reads.size() > 1 ? 1 : 0;
+    const Block block =
+        Block::of(state_->power.state() == PowerState::State::booting ? other : model.lead_read);
+    return {.purpose = Purpose::readiness, .request = state_->read_request(block), .block = block};
+}
+
+std::optional<Job> Commander::share_of(const Job& job, const Commander& leader) const {
+    // One that is not answering has no order of commands to keep, and must not hold up the rest.
+    const bool is_there = state_->presence.is_surely_there();
+    if (state_->pacing.is_pausing(job.started)) {
+        return std::nullopt;
+    }
+    Job share{.display = state_->id, .purpose = Purpose::write, .started = job.started};
+    for (const Ticket ticket : job.tickets) {
+        const QueuedWrite& write = *leader.queue_.find(ticket);
+        const auto own = write.broadcast != 0 ? queue_.counterpart(write, is_there) : std::nullopt;
+        // While it catches up with an earlier write, a read could not confirm the broadcast.
+        if (!own || (is_there && !state_->readings.is_settled(write.attribute))) {
+            return std::nullopt;
+        }
+        share.tickets.push_back(*own);
+    }
+    share.request = adapter_for(state_->model())
+                        .write(broadcast_address, job.request.location, job.request.data);
+    return share;
+}
+
+void Commander::started(const Job& job) {
+    if (job.purpose == Purpose::write) {
+        queue_.put_on_wire(job.tickets);
+    }
+}
+
+std::vector<AttributeId> Commander::finished(const Job& job, const Outcome& outcome,
+                                             TimePoint now) {
+    std::vector<AttributeId> written;
+    if (job.purpose == Purpose::write && !outcome.refusal()) {
+        const bool acknowledged = outcome.succeeded() && job.request.answer != Answer::none;
+        for (const Ticket ticket : job.tickets) {
+            note_written(*queue_.find(ticket), acknowledged, now);
+            written.push_back(queue_.find(ticket)->attribute);
+        }
+        note_unreadable_fields(job, acknowledged);
+    }
+
+    is_retrying_ = false;
+    if (!outcome.succeeded()) {
+        failed(job, outcome, now);
+    } else if (job.purpose == Purpose::write) {
+        accepted(job, now);
+    } else if (job.purpose == Purpose::confirm) {
+        confirm(job, now);
+    } else if (job.purpose == Purpose::read_first) {
+        queue_.take_report(job.block.seed,
+                           state_->readings.with_acknowledged(job.block.seed, *outcome.reply));
+    } else {
+        is_retrying_ = state_->power.state() < PowerState::State::booting;
+    }
+    if (is_retrying_ && state_->power.is_in_warm_up()) {
+        state_->pacing.hold_commands_until(job.started + retry_interval);
+    }
+    return written;
+}
+
+TimePoint Commander::deadline_for(const QueuedWrite& write, TimePoint now) const {
+    const Timing& timing = state_->timing();
+    const bool is_power_on = write.attribute == state_->model().power && is_on(write.value);
+    return now + std::max({timing.settle_time, state_->model().attributes[write.attribute].pause,
+                           is_power_on ? timing.power_on_time : 0s});
+}
+
+/// For a write that may have taken effect.
+void Commander::note_written(const QueuedWrite& write, bool acknowledged, TimePoint now) {
+    const Model& model = state_->model();
+    const Attribute& attribute = model.attributes[write.attribute];
+    if (attribute.pause > 0s) {
+        state_->pacing.pause_until(now + attribute.pause + pause_margin);
+    }
+    if (attribute.name() == well_known::save_settings) {
+        save_at_ = never;
+    } else if (model.timing.save_after && write.attribute != model.power) {
+        save_at_ = now + *model.timing.save_after;
+    }
+    if (attribute.read) {
+        state_->readings.written(write.attribute, write.value, acknowledged,
+                                 deadline_for(write, now));
+    } else if (acknowledged && !attribute.is_action()) {
+        chosen_[write.attribute] = write.value;
+    }
+}
+
+/// A frame sets all of its fields, also those that nobody asked for and that no read would show.
+void Commander::note_unreadable_fields(const Job& job, bool acknowledged) {
+    const Model& model = state_->model();
+    for (const Ticket ticket : job.tickets) {
+        const QueuedWrite& write = *queue_.find(ticket);
+        for (const AttributeId id :
+             model.writes[*model.attributes[write.attribute].write].attributes) {
+            const Attribute& field = model.attributes[id];
+            if (field.read || field.is_action()) {
+                continue;
+            }
+            // Registers share a request only if each holds one value.
+            const auto sent =
+                job.spans_locations ? write.value : decode(field.encoding, job.request.data);
+            const bool is_sure = acknowledged || sent == state_->readings.value(id);
+            state_->readings.assume(id, is_sure ? sent : std::nullopt);
+        }
+    }
+}
+
+void Commander::accepted(const Job& job, TimePoint now) {
+    using enum PowerState::Event;
+    const bool is_broadcast = job.request.address == broadcast_address;
+    const bool acknowledged = job.request.answer != Answer::none;
+    for (const Ticket ticket : job.tickets) {
+        const QueuedWrite& write = *queue_.find(ticket);
+        if (write.attribute == state_->model().power &&
+            (acknowledged || state_->presence.responding())) {
+            state_->power.take(is_on(write.value) ? told_on : told_off, now);
+        } else if (acknowledged) {
+            state_->power.take(served, now);
+        }
+        if (acknowledged) {
+            queue_.succeed(ticket);
+        } else if (write.is_on_last_try()) {
+            queue_.await_confirmation(ticket, deadline_for(write, now));
+        } else {
+            queue_.await_confirmation(ticket, now + (is_broadcast ? state_->timing().settle_time
+                                                                  : wait_before_rewriting));
+        }
+    }
+    if (is_broadcast) {
+        state_->pacing.hold_until(now + read_back_delay);
+    }
+}
+
+void Commander::confirm(const Job& job, TimePoint now) {
+    const Readings& readings = state_->readings;
+    for (const Ticket ticket : job.tickets) {
+        const QueuedWrite* write = queue_.find(ticket);
+        if (write == nullptr) {
+            continue;
+        }
+        const auto& present = readings.value(write->attribute);
+        const bool is_settled = readings.is_settled(write->attribute);
+        if (is_settled && present == write->value) {
+            queue_.succeed(ticket);
+        } else if (!is_settled && job.started < write->confirm_by) {
+            state_->pacing.hold_commands_until(now + read_back_delay);
+        } else {
+            // Before its deadline, the display may yet act.
+            const Failure failure{
+                is_settled ? std::optional{Refusal::Kind::try_again} : std::nullopt,
+                fmt::format("{} {}",
+                            is_settled ? "it kept" : "it was sent, but the display still reports",
+                            present ? to_text(*present) : "another value"),
+                true};
+            queue_.fail(std::span{&ticket, 1}, failure, is_patient(job));
+            is_retrying_ = queue_.find(ticket) != nullptr;
+        }
+    }
+}
+
+/// A write that fails while the display starts, or is about to, has not had a fair try.
+bool Commander::is_patient(const Job& job) const {
+    const auto power_on = queue_.find_power_on();
+    return state_->power.is_in_warm_up() ||
+           (power_on && std::ranges::find(job.tickets, *power_on) == job.tickets.end() &&
+            queue_.find(*power_on)->stage == QueuedWrite::Stage::waiting);
+}
+
+void Commander::failed(const Job& job, const Outcome& outcome, TimePoint now) {
+    const auto refusal = outcome.refusal();
+    const bool is_lasting = refusal == Refusal::Kind::lasting;
+    if (refusal && job.spans_locations && (!is_patient(job) || is_lasting)) {
+        queue_.separate(job.tickets);
+    } else {
+        queue_.fail(job.tickets,
+                    {refusal, refusal ? outcome.reply.error().reason : outcome.reason,
+                     job.purpose == Purpose::write || job.purpose == Purpose::confirm},
+                    is_patient(job));
+    }
+    // A display that has no such read still shows, by saying so, that it is awake.
+    if (job.purpose == Purpose::readiness && is_lasting) {
+        state_->power.take(PowerState::Event::seen_on, now);
+        state_->power.take(PowerState::Event::served, now);
+    }
+    is_retrying_ = job.purpose == Purpose::readiness ||
+                   std::ranges::any_of(
+                       job.tickets, [&](Ticket ticket) { return queue_.find(ticket) != nullptr; });
+}
+
+void Commander::port_failed(const std::string& reason) {
+    std::vector<Ticket> tickets;
+    for (const QueuedWrite& write : queue_.writes()) {
+        tickets.push_back(write.ticket);
+    }
+    queue_.fail(tickets, {.reason = reason}, state_->power.is_in_warm_up());
+}
+
+std::vector<Result> Commander::take_results() {
+    std::vector<Result> results = queue_.take_results();
+    for (Result& result : results) {
+        if (result.status == Status::timeout && result.attribute == state_->model().power &&
+            is_on(result.value)) {
+            result.error +=
+                (result.error.ends_with('.') ? "" : ".") + advice_on_waking(*state_->settings);
+        }
+    }
+    return results;
+}
+
+}  // namespace d2m

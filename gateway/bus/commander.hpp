@@ -1,0 +1,56 @@
+#pragma once
+
+#include "gateway/bus/command_step.hpp"
+#include "gateway/bus/display_state.hpp"
+#include "gateway/bus/waker.hpp"
+
+namespace d2m {
+
+/// Carries out one display's commands: plans each request that they need, and turns its outcome
+/// into results and into what the gateway believes.
+class Commander {
+public:
+    explicit Commander(DisplayState& state) : state_(&state), queue_(state.model()) {}
+
+    void submit(const Command& command, TimePoint now) { queue_.add(command, now); }
+    /// Gives what is waiting its result, and from then on sends nothing but a last save.
+    void stop() { queue_.close(); }
+    /// Does what has fallen due without a request, and returns when to call it again. `last_write`
+    /// is the port's, whichever display it went to.
+    TimePoint advance(TimePoint last_write, TimePoint now);
+
+    [[nodiscard]] Offer offer(Tier tier) const;
+    [[nodiscard]] Job plan() const;
+    /// This display's part in a write that `leader` has planned, if it is waiting for the same.
+    [[nodiscard]] std::optional<Job> share_of(const Job& job, const Commander& leader) const;
+    void started(const Job& job);
+    /// Returns the attributes that the display may have taken a write of.
+    std::vector<AttributeId> finished(const Job& job, const Outcome& outcome, TimePoint now);
+    void port_failed(const std::string& reason);
+    std::vector<Result> take_results();
+
+    [[nodiscard]] const CommandQueue& queue() const { return queue_; }
+    [[nodiscard]] bool has_work() const { return !queue_.writes().empty() || save_at_ != never; }
+    /// Whether the last request failed, and its work is still to do.
+    [[nodiscard]] bool is_retrying() const { return is_retrying_ && !queue_.writes().empty(); }
+
+private:
+    void prefer_power_on(TimePoint now);
+    void save_if_due(TimePoint now);
+    [[nodiscard]] TimePoint deadline_for(const QueuedWrite& write, TimePoint now) const;
+    [[nodiscard]] bool is_patient(const Job& job) const;
+    void note_written(const QueuedWrite& write, bool acknowledged, TimePoint now);
+    void note_unreadable_fields(const Job& job, bool acknowledged);
+    void accepted(const Job& job, TimePoint now);
+    void confirm(const Job& job, TimePoint now);
+    void failed(const Job& job, const Outcome& outcome, TimePoint now);
+
+    DisplayState* state_;
+    CommandQueue queue_;
+    Waker waker_;
+    ChosenValues chosen_;
+    TimePoint save_at_ = never;
+    bool is_retrying_ = false;
+};
+
+}  // namespace d2m

@@ -1,0 +1,71 @@
+#pragma once
+
+#include <vector>
+
+#include "adapters/adapter.hpp"
+#include "gateway/bus/block.hpp"
+#include "gateway/bus/events.hpp"
+#include "gateway/bus/offer.hpp"
+#include "gateway/link/symptoms.hpp"
+
+namespace d2m {
+
+/// The number of one waiting write.
+using Ticket = std::uint64_t;
+
+/// Why a request is sent.
+enum class Purpose : std::uint8_t {
+    poll,
+    select,      ///< To choose what a poll will read.
+    read_first,  ///< To toggle, or to keep a frame's other fields as they are.
+    write,
+    confirm,     ///< To see whether a write that has no acknowledgement was kept.
+    readiness,   ///< To see whether a display that is warming up can take an action yet.
+    echo_check,  ///< To see whether the line echoes. What the display answers does not matter.
+    question,    ///< For `Bus::ask`.
+};
+
+/// One request, and what it is for.
+struct Job {
+    DisplayId display = 0;
+    Tier tier = Tier::command;
+    Purpose purpose = Purpose::poll;
+    Request request;
+    Block block;                   ///< Of a read.
+    std::vector<Ticket> tickets;   ///< The writes that it serves.
+    bool spans_locations = false;  ///< It writes to several registers at once.
+    bool can_be_repeated = true;
+    TimePoint started;
+
+    [[nodiscard]] bool is_poll() const {
+        return purpose == Purpose::poll || purpose == Purpose::select;
+    }
+};
+
+/// How a request ended.
+struct Outcome {
+    enum class Kind : std::uint8_t {
+        replied,
+        doubtful,  ///< A reply without a checksum arrived amid noise.
+        sent,      ///< No reply came, and none had to.
+        silence,
+        hang_up,  ///< The port closed first.
+    };
+    Kind kind = Kind::silence;
+    Reply reply;
+    std::size_t bad_frames = 0;
+    Symptom symptom;     ///< What came in place of a reply.
+    std::string reason;  ///< The likely cause of that and its fix, in a sentence.
+
+    [[nodiscard]] bool succeeded() const {
+        return kind == Kind::sent || (kind == Kind::replied && reply);
+    }
+    [[nodiscard]] bool is_unanswered() const {
+        return kind == Kind::silence || kind == Kind::hang_up;
+    }
+    [[nodiscard]] std::optional<Refusal::Kind> refusal() const {
+        return kind == Kind::replied && !reply ? std::optional{reply.error().kind} : std::nullopt;
+    }
+};
+
+}  // namespace d2m

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <string>
+
+#include "gateway/bus/settings.hpp"
+#include "gateway/link/symptoms.hpp"
+
+/// The sentences that tell an installer what to change. Home Assistant shows 255 characters.
+namespace d2m {
+
+/// The likely cause of a symptom, and its fix.
+std::string explain(const Symptom& symptom, const BusSettings& bus, const DisplaySettings& display);
+/// Why a port closes each connection before any reply, as a clause to follow the port's name.
+std::string explain_closing(const Symptom& symptom, const BusSettings& bus);
+/// What to add when power on times out, starting with a space.
+std::string advice_on_waking(const DisplaySettings& display);
+
+}  // namespace d2m

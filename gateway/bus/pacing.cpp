@@ -1,0 +1,36 @@
+#include "gateway/bus/pacing.hpp"
+
+namespace d2m {
+
+void Pacing::hold_until(TimePoint time) {
+    hold_commands_until(time);
+    hold_polls_until(time);
+}
+
+void Pacing::pause_until(TimePoint time) {
+    pause_until_ = std::max(pause_until_, time);
+    hold_until(time);
+}
+
+bool Pacing::admit(const Job& job) {
+    const TimePoint safe = late_replies_.safe_from(job.request);
+    if (safe > job.started) {
+        job.is_poll() ? hold_polls_until(safe) : hold_commands_until(safe);
+    }
+    return safe <= job.started;
+}
+
+void Pacing::exchange_ended(const Job& job, const Outcome& outcome, TimePoint now) {
+    if (outcome.kind == Outcome::Kind::replied) {
+        late_replies_.answered(job.request, job.started, now);
+        // A status does not say what it answers, so its double could pass for any reply.
+        if (!outcome.reply || !job.request.is_read) {
+            hold_until(now + wait_for_double);
+        }
+    } else if (outcome.is_unanswered()) {
+        late_replies_.unanswered(job.request, job.started, now);
+        last_unanswered_ = job.started;
+    }
+}
+
+}  // namespace d2m

@@ -1,0 +1,36 @@
+#pragma once
+
+#include "gateway/bus/job.hpp"
+#include "gateway/bus/late_replies.hpp"
+
+namespace d2m {
+
+/// When one display may be sent its next command and its next poll. The port's gaps come on top.
+class Pacing {
+public:
+    void hold_commands_until(TimePoint time) { commands_from_ = std::max(commands_from_, time); }
+    void hold_polls_until(TimePoint time) { polls_from_ = std::max(polls_from_, time); }
+    void hold_until(TimePoint time);
+    /// A hold that not even a broadcast may cut short.
+    void pause_until(TimePoint time);
+
+    /// False if the job could take an earlier request's reply for its own. Its kind of work is
+    /// then held until that reply can no longer come.
+    bool admit(const Job& job);
+    void exchange_ended(const Job& job, const Outcome& outcome, TimePoint now);
+    /// The display's replies come after their timeouts, but within this time.
+    void replies_take(Duration delay) { hold_until(last_unanswered_ + delay); }
+
+    [[nodiscard]] TimePoint commands_from() const { return commands_from_; }
+    [[nodiscard]] TimePoint polls_from() const { return polls_from_; }
+    [[nodiscard]] bool is_pausing(TimePoint now) const { return now < pause_until_; }
+
+private:
+    LateReplies late_replies_;
+    TimePoint commands_from_ = long_ago;
+    TimePoint polls_from_ = long_ago;
+    TimePoint pause_until_ = long_ago;
+    TimePoint last_unanswered_ = long_ago;
+};
+
+}  // namespace d2m

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <string>
+
+#include "gateway/bus/job.hpp"
+
+namespace d2m {
+
+/// Whether a port is open, when to open it again, and whether it works. A connection that opens
+/// proves nothing by itself, since a busy serial server accepts one and then hangs up.
+class PortState {
+public:
+    enum class Phase : std::uint8_t { closed, opening, open };
+
+    explicit PortState(bool is_network) : is_network_(is_network) {}
+
+    void start_opening() { phase_ = Phase::opening; }
+    /// True if that ends an error.
+    bool opened();
+    /// True if the reason is a new one.
+    bool failed(const std::string& reason, bool after_opening, TimePoint now);
+    /// True if it counts as a failure, because it has now closed twice without any reply.
+    bool closed_by_other_end();
+    /// True if that ends an error. It may also leave the phase `closed`, to replace a connection
+    /// that could have died without a word.
+    bool exchange_ended(const Outcome& outcome);
+    void heard() { is_quiet_ = false; }
+    /// Somebody is waiting, so the next try need not.
+    void hurry() { reopen_at_ = long_ago; }
+
+    [[nodiscard]] Phase phase() const { return phase_; }
+    [[nodiscard]] TimePoint reopen_at() const { return reopen_at_; }
+    /// Why it last failed; empty once it works.
+    [[nodiscard]] const std::string& error() const { return error_; }
+    [[nodiscard]] std::uint64_t failures() const { return failures_; }
+
+private:
+    bool recover();
+
+    bool is_network_;
+    Phase phase_ = Phase::closed;
+    TimePoint reopen_at_ = long_ago;
+    std::string error_;
+    bool fails_after_opening_ = false;
+    bool is_proven_ = false;  ///< This connection has lasted through an exchange.
+    int unproven_closings_ = 0;
+    bool is_quiet_ = true;  ///< Nothing has arrived since the last exchange ended.
+    int silences_in_a_row_ = 0;
+    std::uint64_t failures_ = 0;
+};
+
+}  // namespace d2m

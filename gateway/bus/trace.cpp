@@ -1,0 +1,43 @@
+#include "gateway/bus/trace.hpp"
+
+#include "support/text.hpp"
+
+namespace d2m {
+
+std::string describe_job(const Job& job, const Display& display) {
+    const Model& model = *display.settings().model;
+    if (job.purpose == Purpose::question) {
+        return fmt::format("ask monitor ID {}", job.request.address);
+    }
+    if (job.purpose == Purpose::echo_check) {
+        return "see whether the line echoes";
+    }
+    if (job.purpose != Purpose::write) {
+        return (job.request.is_read ? "read " : "select ") + describe_block(model, job.block);
+    }
+    std::vector<std::string> parts;
+    for (const Ticket ticket : job.tickets) {
+        const QueuedWrite& write = *display.queue().find(ticket);
+        parts.push_back(
+            fmt::format("{}={}", model.attributes[write.attribute].name(), to_text(write.value)));
+    }
+    return "write " + join(parts);
+}
+
+std::string describe_outcome(const Job& job, const Outcome& outcome, const Model& model) {
+    if (outcome.kind == Outcome::Kind::doubtful) {
+        return "a reply amid noise";
+    }
+    if (outcome.kind != Outcome::Kind::replied) {
+        return outcome.kind == Outcome::Kind::sent ? "no reply needed" : "no valid reply";
+    }
+    if (!outcome.reply) {
+        return "refused: " + outcome.reply.error().reason;
+    }
+    if (job.purpose == Purpose::question) {
+        return "a reply";
+    }
+    return job.request.is_read ? describe_report(model, job.block, *outcome.reply) : "acknowledged";
+}
+
+}  // namespace d2m

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <string>
+
+#include "gateway/bus/display.hpp"
+
+/// Requests and their outcomes in words, for `--log-level trace`.
+namespace d2m {
+
+/// "write power=ON", for a job that is still under way.
+std::string describe_job(const Job& job, const Display& display);
+/// "acknowledged", "power=ON"
+std::string describe_outcome(const Job& job, const Outcome& outcome, const Model& model);
+
+}  // namespace d2m

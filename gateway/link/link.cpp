@@ -1,0 +1,111 @@
+#include "gateway/link/link.hpp"
+
+#include <utility>
+
+namespace d2m {
+namespace {
+
+/// A plain Telnet server may ignore the options that it does not know.
+constexpr Duration longest_negotiation = 1s;
+constexpr std::size_t longest_reply_bytes = 300;
+
+std::unique_ptr<Transport> make_transport(PortKind kind, const LineFormat& format) {
+    if (kind == PortKind::rfc2217) {
+        return make_telnet_transport(format);
+    }
+    return kind == PortKind::modbus_tcp ? make_modbus_tcp_transport()
+                                        : std::make_unique<Transport>();
+}
+
+}  // namespace
+
+Bytes Link::opened(TimePoint now) {
+    opened_ = now;
+    transport_ = make_transport(kind_, format_);
+    // Another adapter may have been plugged in, unless closing is just this port's habit.
+    if (!habit_.closes_after_reply()) {
+        echo_ = {};
+    }
+    habit_.opened();
+    talk_.opened();
+    return transport_->opening();
+}
+
+void Link::closed_by_other_end(TimePoint now) {
+    if (kind_ != PortKind::serial) {
+        habit_.closed_by_other_end(now);
+    }
+}
+
+TimePoint Link::ready_at(bool can_be_repeated) const {
+    if (transport_->is_negotiating() && sent_ < opened_) {
+        return opened_ + longest_negotiation;
+    }
+    return kind_ == PortKind::serial ? long_ago : habit_.ready_at(can_be_repeated);
+}
+
+Bytes Link::send(const Request& request, TimePoint now) {
+    sent_ = now;
+    recent_.clear();
+    echo_.sent(request);
+    habit_.sent();
+    return transport_->wrap(request.frame);
+}
+
+Link::Input Link::receive(ByteView bytes, TimePoint now) {
+    Transport::Unwrapped unwrapped = transport_->unwrap(bytes);
+    Input input{echo_.filter(unwrapped.data), std::move(unwrapped.answer)};
+    // Modbus TCP has no room for text, so its transport drops any.
+    talk_.heard(kind_ == PortKind::modbus_tcp ? bytes : input.data);
+    if (recent_.size() < longest_reply_bytes) {
+        append(recent_, input.data);
+    }
+    if (const auto late =
+            late_replies_.feed(unwrapped.late.empty() ? input.data : unwrapped.late, now)) {
+        symptoms_.answered_late(late->address, late->delay);
+        input.late_from = late->address;
+        recent_.clear();
+    }
+    return input;
+}
+
+void Link::replied(const Adapter& adapter, const Request& request, TimePoint now) {
+    echo_.replied();
+    habit_.replied(now);
+    talk_.replied();
+    late_replies_.move_to(adapter, request, sent_);
+    symptoms_.answered(request.address);
+}
+
+void Link::unanswered(const Adapter& adapter, const Request& request, Symptom seen) {
+    if (seen.kind == Symptom::Kind::unreached) {
+        echo_.replied();
+    } else if (seen.kind != Symptom::Kind::hang_up) {
+        echo_.timed_out();
+        late_replies_.timed_out(adapter, request, sent_, recent_);
+    }
+    symptoms_.unanswered(request.address, refine(std::move(seen)));
+}
+
+Symptom Link::refine(Symptom seen) {
+    using enum Symptom::Kind;
+    const bool was_text = talk_.take_stock();
+    if (meets_unexpected_telnet()) {
+        return {telnet};
+    }
+    // A slow neighbour's reply says nothing about this display.
+    const bool was_neighbour = seen.kind == other_sender && recent_.empty();
+    if (was_neighbour || (seen.kind == garbage && (was_text || recent_.empty()))) {
+        seen = {};
+    }
+    if (seen.kind < text && !talk_.text().empty() && !talk_.text_is_greeting()) {
+        return {.kind = text, .text = talk_.text()};
+    }
+    return seen.kind == silence && echo_.heard_echo() ? Symptom{echo} : seen;
+}
+
+Symptom Link::symptom_of_closing() {
+    return refine({Symptom::Kind::hang_up});
+}
+
+}  // namespace d2m

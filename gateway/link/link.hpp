@@ -1,0 +1,70 @@
+#pragma once
+
+#include "gateway/link/closing_habit.hpp"
+#include "gateway/link/echo_filter.hpp"
+#include "gateway/link/late_reply_finder.hpp"
+#include "gateway/link/server_talk.hpp"
+#include "gateway/link/symptoms.hpp"
+#include "gateway/link/transport.hpp"
+
+namespace d2m {
+
+/// Everything between a port and the displays' own frames: a server's framing, an adapter's echo,
+/// and a LAN port's habit of closing. Since all bytes pass through it, it also gathers the evidence
+/// of why a display does not answer. It does no I/O and reads no clock.
+class Link {
+public:
+    struct Input {
+        Bytes data;                        ///< What the displays have sent, or noise on their line.
+        Bytes answer;                      ///< To send at once.
+        std::optional<Address> late_from;  ///< A display whose reply has come after its timeout.
+    };
+
+    Link(PortKind kind, LineFormat format) : kind_(kind), format_(format) {}
+
+    /// Returns what to send at once.
+    Bytes opened(TimePoint now);
+    void closed_by_other_end(TimePoint now);
+
+    /// The first moment at which the connection can take a request.
+    [[nodiscard]] TimePoint ready_at(bool can_be_repeated) const;
+    /// Whether any read has to go first, to show if the line echoes.
+    [[nodiscard]] bool needs_read_before(const Request& request) const {
+        return echo_.needs_read_before(request);
+    }
+    /// Returns the bytes for the port.
+    Bytes send(const Request& request, TimePoint now);
+    Input receive(ByteView bytes, TimePoint now);
+
+    /// One of these two ends each request that is due a reply.
+    void replied(const Adapter& adapter, const Request& request, TimePoint now);
+    /// `seen` is what the exchange made of the bytes that it was given.
+    void unanswered(const Adapter& adapter, const Request& request, Symptom seen);
+
+    [[nodiscard]] Symptom symptom_of(Address address) const { return symptoms_.of(address); }
+    /// Why the other end may have closed the connection without passing on a reply.
+    [[nodiscard]] Symptom symptom_of_closing();
+    /// Whether the other end speaks Telnet, and the port's URL does not say so.
+    [[nodiscard]] bool meets_unexpected_telnet() const {
+        return kind_ == PortKind::tcp && talk_.speaks_telnet();
+    }
+    [[nodiscard]] bool closes_after_reply() const { return habit_.closes_after_reply(); }
+
+private:
+    [[nodiscard]] Symptom refine(Symptom seen);
+
+    PortKind kind_;
+    LineFormat format_;
+    std::unique_ptr<Transport> transport_;
+    TimePoint opened_ = long_ago;
+    TimePoint sent_ = long_ago;
+    Bytes recent_;  ///< The data since the request, or since a late reply to another.
+
+    EchoFilter echo_;
+    ClosingHabit habit_;
+    ServerTalk talk_;
+    LateReplyFinder late_replies_;
+    Symptoms symptoms_;
+};
+
+}  // namespace d2m
