@@ -103,7 +103,15 @@ void Display::finished(const Job& job, Outcome outcome, TimePoint now) {
 /// Decides the outcomes that mean nothing by themselves.
 void Display::weigh(const Job& job, Outcome& outcome) {
     using enum Outcome::Kind;
-    if (outcome.kind == replied) {
+    // A one-byte checksum lets some noise through, which then mostly decodes to nonsense.
+    if (outcome.kind == replied && outcome.reply && job.request.is_read &&
+        std::ranges::any_of(job.block.reads(), [&](ReadId read) {
+            return readings().is_implausible(
+                read, data_of(state_->model(), job.block, read, *outcome.reply));
+        })) {
+        outcome.kind = doubtful;
+    }
+    if (outcome.kind == replied && starts_with(doubted_, job.request.frame)) {
         doubted_.clear();
     } else if (outcome.kind == doubtful) {
         // A reply that noise could have made up is believed when the same one comes twice.
@@ -133,8 +141,9 @@ void Display::heard(TimePoint now) {
 void Display::missed(TimePoint now) {
     if (state_->power.is_in_warm_up()) {
         state_->presence.excused();
-        // A display that boots in silence has had no chance to show what it acknowledged.
-        state_->readings.extend_deadlines(now + state_->timing().settle_time);
+        // A display that boots in silence has had no chance to show that it is on.
+        state_->readings.extend_deadline(*state_->model().power,
+                                         now + state_->timing().settle_time);
         return;
     }
     state_->presence.missed(now);

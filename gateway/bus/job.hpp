@@ -46,7 +46,7 @@ struct Job {
 struct Outcome {
     enum class Kind : std::uint8_t {
         replied,
-        doubtful,  ///< A reply without a checksum arrived amid noise.
+        doubtful,  ///< A reply that noise may have made up.
         sent,      ///< No reply came, and none had to.
         silence,
         hang_up,  ///< The port closed first.

@@ -111,10 +111,11 @@ void Readings::assume(AttributeId attribute, std::optional<Value> value) {
     });
 }
 
-void Readings::extend_deadlines(TimePoint time) {
-    for (Pending& pending : pending_) {
-        pending.deadline = std::max(pending.deadline, time);
-        pending.acknowledged_until = std::max(pending.acknowledged_until, time);
+void Readings::extend_deadline(AttributeId attribute, TimePoint time) {
+    const auto pending = std::ranges::find(pending_, attribute, &Pending::attribute);
+    if (pending != pending_.end()) {
+        pending->deadline = std::max(pending->deadline, time);
+        pending->acknowledged_until = std::max(pending->acknowledged_until, time);
     }
 }
 
@@ -146,6 +147,14 @@ bool Readings::has_any() const {
 bool Readings::has_value_in(ReadId read) const {
     return std::ranges::any_of(settings_->model->reads[read].attributes,
                                [&](AttributeId id) { return value(id).has_value(); });
+}
+
+bool Readings::is_implausible(ReadId read, ByteView data) const {
+    const Model& model = *settings_->model;
+    return std::ranges::any_of(model.reads[read].attributes, [&](AttributeId id) {
+        const Encoding& encoding = model.attributes[id].encoding;
+        return readings_[id].reported && !is_absent(encoding, data) && !decode(encoding, data);
+    });
 }
 
 Bytes Readings::with_acknowledged(ReadId read, ByteView data) const {

@@ -38,8 +38,8 @@ public:
     void written(AttributeId attribute, const Value& value, bool acknowledged, TimePoint deadline);
     /// For a value that cannot be read, so that the last write is all that is known of it.
     void assume(AttributeId attribute, std::optional<Value> value);
-    /// Moves every deadline to this time at least.
-    void extend_deadlines(TimePoint time);
+    /// Gives the display until this time at least to report what was written.
+    void extend_deadline(AttributeId attribute, TimePoint time);
 
     /// Nothing while it is unknown.
     [[nodiscard]] const std::optional<Value>& value(AttributeId attribute) const;
@@ -50,6 +50,8 @@ public:
     }
     [[nodiscard]] bool has_any() const;
     [[nodiscard]] bool has_value_in(ReadId read) const;
+    /// Whether a report has a code that the model lacks in the place of a value that was known.
+    [[nodiscard]] bool is_implausible(ReadId read, ByteView data) const;
     /// A report's data, with the acknowledged values in place of those that lag behind.
     [[nodiscard]] Bytes with_acknowledged(ReadId read, ByteView data) const;
 

@@ -22,7 +22,8 @@ bool can_share(const Model& one, const Model& other) {
 /// One to three ports, each with a chain of any model. The first port's displays are a group.
 Config any_site(Dice& dice) {
     const Lines models = Catalogue{}.names();
-    std::string tables;
+    // Discovery's documents take longer to write than all else, so only some sites have them.
+    std::string tables = fmt::format("home_assistant.enabled = {}\n", dice.one_in(8));
     Lines wall;
     for (std::size_t port = 0, ports = 1 + dice.below(3); port < ports; ++port) {
         const auto model = model_named(dice.pick(models));

@@ -56,6 +56,21 @@ TEST_CASE("endless garbage stops nothing, gives no value, and is logged once") {
     CHECK(rig.log == Lines{"d1: offline: " + rig.reasons.at(0), "d1: online"});
 }
 
+TEST_CASE("noise that passes the checksum is neither published nor written back") {
+    Rig rig{chain_of(1, pn_55d3, rarely)};
+    rig.settle();
+    bool is_first = true;
+    rig.port.line.tamper = [&](const Served& /*served*/, std::vector<Burst>& bursts) {
+        if (std::exchange(is_first, false)) {
+            bursts = {{20ms, sicp::encode_reply({1, 0x33, hex("0F AB 70 0E 35 3F BD")})}};
+        }
+    };
+    rig.order(1, "contrast=1");
+    rig.run_for(1min);
+    CHECK(rig.done == Lines{"d1 contrast=1"});
+    CHECK(rig.events == rig.done);
+}
+
 TEST_CASE("a short report gives the fields that it has, and is written back as short") {
     Rig rig{chain_of(1, pn_55d3, rarely)};
     const Model& model = rig.display(1).model();

@@ -19,7 +19,7 @@ void change_replies(Rig& rig, const std::function<void(Burst&)>& change) {
 
 /// The one reason that comes within 45 s, is logged once, ends a command, and then stays.
 std::string lasting_reason(Rig& rig) {
-    rig.order(1, "power?");
+    rig.order(1, "?");
     rig.run_for(45s);
     CAPTURE(rig.reasons);
     REQUIRE(rig.reasons.size() == 1);
@@ -103,8 +103,8 @@ TEST_CASE("late replies are named, with a reply_timeout that works") {
 TEST_CASE("a display that is often late, but stays online, gets one warning") {
     Rig rig{chain_of(1, pn_55d3)};
     rig.settle();
-    change_replies(
-        rig, [count = 0](Burst& burst) mutable { burst.delay = ++count % 5 == 0 ? 800ms : 20ms; });
+    int count = 0;
+    change_replies(rig, [&](Burst& burst) { burst.delay = ++count % 5 == 0 ? 800ms : 20ms; });
     rig.run_for(10min);
     CHECK(rig.log == Lines{"d1: its replies keep coming after their timeout; raise reply_timeout"});
 }

@@ -168,15 +168,15 @@ TEST_CASE("PN-55D3: the encodings that have no example") {
     check_gateway(
         pn_55d3,
         {
+            get("wall_enabled=OFF wall_columns=unknown wall_rows=unknown wall_position=1 "
+                "wall_frame_compensation=OFF",
+                get_wall, "21 01 00 00 07 01 23 00 00 01 00 04"),
             get("wall_enabled=ON wall_columns=15 wall_rows=15 wall_position=225 "
                 "wall_frame_compensation=ON",
                 get_wall, "21 01 00 00 07 01 23 01 01 E1 E1 05"),
             get("wall_enabled=OFF wall_columns=15 wall_rows=1 wall_position=1 "
                 "wall_frame_compensation=OFF",
                 get_wall, "21 01 00 00 07 01 23 00 00 01 0F 0B"),
-            get("wall_enabled=OFF wall_columns=unknown wall_rows=unknown wall_position=1 "
-                "wall_frame_compensation=OFF",
-                get_wall, "21 01 00 00 07 01 23 00 00 01 00 04"),
             {"wall_columns=12 wall_rows=6",
              {{get_wall, wall_report}, {"A6 01 00 00 00 07 01 22 01 00 02 57 D7", acknowledged}},
              "ok ok"},

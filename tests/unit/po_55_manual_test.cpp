@@ -119,9 +119,9 @@ TEST_CASE("PO-55: the encodings that have no example") {
     check_gateway(
         po_55,
         {
+            reported("temperature=unknown", "01 03 00 0F 00 01 B4 09", "01 03 02 01 2C B8 09"),
             reported("temperature=-10", "01 03 00 0F 00 01 B4 09", "01 03 02 FF F6 79 F2"),
             reported("temperature=-10", "01 03 00 0F 00 01 B4 09", "01 03 02 00 F6 38 02"),
-            reported("temperature=unknown", "01 03 00 0F 00 01 B4 09", "01 03 02 01 2C B8 09"),
             reported("osd_transparency=unknown", "01 03 00 27 00 01 34 01", "01 03 02 00 32 39 91"),
             reported("firmware_date=2017-03-09", "01 03 00 41 00 03 55 DF",
                      "01 03 06 07 E1 00 03 00 09 AC D2"),
