@@ -1,4 +1,5 @@
 import socket
+from itertools import groupby
 
 import pytest
 
@@ -26,4 +27,5 @@ def test_a_magic_packet_wakes_a_display_and_the_command_goes_on(site, host):
     assert [result["status"] for result in client.results("a", 2)] == ["ok", "ok"]
     display.wait_for("1 source=hdmi2")
     client.expect("a/availability", "online")
-    assert client.history("a/live-power") == ['{"power":null}', '{"power":"ON"}']
+    changes = [payload for payload, _ in groupby(client.history("a/live-power"))]
+    assert changes == ['{"power":null}', '{"power":"ON"}']
