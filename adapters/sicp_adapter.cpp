@@ -91,6 +91,7 @@ private:
         request.reply_size = 8 + (request.is_read ? report_size : 1);
         // Every Set gets the same acknowledgement, and a report does not repeat a Get's argument.
         request.reply_class = request.is_read ? 2U + location.code[0] : 1U;
+        request.has_weak_check = true;
     }
 
     std::expected<void, std::string> frame_raw(Request& request) const override {

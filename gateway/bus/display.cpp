@@ -104,19 +104,20 @@ void Display::finished(const Job& job, Outcome outcome, TimePoint now) {
 void Display::weigh(const Job& job, Outcome& outcome) {
     using enum Outcome::Kind;
     // A one-byte checksum lets some noise through, which then mostly decodes to nonsense.
-    if (outcome.kind == replied && outcome.reply && job.request.is_read &&
+    const bool is_report = outcome.kind == replied && outcome.reply && job.request.is_read;
+    const bool is_nonsense =
+        is_report &&
         std::ranges::any_of(job.block.reads(), [&](ReadId read) {
             return readings().is_implausible(
                 read, data_of(state_->model(), job.block, read, *outcome.reply));
-        })) {
-        outcome.kind = doubtful;
-    }
-    if (outcome.kind == replied && starts_with(doubted_, job.request.frame)) {
-        doubted_.clear();
-    } else if (outcome.kind == doubtful) {
-        // A reply that noise could have made up is believed when the same one comes twice.
-        const Bytes seen = concatenate(job.request.frame, *outcome.reply);
-        outcome.kind = std::exchange(doubted_, seen) == seen ? replied : doubtful;
+        });
+    if (outcome.kind == doubtful || is_nonsense || (is_report && outcome.may_be_cut)) {
+        // A reply that noise could have made up is believed when its like comes twice.
+        const Bytes seen = is_nonsense ? Bytes{} : *outcome.reply;
+        const auto [last, is_first] = doubted_.try_emplace(job.request.frame, seen);
+        outcome.kind = !is_first && std::exchange(last->second, seen) == seen ? replied : doubtful;
+    } else if (outcome.kind == replied) {
+        doubted_.erase(job.request.frame);
     } else if (outcome.kind == sent && job.request.answer == Answer::optional &&
                !state_->presence.is_surely_there()) {
         // Silence in place of an optional reply is agreement only from a display that is there.

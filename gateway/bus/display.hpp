@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <memory>
 
 #include "gateway/bus/availability.hpp"
@@ -61,7 +62,7 @@ private:
     Poller poller_;
     Availability availability_;
     Counters counters_;
-    Bytes doubted_;  ///< The last doubtful reply, after its request.
+    std::map<Bytes, Bytes> doubted_;  ///< By request: its last reply, if that was doubtful.
 };
 
 }  // namespace d2m

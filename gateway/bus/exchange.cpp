@@ -44,7 +44,10 @@ std::optional<Outcome> Exchange::receive(ByteView bytes, TimePoint now) {
         if (!*reply && reply->error().kind == Refusal::Kind::unreached) {
             return Outcome{.symptom = {Symptom::Kind::unreached}};
         }
-        return Outcome{Outcome::Kind::replied, std::move(*reply), bad_frames()};
+        return Outcome{.kind = Outcome::Kind::replied,
+                       .reply = std::move(*reply),
+                       .bad_frames = bad_frames(),
+                       .may_be_cut = request_.has_weak_check && !stream_.held().empty()};
     }
     // Noise before such a reply can swallow its start, so the last bytes heard have the last word.
     last_bytes_ = concatenate(last_bytes_, bytes);

@@ -56,6 +56,7 @@ struct Outcome {
     std::size_t bad_frames = 0;
     Symptom symptom;     ///< What came in place of a reply.
     std::string reason;  ///< The likely cause of that and its fix, in a sentence.
+    bool may_be_cut = false;  ///< It has a weak check, and stray bytes came right behind it.
 
     [[nodiscard]] bool succeeded() const {
         return kind == Kind::sent || (kind == Kind::replied && reply);

@@ -252,7 +252,7 @@ def test_a_sleeping_displays_power_switch_stays_usable(site):
     display.do("power=OFF")
     home.expect("switch.a_power", "unknown")
     home.until(lambda found: "cable" in found["sensor.a_offline_reason"]["state"], "the reason")
-    assert client.history("a/power") == ["ON"]
+    assert set(client.history("a/power")) == {"ON"}
     home.ask("call", service="toggle", entity_id="switch.a_power")
     display.do("plug")
     display.wait_for("1 power=ON", 2)

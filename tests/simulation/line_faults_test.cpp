@@ -56,6 +56,21 @@ TEST_CASE("endless garbage stops nothing, gives no value, and is logged once") {
     CHECK(rig.log == Lines{"d1: offline: " + rig.reasons.at(0), "d1: online"});
 }
 
+TEST_CASE("a cut reply that the next bytes happen to complete is not believed") {
+    Rig rig{chain_of(1, "philips-sicp-no-group", rarely)};
+    rig.settle();
+    bool is_first = true;
+    rig.port.line.tamper = [&](const Served& /*served*/, std::vector<Burst>& bursts) {
+        if (std::exchange(is_first, false)) {
+            // The first six bytes have a valid checksum, and say that the volume is 6.
+            bursts = {{20ms, hex("06 01 45 06 01 45 1E 32 6E")}};
+        }
+    };
+    rig.order(1, "volume?");
+    rig.run_for(10s);
+    CHECK(rig.known(1, "volume") == rig.actual(1, "volume"));
+}
+
 TEST_CASE("noise that passes the checksum is neither published nor written back") {
     Rig rig{chain_of(1, pn_55d3, rarely)};
     rig.settle();
