@@ -31,8 +31,8 @@ struct Request {
     std::size_t reply_class = 0;
     /// The reply repeats the request, so an echo of the request could pass for it.
     bool reply_is_like_echo = false;
-    /// The reply has no end mark and a checksum of one byte, so whatever follows a reply that was cut
-    /// short completes it one time in 256.
+    /// The reply has no end mark and a checksum of one byte, so whatever follows a reply that was
+    /// cut short completes it one time in 256.
     bool has_weak_check = false;
 };
 

@@ -1,6 +1,7 @@
 add_subdirectory(link)
 add_subdirectory(bus)
 add_subdirectory(loop)
+add_subdirectory(tunnel)
 add_subdirectory(mqtt)
 add_subdirectory(config)
 add_subdirectory(ports)

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <cstdint>
+#include <set>
+#include <string>
 #include <string_view>
 #include <utility>
 
@@ -25,5 +27,18 @@ template <typename... Arguments>
 void warning(fmt::format_string<Arguments...> format, Arguments&&... arguments) {
     write(Level::warning, fmt::format(format, std::forward<Arguments>(arguments)...));
 }
+
+/// Writes one line for each subject, however often it comes up.
+class Once {
+public:
+    void write(Level level, std::string subject, std::string_view message) {
+        if (subjects_.insert(std::move(subject)).second) {
+            log::write(level, message);
+        }
+    }
+
+private:
+    std::set<std::string> subjects_;
+};
 
 }  // namespace d2m::log

@@ -24,6 +24,13 @@ std::string percent_decoded(std::string_view text) {
     return decoded;
 }
 
+/// A query follows a path and has a `name=` in it, which tells it from a ? in a password.
+std::string_view before_query(std::string_view text) {
+    const std::size_t query = text.find('?', text.find('/'));
+    const bool is_query = text.find('=', query) < text.find('@', query);
+    return is_query ? text.substr(0, query) : text;
+}
+
 }  // namespace
 
 std::expected<Url, std::string> parse_url(std::string_view text) {
@@ -35,8 +42,8 @@ std::expected<Url, std::string> parse_url(std::string_view text) {
     Url url{.scheme = to_lower(text.substr(0, scheme_end))};
     text.remove_prefix(scheme_end + 3);
 
-    // Up to the last @, since people do not escape the / or @ in their passwords.
-    if (const std::size_t at = text.rfind('@'); at != std::string_view::npos) {
+    // Up to the last @ before any query, since people do not escape the / or @ in their passwords.
+    if (const std::size_t at = before_query(text).rfind('@'); at != std::string_view::npos) {
         const std::size_t colon = std::min(text.find(':'), at);
         url.username = percent_decoded(text.substr(0, colon));
         if (colon < at) {

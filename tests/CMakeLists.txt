@@ -22,9 +22,9 @@ add_catch_test(simulation)
 add_executable(libmodbus_server end_to_end/libmodbus_server.cpp)
 target_link_libraries(libmodbus_server PRIVATE PkgConfig::modbus)
 
-add_library(slow_resolver MODULE end_to_end/slow_resolver.cpp)
-target_compile_options(slow_resolver PRIVATE -fno-sanitize=all)
-target_link_options(slow_resolver PRIVATE -fno-sanitize=all)
+add_library(stub_resolver MODULE end_to_end/stub_resolver.cpp)
+target_compile_options(stub_resolver PRIVATE -fno-sanitize=all)
+target_link_options(stub_resolver PRIVATE -fno-sanitize=all)
 
 # These tests mostly wait for the wire, so many can run on few cores.
 add_test(NAME end_to_end

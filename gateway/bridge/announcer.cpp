@@ -8,92 +8,138 @@ namespace d2m {
 namespace {
 
 constexpr Duration settle_time = 1s;
+/// For Home Assistant to subscribe to what it has just discovered.
+constexpr Duration time_to_subscribe = 3s;
 constexpr std::size_t most_retired = 100;
 
 }  // namespace
 
-Announcer::Announcer(const Config& config, const Directory& directory, std::string version,
-                     BrokerSession& session, Outbox& outbox)
-    : config_(config.home_assistant),
-      directory_(&directory),
-      discovery_(config, std::move(version)),
-      session_(&session),
-      outbox_(&outbox) {}
+Announcer::Announcer(DiscoveryState& state, const Directory& directory, const BrokerLimits& limits,
+                     log::Once& once)
+    : state_(&state), directory_(&directory), limits_(limits), once_(&once) {
+    // First, as the others name it as their `via_device`. It is watched even when discovery is
+    // switched off, to learn whether that has been on before.
+    line_up("bridge", true);
+    if (state.config.enabled) {
+        ready_.emplace_back(Subscribe{state.config.status_topic, 0});
+        line_up_devices(true);
+    }
+}
+
+void Announcer::line_up(const std::string& name, bool watches) {
+    if (in_line_.insert(name).second) {
+        line_.push_back({name, watches});
+    }
+}
+
+void Announcer::line_up_devices(bool watches) {
+    for (const Member& member : directory_->members()) {
+        line_up(member.settings().key, watches);
+    }
+    for (const Group& group : directory_->groups()) {
+        line_up(group.key, watches);
+    }
+}
+
+void Announcer::announce(const std::string& name, TimePoint now) {
+    if (state_->config.enabled) {
+        due_names_.insert(name);
+        due_ = std::min(due_, now + settle_time);
+    }
+}
+
+void Announcer::name_has_gone(const std::string& name) {
+    gone_.insert(name);
+    line_up(name, !state_->config.enabled || gone_.size() <= most_retired);
+}
 
 std::optional<Message> Announcer::announcement(std::string_view name) const {
+    const Discovery& discovery = state_->discovery;
     const auto retained = [&](std::string document) {
-        return Message{discovery_.topic_of(name), std::move(document), true};
+        return Message{discovery.topic_of(name), std::move(document), true};
     };
-    if (!config_.enabled) {
+    if (!state_->config.enabled) {
         return std::nullopt;
     }
     if (name == "bridge") {
-        return retained(discovery_.describe_bridge());
+        return retained(discovery.describe_bridge());
     }
     if (const auto member = directory_->find_member(name)) {
-        return retained(discovery_.describe(*directory_->members()[*member].display));
+        return retained(discovery.describe(*directory_->members()[*member].display));
     }
     const Group* group = directory_->find_group(name);
     if (group == nullptr || group->controls.empty() ||
         (name == "all" && group->members.size() < 2)) {
         return std::nullopt;
     }
-    return retained(discovery_.describe(*group));
+    return retained(discovery.describe(*group));
 }
 
-void Announcer::connected() {
-    gone_.clear();
-    pending_ = {};
-    due_ = never;
-    // Even when switched off, to learn whether it has been on before.
-    session_->watch(discovery_.topic_of("bridge"));
-    if (config_.enabled) {
-        session_->watch(config_.status_topic);
-        watch_devices();
-        outbox_->send_early(*announcement("bridge"));  // The others name it as their `via_device`.
+void Announcer::publish(Message document) {
+    if (const std::size_t size = packet_size_of(document); size > limits_.packet_size) {
+        const auto left_out = trim_document(document.payload, size - limits_.packet_size);
+        if (!left_out.empty()) {
+            once_->write(
+                log::Level::warning, "trimmed",
+                fmt::format("{} has {} bytes and the broker takes {}, so it and others like it are "
+                            "shortened, and Home Assistant lacks {}; raise the broker's packet "
+                            "size limit and any max_packet_size in [mqtt]",
+                            document.topic, size, limits_.packet_size, join(left_out)));
+        }
+    }
+    needs_values_ = needs_values_ || !limits_.delivery.retain;
+    ready_.emplace_back(std::move(document));
+}
+
+void Announcer::start(const Task& task) {
+    const std::string topic = state_->discovery.topic_of(task.name);
+    if (task.watches && may_watch_ && limits_.delivery.retain) {
+        ready_.emplace_back(Subscribe{topic, 0});
+    }
+    if (auto document = announcement(task.name)) {
+        publish(std::move(*document));
+    } else if (state_->config.enabled && gone_.contains(task.name)) {
+        ready_.emplace_back(Message{topic, "", true});
     }
 }
 
-void Announcer::watch_devices() {
-    for (const Member& member : directory_->members()) {
-        session_->watch(discovery_.topic_of(member.settings().key));
+std::optional<BrokerRequest::What> Announcer::next(TimePoint now) {
+    for (; ready_.empty() && !line_.empty(); line_.pop_front()) {
+        in_line_.erase(line_.front().name);
+        start(line_.front());
     }
-    for (const Group& group : directory_->groups()) {
-        session_->watch(discovery_.topic_of(group.key));
+    if (ready_.empty()) {
+        if (std::exchange(needs_values_, false)) {
+            values_due_ = now + (limits_.delivery.retain ? settle_time : time_to_subscribe);
+        }
+        return std::nullopt;
     }
-}
-
-void Announcer::name_has_gone(std::string_view name) {
-    if (!is_topic_name(name) || !gone_.emplace(name).second) {
-        return;
-    }
-    session_->watch(discovery_.topic_of(name));
-    if (config_.enabled) {
-        outbox_->send_early({discovery_.topic_of(name), "", true});
-    }
+    BrokerRequest::What request = std::move(ready_.front());
+    ready_.pop_front();
+    return request;
 }
 
 void Announcer::received(const Message& message, TimePoint now) {
-    if (message.topic == config_.status_topic && message.payload == "online" && !message.retained) {
-        pending_.republish_everything = true;
+    const Discovery& discovery = state_->discovery;
+    if (state_->config.enabled && message.topic == state_->config.status_topic &&
+        message.payload == "online" && !message.retained) {
+        has_restarted_ = true;
         // The gateways of a fleet each take their own moment.
-        const auto spread = std::hash<std::string>{}(discovery_.id_of("bridge")) % 2000;
+        const auto spread = std::hash<std::string>{}(discovery.id_of("bridge")) % 2000;
         due_ = std::min(due_, now + settle_time + std::chrono::milliseconds{spread});
     }
-    const auto name = message.retained || message.payload.empty()
-                          ? discovery_.name_in(message.topic)
-                          : std::nullopt;
+    const auto name = message.retained || message.payload.empty() ? discovery.name_in(message.topic)
+                                                                  : std::nullopt;
     if (name && message.retained) {
-        if (*name == "bridge" && !config_.enabled) {
-            watch_devices();
+        if (*name == "bridge" && !state_->config.enabled) {
+            line_up_devices(true);
         }
-        if (retire(*name, message) && config_.enabled && retired_.size() < most_retired) {
-            retired_.emplace(*name, Message{message.topic, message.payload});
+        if (retire(*name, message) && state_->config.enabled &&
+            state_->retired.size() < most_retired) {
+            state_->retired.emplace(*name, Message{message.topic, message.payload});
         }
-    } else if (name) {
-        // Deleting one entity in Home Assistant blanks its whole device.
-        pending_.announce.insert(*name);
-        due_ = std::min(due_, now + settle_time);
+    } else if (name && !gone_.contains(*name)) {
+        announce(*name, now);  // Deleting one entity in Home Assistant blanks its whole device.
     }
 }
 
@@ -101,9 +147,9 @@ void Announcer::received(const Message& message, TimePoint now) {
 bool Announcer::retire(const std::string& name, const Message& older) {
     auto present = announcement(name);
     if (!present) {
-        // Unless `name_has_gone` has just done it.
-        if (!older.retained || !config_.enabled || !gone_.contains(name)) {
-            outbox_->send_early({older.topic, "", true});
+        // Unless `start` has just done it.
+        if (!older.retained || !state_->config.enabled || !gone_.contains(name)) {
+            ready_.emplace_back(Message{older.topic, "", true});
         }
         return true;
     }
@@ -111,33 +157,33 @@ bool Announcer::retire(const std::string& name, const Message& older) {
                               ? removal_payloads(older.payload, present->payload)
                               : std::vector<std::string>{};
     for (const std::string& payload : removals) {
-        outbox_->send_early({older.topic, payload});
+        publish({older.topic, payload});
     }
     if (!removals.empty()) {
-        outbox_->send_early(std::move(*present));
+        publish(std::move(*present));
     }
     return !removals.empty();
 }
 
-Announcer::Actions Announcer::advance(TimePoint now) {
-    if (now < due_) {
-        return {};
-    }
-    due_ = never;
-    if (pending_.republish_everything || pending_.announce.contains("bridge")) {
-        if (auto bridge = announcement("bridge")) {
-            outbox_->send_early(std::move(*bridge));
+bool Announcer::advance(TimePoint now) {
+    if (now >= due_) {
+        due_ = never;
+        if (std::exchange(has_restarted_, false)) {
+            needs_values_ = true;
+            publish(*announcement("bridge"));
+            // Home Assistant may have been down at the removal, and removes only what it has
+            // discovered since it started. So it is shown the older document once more.
+            for (const auto& [name, older] : std::exchange(state_->retired, {})) {
+                publish(older);
+                retire(name, older);
+            }
+            line_up_devices(false);
+        }
+        for (const std::string& name : std::exchange(due_names_, {})) {
+            line_up(name, false);
         }
     }
-    // Home Assistant may have been down at the removal, and removes only what it has discovered
-    // since it started. So it is shown the older document once more.
-    if (pending_.republish_everything) {
-        for (const auto& [name, older] : std::exchange(retired_, {})) {
-            outbox_->send_early(older);
-            retire(name, older);
-        }
-    }
-    return std::exchange(pending_, {});
+    return now >= values_due_ && std::exchange(values_due_, never) != never;
 }
 
 }  // namespace d2m

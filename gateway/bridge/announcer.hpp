@@ -1,49 +1,73 @@
 #pragma once
 
-#include <functional>
+#include <deque>
 #include <set>
 
-#include "gateway/bridge/broker_session.hpp"
 #include "gateway/bridge/discovery.hpp"
+#include "gateway/mqtt/broker_limits.hpp"
 
 namespace d2m {
 
+/// What the announcer keeps from one connection to the next.
+struct DiscoveryState {
+    HomeAssistantConfig config;
+    Discovery discovery;
+    /// By name: documents that had more than there is now.
+    std::map<std::string, Message> retired;
+};
+
 /// Keeps Home Assistant's devices right: across its restarts, its deletions, and changes to the
-/// configuration. It watches only this gateway's own documents, as a fleet's would be many.
+/// configuration. It watches only this gateway's own documents, as a fleet's would be many. It
+/// lives for one connection, and is asked for work only when nothing else is waiting.
 class Announcer {
 public:
-    struct Actions {
-        bool republish_everything = false;
-        std::set<std::string> announce;  ///< Names whose document is to be published again.
-    };
+    Announcer(DiscoveryState& state, const Directory& directory, const BrokerLimits& limits,
+              log::Once& once);
 
-    Announcer(const Config& config, const Directory& directory, std::string version,
-              BrokerSession& session, Outbox& outbox);
-
-    /// The document of a display or group as it is now, if it is to have one.
-    [[nodiscard]] std::optional<Message> announcement(std::string_view name) const;
-
-    void connected();
-    void received(const Message& message, TimePoint now);
+    /// Publishes the document of a display or group again, in a moment.
+    void announce(const std::string& name, TimePoint now);
     /// The broker has topics under a name that the configuration no longer has.
-    void name_has_gone(std::string_view name);
+    void name_has_gone(const std::string& name);
+    void received(const Message& message, TimePoint now);
+    /// The broker has refused a subscription, and probably has no room for more.
+    void stop_watching() { may_watch_ = false; }
 
-    Actions advance(TimePoint now);
-    [[nodiscard]] TimePoint wake_at() const { return due_; }
+    /// Returns true when Home Assistant needs every value again.
+    bool advance(TimePoint now);
+    [[nodiscard]] TimePoint wake_at() const { return std::min(due_, values_due_); }
+
+    std::optional<BrokerRequest::What> next(TimePoint now);
+    [[nodiscard]] bool is_idle() const { return ready_.empty() && line_.empty(); }
 
 private:
-    void watch_devices();
+    struct Task {
+        std::string name;
+        bool watches = false;
+    };
+
+    void line_up(const std::string& name, bool watches);
+    void line_up_devices(bool watches);
+    void start(const Task& task);
+    [[nodiscard]] std::optional<Message> announcement(std::string_view name) const;
+    void publish(Message document);
     bool retire(const std::string& name, const Message& older);
 
-    HomeAssistantConfig config_;
+    DiscoveryState* state_;
     const Directory* directory_;
-    Discovery discovery_;
-    BrokerSession* session_;
-    Outbox* outbox_;
-    Actions pending_;
+    BrokerLimits limits_;
+    log::Once* once_;
+    bool may_watch_ = true;
+
+    std::deque<BrokerRequest::What> ready_;
+    std::deque<Task> line_;
+    std::set<std::string> in_line_;
+    std::set<std::string> gone_;
+
     TimePoint due_ = never;
-    std::set<std::string, std::less<>> gone_;
-    std::map<std::string, Message> retired_;  ///< Documents that had more than there is now.
+    std::set<std::string> due_names_;
+    bool has_restarted_ = false;  ///< Home Assistant has.
+    bool needs_values_ = false;
+    TimePoint values_due_ = never;
 };
 
 }  // namespace d2m

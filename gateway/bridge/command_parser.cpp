@@ -11,14 +11,15 @@ namespace d2m {
 namespace {
 
 constexpr std::size_t largest_payload = std::size_t{16} * 1024;
+constexpr std::size_t longest_id = 1024;
+constexpr std::size_t most_members = 256;
 constexpr std::string_view example = R"(send a JSON object such as {"power":"ON","volume":30})";
 
 std::optional<Verdict> check_size(std::string_view payload) {
     if (payload.size() <= largest_payload) {
         return std::nullopt;
     }
-    return Verdict{
-        .error = fmt::format("the payload has {} bytes, and the limit is 16 KiB", payload.size())};
+    return Verdict{.error = "the payload is longer than 16 KiB, which is the limit"};
 }
 
 RawCommand::Member member_of(const std::string& name, const Json& value) {
@@ -105,9 +106,18 @@ std::expected<RawCommand, Verdict> parse_json_command(std::string_view payload) 
             raw.members.push_back(member_of(name, value));
         } else if (value.is_structured()) {
             id_is_nested = true;
+        } else if (value.is_string() && value.get_ref<const std::string&>().size() > longest_id) {
+            return std::unexpected(
+                Verdict{.error = "the id is longer than 1 KiB, which is the limit"});
         } else {
-            raw.id = serialise(value);
+            raw.id = CommandId{serialise(value)};
         }
+    }
+    if (raw.members.size() > most_members) {
+        return std::unexpected(
+            Verdict{.error = fmt::format("the command has {} members, and the limit is {}",
+                                         raw.members.size(), most_members),
+                    .id = raw.id});
     }
     if (id_is_nested) {
         raw.members.push_back({"id"});

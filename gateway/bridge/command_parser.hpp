@@ -17,7 +17,7 @@ struct RawCommand {
         std::optional<Value> echo;         ///< The input as a result repeats it.
     };
     std::vector<Member> members;
-    std::string id;
+    CommandId id;
 };
 
 /// The payload of `<attribute>/set`.

@@ -282,4 +282,31 @@ std::vector<std::string> removal_payloads(std::string_view older, std::string_vi
     return removes ? std::vector{serialise(after)} : std::vector<std::string>{};
 }
 
+std::vector<std::string> trim_document(std::string& document, std::size_t excess) {
+    Json json = parse_shallow(document);
+    if (!json.contains("components") || !json["components"].is_object()) {
+        return {};
+    }
+    Json& components = json["components"];
+    std::vector<std::string> keys;
+    for (const auto& [key, component] : components.items()) {
+        keys.push_back(key);
+    }
+    std::ranges::stable_sort(keys, {}, [&](const std::string& key) {
+        const Json& entity = components[key];
+        return std::pair{entity.contains("enabled_by_default"), entity.contains("entity_category")};
+    });
+    std::vector<std::string> left_out;
+    for (std::size_t saved = 0; saved < excess; keys.pop_back()) {
+        if (keys.size() <= 1) {
+            return {};
+        }
+        saved += keys.back().size() + serialise(components[keys.back()]).size();
+        components.erase(keys.back());
+        left_out.insert(left_out.begin(), keys.back());
+    }
+    document = serialise(json);
+    return left_out;
+}
+
 }  // namespace d2m

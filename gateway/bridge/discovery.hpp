@@ -34,4 +34,8 @@ private:
 /// follow them.
 std::vector<std::string> removal_payloads(std::string_view older, std::string_view present);
 
+/// Shortens a document by at least `excess` bytes, by leaving out its least important entities.
+/// Returns their keys. If not even one entity would be left, it changes nothing.
+std::vector<std::string> trim_document(std::string& document, std::size_t excess);
+
 }  // namespace d2m

@@ -3,39 +3,47 @@
 #include <deque>
 #include <functional>
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "gateway/bridge/message_queue.hpp"
 
 namespace d2m {
 
+/// One retained topic. Topics are numbered within *pages*, of which each display has one.
+struct Slot {
+    std::size_t page = 0;
+    std::size_t topic = 0;
+};
+
 /// What is waiting to be published, in memory that no outage can grow.
 ///
 /// A retained topic is only marked as changed, and written when its turn comes, so the newest value
-/// is the one that goes out. Topics are numbered within *pages*, one for each display, and a page's
-/// topics go out together and in order. Results have to be kept whole, up to a limit.
+/// is the one that goes out. A page's topics go out together and in order. Results have to be kept
+/// whole, up to a limit, and have a lane of their own so that they need not wait for other pages.
 class Outbox {
 public:
     /// Writes a topic as it is now; nothing if there is nothing to say yet.
-    using Render = std::function<std::optional<Message>(std::size_t page, std::size_t topic)>;
+    using Render = std::function<std::optional<Message>(Slot)>;
 
-    Outbox(const std::vector<std::size_t>& topics_per_page, std::size_t most_queued_bytes,
-           Render render);
+    Outbox(const std::vector<std::size_t>& topics_per_page, std::size_t most_queued_bytes);
 
-    void mark(std::size_t page, std::size_t topic);
+    void mark(Slot slot);
     void mark_all();
-    /// Starts over with every topic of every page, in order.
-    void restart();
-    /// Queues a message to follow its page's changes. Beyond the limit, the oldest is dropped.
+    /// Starts over with every topic of every page, and with these pages first.
+    void restart(std::span<const std::size_t> first_pages);
+    /// Queues a result to follow its page's changes. Beyond the limit, the oldest is dropped.
     void push(std::size_t page, const Message& message);
-    /// For a message that the broker may not have got.
-    void put_back(Message message) { ready_.push_front(std::move(message)); }
-    /// For a message that belongs to no page. It goes ahead of them, unless the connection ends
-    /// first.
-    void send_early(Message message) { ready_.push_back(std::move(message)); }
+    /// For a result that the broker may not have got.
+    void put_back(Message message) { result_lane_.push_front(std::move(message)); }
 
-    std::optional<Message> pop();
+    /// The next result, or a change that has to go before it.
+    std::optional<Message> pop_result(const Render& render);
+    std::optional<Message> pop_change(const Render& render);
 
+    [[nodiscard]] bool empty() const {
+        return result_lane_.empty() && queued_.empty() && change_lane_.empty() && line_.empty();
+    }
     [[nodiscard]] std::uint64_t dropped() const { return dropped_; }
 
 private:
@@ -44,13 +52,18 @@ private:
         bool in_line = false;
     };
 
-    void render(std::size_t page);
+    void mark_page(std::size_t page);
+    void write_page(std::size_t page, const Render& render, std::deque<Message>& lane);
 
-    Render render_;
     std::vector<Page> pages_;
     std::deque<std::size_t> line_;
     MessageQueue queued_;
-    std::deque<Message> ready_;
+
+    // What has been written and not taken yet. Each lane holds one page, and never the same one.
+    std::deque<Message> result_lane_;
+    std::size_t result_page_ = 0;
+    std::deque<Message> change_lane_;
+    std::size_t change_page_ = 0;
 
     std::size_t most_queued_bytes_;
     std::uint64_t dropped_ = 0;

@@ -42,11 +42,24 @@ std::string result_payload(const Verdict& verdict) {
     Json json{{"attribute", verdict.attribute ? Json(*verdict.attribute) : Json()},
               {"value", json_value(verdict.value)},
               {"status", to_text(verdict.status)}};
-    if (!verdict.id.empty()) {
-        json["id"] = Json::parse(verdict.id);
-    }
     if (!verdict.error.empty()) {
         json["error"] = verdict.error;
+    }
+    // Last, where the queue keeps a command's id once for all its results.
+    if (!verdict.id.text().empty()) {
+        json["id"] = Json::parse(verdict.id.text());
+    }
+    return serialise(json);
+}
+
+std::string shorten_result(std::string_view payload) {
+    constexpr std::size_t longest = 100;
+    Json json = Json::parse(payload);
+    for (const char* key : {"attribute", "value", "error"}) {
+        if (const auto text = json.find(key); text != json.end() && text->is_string()) {
+            const auto& whole = text->get_ref<const std::string&>();
+            *text = whole.size() > longest ? whole.substr(0, longest) + "..." : whole;
+        }
     }
     return serialise(json);
 }

@@ -20,13 +20,15 @@ struct Verdict {
     std::optional<Value> value;
     Status status = Status::invalid;
     std::string error;
-    std::string id;  ///< As JSON; empty if the command had none.
+    CommandId id;  ///< As JSON.
 };
 
 /// A number, a string, or null for unknown.
 Json json_value(const std::optional<Value>& value);
 
 std::string result_payload(const Verdict& verdict);
+/// A result without the parts that repeat the command, for a broker that takes only small packets.
+std::string shorten_result(std::string_view payload);
 std::string state_payload(const DisplaySettings& display, const Readings& readings);
 /// Whether a display has the topic `live-power`, for a power switch that works while it sleeps.
 bool has_live_power(const DisplaySettings& display);

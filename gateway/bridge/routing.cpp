@@ -3,6 +3,37 @@
 namespace d2m {
 namespace {
 
+using Verdicts = std::shared_ptr<const std::vector<Verdict>>;
+
+/// A command as held against one kind of display.
+struct Checked {
+    Command command;
+    Verdicts rejections;
+    Verdicts first_rejection;
+    std::size_t bytes = 0;  ///< Roughly what the rejections take while they wait for the broker.
+};
+
+/// A long command with many mistakes, sent to a large group, would fill the queue of results. Past
+/// this many bytes, each further display gets only the first of its rejections.
+constexpr std::size_t room_for_rejections = std::size_t{3} * 1024 * 1024;
+
+Verdicts share(std::vector<Verdict> verdicts) {
+    return std::make_shared<std::vector<Verdict>>(std::move(verdicts));
+}
+
+Checked summarise(CheckedCommand checked) {
+    Checked summary{std::move(checked.command)};
+    for (const Verdict& verdict : checked.rejections) {
+        summary.bytes += 128 + verdict.attribute.value_or("").size() +
+                         (verdict.value ? to_text(*verdict.value).size() : 0);
+    }
+    if (!checked.rejections.empty()) {
+        summary.first_rejection = share({checked.rejections.front()});
+        summary.rejections = share(std::move(checked.rejections));
+    }
+    return summary;
+}
+
 template <typename Route>
 std::optional<Routed> for_each_addressee(const Directory& directory, std::string_view name,
                                          Route route) {
@@ -25,19 +56,35 @@ std::optional<Routed> for_each_addressee(const Directory& directory, std::string
 std::optional<Routed> route_set(const Directory& directory, std::string_view name,
                                 const std::expected<RawCommand, Verdict>& raw,
                                 std::uint64_t serial) {
+    // A site has few kinds of display, but the cache is bounded in case each is its own kind.
+    constexpr std::size_t most_kinds = 16;
+    std::map<std::pair<const Model*, std::vector<bool>>, Checked> by_kind;
+    std::size_t bytes = 0;
     return for_each_addressee(
         directory, name, [&](Routed& routed, MemberId id, const Group* group) {
             const Member& member = directory.members()[id];
-            CheckedCommand checked = raw ? check_command(*raw, member.settings(), group != nullptr)
-                                         : CheckedCommand{.rejections = {raw.error()}};
-            for (Verdict& verdict : checked.rejections) {
-                routed.rejections.emplace_back(id, std::move(verdict));
+            const DisplaySettings& settings = member.settings();
+            if (by_kind.size() > most_kinds) {
+                by_kind.clear();
             }
-            if (group != nullptr && group->broadcast_ports.contains(member.port)) {
-                checked.command.broadcast = serial;
+            const auto [kind, is_new] =
+                by_kind.try_emplace({settings.model.get(), settings.offered});
+            Checked& checked = kind->second;
+            if (is_new) {
+                checked = summarise(raw ? check_command(*raw, settings, group != nullptr)
+                                        : CheckedCommand{.rejections = {raw.error()}});
+            }
+            if (checked.rejections) {
+                bytes += checked.bytes;
+                routed.rejections.emplace_back(id, bytes <= room_for_rejections
+                                                       ? checked.rejections
+                                                       : checked.first_rejection);
             }
             if (!checked.command.assignments.empty()) {
-                routed.dispatches.push_back({member.port, member.id, std::move(checked.command)});
+                const bool is_broadcast =
+                    group != nullptr && group->broadcast_ports.contains(member.port);
+                checked.command.broadcast = is_broadcast ? serial : 0;
+                routed.dispatches.push_back({member.port, member.id, checked.command});
             }
         });
 }
@@ -50,7 +97,7 @@ std::optional<Routed> route_get(const Directory& directory, std::string_view nam
             if (const auto refresh = check_refresh(payload, member.settings())) {
                 routed.dispatches.push_back({member.port, member.id, *refresh});
             } else {
-                routed.rejections.emplace_back(id, refresh.error());
+                routed.rejections.emplace_back(id, share({refresh.error()}));
             }
         });
 }

@@ -15,7 +15,8 @@ struct Dispatch {
 /// What a message to a display or a group comes to for each member.
 struct Routed {
     std::vector<Dispatch> dispatches;
-    std::vector<std::pair<MemberId, Verdict>> rejections;
+    /// Displays that are alike share one list.
+    std::vector<std::pair<MemberId, std::shared_ptr<const std::vector<Verdict>>>> rejections;
 };
 
 /// Nothing if there is no display or group of this name. `serial` is new for each command.

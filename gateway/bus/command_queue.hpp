@@ -17,7 +17,7 @@ struct QueuedWrite {
     Ticket command = 0;  ///< Shared by the assignments that arrived together.
     AttributeId attribute = 0;
     Value value;
-    std::string id;
+    CommandId id;
     TimePoint arrived;
     std::uint64_t broadcast = 0;  ///< As in `Command`, for as long as it could go out that way.
     Stage stage = Stage::waiting;

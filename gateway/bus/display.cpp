@@ -106,8 +106,7 @@ void Display::weigh(const Job& job, Outcome& outcome) {
     // A one-byte checksum lets some noise through, which then mostly decodes to nonsense.
     const bool is_report = outcome.kind == replied && outcome.reply && job.request.is_read;
     const bool is_nonsense =
-        is_report &&
-        std::ranges::any_of(job.block.reads(), [&](ReadId read) {
+        is_report && std::ranges::any_of(job.block.reads(), [&](ReadId read) {
             return readings().is_implausible(
                 read, data_of(state_->model(), job.block, read, *outcome.reply));
         });

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <memory>
 #include <optional>
 #include <string>
 #include <utility>
@@ -21,10 +22,23 @@ struct Assignment {
     Value value;  ///< From `parse_command_value`.
 };
 
+/// What a command's results carry back. All the copies that one command turns into share one text.
+class CommandId {
+public:
+    CommandId() = default;
+    explicit CommandId(std::string text) : text_(std::make_shared<std::string>(std::move(text))) {}
+
+    /// Empty if the command had none.
+    [[nodiscard]] std::string_view text() const { return text_ ? *text_ : std::string_view{}; }
+
+private:
+    std::shared_ptr<const std::string> text_;
+};
+
 /// Values to write to one display. Each assignment gets exactly one `Result`.
 struct Command {
     std::vector<Assignment> assignments;
-    std::string id;  ///< Opaque; the results carry it back.
+    CommandId id;
     /// Not 0 if every display on the port gets this command under the same number, before the bus
     /// next advances. What they can share then goes out in one frame.
     std::uint64_t broadcast = 0;
@@ -60,7 +74,7 @@ struct Result {
     Value value;
     Status status = Status::ok;
     std::string error;
-    std::string id;
+    CommandId id;
 };
 
 /// An attribute was read for the first time, or is no longer what it was.

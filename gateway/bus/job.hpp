@@ -54,8 +54,8 @@ struct Outcome {
     Kind kind = Kind::silence;
     Reply reply;
     std::size_t bad_frames = 0;
-    Symptom symptom;     ///< What came in place of a reply.
-    std::string reason;  ///< The likely cause of that and its fix, in a sentence.
+    Symptom symptom;          ///< What came in place of a reply.
+    std::string reason;       ///< The likely cause of that and its fix, in a sentence.
     bool may_be_cut = false;  ///< It has a weak check, and stray bytes came right behind it.
 
     [[nodiscard]] bool succeeded() const {

@@ -8,23 +8,25 @@ namespace d2m {
 BrokerVisit::BrokerVisit(const MqttConfig& config, std::string_view purpose)
     : client_(loop_, config.for_visitor(purpose), std::nullopt,
               {.connected =
-                   [this] {
-                       connected_ = true;
+                   [this](const BrokerLimits& limits) {
+                       limits_ = limits;
                        loop_.stop();
                    },
-               .disconnected =
-                   [this](const std::string& reason) {
-                       failure_ = reason;
+               .ended =
+                   [this](const Ending& ending) {
+                       failure_ = ending.reason;
+                       if (ending.kind == Ending::Kind::objection) {
+                           failure_ += "; check its access rules, and qos and retain in [mqtt]";
+                       }
                        loop_.stop();
                    },
                .received =
                    [this](const Message& message) {
-                       messages_.push_back(message);
+                       keep(message);
                        loop_.stop();
                    },
                .completed =
                    [this](RequestId /*id*/, const std::string& error) {
-                       --in_flight_;
                        if (!error.empty()) {
                            failure_ = fmt::format("the broker refused ({}); check its access rules",
                                                   error);
@@ -34,7 +36,16 @@ BrokerVisit::BrokerVisit(const MqttConfig& config, std::string_view purpose)
     if (!log::enabled(log::Level::debug)) {
         log::set_level(log::Level::off);
     }
-    demand([this] { return connected_; });
+    // Each step of connecting has its own time limit, which ends in a better message.
+    wait([this] { return limits_.has_value(); }, 1h);
+}
+
+/// No caller needs more than the start of a payload. Like a broker, it drops what has no room.
+void BrokerVisit::keep(const Message& message) {
+    constexpr std::size_t most_messages = 20'000;
+    if (messages_.size() < most_messages) {
+        messages_.push_back({message.topic, message.payload.substr(0, 64), message.retained});
+    }
 }
 
 bool BrokerVisit::wait(const std::function<bool()>& is_over, Duration patience) {
@@ -63,10 +74,10 @@ void BrokerVisit::demand(const std::function<bool()>& is_over) {
 
 void BrokerVisit::send(const std::vector<BrokerRequest::What>& requests) {
     for (const BrokerRequest::What& request : requests) {
-        demand([this] { return in_flight_ < most_in_flight; });
-        client_.send({++in_flight_, request});
+        demand([this] { return client_.has_room(); });
+        client_.send({++last_id_, request});
     }
-    demand([this] { return in_flight_ == 0; });
+    demand([this] { return client_.is_idle(); });
 }
 
 std::optional<Message> BrokerVisit::receive(Duration patience) {
@@ -88,12 +99,7 @@ std::optional<std::string> BrokerVisit::gateway_availability(const Config& confi
 }
 
 void BrokerVisit::leave(Exit status) {
-    bool closed = false;
-    client_.close([&] {
-        closed = true;
-        loop_.stop();
-    });
-    wait([&] { return closed; }, 1s);
+    client_.close();
     exit_now(status);
 }
 

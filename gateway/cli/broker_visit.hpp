@@ -15,6 +15,7 @@ class BrokerVisit {
 public:
     BrokerVisit(const MqttConfig& config, std::string_view purpose);
 
+    [[nodiscard]] const BrokerLimits& limits() const { return *limits_; }
     /// Returns when the broker has confirmed them all.
     void send(const std::vector<BrokerRequest::What>& requests);
     /// The next message, or nothing if none comes within this time.
@@ -25,14 +26,15 @@ public:
     [[noreturn]] void leave(Exit status);
 
 private:
+    void keep(const Message& message);
     bool wait(const std::function<bool()>& is_over, Duration patience);
     void demand(const std::function<bool()>& is_over);
 
     EventLoop loop_;
     std::deque<Message> messages_;
     std::string failure_;
-    std::size_t in_flight_ = 0;
-    bool connected_ = false;
+    std::optional<BrokerLimits> limits_;
+    RequestId last_id_ = 0;
     MqttClient client_;
 };
 

@@ -27,9 +27,13 @@ void print_gateway(const Config& config) {
         {"Login", fmt::format("{}, client id {}", describe_login(mqtt), mqtt.client_id)}};
     if (mqtt.uses_tls) {
         rows.push_back(
-            {"TLS", printable(fmt::format(
-                        "trusts {}{}", mqtt.ca_file.empty() ? "the system's store" : mqtt.ca_file,
-                        mqtt.cert_file.empty() ? "" : ", shows " + mqtt.cert_file))});
+            {"TLS",
+             printable(fmt::format(
+                 "trusts {}{}", mqtt.tls.ca_file.empty() ? "the system's store" : mqtt.tls.ca_file,
+                 mqtt.tls.cert_file.empty() ? "" : ", shows " + mqtt.tls.cert_file))});
+    }
+    if (mqtt.proxy) {
+        rows.push_back({"Proxy", host_and_port(mqtt.proxy->host, *mqtt.proxy->port)});
     }
     const HomeAssistantConfig& home = config.home_assistant;
     rows.push_back({"Discovery", home.enabled ? fmt::format("for Home Assistant, under {}/",
@@ -84,6 +88,19 @@ bool ports_can_work(const Config& config) {
     return can_work;
 }
 
+/// `run` starts with such a file, since a clock that is wrong at boot soon comes right.
+bool certificates_are_in_date(const TlsSettings& tls) {
+    if (tls.ca_file.empty() && tls.cert_file.empty()) {
+        return true;
+    }
+    const auto context = TlsLoader{tls}.load();
+    const auto problem = context ? context->date_problem() : context.error();
+    if (problem) {
+        print_problem(tls.describe(*problem));
+    }
+    return !problem;
+}
+
 }  // namespace
 
 Exit check(const ConfigOption& config) {
@@ -92,7 +109,7 @@ Exit check(const ConfigOption& config) {
     for (const PortConfig& port : loaded.ports) {
         print_port(port.bus);
     }
-    if (!ports_can_work(loaded)) {
+    if (!ports_can_work(loaded) || !certificates_are_in_date(loaded.mqtt.tls)) {
         return Exit::wrong_usage;
     }
     print_line(fmt::format("\n{} is valid{}.", printable(config.file),

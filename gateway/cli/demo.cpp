@@ -90,8 +90,10 @@ public:
         : port_(mqtt.port),
           client_(loop, mqtt.for_visitor("viewer"), std::nullopt,
                   {.connected =
-                       [this] { client_.send({1, Subscribe{fmt::format("{}/+/+", base_topic)}}); },
-                   .disconnected = [](const std::string& /*reason*/) {},
+                       [this](const BrokerLimits& /*limits*/) {
+                           client_.send({1, Subscribe{fmt::format("{}/+/+", base_topic)}});
+                       },
+                   .ended = [](const Ending& /*ending*/) {},
                    .received = [this](const Message& message) { show(message); },
                    .completed = [](RequestId /*id*/, const std::string& /*error*/) {}}) {}
 

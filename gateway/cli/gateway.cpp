@@ -30,7 +30,7 @@ std::vector<const Bus*> Gateway::start_ports(EventLoop& loop, std::vector<PortCo
     for (PortConfig& port : ports) {
         ports_.emplace_back(loop, std::move(port),
                             [this, index = buses.size()](const Events& events) {
-                                bridge_.report(index, events.displays);
+                                bridge_.report(index, events.displays, read_clock());
                                 if (!events.displays.empty() || phase_ != Phase::running) {
                                     turn();
                                 }
@@ -40,15 +40,16 @@ std::vector<const Bus*> Gateway::start_ports(EventLoop& loop, std::vector<PortCo
     return buses;
 }
 
-MqttClient::Handlers Gateway::broker_handlers() {
+BrokerHandlers Gateway::broker_handlers() {
     return {.connected =
-                [this] {
-                    bridge_.connected(read_clock());
+                [this](const BrokerLimits& limits) {
+                    bridge_.connected(limits, read_clock());
                     turn();
                 },
-            .disconnected =
-                [this](const std::string& /*reason*/) {
-                    bridge_.disconnected();
+            .ended =
+                [this](const Ending& ending) {
+                    why_offline_ = ending.reason;
+                    bridge_.disconnected(ending, read_clock());
                     turn();
                 },
             .received =
@@ -69,6 +70,10 @@ MqttClient::Handlers Gateway::broker_handlers() {
                 }};
 }
 
+std::optional<std::string> Gateway::why_offline() const {
+    return bridge_.is_connected() ? std::nullopt : std::optional{why_offline_};
+}
+
 void Gateway::turn() {
     if (phase_ == Phase::stopping_ports) {
         while (stopped_ports_ < ports_.size() && ports_[stopped_ports_].bus().has_stopped()) {
@@ -79,14 +84,15 @@ void Gateway::turn() {
             bridge_.stop();
         }
     }
-    while (const auto request = bridge_.next_request(read_clock())) {
-        client_.send(*request);
+    while (auto request = bridge_.next_request(read_clock())) {
+        client_.send(std::move(*request));
     }
     timer_.set(bridge_.wake_at());
     // Only a broker that has taken `offline` gets a goodbye. Otherwise the last will says it.
     if (phase_ == Phase::stopping_bridge && bridge_.has_stopped()) {
         phase_ = Phase::closing;
-        client_.close([this] { give_up_.set(long_ago); });
+        client_.close();
+        give_up_.set(long_ago);
     }
 }
 

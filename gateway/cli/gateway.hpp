@@ -17,12 +17,14 @@ public:
     /// Finishes what is on the wire, gives every command its result and says `offline`, then calls
     /// back. That takes less than two seconds whatever the displays and the broker do.
     void stop(std::function<void()> on_stopped);
+    /// Nothing while it is connected to the broker.
+    [[nodiscard]] std::optional<std::string> why_offline() const;
 
 private:
     enum class Phase : std::uint8_t { running, stopping_ports, stopping_bridge, closing };
 
     std::vector<const Bus*> start_ports(EventLoop& loop, std::vector<PortConfig> ports);
-    MqttClient::Handlers broker_handlers();
+    BrokerHandlers broker_handlers();
     void turn();
 
     std::deque<PortDriver> ports_;
@@ -30,6 +32,7 @@ private:
     MqttClient client_;
     Timer timer_;
     Timer give_up_;
+    std::string why_offline_ = "it is still connecting to the broker";
     Phase phase_ = Phase::running;
     std::size_t stopped_ports_ = 0;
     std::function<void()> on_stopped_;

@@ -204,8 +204,9 @@ private:
             add("dashboard", "Serve the fleet's web page and /metrics, from the broker alone",
                 "dashboard --mqtt mqtt://localhost --listen 127.0.0.1:8080",
                 [this] { return dashboard(dashboard_); });
-        for (const std::string key : {"url", "username", "password_file", "ca_file", "cert_file",
-                                      "key_file", "client_id", "prefix", "version", "keepalive"}) {
+        for (const std::string key :
+             {"url", "username", "password_file", "ca_file", "cert_file", "key_file", "client_id",
+              "prefix", "version", "keepalive", "qos", "max_packet_size", "proxy"}) {
             command.add_option_function<std::string>(
                 mqtt_flag(key),
                 [this, key](const std::string& text) { dashboard_.mqtt[key] = text; },

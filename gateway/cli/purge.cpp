@@ -5,6 +5,7 @@
 #include "gateway/bridge/discovery.hpp"
 #include "gateway/cli/arguments.hpp"
 #include "gateway/cli/broker_visit.hpp"
+#include "gateway/cli/status_socket.hpp"
 #include "gateway/cli/terminal.hpp"
 #include "support/text.hpp"
 
@@ -54,11 +55,23 @@ std::size_t clear_retained(BrokerVisit& visit, const std::string& filter,
 
 Exit purge(const PurgeOptions& options) {
     const Config config = config_argument(options.config);
+    const std::string still_runs =
+        config.base_topic() +
+        " is online, and would publish its topics again; stop it first, or add --force if it is "
+        "not running";
+    if (!options.forced && ask_gateway(config)) {
+        print_problem(still_runs);
+        return Exit::failed;
+    }
     BrokerVisit visit{config.mqtt, "purge"};
     if (!options.forced && visit.gateway_availability(config) == "online") {
-        print_problem(config.base_topic() +
-                      " is online, and would publish its topics again; stop it first, or add "
-                      "--force if it is not running");
+        print_problem(still_runs);
+        visit.leave(Exit::failed);
+    }
+    if (!visit.limits().has_wildcards) {
+        print_problem(
+            "the broker takes no wildcard subscriptions, so its retained topics cannot be listed; "
+            "remove them with the broker's own tools");
         visit.leave(Exit::failed);
     }
     const Discovery discovery{config, program_version};

@@ -5,6 +5,7 @@
 #include "gateway/cli/arguments.hpp"
 #include "gateway/cli/gateway.hpp"
 #include "gateway/cli/service_manager.hpp"
+#include "gateway/cli/status_socket.hpp"
 #include "gateway/cli/terminal.hpp"
 
 namespace d2m {
@@ -46,7 +47,9 @@ Exit run(const ConfigOption& config) {
     }
 
     EventLoop loop;
+    const std::string socket_name = status_socket_name(loaded);
     Gateway gateway{loop, std::move(loaded)};
+    const StatusSocket status{loop, socket_name, [&] { return gateway.why_offline(); }};
     ::malloc_trim(0);  // Gives back what reading the configuration took.
     ServiceManager service_manager{loop};
     loop.on_termination([&] {

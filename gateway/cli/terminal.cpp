@@ -5,6 +5,10 @@
 #include <cstdlib>
 #include <utility>
 
+#if __has_include(<sanitizer/lsan_interface.h>)
+#include <sanitizer/lsan_interface.h>
+#endif
+
 namespace d2m {
 namespace {
 
@@ -55,6 +59,11 @@ void print_table(const std::vector<Row>& rows, std::string_view indent) {
 }
 
 void exit_now(Exit status) {
+#if defined(__has_feature)
+#if __has_feature(address_sanitizer)
+    __lsan_do_leak_check();  // It would otherwise run among the exit handlers, which are skipped.
+#endif
+#endif
     std::_Exit(std::to_underlying(status));
 }
 

@@ -31,9 +31,11 @@ void override_key(TomlNode& root, const std::string& table_key, TomlNode value) 
     table.children.push_back(std::move(value));
 }
 
-/// An empty variable counts as unset, which is what Compose makes of a missing one.
+/// An empty variable counts as unset, which is what Compose makes of a missing one. A secret that
+/// was made with `echo` ends in a line break, which is dropped.
 void apply_environment(TomlNode& root, const Environment& environment) {
-    for (const auto& [name, text] : environment) {
+    for (const auto& [name, given] : environment) {
+        const std::string text = given.substr(0, given.find_last_not_of("\r\n") + 1);
         TomlNode value{.type = TomlNode::Type::text, .origin = origin_named(name), .text = text};
         if (!text.empty() && name == gateway_id_variable) {
             value.key = "id";

@@ -13,28 +13,33 @@ constexpr Duration time_for_retained = 3s;
 /// A display that has never answered has no state, however often that is asked for.
 constexpr int most_fetches = 3;
 
+/// Commands that have no room are dropped.
+constexpr std::size_t most_waiting_bytes = std::size_t{16} * 1024 * 1024;
+
+/// The `bridge/health` of a gateway with 10,000 displays has several MiB.
+MqttConfig for_whole_fleet(MqttConfig config) {
+    config.longest_incoming = std::size_t{16} * 1024 * 1024;
+    return config;
+}
+
 }  // namespace
 
 Feed::Feed(EventLoop& loop, const MqttConfig& config)
     : loop_(&loop),
       prefix_(config.prefix + "/"),
       fetch_timer_(loop, [this] { fetch_missing(); }),
-      client_(loop, config, std::nullopt,
-              {.connected = [this] { connected(); },
-               .disconnected =
-                   [this](const std::string& /*reason*/) {
-                       to_send_.clear();
-                       fetch_timer_.set(never);
-                       change([](Fleet& fleet) { fleet.set_connected(false, read_clock()); });
-                   },
+      client_(loop, for_whole_fleet(config), std::nullopt,
+              {.connected = [this](const BrokerLimits& limits) { connected(limits); },
+               .ended = [this](const Ending& ending) { ended(ending); },
                .received = [this](const Message& message) { received(message); },
                .completed =
                    [this](RequestId /*id*/, const std::string& error) {
-                       if (!error.empty() && !std::exchange(warned_, true)) {
-                           log::warning("the broker refused a request ({}); check its access rules",
-                                        error);
+                       if (!error.empty()) {
+                           once_.write(log::Level::warning, "refusal",
+                                       fmt::format("the broker refused a request ({}); check its "
+                                                   "access rules and limits",
+                                                   error));
                        }
-                       in_flight_ -= in_flight_ > 0 ? 1 : 0;
                        send_more();
                    }}) {}
 
@@ -50,9 +55,33 @@ bool Feed::wait_for_change(Revision seen, Duration patience) const {
     return changed_.wait_for(lock, patience, [&] { return fleet_.revision() != seen; });
 }
 
-void Feed::connected() {
+void Feed::ended(const Ending& ending) {
+    const bool is_objection = ending.kind == Ending::Kind::objection && was_waiting_;
+    objections_ = is_objection ? objections_ + 1 : 0;
+    if (objections_ == 2) {
+        log::warning(
+            "the broker hangs up on the dashboard's requests; check its access rules, and set "
+            "--mqtt-qos 0 or --mqtt-max-packet-size if it has such a limit");
+    }
+    to_send_.clear();
+    waiting_bytes_ = 0;
+    fetch_timer_.set(never);
+    change([](Fleet& fleet) { fleet.set_connected(false, read_clock()); });
+}
+
+void Feed::connected(const BrokerLimits& limits) {
+    if (!limits.has_wildcards) {
+        once_.write(log::Level::error, "wildcards",
+                    "the broker takes no wildcard subscriptions, so the dashboard cannot find any "
+                    "gateway; allow them in the broker's settings");
+        return;
+    }
+    if (!limits.delivery.retain) {
+        once_.write(
+            log::Level::warning, "retain",
+            "the broker retains no messages, so a gateway shows only when it next connects");
+    }
     change([](Fleet& fleet) { fleet.set_connected(true, read_clock()); });
-    in_flight_ = 0;
     fetches_.clear();
     // At QoS 0, since a broker queues only so many messages that wait for an acknowledgement.
     for (const char* filter :
@@ -105,8 +134,10 @@ void Feed::fetch_missing() {
 void Feed::publish(std::vector<Message> messages) {
     loop_->post([this, messages = std::move(messages)] {
         for (const Message& message : messages) {
-            if (fleet_.is_connected() && to_send_.size() < 3 * most_waiting) {
-                to_send_.emplace_back(Message{prefix_ + message.topic, message.payload});
+            Message whole{prefix_ + message.topic, message.payload};
+            if (fleet_.is_connected() && waiting_bytes_ < most_waiting_bytes) {
+                waiting_bytes_ += sizeof whole + packet_size_of(whole);
+                to_send_.emplace_back(std::move(whole));
             }
         }
         send_more();
@@ -114,9 +145,13 @@ void Feed::publish(std::vector<Message> messages) {
 }
 
 void Feed::send_more() {
-    for (; !to_send_.empty() && in_flight_ < most_in_flight; to_send_.pop_front()) {
-        client_.send({++in_flight_, std::move(to_send_.front())});
+    for (; !to_send_.empty() && client_.has_room(); to_send_.pop_front()) {
+        if (const auto* message = std::get_if<Message>(&to_send_.front())) {
+            waiting_bytes_ -= sizeof *message + packet_size_of(*message);
+        }
+        client_.send({++last_id_, std::move(to_send_.front())});
     }
+    was_waiting_ = !client_.is_idle();
 }
 
 }  // namespace d2m

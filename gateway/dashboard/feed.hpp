@@ -5,6 +5,7 @@
 
 #include "gateway/dashboard/fleet.hpp"
 #include "gateway/mqtt/mqtt_client.hpp"
+#include "support/log.hpp"
 
 namespace d2m {
 
@@ -27,7 +28,8 @@ public:
     void publish(std::vector<Message> messages);
 
 private:
-    void connected();
+    void connected(const BrokerLimits& limits);
+    void ended(const Ending& ending);
     void received(const Message& message);
     void fetch_missing();
     void send_more();
@@ -40,9 +42,12 @@ private:
     mutable std::condition_variable changed_;
     Fleet fleet_;
     std::deque<BrokerRequest::What> to_send_;
-    std::size_t in_flight_ = 0;
+    std::size_t waiting_bytes_ = 0;  ///< Of the messages among those.
+    RequestId last_id_ = 0;
+    bool was_waiting_ = false;            ///< For an answer from the broker.
+    int objections_ = 0;                  ///< Connections in a row that ended while it was.
     std::map<std::string, int> fetches_;  ///< By filter, on this connection.
-    bool warned_ = false;
+    log::Once once_;
     Timer fetch_timer_;
     MqttClient client_;
 };

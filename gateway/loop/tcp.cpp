@@ -1,6 +1,7 @@
 #include "gateway/loop/tcp.hpp"
 
 #include <deque>
+#include <filesystem>
 #include <optional>
 #include <utility>
 
@@ -11,6 +12,7 @@
 #include <sys/socket.h>
 
 #include "gateway/loop/name_lookup.hpp"
+#include "support/text.hpp"
 
 namespace d2m {
 namespace {
@@ -21,10 +23,23 @@ constexpr Duration lookup_timeout = 12s;  // The resolver's own two tries of 5 s
 constexpr Duration connect_timeout = 3s;
 
 /// Frames are small and wanted now, which is what Nagle's algorithm delays.
-Descriptor without_delay(int socket) {
+void send_without_delay(int socket) {
     const int yes = 1;
     ::setsockopt(socket, IPPROTO_TCP, TCP_NODELAY, &yes, sizeof yes);
+}
+
+Descriptor without_delay(int socket) {
+    send_without_delay(socket);
     return Descriptor{socket};
+}
+
+/// `query` is `getsockname` or `getpeername`.
+std::optional<tcp::endpoint> endpoint_of(int socket, int (*query)(int, sockaddr*, socklen_t*)) {
+    tcp::endpoint endpoint;
+    auto size = static_cast<socklen_t>(endpoint.capacity());
+    return query(socket, endpoint.data(), &size) == 0 && endpoint.data()->sa_family == AF_INET
+               ? std::optional{endpoint}
+               : std::nullopt;
 }
 
 }  // namespace
@@ -127,6 +142,22 @@ std::expected<Listening, std::string> listen_tcp(EventLoop& loop, const std::str
 
 Descriptor accept_tcp(int listening) {
     return without_delay(::accept4(listening, nullptr, nullptr, SOCK_CLOEXEC));
+}
+
+Descriptor accept_from_this_process(int listening) {
+    Descriptor accepted = accept_tcp(listening);
+    const auto near = endpoint_of(accepted.number(), ::getsockname);
+    const auto far = endpoint_of(accepted.number(), ::getpeername);
+    std::error_code error;
+    for (std::filesystem::directory_iterator entry{"/proc/self/fd", error};
+         far && entry != std::filesystem::directory_iterator{}; entry.increment(error)) {
+        const int own = parse_integer(entry->path().filename().string(), 0, 1 << 30).value_or(-1);
+        if (endpoint_of(own, ::getsockname) == far && endpoint_of(own, ::getpeername) == near) {
+            send_without_delay(own);
+            return accepted;
+        }
+    }
+    return Descriptor{};
 }
 
 }  // namespace d2m

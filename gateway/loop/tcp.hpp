@@ -40,5 +40,7 @@ std::expected<Listening, std::string> listen_tcp(EventLoop& loop, const std::str
                                                  int port);
 /// The next connection that is waiting, if any.
 Descriptor accept_tcp(int listening);
+/// The same, but a connection from another process is dropped. Both ends send without delay.
+Descriptor accept_from_this_process(int listening);
 
 }  // namespace d2m

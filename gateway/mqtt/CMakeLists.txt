@@ -1,4 +1,5 @@
 add_layer(mqtt
   SOURCES
-    mqtt_client.cpp mqtt_config.cpp paho_latency.cpp
-  USES loop PRIVATELY_USES paho)
+    broker_limits.cpp channel.cpp connection.cpp mqtt_client.cpp mqtt_config.cpp packet.cpp
+    paho_client.cpp proxy.cpp pulse.cpp reason_codes.cpp tls_settings.cpp
+  USES loop tunnel PRIVATELY_USES paho)

@@ -1,42 +1,61 @@
 #pragma once
 
-#include <functional>
 #include <memory>
-#include <optional>
 
-#include "gateway/loop/event_loop.hpp"
-#include "gateway/mqtt/message.hpp"
-#include "gateway/mqtt/mqtt_config.hpp"
+#include "gateway/mqtt/connection.hpp"
 
 namespace d2m {
 
-/// A connection to the broker that keeps coming back, on Paho. It buffers nothing across an outage.
-/// Paho's threads only post to the event loop, so every handler runs there.
+/// A connection to the broker that keeps coming back, and logs each cause of failure once. It
+/// carries nothing over from one connection to the next.
 class MqttClient {
 public:
-    struct Handlers {
-        std::function<void()> connected;
-        /// Also after each attempt that failed.
-        std::function<void(const std::string& reason)> disconnected;
-        std::function<void(const Message&)> received;
-        /// `error` is empty if the broker agreed. Not called for what a lost connection cut short.
-        std::function<void(RequestId, const std::string& error)> completed;
-    };
-
-    MqttClient(EventLoop& loop, const MqttConfig& config, const std::optional<Message>& last_will,
-               Handlers handlers);
+    /// `handlers.ended` is also called when an attempt to connect has failed.
+    MqttClient(EventLoop& loop, MqttConfig config, std::optional<Message> last_will,
+               BrokerHandlers handlers);
     MqttClient(const MqttClient&) = delete;
     MqttClient& operator=(const MqttClient&) = delete;
-    /// Waits for Paho's threads, which can take a second.
-    ~MqttClient();
+    ~MqttClient() = default;
 
-    void send(const BrokerRequest& request);
+    /// Dropped while there is no connection.
+    void send(BrokerRequest request);
+    /// Whether to send another request now, for a caller that does not pace them itself.
+    [[nodiscard]] bool has_room() const;
+    /// Whether the broker has answered every request.
+    [[nodiscard]] bool is_idle() const;
     /// Says goodbye, so that the broker drops the last will, and does not come back.
-    void close(std::function<void()> on_closed);
+    void close();
 
 private:
-    class State;
-    std::shared_ptr<State> state_;
+    void attempt();
+    void connected(BrokerLimits limits);
+    void attempt_failed(const Ending& ending);
+    void lost(const Ending& ending);
+    void retry();
+
+    EventLoop* loop_;
+    MqttConfig config_;
+    std::optional<Message> last_will_;
+    BrokerHandlers handlers_;
+    TlsLoader tls_;
+    Timer retry_timer_;
+    Duration retry_delay_;
+
+    std::optional<Url> fallback_proxy_;
+    /// Set while the fallback proxy is in use: why a direct connection did not work.
+    std::optional<std::string> direct_failure_;
+
+    DeliveryLadder ladder_;  ///< For the last will, which some brokers hang up on.
+    Delivery logged_delivery_;
+
+    TimePoint connected_at_ = never;
+    std::size_t most_in_flight_ = 0;
+    int short_connections_ = 0;
+    int unprovoked_drops_ = 0;
+    std::string last_failure_;
+    std::string last_loss_;
+    std::unique_ptr<Connection> connection_;
+    std::unique_ptr<Connection> previous_;  ///< Kept while Paho lets go of it.
 };
 
 }  // namespace d2m

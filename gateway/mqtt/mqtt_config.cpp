@@ -6,6 +6,7 @@
 
 #include <fmt/core.h>
 
+#include "gateway/mqtt/proxy.hpp"
 #include "support/text.hpp"
 #include "support/text_file.hpp"
 #include "support/url.hpp"
@@ -52,32 +53,28 @@ bool load_url(TableReader& table, MqttConfig& mqtt) {
     return true;
 }
 
-/// The path and the content of the file that a key names.
-std::optional<std::pair<std::string, std::string>> load_file(TableReader& table,
-                                                             std::string_view key,
-                                                             const std::filesystem::path& folder) {
-    const auto name = table.text(key);
-    if (!name) {
-        return std::nullopt;
-    }
-    const std::filesystem::path path = folder / *name;
-    auto content = read_text_file(path);
-    if (!content) {
-        table.report(key, fmt::format("cannot read {} {}: {}; check its path and permissions", key,
-                                      path.string(), content.error()));
-    }
-    return std::pair{path.string(), content.value_or("")};
-}
-
 void load_login(TableReader& table, const std::filesystem::path& folder, MqttConfig& mqtt) {
     if (auto username = table.text("username")) {
         mqtt.username = std::move(username);
     }
+    if (mqtt.username && printable(*mqtt.username) != *mqtt.username) {
+        table.report("username",
+                     fmt::format("the user name {} has a line break or another control character "
+                                 "in it, which brokers do not take; remove that",
+                                 quote(*mqtt.username)));
+    }
     if (auto password = table.text("password")) {
         mqtt.password = std::move(password);
     }
-    if (const auto file = load_file(table, "password_file", folder)) {
-        mqtt.password = file->second.substr(0, file->second.find('\n'));
+    if (const auto name = table.text("password_file")) {
+        const auto text = read_text_file(folder / *name);
+        if (!text) {
+            table.report(
+                "password_file",
+                fmt::format("cannot read password_file {}: {}; check its path and permissions",
+                            (folder / *name).string(), text.error()));
+        }
+        mqtt.password = text ? text->substr(0, text->find('\n')) : "";
     }
     if (table.has("password") && table.has("password_file")) {
         table.report("password_file", "password and password_file are both set; keep one of them");
@@ -91,29 +88,60 @@ void load_login(TableReader& table, const std::filesystem::path& folder, MqttCon
 void load_tls(TableReader& table, const std::filesystem::path& folder, bool url_is_valid,
               MqttConfig& mqtt) {
     const auto path_of = [&](std::string_view key) {
-        const auto file = load_file(table, key, folder);
-        if (file && url_is_valid && !mqtt.uses_tls) {
+        const auto name = table.text(key);
+        if (name && url_is_valid && !mqtt.uses_tls) {
             table.report(
                 key,
                 fmt::format(
                     "{} is set, but the url does not use TLS; use mqtts:// or wss://, or remove {}",
                     key, key));
         }
-        return file ? file->first : std::string{};
+        return name ? (folder / *name).string() : std::string{};
     };
-    mqtt.ca_file = path_of("ca_file");
-    mqtt.cert_file = path_of("cert_file");
-    mqtt.key_file = path_of("key_file");
-    if (!mqtt.key_file.empty() && mqtt.cert_file.empty()) {
+    mqtt.tls = {path_of("ca_file"), path_of("cert_file"), path_of("key_file")};
+    if (!mqtt.tls.key_file.empty() && mqtt.tls.cert_file.empty()) {
         table.report("key_file", "key_file needs its certificate; add cert_file");
     }
+    if (table.has("ca_file") || table.has("cert_file")) {
+        if (const auto context = TlsLoader{mqtt.tls}.load(); !context) {
+            table.report(context.error().key, mqtt.tls.describe(context.error()));
+        }
+    }
+}
+
+void load_proxy(TableReader& table, MqttConfig& mqtt) {
+    const auto text = table.text("proxy");
+    mqtt.may_use_proxy_from_environment = !text;
+    if (!text || to_lower(trim(*text)) == "none") {
+        return;
+    }
+    if (const auto proxy = parse_proxy(*text)) {
+        mqtt.proxy = *proxy;
+    } else {
+        table.report("proxy",
+                     fmt::format(R"(proxy is not usable: {}; write "http://host:3128" or "none")",
+                                 proxy.error()));
+    }
+}
+
+BrokerLimits load_limits(TableReader& table) {
+    constexpr int smallest_packet = 128;
+    constexpr int largest_packet = 268'435'460;
+    BrokerLimits limits;
+    limits.delivery = {table.boolean("retain").value_or(true),
+                       table.integer("qos", 0, 1).value_or(1)};
+    if (const auto size = table.integer("max_packet_size", smallest_packet, largest_packet)) {
+        limits.packet_size = static_cast<std::size_t>(*size);
+    }
+    return limits;
 }
 
 }  // namespace
 
 std::string MqttConfig::url() const {
     return fmt::format("{}{}://{}{}", uses_websocket ? "ws" : "mqtt", uses_tls ? "s" : "",
-                       host_and_port(host, port), websocket_path);
+                       host_and_port(host, port),
+                       websocket_path.substr(0, websocket_path.find('?')));
 }
 
 MqttConfig MqttConfig::for_visitor(std::string_view purpose) const {
@@ -157,6 +185,8 @@ MqttConfig load_mqtt(TableReader table, const std::filesystem::path& folder) {
     mqtt.version_5 =
         bare_5 || table.choice("version", std::vector<std::string>{"3.1.1", "5"}) == 1U;
     mqtt.keepalive = table.duration("keepalive", 1s, 18h).value_or(mqtt.keepalive);
+    mqtt.limits = load_limits(table);
+    load_proxy(table, mqtt);
     table.reject_unknown_keys();
     return mqtt;
 }

@@ -4,7 +4,10 @@
 #include <optional>
 #include <string>
 
+#include "gateway/mqtt/broker_limits.hpp"
+#include "gateway/mqtt/tls_settings.hpp"
 #include "support/table_reader.hpp"
+#include "support/url.hpp"
 
 namespace d2m {
 
@@ -18,16 +21,19 @@ struct MqttConfig {
 
     std::optional<std::string> username;
     std::optional<std::string> password;
-    std::string ca_file;  ///< Empty for the system's store.
-    std::string cert_file;
-    std::string key_file;
+    TlsSettings tls;
+    std::optional<Url> proxy;
+    bool may_use_proxy_from_environment = true;
 
     std::string client_id;
     std::string prefix = "display2mqtt";
     bool version_5 = false;
     Duration keepalive = 30s;
+    BrokerLimits limits;
+    /// A message that arrives is cut to this size. It is far more than a command may have.
+    std::size_t longest_incoming = std::size_t{256} * 1024;
 
-    /// Without the login, so fit to show.
+    /// Without the login and the query, so fit to show.
     [[nodiscard]] std::string url() const;
     /// The same with a client id of its own, so that it does not put the gateway off the broker.
     [[nodiscard]] MqttConfig for_visitor(std::string_view purpose) const;

@@ -7,7 +7,7 @@ import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from bench import line, scale
+from bench import distance, line, scale
 from bench.report import HEADER, Figure, chart
 from harness.docs import ROOT, table
 from harness.site import PO_55, Site
@@ -101,10 +101,15 @@ def fleet_figures():
     return [figure for work in works for figure in on_a_site(*work)]
 
 
+def broker_figures():
+    works = [(distance.far_away, "3.1.1"), (distance.far_away, "5"), (distance.among_old_topics,)]
+    return [figure for work in works for figure in on_a_site(*work)]
+
+
 def main():
     parser = argparse.ArgumentParser("./run bench", description="All of it takes about 10 minutes.")
     parser.add_argument("--peer", type=Path, help="the binary of modmqttd")
-    parser.add_argument("--only", choices=["line", "scale", "fleet"])
+    parser.add_argument("--only", choices=["line", "scale", "broker", "fleet"])
     parser.add_argument("--displays", type=int, nargs="+", default=[100, 1000, 10_000])
     parser.add_argument("--chart", type=Path, help="write the line's figures to this SVG file")
     options = parser.parse_args()
@@ -113,6 +118,7 @@ def main():
     parts = {
         "line": lambda: line_figures(options.peer),
         "scale": lambda: scale_figures(options.displays),
+        "broker": broker_figures,
         "fleet": fleet_figures,
     }
     for name in [options.only] if options.only else parts:

@@ -74,7 +74,7 @@ def one_gateway(site, count, base_kib):
     return [
         Figure(f"{count:,} LAN displays: peak memory for each", "KiB", each_kib, target=24),
         Figure("… threads", "", gateway.status("Threads"), target=3),
-        Figure("… share of a core", "%", percent, target=10 if at_1000 else None),
+        Figure("… share of a core", "%", percent, target={1000: 10, 10_000: 25}.get(count)),
         Figure("… busiest 100 ms, against the mean", "times", burst),
         Figure(
             "… `all/power/set` on every wire",

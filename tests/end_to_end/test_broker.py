@@ -4,6 +4,7 @@ import signal
 
 import pytest
 
+from harness.process import wait_until
 from harness.site import PN_55D3, PO_55
 
 both_versions = pytest.mark.parametrize("version", ["3.1.1", "5"])
@@ -73,9 +74,11 @@ def test_what_left_the_configuration_is_cleared_and_nothing_else(site):
     for topic in stale + kept:
         everyone.publish(topic, "7", retain=True)
 
+    everyone.sync()
     absent = {"model": PO_55, "port": str(site.folder / "missing"), "disable": ["volume"]}
     site.gateway({"a": absent})
     everyone.expect("site/bridge/availability", "online")
+    wait_until(lambda: not any(everyone.latest[topic] for topic in stale), "the clearing")
     retained = site.retained("display2mqtt")
     assert not retained.keys() & set(stale)
     assert [retained[topic] for topic in kept] == ["7"] * len(kept)

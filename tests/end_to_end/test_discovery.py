@@ -29,8 +29,9 @@ def run_until_online(site, displays, **config):
 
 def test_documents_are_retained_under_their_ids_and_return_when_blanked(site):
     site.bring_up({"a": site.simulator(PN_55D3).display()})
-    assert set(site.retained("homeassistant")) == {topic_of("bridge"), topic_of("a")}
     home = site.client("homeassistant")
+    home.json(topic_of("a"))
+    assert set(site.retained("homeassistant")) == {topic_of("bridge"), topic_of("a")}
     device_id = topic_of("a").split("/")[1]
     assert home.json(topic_of("a"))["components"]["power"]["unique_id"] == f"{device_id}_power"
     wait_until(lambda: "serial_number" in home.json(topic_of("a"))["device"], "the serial number")
@@ -57,7 +58,7 @@ def test_what_leaves_the_configuration_leaves_discovery(site):
         lambda: '"volume":{"platform":"number"}' in "".join(home.history(topic_of("a"))), "it"
     )
     assert "volume" not in json.loads(site.retained("homeassistant")[topic_of("a")])["components"]
-    assert "g/summary" not in site.retained()
+    wait_until(lambda: "g/summary" not in site.retained(), "the group to go")
     gateway.stop()
 
     run_until_online(site, {"a": absent(site)}, more="[home_assistant]\nenabled = false")

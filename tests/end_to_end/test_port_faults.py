@@ -69,10 +69,9 @@ def test_a_name_server_that_never_answers_holds_up_nothing_else(site):
     display = site.simulator(PN_55D3, "--tcp", "0")
     site.broker.start()
     client = site.client()
-    preload = {"LD_PRELOAD": str(site.build_dir / "tests/libslow_resolver.so")}
     slow = {f"slow{n}": {"model": PN_55D3, "port": f"tcp://{n}.slow.invalid"} for n in range(20)}
     healthy = display.display(port=f"tcp://localhost:{display.tcp_port}")
-    gateway = site.gateway(slow | {"a": healthy}, env=preload)
+    gateway = site.gateway(slow | {"a": healthy}, env=site.stub_resolver)
     client.expect("bridge/availability", "online")
     assert client.command("a/volume/set", "1")[0]["status"] == "ok"
     gateway.wait_for("the name server does not answer", 20)

@@ -1,77 +1,14 @@
-"""TLS, logins, the documented access rules, and secrets and text that stay where they belong."""
+"""Logins, the documented access rules, and secrets and text that stay where they belong."""
 
 import json
 
 import pytest
 
-from harness.certificates import Authority
 from harness.docs import examples
 from harness.site import PN_55D3
 
 both_versions = pytest.mark.parametrize("version", ["3.1.1", "5"])
 SECRET = "s3cret@/word"
-
-
-def start_listener(site, scheme, certificate=None, more=""):
-    """A broker with a second listener for the gateway, whose URL this returns."""
-    port = site.broker.new_port()
-    # Mosquitto's WebSocket library binds to every address unless told the family too.
-    settings = f"allow_anonymous true\nlistener {port} 127.0.0.1\nsocket_domain ipv4\n{more}\n"
-    if scheme.startswith("ws"):
-        settings += "protocol websockets\n"
-    if certificate:
-        settings += "certfile {}\nkeyfile {}\n".format(*certificate)
-    site.broker.start(settings)
-    return f"{scheme}://localhost:{port}"
-
-
-@both_versions
-@pytest.mark.parametrize("scheme", ["mqtts", "ws", "wss"])
-def test_each_transport_does_the_main_job(site, scheme, version):
-    authority = Authority(site.folder, "trusted")
-    secure = scheme != "ws"
-    url = start_listener(site, scheme, authority.issue("localhost") if secure else None)
-    mqtt = {"url": url, "version": version} | ({"ca_file": str(authority.file)} if secure else {})
-    client = site.client()
-    gateway = site.gateway({"a": site.simulator(PN_55D3).display()}, mqtt=mqtt)
-    client.expect("bridge/availability", "online")
-    client.expect("a/temperature", "38")
-    assert client.command("a/volume/set", "1")[0]["status"] == "ok"
-    assert gateway.stop() == 0
-
-
-@pytest.mark.parametrize("scheme", ["mqtts", "wss"])
-@pytest.mark.parametrize("flaw", ["wrong name", "expired", "other signer", "not in the store"])
-def test_a_flawed_certificate_is_refused(site, scheme, flaw):
-    trusted = Authority(site.folder, "trusted")
-    signer = Authority(site.folder, "other") if flaw == "other signer" else trusted
-    name = "elsewhere.invalid" if flaw == "wrong name" else "localhost"
-    url = start_listener(site, scheme, signer.issue(name, expired=flaw == "expired"))
-    trust = {} if flaw == "not in the store" else {"ca_file": str(trusted.file)}
-    gateway = site.gateway({}, mqtt={"url": url} | trust)
-    assert "TLS handshake" in gateway.wait_for("cannot connect")
-    assert site.retained() == {}
-
-
-def test_the_default_trust_is_the_systems_store(site):
-    authority = Authority(site.folder, "trusted")
-    url = start_listener(site, "mqtts", authority.issue("localhost"))
-    site.gateway({}, mqtt={"url": url}, env={"SSL_CERT_FILE": str(authority.file)})
-    site.client().expect("bridge/availability", "online")
-
-
-def test_a_client_certificate(site):
-    authority = Authority(site.folder, "trusted")
-    demand = f"require_certificate true\ncafile {authority.file}"
-    url = start_listener(site, "mqtts", authority.issue("localhost"), demand)
-    mqtt = {"url": url, "ca_file": str(authority.file)}
-    without = site.gateway({}, mqtt=mqtt)
-    without.wait_for("cannot connect")
-    assert without.stop() == 0
-    assert site.retained() == {}
-    certificate, key = authority.issue("gateway")
-    site.gateway({}, mqtt=mqtt | {"cert_file": certificate, "key_file": key})
-    site.client().expect("bridge/availability", "online")
 
 
 @both_versions

@@ -9,6 +9,7 @@
 #include "adapters/input.hpp"
 #include "gateway/bridge/command_parser.hpp"
 #include "gateway/bus/poll_load.hpp"
+#include "gateway/mqtt/reason_codes.hpp"
 #include "protocols/modbus_rtu.hpp"
 #include "protocols/modbus_tcp.hpp"
 #include "protocols/nec.hpp"
@@ -20,6 +21,7 @@
 #include "support/text.hpp"
 #include "support/text_file.hpp"
 #include "tests/support/fixtures.hpp"
+#include "tests/support/open_websocket.hpp"
 #include "tests/support/virtual_port.hpp"
 
 namespace d2m::test {
@@ -201,6 +203,37 @@ void fuzz_config(ByteView input) {
     }
 }
 
+void fuzz_mqtt_packets(ByteView input) {
+    constexpr std::size_t longest = 300;
+    const std::string stream = text_of(input);
+    std::string_view rest = stream;
+    PacketReader reader{longest};
+    while (const auto packet = reader.take(rest).value_or(std::nullopt)) {
+        hold(packet->body.size() <= longest, "a packet is bounded");
+        if (const auto word = read_broker_word(*packet)) {
+            const std::string reason = explain_disconnect(*word).reason;
+            hold(printable(reason) == reason, "the broker's words stay text");
+        }
+    }
+}
+
+void fuzz_tunnel(ByteView input) {
+    const std::string stream = text_of(input);
+    const auto whole = open_websocket()->receive(stream);
+    const auto layer = open_websocket();
+    Layer::Passed pieces;
+    for (std::size_t at = 0; at < stream.size() && !pieces.end; at += 3) {
+        const auto passed = layer->receive(stream.substr(at, 3));
+        pieces = {pieces.up + passed.up, "", passed.end};
+    }
+    hold(pieces.up == whole.up && pieces.end == whole.end,
+         "frames do not depend on how they are cut");
+    for (const auto& opening : {make_websocket_layer("a", 1, "/"), make_proxy_layer({}, "a", 1)}) {
+        const std::string reason = opening->receive(stream).end.value_or("");
+        hold(printable(reason) == reason, "the server's words stay text");
+    }
+}
+
 /// Whatever the loader accepts must work: every read and one write of each attribute.
 void fuzz_model(ByteView input) {
     Problems problems;
@@ -273,6 +306,13 @@ const std::vector<FuzzTarget>& fuzz_targets() {
           hex("06 E1 00 03 FF FD 2C 07 FF FA 2C 68 01 FF F0 26 06 01 00 45 16 54"),
           concatenate(hex("01 E1 00 15"),
                       concatenate(bytes_of("Port already in use\r\n"), hex("00 E1 00 00")))}},
+        {"mqtt_packets",
+         fuzz_mqtt_packets,
+         {hex("20 0B 00 00 08 210014 2700001F40 32 06 000161 0007 00 E0 07 9C 05 1F00024F4B")}},
+        {"tunnel",
+         fuzz_tunnel,
+         {hex("02 02 3000 89 01 61 80 7E 0002 D000 88 00"),
+          bytes_of("HTTP/1.1 404 Not Found\r\nA: b\r\n\r\n")}},
         {"payload",
          fuzz_payload,
          {bytes_of(R"({"id":[1],"volume":null})"),

@@ -4,11 +4,12 @@ import subprocess
 class Authority:
     """A certificate authority in a folder, on the openssl command."""
 
-    def __init__(self, folder, name):
+    def __init__(self, folder, name, signer=None):
         self._folder = folder / name
         self._folder.mkdir()
         self.file = self._folder / "ca.crt"
-        self._request("ca", f"/CN={name}", "-x509", "-days", "2", "-out", self.file)
+        signing = ["-CA", signer.file, "-CAkey", signer.file.with_suffix(".key")] if signer else []
+        self._request("ca", f"/CN={name}", "-x509", *signing, "-days", "2", "-out", self.file)
         (self._folder / "index").touch()
         (self._folder / "ca.cnf").write_text(
             "[ca]\ndefault_ca=ours\n[any]\ncommonName=supplied\n[ours]\ndatabase=index\n"
@@ -23,8 +24,10 @@ class Authority:
         self._openssl("req", *key, "-keyout", f"{name}.key", "-subj", subject, *more)
 
     def issue(self, name, expired=False):
-        """The files of a certificate for this host name, and of its key."""
-        self._request(name, f"/CN={name}", "-addext", f"subjectAltName=DNS:{name}", "-out", "csr")
+        """The files of a certificate for this host name or IPv6 address, and of its key."""
+        alternative = f"subjectAltName={'IP' if ':' in name else 'DNS'}:{name}"
+        subject = "/CN=by address" if ":" in name else f"/CN={name}"
+        self._request(name, subject, "-addext", alternative, "-out", "csr")
         dates = ["-startdate", "200101000000Z", "-enddate", "210101000000Z"]
         signing = ["-config", "ca.cnf", "-cert", "ca.crt", "-keyfile", "ca.key", "-create_serial"]
         files = ["-in", "csr", "-out", f"{name}.crt"]

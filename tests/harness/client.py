@@ -54,6 +54,10 @@ class Client:
         sent = self._paho.publish(f"{self.base}/{topic}", payload, qos=1, retain=retain)
         sent.wait_for_publish(PATIENCE_S)
 
+    def publish_quickly(self, whole_topic, payload, retain=False):
+        """At QoS 0, and without waiting."""
+        self._paho.publish(whole_topic, payload, retain=retain)
+
     def sync(self):
         """Waits until all that the broker had for this client has arrived."""
         marker = uuid.uuid4().hex

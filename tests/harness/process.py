@@ -1,4 +1,5 @@
 import os
+import re
 import signal
 import subprocess
 import threading
@@ -19,7 +20,11 @@ def wait_until(condition, what, patience_s=PATIENCE_S, pause_s=0.01):
 
 
 def clean_environment(extra=None):
-    inherited = {k: v for k, v in os.environ.items() if not k.startswith("DISPLAY2MQTT_")}
+    inherited = {
+        k: v
+        for k, v in os.environ.items()
+        if not re.match("DISPLAY2MQTT_|(?i:https?_proxy|no_proxy)", k)
+    }
     return inherited | (extra or {})
 
 

@@ -1,19 +1,27 @@
+import contextlib
 import select
 import socket
 import threading
+import time
+from collections import deque
 
 
 class Relay:
-    """A TCP hop on loopback that can cut, swallow or slow down what passes through it."""
+    """A TCP hop on loopback that can cut, swallow or delay what passes through it."""
 
     def __init__(self, listener, target_port):
         self.port = listener.getsockname()[1]
         self.delay_s = 0
+        """In each direction."""
+        self.is_proxy = False
+        """Then each connection starts with an HTTP CONNECT request, which goes into `requests`."""
+        self.requests = []
         self.connections = 0
         self._listener = listener
         self._target = ("127.0.0.1", target_port)
         self._peers = {}
         self._dead = []
+        self._on_its_way = deque()
         self._lock = threading.Lock()
         self._ended = threading.Event()
         self._thread = threading.Thread(target=self._serve, daemon=True)
@@ -43,23 +51,42 @@ class Relay:
             side.close()
 
     def _serve(self):
-        while not self._ended.wait(self.delay_s):
-            ready = select.select([self._listener, *list(self._peers)], [], [], 0.05)[0]
+        while not self._ended.is_set():
+            due = self._on_its_way[0][0] - time.monotonic() if self._on_its_way else 0.05
+            ready = select.select([self._listener, *list(self._peers)], [], [], max(due, 0))[0]
             with self._lock:
                 for side in ready:
                     if side is self._listener:
-                        near, far = side.accept()[0], socket.create_connection(self._target)
-                        self._peers |= {near: far, far: near}
-                        self.connections += 1
+                        self._accept()
                     elif side in self._peers:
-                        self._forward(side)
+                        self._receive(side)
+                while self._on_its_way and self._on_its_way[0][0] <= time.monotonic():
+                    self._deliver(*self._on_its_way.popleft()[1:])
 
-    def _forward(self, side):
-        try:
-            if data := side.recv(65536):
-                self._peers[side].sendall(data)
-                return
-        except OSError:
-            pass
-        self._peers.pop(self._peers[side]).close()
-        self._peers.pop(side).close()
+    def _accept(self):
+        near, far = self._listener.accept()[0], socket.create_connection(self._target)
+        for side in [near, far]:
+            side.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        if self.is_proxy:
+            self.requests.append(near.recv(65536).decode())
+            near.sendall(b"HTTP/1.1 200 Connection established\r\n\r\n")
+        self._peers |= {near: far, far: near}
+        self.connections += 1
+
+    def _receive(self, side):
+        data, other = b"", self._peers[side]
+        with contextlib.suppress(OSError):
+            data = side.recv(65536)
+        self._on_its_way.append((time.monotonic() + self.delay_s, other, data))
+        if not data:
+            del self._peers[side], self._peers[other]
+            self._dead.append(other)
+            side.close()
+
+    @staticmethod
+    def _deliver(side, data):
+        with contextlib.suppress(OSError):
+            if data:
+                side.sendall(data)
+            else:
+                side.close()

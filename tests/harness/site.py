@@ -1,4 +1,5 @@
 import json
+import resource
 import signal
 from contextlib import ExitStack
 
@@ -7,6 +8,7 @@ from harness.client import Client
 from harness.dashboard import Dashboard
 from harness.process import Process
 from harness.relay import Relay
+from harness.scripted_broker import ScriptedBroker
 
 PO_55 = "agneovo-po-55"
 PN_55D3 = "agneovo-pn-55d3"
@@ -56,6 +58,7 @@ class Site(ExitStack):
         self.folder = folder
         self.is_sanitized = "-fsanitize=" in (build_dir / "CMakeCache.txt").read_text()
         self.broker = self.new_broker()
+        self.stub_resolver = {"LD_PRELOAD": str(build_dir / "tests/libstub_resolver.so")}
 
     def new_broker(self):
         broker = Broker(self.folder)
@@ -67,13 +70,21 @@ class Site(ExitStack):
         self.callback(relay.close)
         return relay
 
+    def scripted_broker(self):
+        broker = ScriptedBroker()
+        self.callback(broker.close)
+        return broker
+
     def keep(self, process):
         self.callback(self._end, process)
         return process
 
-    @staticmethod
-    def _end(process):
+    def _end(self, process):
         ended_by_itself = process.popen.returncode is None and process.popen.poll() is not None
+        # LeakSanitizer looks only at a process that ends in order.
+        if self.is_sanitized and process.command[0] == str(self.binary):
+            process.popen.send_signal(signal.SIGCONT)
+            process.stop()
         process.stop(signal.SIGKILL)
         print(f"--- {' '.join(process.command)}\n{process.output[-4000:]}\n{process.log[-8000:]}")
         assert "gap broken" not in process.log
@@ -112,8 +123,15 @@ class Site(ExitStack):
         path.write_text("\n".join(tables), encoding="utf-8")
         return path
 
-    def gateway(self, displays, *options, env=None, **config):
-        return self.start("run", "-c", self.config(displays, **config), *options, env=env)
+    def gateway(self, displays, *options, env=None, preexec_fn=None, **config):
+        file = self.config(displays, **config)
+        return self.start("run", "-c", file, *options, env=env, preexec_fn=preexec_fn)
+
+    def memory_cap(self, mebibytes):
+        """For `preexec_fn`. A sanitizer reserves terabytes, so then there is no cap."""
+        if self.is_sanitized:
+            return None
+        return lambda: resource.setrlimit(resource.RLIMIT_DATA, (mebibytes << 20,) * 2)
 
     def dashboard(self, *options, listen="127.0.0.1:0", **keywords):
         broker = f"mqtt://127.0.0.1:{self.broker.port}"

@@ -1,5 +1,7 @@
 #include "tests/seeded/faults.hpp"
 
+#include <fmt/format.h>
+
 #include "adapters/input.hpp"
 #include "protocols/nec_optional.hpp"
 #include "support/text.hpp"
@@ -31,6 +33,13 @@ Faults::Faults(VirtualSite& site, Referee& referee, Dice& dice)
                 spoil(site_->ports[index], bursts);
             }
         };
+    }
+    set_up_broker();
+    for (int gone = dice.one_in(4) ? 20 : 0; gone > 0; --gone) {
+        for (const char* leaf : {"availability", "power"}) {
+            site.broker
+                .retained[fmt::format("{}/gone{}/{}", site.config.base_topic(), gone, leaf)] = "1";
+        }
     }
     for (const Subject& subject : referee.subjects()) {
         Behaviour& behaviour = subject.actual->behaviour;
@@ -156,18 +165,47 @@ void Faults::upset_display(const Subject& subject) {
 void Faults::upset_broker() {
     VirtualBroker& broker = site_->broker;
     const TimePoint until = site_->now + dice_->up_to(20s);
-    if (dice_->one_in(2)) {
-        broker.fail_until(until, dice_->one_in(2));
-    } else if (dice_->one_in(2)) {
-        broker.frozen_until = until;
-    } else {
-        broker.latency = 1ms + dice_->up_to(300ms);
+    switch (dice_->below(6)) {
+        case 0:
+            broker.fail_until(until, dice_->one_in(2), site_->now);
+            break;
+        case 1:  // It restarts with other settings.
+            broker.fail_until(until, dice_->one_in(2), site_->now);
+            set_up_broker();
+            break;
+        case 2:
+            broker.disconnect({dice_->one_in(2) ? Ending::Kind::objection : Ending::Kind::other,
+                               "the broker ended it"},
+                              site_->now);
+            break;
+        case 3:
+            broker.frozen_until = until;
+            break;
+        case 4:
+            broker.settings.queue_size =
+                dice_->one_in(2) ? 20 + dice_->below(100) : BrokerLimits::no_limit;
+            break;
+        default:
+            broker.settings.round_trip = 1ms + dice_->up_to(300ms);
     }
+}
+
+/// Every `state` fits into the smallest of these packets, and `info` and discovery's documents do
+/// not.
+void Faults::set_up_broker() {
+    VirtualBroker::Settings& settings = site_->broker.settings;
+    settings = {.announces_limits = dice_->one_in(2), .doubles = dice_->one_in(2)};
+    settings.limits.delivery.qos = dice_->one_in(4) ? 0 : 1;
+    settings.limits.packet_size =
+        dice_->one_in(3) ? 2048 + dice_->below(8000) : BrokerLimits::no_limit;
+    settings.limits.in_flight = dice_->one_in(2) ? 1 + dice_->below(30) : BrokerLimits::no_limit;
+    settings.forbidden = dice_->one_in(6) ? "homeassistant/" : "";
 }
 
 void Faults::heal() {
     std::ranges::fill(spoilt_of_8_, 0);
-    site_->broker.latency = 1ms;
+    site_->broker.settings.round_trip = 1ms;
+    site_->broker.settings.queue_size = BrokerLimits::no_limit;
     for (VirtualPort& port : site_->ports) {
         port.can_open = true;
     }

@@ -20,6 +20,7 @@ private:
     void upset_port(std::size_t index);
     void upset_display(const Subject& subject);
     void upset_broker();
+    void set_up_broker();
 
     VirtualSite* site_;
     Referee* referee_;

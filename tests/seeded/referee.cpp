@@ -41,6 +41,14 @@ Referee::Referee(VirtualSite& site) : site_(&site) {
         watch(subject);
     }
     site.broker.on_published = [this](const Message& message) { check_message(message); };
+    site.broker.on_unacknowledged = [this](const Message& result) {
+        may_repeat_.insert(result.topic + result.payload);
+    };
+    site.on_delivered = [this](const Message& message) {
+        if (auto command = on_their_way_.extract(message.payload)) {
+            command.mapped()();
+        }
+    };
     site.on_events = [this, first_of_port](std::size_t port, const Events& events) {
         for (const auto& [id, what] : events.displays) {
             if (const auto* result = std::get_if<Result>(&what)) {
@@ -118,6 +126,10 @@ void Referee::expect_result(const Subject& subject, const std::string& attribute
     ++actions_left_[fact(subject, attribute, value)];
 }
 
+void Referee::on_arrival(const std::string& payload, std::function<void()> expect) {
+    on_their_way_.emplace(payload, std::move(expect));
+}
+
 void Referee::check_result(const Subject& subject, const Result& result) {
     const Attribute& attribute = subject.actual->model().attributes[result.attribute];
     Record& record = records_.at(subject.actual);
@@ -146,7 +158,10 @@ void Referee::check_message(const Message& message) {
     if (levels.at(0) == "homeassistant" || subject == subjects_.end()) {
         return;
     }
-    if (levels.at(3) == "result") {
+    if (const auto repeat = may_repeat_.find(message.topic + message.payload);
+        repeat != may_repeat_.end()) {
+        may_repeat_.erase(repeat);
+    } else if (levels.at(3) == "result") {
         const Json result = Json::parse(message.payload);
         const auto open = open_results_.find(
             fact(*subject, result["attribute"].get<std::string>(), result["id"].dump()));
@@ -155,8 +170,11 @@ void Referee::check_message(const Message& message) {
         ++statuses_[result["status"]];
     } else if (const auto id = subject->actual->model().find(levels.at(3));
                id && !message.payload.empty()) {
-        const auto value = parse_value(subject->actual->model().attributes[*id], message.payload);
-        demand(value && records_.at(subject->actual).histories[*id].publish(*value),
+        const bool is_number =
+            subject->actual->model().attributes[*id].meaning.kind == Kind::number;
+        const Value value =
+            is_number ? Value{parse_number(message.payload).value()} : message.payload;
+        demand(records_.at(subject->actual).histories[*id].publish(value),
                "a value is one that the display gave, and never goes back unless the display did",
                fact(*subject, levels.at(3), message.payload));
     }
@@ -168,6 +186,11 @@ std::string Referee::divergence(bool may_be_unknown) const {
     }
     if (site_->retained("bridge/availability") != "online") {
         return "the bridge is not online";
+    }
+    const std::string gone = site_->config.base_topic() + "/gone";
+    if (const auto kept = site_->broker.retained.lower_bound(gone);
+        kept != site_->broker.retained.end() && kept->first.starts_with(gone)) {
+        return kept->first + " has not been cleared";
     }
     for (const Subject& subject : subjects_) {
         const std::string& key = subject.settings->key;

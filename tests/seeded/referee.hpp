@@ -20,6 +20,9 @@ public:
     explicit Referee(VirtualSite& site);
 
     [[nodiscard]] const std::vector<Subject>& subjects() const { return subjects_; }
+    /// Calls `expect` if the command with this payload reaches the gateway, and only the first
+    /// time.
+    void on_arrival(const std::string& payload, std::function<void()> expect);
     /// The gateway has got a command with this id for this attribute of a display.
     void expect_result(const Subject& subject, const std::string& attribute,
                        const std::string& value, int id);
@@ -51,7 +54,9 @@ private:
     VirtualSite* site_;
     std::vector<Subject> subjects_;
     std::map<const SimulatedDisplay*, Record> records_;
+    std::map<std::string, std::function<void()>> on_their_way_;
     std::multiset<std::string> open_results_;
+    std::multiset<std::string> may_repeat_;          ///< Results whose acknowledgement was lost.
     std::map<std::string, int> actions_left_;        ///< Asked for, less those carried out.
     std::map<std::string, int> actions_unreported_;  ///< Carried out, less those reported as ok.
     std::map<std::string, int> statuses_;

@@ -76,18 +76,18 @@ void send_command(VirtualSite& site, Referee& referee, Dice& dice, int id) {
     for (const auto& [attribute, value] : members) {
         payload += fmt::format(R"(,"{}":"{}")", attribute, value);
     }
-    if (site.broker.delivers(fmt::format("{}/{}/set", site.config.base_topic(), name)) == 0) {
-        return;
-    }
-    for (const Subject& each : referee.subjects()) {
-        const std::string& key = each.settings->key;
-        for (const auto& [attribute, value] : members) {
-            if (name == key || name == "all" || (name == "wall" && key.starts_with("p0"))) {
-                referee.expect_result(each, attribute, value, id);
+    payload += "}";
+    referee.on_arrival(payload, [=, &referee] {
+        for (const Subject& each : referee.subjects()) {
+            const std::string& key = each.settings->key;
+            for (const auto& [attribute, value] : members) {
+                if (name == key || name == "all" || (name == "wall" && key.starts_with("p0"))) {
+                    referee.expect_result(each, attribute, value, id);
+                }
             }
         }
-    }
-    site.publish(name + "/set", payload + "}");
+    });
+    site.publish(name + "/set", payload);
 }
 
 /// The longest that it takes the slowest port to read everything once, by what `check` tells users.

@@ -1,7 +1,8 @@
 add_layer(test_support
-  SOURCES fixtures.cpp rig.cpp virtual_broker.cpp virtual_port.cpp virtual_server.cpp
-    virtual_site.cpp
-  USES bridge simulator)
+  SOURCES fixtures.cpp open_websocket.cpp rig.cpp virtual_broker.cpp virtual_port.cpp
+    virtual_server.cpp virtual_site.cpp
+  USES bridge simulator
+  PRIVATELY_USES OpenSSL::Crypto)
 
 add_library(catch_main STATIC catch_main.cpp transcript.cpp)
 set_target_properties(catch_main PROPERTIES UNITY_BUILD OFF)

@@ -13,6 +13,9 @@ VirtualSite::VirtualSite(Config site_config)
       broker(bridge) {
     log::set_level(std::getenv("TRACE") != nullptr ? log::Level::trace : log::Level::off);
     broker.on_delivered = [this](const Message& message) {
+        if (on_delivered) {
+            on_delivered(message);
+        }
         const std::vector<Dispatch> dispatches = bridge.received(message, now);
         for (const auto& [port, display, order] : dispatches) {
             ports[port].bus.submit(display, order, now);
@@ -28,7 +31,7 @@ std::vector<const Bus*> VirtualSite::make_ports() {
     for (const PortConfig& configured : config.ports) {
         VirtualPort& port = ports.emplace_back(configured.bus, displays_for(configured.bus));
         port.on_events = [this, index = buses.size()](const Events& events) {
-            bridge.report(index, events.displays);
+            bridge.report(index, events.displays, now);
             for (const auto& [level, text] : events.notices) {
                 log::write(level,
                            fmt::format("at {:.3f} s: {}", ratio(now - TimePoint{}, 1s), text));
@@ -63,7 +66,7 @@ void VirtualSite::run_for(Duration duration) {
 }
 
 void VirtualSite::publish(std::string_view topic, std::string payload) {
-    broker.publish({fmt::format("{}/{}", config.base_topic(), topic), std::move(payload)});
+    broker.publish({fmt::format("{}/{}", config.base_topic(), topic), std::move(payload)}, now);
 }
 
 std::string VirtualSite::retained(std::string_view topic) const {

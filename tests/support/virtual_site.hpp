@@ -25,6 +25,7 @@ public:
     Bridge bridge;
     VirtualBroker broker;
     std::function<void(std::size_t port, const Events&)> on_events;
+    std::function<void(const Message&)> on_delivered;  ///< To the gateway.
 
 private:
     std::vector<const Bus*> make_ports();

@@ -88,14 +88,15 @@ TEST_CASE("one bad member stops a JSON command, and every member gets a result w
     const Lines lines =
         outcome(pn_55d3, parse_json_command(R"({"volume":30,"mute":"ON","bass":[1],"id":7})"));
     REQUIRE(lines.size() == 3);
+    for (const std::string& line : lines) {
+        CHECK_THAT(line, mentions(R"(,"id":7})"));
+    }
     CHECK_THAT(
         lines[0],
         mentions(
-            R"({"attribute":"volume","value":30,"status":"invalid","id":7,"error":"nothing was sent)"));
-    CHECK_THAT(lines[1],
-               mentions(R"({"attribute":"mute","value":"ON","status":"unsupported","id":7,)"));
-    CHECK_THAT(lines[2],
-               mentions(R"({"attribute":"bass","value":null,"status":"invalid","id":7,)"));
+            R"({"attribute":"volume","value":30,"status":"invalid","error":"nothing was sent)"));
+    CHECK_THAT(lines[1], mentions(R"({"attribute":"mute","value":"ON","status":"unsupported",)"));
+    CHECK_THAT(lines[2], mentions(R"({"attribute":"bass","value":null,"status":"invalid",)"));
 }
 
 TEST_CASE("in a group, a display carries out what it has") {
@@ -118,7 +119,7 @@ TEST_CASE("a payload that names no attribute gets one result") {
         CHECK(lines[0].size() < 400);
     }
     CHECK_THAT(join(outcome(po_55, parse_json_command(R"({"id":"a"})"))),
-               mentions(R"("status":"invalid","id":"a")"));
+               mentions(R"(,"id":"a"})"));
     CHECK_THAT(join(outcome(po_55, parse_json_command(R"({"id":)" + deep + R"(,"volume":1})"))),
                mentions("id must be") && !mentions("volume=1"));
 }

@@ -1,0 +1,218 @@
+#include "gateway/bridge/housekeeper.hpp"
+
+#include "support/text.hpp"
+
+namespace d2m {
+namespace {
+
+/// Their topics stay below the 1,000 messages that Mosquitto queues for a client.
+constexpr std::size_t names_at_once = 12;
+/// Up to this many displays, one listing covers everything.
+constexpr std::size_t small_site = 20;
+/// What is past these bounds is left for the next round.
+constexpr std::size_t most_names = 20'000;
+constexpr std::size_t most_requests = 10'000;
+constexpr std::size_t longest_leaf = 256;
+constexpr int most_rounds = 1000;
+
+/// MQTT does not say when the retained messages are over, so a listing ends when it goes quiet.
+constexpr Duration quiet_after_messages = 100ms;
+constexpr Duration quiet_before_messages = 2s;
+/// A broker that denies reading usually says nothing, and one whose queue is full drops its
+/// answers.
+constexpr Duration patience = 3s;
+
+}  // namespace
+
+std::vector<Subscribe> Housekeeper::probes() const {
+    const std::string topic = topics_->last_will().topic;
+    return {{topic, 0}, {topic + "/#", 0}};
+}
+
+bool Housekeeper::is_listing(std::string_view name) const {
+    return !open_.empty() &&
+           (open_.contains(topics_->topic(name, "+")) || open_.contains(topics_->topic("+", "+")));
+}
+
+bool Housekeeper::received(const Message& message, TimePoint now) {
+    const auto levels = topics_->levels_of(message.topic);
+    if (levels.size() != 2) {
+        return false;
+    }
+    if (levels[1] == "set" || levels[1] == "get") {
+        const bool is_listed = is_listing(levels[0]);
+        return message.retained
+                   ? is_listed
+                   : copy_filter_.is_copy(message, is_listed && probe_copies_ > 1, now);
+    }
+    if (message.retained) {
+        due_ = phase_ == Phase::listing ? now + quiet_after_messages : due_;
+        has_heard_ = true;
+        found(levels[0], levels[1], message.topic);
+    } else if (phase_ == Phase::probing && message.topic == topics_->last_will().topic &&
+               message.payload == "online") {
+        ++probe_copies_;
+        due_ = now + quiet_after_messages;
+    }
+    return false;
+}
+
+void Housekeeper::found(std::string_view name, std::string_view leaf, const std::string& topic) {
+    if (topics_->has_topic(name, leaf) || name.size() + leaf.size() > longest_leaf) {
+        return;
+    }
+    findings_ += std::hash<std::string>{}(topic);
+    const bool is_gone = is_topic_name(name) && !topics_->has_name(name);
+    if (is_gone && gone_.size() < most_names && gone_.emplace(name).second) {
+        newly_gone_.emplace_back(name);
+    }
+    if (is_gone && is_indexing_) {
+        if (gone_this_round_.size() < most_names && gone_this_round_.emplace(name).second) {
+            names_.emplace_front(name);
+        }
+    } else if (requests_.size() + index_topics_.size() < most_requests) {
+        log::write(log::Level::debug,
+                   fmt::format("clearing {}, which is no longer configured", topic));
+        if (leaf == "availability" && phase_ != Phase::closing) {
+            index_topics_.push_back(topic);
+        } else {
+            requests_.emplace_back(Message{topic, "", true});
+        }
+    }
+}
+
+void Housekeeper::completed(const Errand& errand, bool worked, TimePoint now) {
+    if (phase_ == Phase::probing && !worked) {
+        give_up();
+    }
+    if (unanswered_.erase(errand.subject()) == 0) {
+        return;
+    }
+    if (phase_ == Phase::opening && worked) {
+        open_.insert(errand.subject());
+    } else {
+        open_.erase(errand.subject());
+    }
+    if (unanswered_.empty()) {
+        end_phase(now);
+    }
+}
+
+void Housekeeper::advance(TimePoint now) {
+    if (now >= due_) {
+        end_phase(now);
+    }
+}
+
+void Housekeeper::end_phase(TimePoint now) {
+    due_ = never;
+    if (phase_ == Phase::opening) {
+        open_.merge(std::exchange(unanswered_, {}));
+        phase_ = Phase::listing;
+        due_ = now + (has_heard_ ? quiet_after_messages : quiet_before_messages);
+        if (open_.empty()) {
+            give_up();
+        }
+    } else if (phase_ == Phase::listing) {
+        close_listings();
+    } else if (phase_ == Phase::closing) {
+        unanswered_.clear();
+        open_.clear();
+        phase_ = Phase::between;
+    } else if (probe_copies_ > 0) {
+        start_round();
+    } else {
+        warn();  // It goes on listening, in case the broker is only slow.
+    }
+}
+
+void Housekeeper::close_listings() {
+    phase_ = Phase::closing;
+    unanswered_ = open_;
+    for (const std::string& filter : open_) {
+        requests_.emplace_front(Unsubscribe{filter});
+    }
+    for (std::string& topic : std::exchange(index_topics_, {})) {
+        requests_.emplace_back(Message{std::move(topic), "", true});
+    }
+}
+
+std::optional<BrokerRequest::What> Housekeeper::next(TimePoint now) {
+    if (phase_ == Phase::probing && !std::exchange(has_waited_for_probe_, true)) {
+        due_ = std::min(due_, now + patience);
+    }
+    if (requests_.empty() && phase_ == Phase::between) {
+        start_batch();
+    }
+    if (requests_.empty()) {
+        return std::nullopt;
+    }
+    BrokerRequest::What request = std::move(requests_.front());
+    requests_.pop_front();
+    if (!std::holds_alternative<Message>(request) && phase_ != Phase::listing) {
+        due_ = now + patience;
+    }
+    return request;
+}
+
+void Housekeeper::start_round() {
+    phase_ = Phase::between;
+    last_findings_ = std::exchange(findings_, 0);
+    gone_this_round_.clear();
+    is_indexing_ = false;
+    needs_index_ = true;
+    const Directory& directory = topics_->directory();
+    if (directory.members().size() <= small_site) {
+        names_.emplace_back("+");
+    } else if (rounds_ == 0) {
+        for (const Member& member : directory.members()) {
+            names_.push_back(member.settings().key);
+        }
+        for (const Group& group : directory.groups()) {
+            names_.push_back(group.key);
+        }
+    }
+    ++rounds_;
+}
+
+void Housekeeper::start_batch() {
+    if (names_.empty() && !needs_index_) {
+        if (findings_ == 0 || findings_ == last_findings_ || rounds_ == most_rounds) {
+            phase_ = Phase::done;
+            return;
+        }
+        start_round();
+    }
+    // At QoS 0, since a broker sends only so many messages before it wants an acknowledgement.
+    const auto list = [this](std::string_view name, std::string_view leaf) {
+        requests_.emplace_back(Subscribe{topics_->topic(name, leaf), 0});
+        unanswered_.insert(topics_->topic(name, leaf));
+    };
+    is_indexing_ = std::exchange(needs_index_, false);
+    if (is_indexing_) {
+        list("+", "summary");
+        list("+", "availability");
+    }
+    for (; !is_indexing_ && !names_.empty() && requests_.size() < names_at_once &&
+           (requests_.empty() || names_.front() != "+");
+         names_.pop_front()) {
+        list(names_.front(), "+");
+    }
+    phase_ = Phase::opening;
+    has_heard_ = false;
+}
+
+void Housekeeper::warn() {
+    once_->write(log::Level::warning, "housekeeping",
+                 fmt::format("cannot read {} at the broker, so the retained topics of removed "
+                             "displays stay; allow reading it in the broker's access rules",
+                             topics_->topic("+", "+")));
+}
+
+void Housekeeper::give_up() {
+    warn();
+    phase_ = Phase::done;
+    due_ = never;
+}
+
+}  // namespace d2m

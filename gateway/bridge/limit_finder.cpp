@@ -1,0 +1,139 @@
+#include "gateway/bridge/limit_finder.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <utility>
+
+#include "support/log.hpp"
+
+namespace d2m {
+namespace {
+
+/// No broker's limit is lower, so a smaller message is never blamed for its size.
+constexpr std::size_t smallest_limit = 256;
+constexpr int sightings_for_size = 2;
+constexpr int sightings_for_topic = 3;
+/// After this many, discovery as a whole is taken to be forbidden.
+constexpr int most_barred_documents = 2;
+
+/// Background requests come by the thousand, so one stands for all of its kind.
+std::string key_of(const Errand& errand) {
+    const char* const verb = errand.message() != nullptr ? "publish" : "subscribe";
+    return errand.is_background() &&
+                   (errand.message() == nullptr || errand.lane == Lane::housekeeping)
+               ? fmt::format("{} in lane {}", verb, std::to_underlying(errand.lane))
+               : fmt::format("{} {}", verb, errand.subject());
+}
+
+}  // namespace
+
+BrokerLimits LimitFinder::connected(BrokerLimits limits) {
+    if (std::exchange(wanted_, limits.delivery) != limits.delivery) {
+        found_ = {DeliveryLadder{wanted_}};
+    }
+    limits.delivery = limits.delivery.within(delivery());
+    limits.packet_size = std::min(limits.packet_size, found_.packet_size);
+    return limits;
+}
+
+bool LimitFinder::needs_probe() const {
+    return !found_.suspects.empty() && !found_.has_taken_a_message;
+}
+
+bool LimitFinder::is_wary(TimePoint now) const {
+    return !found_.suspects.empty() && now < last_hang_up_ + 1min;
+}
+
+bool LimitFinder::is_barred(const Errand& errand) const {
+    return !found_.barred.empty() &&
+           (found_.barred.contains(key_of(errand)) ||
+            (errand.lane == Lane::discovery && found_.barred_documents >= most_barred_documents));
+}
+
+bool LimitFinder::is_largest(const Errand& errand) const {
+    return errand.message() != nullptr &&
+           packet_size_of(*errand.message()) > std::max(found_.largest_taken, smallest_limit);
+}
+
+bool LimitFinder::must_go_alone(const Errand& errand) const {
+    if (found_.suspects.empty()) {
+        return found_.packet_size != BrokerLimits::no_limit && is_largest(errand);
+    }
+    const auto suspect = found_.suspects.find(key_of(errand));
+    return (needs_probe() && errand.message() != nullptr) || is_largest(errand) ||
+           (suspect != found_.suspects.end() && suspect->second > 1);
+}
+
+void LimitFinder::taken(const Errand& errand) {
+    if (const Message* message = errand.message()) {
+        found_.largest_taken = std::max(found_.largest_taken, packet_size_of(*message));
+        if (message->retained && !found_.has_taken_a_message) {
+            found_.has_taken_a_message = found_.ladder.worked();
+            if (!found_.has_taken_a_message) {
+                return;
+            }
+            if (delivery() != wanted_) {
+                log::warning("{}", wanted_.explain_fallback(delivery()));
+            }
+        }
+    }
+    // Others of its kind may yet be refused.
+    if (!found_.suspects.empty() && !(errand.is_background() && errand.message() == nullptr)) {
+        found_.suspects.erase(key_of(errand));
+    }
+}
+
+void LimitFinder::ended(const Ending& ending, std::span<const Errand> in_flight, TimePoint now) {
+    if (ending.kind != Ending::Kind::objection || in_flight.empty()) {
+        found_ = {DeliveryLadder{wanted_}};
+        return;
+    }
+    const bool was_probing = needs_probe();
+    const bool is_alike = std::exchange(last_reason_, ending.reason) == ending.reason;
+    last_hang_up_ = now;
+    std::map<std::string, int> suspects;
+    for (const Errand& errand : in_flight) {
+        const std::string key = key_of(errand);
+        suspects[key] = 1 + (is_alike ? found_.suspects[key] : 0);
+    }
+    found_.suspects = std::move(suspects);
+    const Errand& first = in_flight.front();
+    if (in_flight.size() > 1) {
+        return;
+    }
+    if (first.message() == nullptr || first.subject() != probe_topic_) {
+        accuse(first, found_.suspects.begin()->second);
+    } else if (was_probing) {
+        found_.ladder.failed();
+    }
+}
+
+void LimitFinder::accuse(const Errand& errand, int sightings) {
+    if (is_largest(errand)) {
+        if (sightings < sightings_for_size && found_.packet_size == BrokerLimits::no_limit) {
+            return;
+        }
+        // Most limits are a power of two, and a guess that is too high costs another hang-up.
+        const std::size_t size = packet_size_of(*errand.message());
+        found_.packet_size = std::max(found_.largest_taken, std::bit_floor(size - 1));
+        log::warning(
+            "the broker hangs up on a message of {} bytes on {}, so it probably limits the packet "
+            "size, or else forbids that topic; the gateway now sends at most {} bytes. Set "
+            "max_packet_size in [mqtt] to the broker's limit, or raise the limit",
+            size, errand.subject(), found_.packet_size);
+    } else if (sightings >= sightings_for_topic) {
+        found_.barred.insert(key_of(errand));
+        const bool is_document = errand.lane == Lane::discovery && errand.message() != nullptr;
+        const bool is_last = is_document && ++found_.barred_documents == most_barred_documents;
+        log::write(log::Level::error,
+                   fmt::format("the broker hangs up on each {} {}, so the gateway does without {}; "
+                               "allow it in the broker's access rules",
+                               errand.message() != nullptr ? "message on" : "subscription to",
+                               errand.subject(), is_last ? "Home Assistant's discovery" : "it"));
+    } else {
+        return;
+    }
+    found_.suspects.clear();
+}
+
+}  // namespace d2m

@@ -1,0 +1,69 @@
+#pragma once
+
+#include "gateway/bridge/announcer.hpp"
+#include "gateway/bridge/housekeeper.hpp"
+#include "gateway/bridge/limit_finder.hpp"
+
+namespace d2m {
+
+/// One connection to the broker, with all that ends when it does. It decides what to send next:
+///
+/// 1. the subscriptions to commands;
+/// 2. results and changed values, in turns;
+/// 3. when none of those is waiting, discovery and housekeeping, in turns.
+///
+/// It calls the parts that it is given, and none of them calls back.
+class Session {
+public:
+    /// What outlives a connection.
+    struct Parts {
+        Topics* topics;
+        Outbox* outbox;
+        DiscoveryState* discovery;
+        LimitFinder* limit_finder;
+        log::Once* once;
+    };
+
+    Session(const Parts& parts, const BrokerLimits& limits, TimePoint now);
+
+    /// `error` is empty if the broker agreed.
+    void completed(RequestId id, std::string_view error, TimePoint now);
+    /// Returns false for a message that the bridge is to ignore.
+    bool received(const Message& message, TimePoint now);
+    void announce(const std::string& name, TimePoint now) { announcer_.announce(name, now); }
+    /// Hands back the results that the broker may not have got. Destroy the session after this.
+    void end(const Ending& ending, TimePoint now);
+
+    /// Call until it returns nothing, and again after any event and at `wake_at`.
+    std::optional<BrokerRequest> next_request(TimePoint now);
+    [[nodiscard]] TimePoint wake_at() const;
+    /// Whether the broker has confirmed all that there was to publish, apart from housekeeping.
+    [[nodiscard]] bool is_drained() const;
+
+private:
+    void advance(TimePoint now);
+    std::optional<Errand> choose(TimePoint now);
+    std::optional<Errand> take_from(Lane lane, TimePoint now);
+    std::optional<Message> next_offline(TimePoint now);
+    bool admit(Errand& errand, TimePoint now);
+    void refused(const Errand& errand, std::string_view error, TimePoint now);
+
+    Parts parts_;
+    BrokerLimits limits_;
+    Window window_;
+    Announcer announcer_;
+    std::optional<Housekeeper> housekeeper_;
+
+    std::deque<Errand> subscriptions_;
+    MemberId next_offline_;
+    std::optional<Errand> held_;  ///< Chosen, and waiting to be alone in the window.
+    bool is_alone_ = false;
+    bool changes_go_first_ = false;
+    bool housekeeping_goes_first_ = false;
+
+    TimePoint health_due_;
+    TimePoint republish_due_ = never;
+    Duration republish_delay_ = 10s;
+};
+
+}  // namespace d2m

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "gateway/loop/event_loop.hpp"
+
+namespace d2m {
+
+/// A connected socket that carries more than a frame at a time. What the other end does not take at
+/// once waits here. Like a `Watch`, it may be destroyed from within its own callbacks.
+class Stream {
+public:
+    struct Handlers {
+        std::function<void(std::string_view)> received;
+        /// The reason is the system's, and empty if the other end closed the connection in order.
+        std::function<void(const std::string& reason)> closed;
+    };
+
+    Stream(EventLoop& loop, Descriptor socket, Handlers handlers);
+    Stream(const Stream&) = delete;
+    Stream& operator=(const Stream&) = delete;
+    ~Stream();
+
+    /// A failure shows as `closed`, after everything that had arrived has been received.
+    void write(std::string_view bytes);
+    /// How many bytes the system has not taken yet.
+    [[nodiscard]] std::size_t unwritten() const;
+    /// While it is paused nothing is read, so TCP makes the other end wait.
+    void set_paused(bool is_paused);
+
+private:
+    struct State;
+    std::shared_ptr<State> state_;
+};
+
+}  // namespace d2m

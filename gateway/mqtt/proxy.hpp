@@ -1,0 +1,16 @@
+#pragma once
+
+#include "support/url.hpp"
+
+namespace d2m {
+
+/// Reads "http://[user:password@]host[:port]", where the scheme may be left out. The result has a
+/// port. The error never quotes the text.
+std::expected<Url, std::string> parse_proxy(std::string_view text);
+
+/// The proxy that `http_proxy`, or with TLS `https_proxy`, names, unless `no_proxy` covers the
+/// host. Call it before the first `PahoClient` is made: the first call also takes those variables
+/// out of the environment, where Paho would find them.
+std::optional<Url> proxy_from_environment(std::string_view host, bool uses_tls);
+
+}  // namespace d2m

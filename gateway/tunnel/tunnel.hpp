@@ -1,0 +1,39 @@
+#pragma once
+
+#include <utility>
+#include <vector>
+
+#include "gateway/tunnel/layer.hpp"
+
+namespace d2m {
+
+/// A stack of layers, from the one next to TCP upwards. Each starts its handshake when the one
+/// below it is open. With no layers, bytes pass through as they are.
+class Tunnel {
+public:
+    explicit Tunnel(std::vector<std::unique_ptr<Layer>> layers);
+
+    struct Received {
+        std::string data;
+        std::optional<std::string> end;  ///< As in `Layer::Passed`.
+    };
+    Received receive(std::string_view bytes);
+    /// For a tunnel that is open.
+    void send(std::string_view data) { send_below(layers_.size(), std::string{data}); }
+    /// What is to be written to the socket. There may be some after any other call.
+    std::string take_output() { return std::exchange(output_, {}); }
+
+    [[nodiscard]] bool is_open() const { return layers_.empty() || layers_.back()->is_open(); }
+    /// See `Layer::explain_stop`.
+    [[nodiscard]] std::optional<std::string> explain_stop(std::string_view how) const;
+
+private:
+    void start_next();
+    void send_below(std::size_t layer, std::string bytes);
+
+    std::vector<std::unique_ptr<Layer>> layers_;
+    std::size_t started_ = 0;
+    std::string output_;
+};
+
+}  // namespace d2m

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "gateway/tunnel/layer.hpp"
+
+namespace d2m::test {
+
+/// A WebSocket layer whose handshake is over.
+std::unique_ptr<Layer> open_websocket();
+
+}  // namespace d2m::test
