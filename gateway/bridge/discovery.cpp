@@ -75,15 +75,39 @@ void add_placement(Json& entity, const Attribute& attribute) {
     }
 }
 
+/// The members of an entity that are the same for every display that has the attribute.
+Json common_members(const Attribute& attribute) {
+    const std::string_view platform = platform_of(attribute);
+    Json entity{{"name", attribute.meaning.label}};
+    // `state` has a null for unknown, where an attribute's own topic would only be cleared.
+    if (attribute.read) {
+        entity["value_template"] = fmt::format("{{{{ value_json['{}'] }}}}", attribute.name());
+    } else if (attribute.is_action() && platform != "button") {
+        // With no value chosen, the same one can be chosen again.
+        entity["value_template"] = "{{ none }}";
+    }
+    add_values(entity, attribute, platform);
+    add_placement(entity, attribute);
+    return entity;
+}
+
+/// An object's members without its braces, or a string's content without its quotes.
+std::string inside_of(const Json& json) {
+    const std::string text = serialise(json);
+    return text.substr(1, text.size() - 2);
+}
+
 }  // namespace
 
-/// One device's document, as it is put together.
+/// One device's document, as it is put together. Its entities are written as text, since a tree of
+/// them for each of ten thousand displays takes a minute. Names and keys need no escaping.
 class Discovery::Document {
 public:
     Document(const Discovery& owner, std::string_view name, std::string_view label)
         : owner_(&owner),
           id_(owner.id_of(name)),
           topic_(fmt::format("{}/{}/", owner.base_topic_, name)),
+          escaped_topic_(inside_of(topic_)),
           entity_id_start_(to_lower(name == "all" || name == "bridge"
                                         ? fmt::format("{}_{}", owner.gateway_id_, name)
                                         : std::string{name})) {
@@ -113,60 +137,72 @@ public:
         json_["availability_mode"] = "all";
     }
 
-    /// Makes an entity usable while its display is offline, with a state topic of its own.
-    void keep_available(Json& entity, std::string_view leaf) const {
-        entity["state_topic"] = topic_ + std::string{leaf};
-        entity["availability"] = availability_of_gateway();
-        entity["availability_mode"] = "all";
+    /// Makes the last entity usable while its display is offline, with a state topic of its own.
+    void keep_available(std::string_view leaf) {
+        add_topic("state_topic", leaf);
+        add_members(
+            inside_of({{"availability", availability_of_gateway()}, {"availability_mode", "all"}}));
     }
 
+    void add_entity(std::string_view platform, std::string_view key, std::string_view members) {
+        fmt::format_to(
+            std::back_inserter(components_),
+            R"({0}"{1}":{{"platform":"{2}","unique_id":"{3}_{1}","default_entity_id":"{2}.{4}_{1}","qos":1)",
+            components_.empty() ? "" : "},", key, platform, id_, entity_id_start_);
+        add_members(members);
+    }
+
+    void add_entity(const Attribute& attribute, bool has_own_state = true) {
+        add_entity(platform_of(attribute), attribute.name(), owner_->common_members_of(attribute));
+        if (attribute.write) {
+            add_topic("command_topic", attribute.name() + "/set");
+        }
+        if (has_own_state && !attribute.read && !attribute.is_action()) {
+            add_topic("state_topic", attribute.name());
+        }
+    }
+
+    /// For a document with at least one entity.
+    [[nodiscard]] std::string finish() const {
+        return fmt::format(R"({{{},"components":{{{}}}}}}})", inside_of(json_), components_);
+    }
+
+private:
     [[nodiscard]] Json availability_of_gateway() const {
         return Json::array(
             {Json::object({{"topic", owner_->base_topic_ + "/bridge/availability"}})});
     }
 
-    Json& add_entity(std::string_view platform, const std::string& key, std::string_view label) {
-        return components_[key] = {
-                   {"platform", platform},
-                   {"unique_id", fmt::format("{}_{}", id_, key)},
-                   {"default_entity_id", fmt::format("{}.{}_{}", platform, entity_id_start_, key)},
-                   {"name", label},
-                   {"qos", 1}};
+    void add_members(std::string_view members) {
+        components_ += ',';
+        components_ += members;
     }
 
-    Json& add_entity(const Attribute& attribute) {
-        const std::string_view platform = platform_of(attribute);
-        Json& entity = add_entity(platform, attribute.name(), attribute.meaning.label);
-        if (attribute.write) {
-            entity["command_topic"] = topic_ + attribute.name() + "/set";
-        }
-        // `state` has a null for unknown, where an attribute's own topic would only be cleared.
-        if (attribute.read) {
-            entity["value_template"] = fmt::format("{{{{ value_json['{}'] }}}}", attribute.name());
-        } else if (!attribute.is_action()) {
-            entity["state_topic"] = topic_ + attribute.name();
-        } else if (platform != "button") {
-            // With no value chosen, the same one can be chosen again.
-            entity["value_template"] = "{{ none }}";
-        }
-        add_values(entity, attribute, platform);
-        add_placement(entity, attribute);
-        return entity;
+    void add_topic(std::string_view key, std::string_view leaf) {
+        add_members(fmt::format(R"("{}":"{}{}")", key, escaped_topic_, leaf));
     }
 
-    std::string finish() {
-        json_["components"] = std::move(components_);
-        return serialise(json_);
-    }
-
-private:
     const Discovery* owner_;
     std::string id_;
     std::string topic_;
+    std::string escaped_topic_;
     std::string entity_id_start_;
     Json json_;
-    Json components_ = Json::object();
+    std::string components_;  ///< The last entity is still open.
 };
+
+const std::string& Discovery::common_members_of(const Attribute& attribute) const {
+    // Displays with their own list of sources each have a model of their own.
+    constexpr std::size_t most_kept = 2000;
+    if (common_members_.size() > most_kept) {
+        common_members_.clear();
+    }
+    const auto [entry, is_new] = common_members_.try_emplace(&attribute);
+    if (is_new) {
+        entry->second = inside_of(common_members(attribute));
+    }
+    return entry->second;
+}
 
 Discovery::Discovery(const Config& config, std::string version)
     : gateway_id_(config.gateway_id),
@@ -199,11 +235,12 @@ std::string Discovery::describe_bridge() const {
     document.add_detail("model", "Gateway");
     document.add_detail("sw_version", version_);
     document.take_state_from("availability");
-    document.add_entity("binary_sensor", "availability", "Connection")
-        .update({{"device_class", "connectivity"},
-                 {"entity_category", "diagnostic"},
-                 {"payload_on", "online"},
-                 {"payload_off", "offline"}});
+    document.add_entity("binary_sensor", "availability",
+                        inside_of({{"name", "Connection"},
+                                   {"device_class", "connectivity"},
+                                   {"entity_category", "diagnostic"},
+                                   {"payload_on", "online"},
+                                   {"payload_off", "offline"}}));
     return document.finish();
 }
 
@@ -227,20 +264,22 @@ std::string Discovery::describe(const Display& display) const {
         if (!settings.offered[id]) {
             continue;
         }
-        Json& entity = document.add_entity(model.attributes[id]);
         // Nothing is sent for an entity that is unavailable, as a sleeping display's would be.
-        if (id == model.power && settings.wake) {
-            document.keep_available(entity, live_power_leaf);
+        const bool can_be_woken = id == model.power && settings.wake;
+        document.add_entity(model.attributes[id], !can_be_woken);
+        if (can_be_woken) {
+            document.keep_available(live_power_leaf);
         }
     }
     // A model of the user's own may have an attribute with the usual name.
     const char* const key =
         model.find("offline_reason") ? "gateway_offline_reason" : "offline_reason";
-    Json& reason = document.add_entity("sensor", key, "Offline reason");
-    document.keep_available(reason, offline_reason_leaf);
-    reason.update({{"value_template", "{{ value[:255] if value else none }}"},
-                   {"entity_category", "diagnostic"},
-                   {"icon", "mdi:lan-disconnect"}});
+    document.add_entity("sensor", key,
+                        inside_of({{"name", "Offline reason"},
+                                   {"value_template", "{{ value[:255] if value else none }}"},
+                                   {"entity_category", "diagnostic"},
+                                   {"icon", "mdi:lan-disconnect"}}));
+    document.keep_available(offline_reason_leaf);
     return document.finish();
 }
 

@@ -24,10 +24,13 @@ public:
 private:
     class Document;
 
+    const std::string& common_members_of(const Attribute& attribute) const;
+
     std::string gateway_id_;
     std::string base_topic_;
     std::string topic_start_;
     std::string version_;
+    mutable std::unordered_map<const Attribute*, std::string> common_members_;
 };
 
 /// The payloads that remove the entities which `older` has and `present` lacks. `present` has to

@@ -9,6 +9,10 @@ namespace {
 constexpr std::size_t names_at_once = 12;
 /// Up to this many displays, one listing covers everything.
 constexpr std::size_t small_site = 20;
+/// Past this many of the configuration's own names, it rests between listings. Reading back all
+/// the topics of a large site is a lot of work, and seldom finds anything.
+constexpr std::size_t names_without_rest = 250;
+constexpr Duration rest = 1s;
 /// What is past these bounds is left for the next round.
 constexpr std::size_t most_names = 20'000;
 constexpr std::size_t most_requests = 10'000;
@@ -118,6 +122,11 @@ void Housekeeper::end_phase(TimePoint now) {
     } else if (phase_ == Phase::closing) {
         unanswered_.clear();
         open_.clear();
+        const bool rests = own_names_listed_ > names_without_rest && !names_.empty() &&
+                           topics_->has_name(names_.front());
+        phase_ = rests ? Phase::resting : Phase::between;
+        due_ = rests ? now + rest : never;
+    } else if (phase_ == Phase::resting) {
         phase_ = Phase::between;
     } else if (probe_copies_ > 0) {
         start_round();
@@ -197,6 +206,7 @@ void Housekeeper::start_batch() {
            (requests_.empty() || names_.front() != "+");
          names_.pop_front()) {
         list(names_.front(), "+");
+        own_names_listed_ += topics_->has_name(names_.front()) ? 1U : 0U;
     }
     phase_ = Phase::opening;
     has_heard_ = false;

@@ -31,7 +31,7 @@ public:
     std::vector<std::string> take_gone_names() { return std::exchange(newly_gone_, {}); }
 
 private:
-    enum class Phase : std::uint8_t { probing, between, opening, listing, closing, done };
+    enum class Phase : std::uint8_t { probing, between, opening, listing, closing, resting, done };
 
     void end_phase(TimePoint now);
     void close_listings();
@@ -53,7 +53,8 @@ private:
     bool needs_index_ = false;
     bool is_indexing_ = false;       ///< The listings under way are for names, not for topics.
     std::deque<std::string> names_;  ///< Each is to be listed. "+" stands for all of them.
-    std::set<std::string> open_;     ///< The filters of the listings under way.
+    std::size_t own_names_listed_ = 0;
+    std::set<std::string> open_;  ///< The filters of the listings under way.
     std::set<std::string> unanswered_;
     bool has_heard_ = false;
     std::deque<BrokerRequest::What> requests_;

@@ -64,15 +64,19 @@ std::string shorten_result(std::string_view payload) {
     return serialise(json);
 }
 
+/// Written as text, as it is by far the most frequent document. A name needs no escaping.
 std::string state_payload(const DisplaySettings& display, const Readings& readings) {
-    Json json = Json::object();
+    std::string members;
     const auto& attributes = display.model->attributes;
     for (AttributeId id = 0; id < attributes.size(); ++id) {
         if (display.offered[id] && attributes[id].read) {
-            json[attributes[id].name()] = json_value(readings.value(id));
+            members += members.empty() ? "\"" : ",\"";
+            members += attributes[id].name();
+            members += "\":";
+            members += readings.value(id) ? serialise(json_value(readings.value(id))) : "null";
         }
     }
-    return serialise(json);
+    return "{" + members + "}";
 }
 
 bool has_live_power(const DisplaySettings& display) {
@@ -96,16 +100,22 @@ Json describe_attributes(const DisplaySettings& display) {
     return json;
 }
 
-std::string info_payload(const DisplaySettings& display, std::string_view port) {
-    return serialise({{"name", display.name},
-                      {"area", display.area.empty() ? Json() : Json(display.area)},
-                      {"model", display.model->name},
-                      {"manufacturer", display.model->manufacturer},
-                      {"product", display.model->product},
-                      {"port", port},
-                      {"address", display.address},
-                      {"wake_on_lan", display.wake.has_value()},
-                      {"attributes", describe_attributes(display)}});
+std::string InfoWriter::write(const DisplaySettings& display, std::string_view port) {
+    if (display.model.get() != model_ || display.offered != offered_) {
+        model_ = display.model.get();
+        offered_ = display.offered;
+        attributes_ = serialise(describe_attributes(display));
+    }
+    std::string info = serialise({{"name", display.name},
+                                  {"area", display.area.empty() ? Json() : Json(display.area)},
+                                  {"model", display.model->name},
+                                  {"manufacturer", display.model->manufacturer},
+                                  {"product", display.model->product},
+                                  {"port", port},
+                                  {"address", display.address},
+                                  {"wake_on_lan", display.wake.has_value()}});
+    info.pop_back();
+    return info + R"(,"attributes":)" + attributes_ + "}";
 }
 
 std::string bridge_info_payload(const Identity& identity, const std::string& gateway_id,

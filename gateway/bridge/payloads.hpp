@@ -34,7 +34,17 @@ std::string state_payload(const DisplaySettings& display, const Readings& readin
 bool has_live_power(const DisplaySettings& display);
 /// Like `state` with only the power in it, but unknown in place of ON while the display is offline.
 std::string live_power_payload(const Display& display);
-std::string info_payload(const DisplaySettings& display, std::string_view port);
+
+/// Writes `<display>/info`. Most of that is the same as for the display before, and is kept.
+class InfoWriter {
+public:
+    std::string write(const DisplaySettings& display, std::string_view port);
+
+private:
+    const Model* model_ = nullptr;
+    std::vector<bool> offered_;
+    std::string attributes_;
+};
 
 /// The offered attributes by name, each with its kind, access, range, step, options and unit.
 Json describe_attributes(const DisplaySettings& display);

@@ -142,7 +142,7 @@ std::optional<Message> Topics::render(Slot slot, std::uint64_t dropped_results, 
     return is_stopping_ ? std::nullopt : std::optional{Message{last_will().topic, "online", true}};
 }
 
-std::optional<Message> Topics::render_display(Slot slot) const {
+std::optional<Message> Topics::render_display(Slot slot) {
     const Member& member = directory_->members()[slot.page];
     const DisplaySettings& settings = member.settings();
     const Readings& readings = member.display->readings();
@@ -150,7 +150,7 @@ std::optional<Message> Topics::render_display(Slot slot) const {
         return Message{topic(settings.key, leaf), std::move(payload), true};
     };
     if (slot.topic == info_topic) {
-        return retained("info", info_payload(settings, buses_[member.port]->settings().port));
+        return retained("info", info_writer_.write(settings, buses_[member.port]->settings().port));
     }
     if (slot.topic == availability_slot(slot.page).topic) {
         return retained("availability", member.display->online() ? "online" : "offline");

@@ -50,13 +50,14 @@ public:
     [[nodiscard]] Message last_will() const;
 
 private:
-    [[nodiscard]] std::optional<Message> render_display(Slot slot) const;
+    std::optional<Message> render_display(Slot slot);
     std::optional<Message> render_summary(std::size_t group);
 
     std::string base_;  ///< With its last slash.
     std::vector<const Bus*> buses_;
     const Directory* directory_;
     Message info_;
+    InfoWriter info_writer_;
     HealthReporter health_;
     std::vector<std::string> summaries_;
     bool is_stopping_ = false;

@@ -19,6 +19,11 @@ def reserve_port():
     return holder
 
 
+def is_listening(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
 class Broker:
     """A Mosquitto that remembers nothing across a restart."""
 

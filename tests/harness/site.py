@@ -133,8 +133,8 @@ class Site(ExitStack):
             return None
         return lambda: resource.setrlimit(resource.RLIMIT_DATA, (mebibytes << 20,) * 2)
 
-    def dashboard(self, *options, listen="127.0.0.1:0", **keywords):
-        broker = f"mqtt://127.0.0.1:{self.broker.port}"
+    def dashboard(self, *options, listen="127.0.0.1:0", url=None, **keywords):
+        broker = url or f"mqtt://127.0.0.1:{self.broker.port}"
         arguments = ["--mqtt", broker, "--listen", listen, *options]
         return self.keep(Dashboard(self.binary, "dashboard", *arguments, **keywords))
 

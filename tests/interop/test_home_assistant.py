@@ -223,8 +223,7 @@ def test_restarts_deletions_and_changes_of_the_configuration(site):
     home.stop()
     # It blanks a removed device's topic for each disabled entity, and warns of its own messages.
     of_itself = "No device components to cleanup"
-    of_the_broker = ["mqtt.client ", "Task exception was never retrieved"]
-    assert home.complaints(of_itself, *of_the_broker) == []
+    assert home.complaints(of_itself) == []
 
 
 def test_a_sleeping_displays_power_switch_stays_usable(site):
