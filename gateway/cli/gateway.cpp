@@ -12,6 +12,18 @@ namespace {
 constexpr Duration time_to_stop_ports = 1200ms;
 constexpr Duration time_to_stop = 1700ms;
 
+/// A large site's loop naps while it only polls. That can delay the first of a run of commands.
+constexpr std::size_t ports_without_nap = 100;
+constexpr Duration nap_for_each_port = 5us;
+constexpr Duration longest_nap = 8ms;
+constexpr Duration alert_after_command = 2s;
+
+Duration nap_for(std::size_t ports) {
+    return ports <= ports_without_nap
+               ? Duration::zero()
+               : std::min(nap_for_each_port * static_cast<int>(ports), longest_nap);
+}
+
 Identity new_identity() {
     std::random_device random;
     return {program_version, fmt::format("{:08x}{:08x}", random(), random())};
@@ -20,7 +32,8 @@ Identity new_identity() {
 }  // namespace
 
 Gateway::Gateway(EventLoop& loop, Config config)
-    : bridge_(config, start_ports(loop, std::move(config.ports)), new_identity(), read_clock()),
+    : loop_(&loop),
+      bridge_(config, start_ports(loop, std::move(config.ports)), new_identity(), read_clock()),
       client_(loop, config.mqtt, bridge_.last_will(), broker_handlers()),
       timer_(loop, [this] { turn(); }),
       give_up_(loop, [this] { on_stopped_(); }) {}
@@ -60,6 +73,7 @@ BrokerHandlers Gateway::broker_handlers() {
                     }
                     for (const Dispatch& dispatch : dispatches) {
                         ports_[dispatch.port].turn();
+                        alert_until_ = read_clock() + alert_after_command;
                     }
                     turn();
                 },
@@ -87,7 +101,10 @@ void Gateway::turn() {
     while (auto request = bridge_.next_request(read_clock())) {
         client_.send(std::move(*request));
     }
-    timer_.set(bridge_.wake_at());
+    const bool is_alert = read_clock() < alert_until_;
+    const bool may_nap = !is_alert && phase_ == Phase::running && client_.is_idle();
+    loop_->set_nap(may_nap ? nap_for(ports_.size()) : Duration::zero());
+    timer_.set(std::min(bridge_.wake_at(), is_alert ? alert_until_ : never));
     // Only a broker that has taken `offline` gets a goodbye. Otherwise the last will says it.
     if (phase_ == Phase::stopping_bridge && bridge_.has_stopped()) {
         phase_ = Phase::closing;

@@ -27,12 +27,14 @@ private:
     BrokerHandlers broker_handlers();
     void turn();
 
+    EventLoop* loop_;
     std::deque<PortDriver> ports_;
     Bridge bridge_;
     MqttClient client_;
     Timer timer_;
     Timer give_up_;
     std::string why_offline_ = "it is still connecting to the broker";
+    TimePoint alert_until_ = long_ago;
     Phase phase_ = Phase::running;
     std::size_t stopped_ports_ = 0;
     std::function<void()> on_stopped_;

@@ -1,6 +1,7 @@
 #include "gateway/loop/event_loop.hpp"
 
 #include <csignal>
+#include <thread>
 #include <utility>
 
 #include <asio/executor_work_guard.hpp>
@@ -16,6 +17,7 @@ struct EventLoop::State {
     asio::io_context context{1};
     asio::signal_set signals{context};
     std::function<void()> on_termination;
+    Duration nap{};
 
     void wait_for_signal() {
         signals.async_wait([this](const std::error_code& error, int /*signal*/) {
@@ -37,8 +39,17 @@ EventLoop::~EventLoop() = default;
 
 void EventLoop::run() {
     const auto keep_running = asio::make_work_guard(state_->context);
-    state_->context.run();
+    while (state_->context.run_one() > 0) {
+        if (state_->nap > Duration::zero()) {
+            state_->context.poll();
+            std::this_thread::sleep_for(state_->nap);
+        }
+    }
     state_->context.restart();
+}
+
+void EventLoop::set_nap(Duration nap) {
+    state_->nap = nap;
 }
 
 void EventLoop::stop() {

@@ -24,6 +24,9 @@ public:
     /// Until `stop`. It can be run again afterwards.
     void run();
     void stop();
+    /// Whenever it runs out of work, the loop then ignores events for this long. Waking up costs
+    /// more than most events do, so a busy loop saves much by taking them in batches.
+    void set_nap(Duration nap);
     /// The only member that another thread may call.
     void post(std::function<void()> work);
     /// For SIGINT, SIGTERM and SIGHUP, each time that one arrives.

@@ -134,7 +134,8 @@ def restart(site, broker, settings, count):
 
 
 def fleet(site, version):
-    settings = "allow_anonymous true"
+    # With Mosquitto's usual queue of 1,000, the client that watches them would miss some states.
+    settings = "allow_anonymous true\nmax_queued_messages 10000"
     start_gateways(
         site, Lan(site), site.broker.start(settings), [f"g{n}" for n in range(50)], version
     )
