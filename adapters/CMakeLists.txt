@@ -1,8 +1,10 @@
+# Each protocol has a folder, and so has the simulated display.
+file(GLOB folder_sources CONFIGURE_DEPENDS */*.cpp)
 add_layer(adapters
   SOURCES
-    adapter.cpp attribute_loader.cpp catalogue.cpp encoding.cpp family.cpp input.cpp
-    location_loader.cpp modbus_adapter.cpp model.cpp model_loader.cpp nec_adapter.cpp schema.cpp
-    sicp_adapter.cpp
+    adapter.cpp attribute_loader.cpp catalogue.cpp encoding.cpp family.cpp input.cpp location.cpp
+    location_loader.cpp model.cpp model_loader.cpp protocol.cpp protocol_table.cpp schema.cpp
+    ${folder_sources}
   USES protocols support)
 
 file(GLOB model_files CONFIGURE_DEPENDS models/*.toml)

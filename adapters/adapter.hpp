@@ -106,10 +106,6 @@ inline Reply refuse(Refusal::Kind kind, std::string reason) {
     return std::unexpected(Refusal{kind, std::move(reason)});
 }
 
-const Adapter& modbus_adapter();
-/// For any of the dialects.
-const Adapter& sicp_adapter(Protocol protocol);
-const Adapter& nec_adapter();
 const Adapter& adapter_for(const Model& model);
 
 }  // namespace d2m

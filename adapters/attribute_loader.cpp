@@ -231,10 +231,11 @@ void load_values(TableReader& entry, const Attribute& attribute, bool writable,
 
 Encoding load_encoding(TableReader& entry, const TomlNode& node, const AttributeEntry& loaded) {
     const Locations& locations = loaded.locations;
-    const Space space = locations.read.value_or(locations.write.value_or(Location{})).space;
+    static constexpr Space nowhere;  // After a mistake that has been reported.
+    const Space& space =
+        *locations.read.value_or(locations.write.value_or(Location{&nowhere})).space;
     // A command can be an action all by itself, where a register needs a value.
-    const bool bare_command = loaded.attribute.is_action() &&
-                              (space == Space::sicp_command || space == Space::nec_command) &&
+    const bool bare_command = loaded.attribute.is_action() && space.is_command &&
                               !entry.has("options") && !entry.has("range") && !entry.has("press");
     Encoding encoding{.format = load_format(entry, loaded.attribute.meaning.kind)};
     const auto first_byte = entry.integer("byte", 0, static_cast<int>(locations.most_bytes) - 1);
@@ -259,7 +260,7 @@ Encoding load_encoding(TableReader& entry, const TomlNode& node, const Attribute
             fmt::format("this field ends past the {} byte(s) of its location; lower byte or width",
                         locations.most_bytes));
     }
-    if (encoding.format == Format::text && space == Space::modbus_registers) {
+    if (encoding.format == Format::text && space.is_memory) {
         entry.require("width", "16");
     }
     load_values(entry, loaded.attribute, locations.write.has_value(), encoding);
@@ -270,7 +271,7 @@ Encoding load_encoding(TableReader& entry, const TomlNode& node, const Attribute
 }  // namespace
 
 std::optional<AttributeEntry> load_attribute(TableReader& attributes, const TomlNode& node,
-                                             Protocol protocol) {
+                                             const Protocol& protocol) {
     if (node.type != Type::table) {
         attributes.report(node, fmt::format("{0} must be a table, such as {0} = {{ range = [0, "
                                             "100] }}, or false to drop an inherited attribute",
@@ -289,7 +290,7 @@ std::optional<AttributeEntry> load_attribute(TableReader& attributes, const Toml
     attribute.encoding = load_encoding(entry, node, loaded);
     const auto& write = loaded.locations.write;
     attribute.partial =
-        entry.has("byte") || (entry.has("mask") && write && write->space != Space::sicp_command);
+        entry.has("byte") || (entry.has("mask") && write && !write->space->write_mirrors_report);
     attribute.pause = entry.duration("pause", 0s, 30s).value_or(0s);
     attribute.refusal_hint = entry.text("refusal_hint").value_or("");
     loaded.otherwise = entry.text("otherwise");

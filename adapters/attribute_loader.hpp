@@ -17,6 +17,6 @@ struct AttributeEntry {
 
 /// Nothing if the name is unusable. Any other mistake is reported, and an entry still returned.
 std::optional<AttributeEntry> load_attribute(TableReader& attributes, const TomlNode& node,
-                                             Protocol protocol);
+                                             const Protocol& protocol);
 
 }  // namespace d2m

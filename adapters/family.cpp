@@ -31,8 +31,9 @@ Request Family::probe(Address address) const {
     return probe_of(*plainest(), address);
 }
 
-int Family::highest_address() const {
-    return std::ranges::max(models, {}, &Model::highest_address)->highest_address;
+bool Family::has_address(int address) const {
+    return std::ranges::any_of(models,
+                               [&](const auto& model) { return model->addresses.has(address); });
 }
 
 std::vector<Family> families_of(std::vector<std::shared_ptr<const Model>> models) {
@@ -57,7 +58,7 @@ std::shared_ptr<const Model> identify(
     const std::function<std::optional<Value>(const Model&, const Attribute&)>& read) {
     std::shared_ptr<const Model> plainest;
     for (const auto& model : family.models) {
-        if (address > model->highest_address || (!is_alone && model->must_be_alone())) {
+        if (!model->addresses.has(address) || (!is_alone && model->must_be_alone())) {
             continue;
         }
         const Signature& signature = model->signature;

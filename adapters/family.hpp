@@ -15,7 +15,7 @@ struct Family {
     [[nodiscard]] const std::shared_ptr<const Model>& plainest() const { return models.back(); }
     /// A read that every member answers, in standby too.
     [[nodiscard]] Request probe(Address address) const;
-    [[nodiscard]] int highest_address() const;
+    [[nodiscard]] bool has_address(int address) const;
 };
 
 /// Those with the slowest line come first.

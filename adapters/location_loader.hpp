@@ -16,7 +16,16 @@ struct Locations {
 };
 
 /// Reads the keys that depend on the protocol. The sizes are left for the fields to decide.
-Locations load_locations(TableReader& entry, Protocol protocol, Kind kind);
+Locations load_locations(TableReader& entry, const Protocol& protocol, Kind kind);
+
+/// Bytes in hex, such as "A1 00".
+std::optional<Bytes> load_bytes(TableReader& entry, std::string_view key);
+/// A register or parameter, which has one number for reading and writing.
+Locations load_numbered(TableReader& entry, std::string_view key, const Space& space,
+                        std::size_t width);
+/// The commands under `get` and `set`, either of which may be missing.
+Locations load_commands(TableReader& entry, const Space& space, std::size_t usual_width,
+                        std::size_t most_bytes);
 
 /// Whether an attribute's entry says where the attribute is, rather than only adjusting one.
 bool names_a_location(const TomlNode& entry);

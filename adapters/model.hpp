@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "adapters/encoding.hpp"
+#include "adapters/location.hpp"
 #include "adapters/schema.hpp"
 #include "protocols/line_format.hpp"
 #include "support/time.hpp"
@@ -16,34 +17,7 @@ using AttributeId = std::size_t;
 using ReadId = std::size_t;
 using WriteId = std::size_t;
 
-enum class Protocol : std::uint8_t { modbus_rtu, sicp, nec, sized_sicp, sized_sicp_no_group };
-
-enum class Space : std::uint8_t {
-    modbus_registers,
-    sicp_command,
-    nec_parameter,
-    nec_command,
-    nec_optional
-};
-
-/// What one request reads or writes: a run of registers, a parameter, or a command.
-struct Location {
-    Space space = Space::modbus_registers;
-    Bytes code;  ///< The register's or parameter's number, or the command and its fixed arguments.
-    std::size_t size = 0;  ///< Bytes of data, as far as the model knows them.
-    Bytes suffix;          ///< Fixed bytes that follow the data.
-    Bytes selector;        ///< Of a read: a parameter and its value, to write first.
-};
-
-/// Whether `second` starts where `first` ends, so that one request can cover both.
-bool adjoins(const Location& first, const Location& second);
-/// Whether a write is answered at all. If not, only reading the value back can confirm it.
-bool is_acknowledged(const Location& write);
-
-/// "register 0F", "VCP 00-10", "A1 00"
-std::string describe_location(const Location& location);
-/// Where a read's selector is written, and what.
-std::pair<Location, Bytes> selection_for(const Location& read);
+struct Protocol;
 
 struct Attribute {
     Meaning meaning;
@@ -94,6 +68,18 @@ struct Signature {
     bool only_when_named = false;
 };
 
+/// The monitor IDs of a protocol or a model.
+struct Addressing {
+    Address lowest = 1;  ///< It is also the default.
+    Address highest = 1;
+    /// Every display on the line obeys a request to this address, and none answers it.
+    std::optional<Address> broadcast;
+
+    [[nodiscard]] bool has(int address) const {
+        return address >= lowest && address <= highest && address != broadcast;
+    }
+};
+
 /// Everything that the gateway knows about a kind of display, as loaded from its model file.
 struct Model {
     std::string name;
@@ -105,10 +91,10 @@ struct Model {
     std::string
         shared_port_model;  ///< What to use instead, if this model must be alone on its port.
 
-    Protocol protocol = Protocol::modbus_rtu;
+    const Protocol* protocol = nullptr;
     LineFormat line;
     std::optional<int> tcp_port;
-    int highest_address = 1;
+    Addressing addresses;
     std::optional<int> address_register;  ///< Where a Modbus display keeps its monitor ID.
     Signature signature;
     Timing timing;
@@ -125,8 +111,5 @@ struct Model {
     /// Whether it uses requests that carry no address.
     [[nodiscard]] bool must_be_alone() const;
 };
-
-/// The public names of `Protocol`, by its values.
-const std::vector<std::string>& protocol_names();
 
 }  // namespace d2m

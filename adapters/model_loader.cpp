@@ -6,6 +6,7 @@
 #include <fmt/core.h>
 
 #include "adapters/attribute_loader.hpp"
+#include "adapters/protocol.hpp"
 #include "support/text.hpp"
 
 namespace d2m {
@@ -15,13 +16,14 @@ constexpr int newest_format = 1;
 constexpr std::size_t most_attributes = 1000;
 
 void load_line(TableReader line, Model& model) {
-    // Modbus stops at 247. NEC's address byte is 40h + ID, and 100 is as far as NEC goes.
-    const int limit = std::array{247, 255, 100, 255, 255}.at(std::to_underlying(model.protocol));
     line.require("baud", "9600");
     model.line = load_line_format(line, model.line);
     model.tcp_port = line.integer("tcp_port", 1, 0xFFFF);
-    model.highest_address = line.integer("highest_address", 1, limit).value_or(limit);
-    if (model.protocol == Protocol::modbus_rtu) {
+    Addressing& addresses = model.addresses = model.protocol->addresses;
+    addresses.highest =
+        static_cast<Address>(line.integer("highest_address", addresses.lowest, addresses.highest)
+                                 .value_or(addresses.highest));
+    if (model.protocol->is_modbus) {
         model.address_register = line.integer("address_register", 0, 0xFFFF);
     }
     line.reject_unknown_keys();
@@ -34,12 +36,10 @@ void load_model_timing(TableReader table, Timing& timing) {
     table.reject_unknown_keys();
 }
 
-/// Makes a location large enough for a field. Registers and NEC's values have a size of their own.
+/// Makes a location large enough for a field, in whole words.
 void cover(Location& location, const Encoding& encoding) {
-    location.size = std::max(location.size, encoding.end_byte());
-    if (location.space != Space::sicp_command && location.space != Space::nec_optional) {
-        location.size += location.size % 2;
-    }
+    const std::size_t word = location.space->word_size;
+    location.size = (std::max(location.size, encoding.end_byte()) + word - 1) / word * word;
 }
 
 /// The entry of `all` with this location, added if there is none.
@@ -69,7 +69,8 @@ void add_attribute(Model& model, const AttributeEntry& entry) {
 }
 
 void link_locations(Model& model) {
-    if (model.protocol == Protocol::modbus_rtu) {
+    if (std::ranges::all_of(model.reads,
+                            [](const Read& read) { return read.location.space->is_memory; })) {
         std::ranges::sort(model.reads, {},
                           [](const Read& read) { return from_big_endian(read.location.code); });
     }
@@ -125,7 +126,7 @@ void load_attributes(TableReader table, Model& model) {
     }
     std::vector<AttributeEntry> entries;
     for (const TomlNode& node : table.entries()) {
-        if (auto entry = load_attribute(table, node, model.protocol)) {
+        if (auto entry = load_attribute(table, node, *model.protocol)) {
             entries.push_back(std::move(*entry));
         }
     }
@@ -264,8 +265,10 @@ std::optional<Model> load_model(std::string name, const TomlNode& file, Problems
     model.shared_port_model = top.text("shared_port_model").value_or("");
 
     top.require("protocol", R"("modbus_rtu")");
-    const auto protocol = top.choice("protocol", protocol_names());
-    model.protocol = static_cast<Protocol>(protocol.value_or(0));
+    std::vector<std::string> names(protocols().size());
+    std::ranges::transform(protocols(), names.begin(), &Protocol::name);
+    const auto protocol = top.choice("protocol", names);
+    model.protocol = &protocols()[protocol.value_or(0)];
     load_line(top.table("line"), model);
     load_model_timing(top.table("timing"), model.timing);
     const TableReader attributes = top.table("attributes");

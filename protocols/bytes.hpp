@@ -16,9 +16,6 @@ using ByteView = std::span<const Byte>;
 /// A monitor ID.
 using Address = std::uint8_t;
 
-/// Every display on the line obeys a request to this address, and none answers it.
-inline constexpr Address broadcast_address = 0;
-
 constexpr Byte low_byte(std::size_t number) {
     return static_cast<Byte>(number & 0xFFU);
 }

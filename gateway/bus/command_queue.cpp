@@ -25,7 +25,8 @@ bool can_broadcast(const Model& model, AttributeId id, const Value& value) {
     const Attribute& attribute = model.attributes[id];
     const Write& write = model.writes[*attribute.write];
     return attribute.read && !attribute.partial && write.attributes.size() == 1 &&
-           is_acknowledged(write.location) && value != Value{value_toggle};
+           write.location.space->is_acknowledged && model.addresses.broadcast &&
+           value != Value{value_toggle};
 }
 
 TimePoint expiry_of(const QueuedWrite& write, TimePoint last_write) {

@@ -59,7 +59,7 @@ Bytes frame_data(const Model& model, const CommandQueue& queue, const ChosenValu
     const Write& write = write_of(model, batch);
     const auto read = read_for_other_fields(model, batch);
     Bytes data = read ? *queue.report(*read) : Bytes(write.location.size);
-    if (write.location.space != Space::sicp_command) {
+    if (!write.location.space->write_mirrors_report) {
         data.resize(write.location.size);
     }
     for (const QueuedWrite* queued : batch) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "adapters/protocol.hpp"
 #include "gateway/bus/offline_reason.hpp"
 
 namespace d2m {
@@ -85,8 +86,7 @@ std::optional<Job> Commander::share_of(const Job& job, const Commander& leader) 
         }
         share.tickets.push_back(*own);
     }
-    share.request = adapter_for(state_->model())
-                        .write(broadcast_address, job.request.location, job.request.data);
+    share.request = state_->model().protocol->broadcast(job.request.location, job.request.data);
     return share;
 }
 
@@ -176,7 +176,7 @@ void Commander::note_unreadable_fields(const Job& job, bool acknowledged) {
 
 void Commander::accepted(const Job& job, TimePoint now) {
     using enum PowerState::Event;
-    const bool is_broadcast = job.request.address == broadcast_address;
+    const bool is_broadcast = job.request.address == state_->model().addresses.broadcast;
     const bool acknowledged = job.request.answer != Answer::none;
     for (const Ticket ticket : job.tickets) {
         const QueuedWrite& write = *queue_.find(ticket);

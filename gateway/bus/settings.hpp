@@ -22,7 +22,7 @@ struct DisplaySettings {
     std::string name;
     std::string area;
     std::shared_ptr<const Model> model;
-    Address address = 1;
+    Address address = 0;
     Timing timing;
     std::vector<bool> offered;  ///< By attribute: whether users can see and set it.
     std::optional<WakeTarget> wake;

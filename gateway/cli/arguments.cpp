@@ -98,11 +98,12 @@ LineFormat line_argument(const LineOptions& options, const Model& model) {
 }
 
 PortConfig target_argument(const TargetOptions& options, const std::shared_ptr<const Model>& model,
-                           int lowest_address) {
-    if (options.address < lowest_address || options.address > model->highest_address) {
+                           bool may_broadcast) {
+    const Addressing& ids = model->addresses;
+    const int id = options.address.value_or(ids.lowest);
+    if (!ids.has(id) && !(may_broadcast && id == ids.broadcast)) {
         throw UsageError{fmt::format("--address: {} is not a monitor ID of model {}; use {} to {}",
-                                     options.address, model->name, lowest_address,
-                                     model->highest_address)};
+                                     id, model->name, ids.lowest, ids.highest)};
     }
     auto address = parse_port(options.port, *model, "");
     if (!address) {
@@ -111,27 +112,32 @@ PortConfig target_argument(const TargetOptions& options, const std::shared_ptr<c
     PortConfig port = make_port(std::move(*address), line_argument(options.line, *model));
     port.bus.polls = false;
     DisplaySettings& display = port.bus.displays.emplace_back(
-        default_settings("display", model, static_cast<Address>(options.address)));
+        default_settings("display", model, static_cast<Address>(id)));
     if (options.reply_timeout) {
         display.timing.reply_timeout = duration_argument("--reply-timeout", *options.reply_timeout);
     }
     return port;
 }
 
-std::vector<Address> addresses_argument(std::string_view flag, std::string_view text, int highest) {
+std::vector<Address> addresses_argument(std::string_view flag, std::string_view text,
+                                        const Addressing& allowed) {
     std::set<Address> addresses;
     for (const std::string_view part : split(text, ',')) {
         const auto ends = split(part, '-');
-        const auto first = parse_integer(ends.front(), 1, highest);
-        const auto last = parse_integer(ends.back(), first.value_or(1), highest);
+        const auto first = parse_integer(ends.front(), allowed.lowest, allowed.highest);
+        const auto last = parse_integer(ends.back(), first.value_or(0), allowed.highest);
         if (!first || !last || ends.size() > 2) {
             throw UsageError{fmt::format(
-                "{}: {} is not a list of monitor IDs from 1 to {}; write it as 1, 1-4 or 1,3,7",
-                flag, quote(text), highest)};
+                "{}: {} is not a list of monitor IDs from {} to {}; write it as 1, 1-4 or 1,3,7",
+                flag, quote(text), allowed.lowest, allowed.highest)};
         }
         for (int address = *first; address <= *last; ++address) {
             addresses.insert(static_cast<Address>(address));
         }
+    }
+    if (allowed.broadcast && addresses.contains(*allowed.broadcast)) {
+        throw UsageError{
+            fmt::format("{}: {} is the broadcast address; leave it out", flag, *allowed.broadcast)};
     }
     return {addresses.begin(), addresses.end()};
 }

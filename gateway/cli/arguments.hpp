@@ -26,9 +26,10 @@ Duration duration_argument(std::string_view flag, std::string_view text);
 LineFormat line_argument(const LineOptions& options, const Model& model);
 /// A port with one display on it, which is asked for nothing by itself.
 PortConfig target_argument(const TargetOptions& options, const std::shared_ptr<const Model>& model,
-                           int lowest_address = 1);
-/// "1", "1-4" or "1,3,7-9", each from 1 to `highest`.
-std::vector<Address> addresses_argument(std::string_view flag, std::string_view text, int highest);
+                           bool may_broadcast = false);
+/// "1", "1-4" or "1,3,7-9".
+std::vector<Address> addresses_argument(std::string_view flag, std::string_view text,
+                                        const Addressing& allowed);
 AttributeId attribute_argument(const Model& model, std::string_view name);
 /// Splits "volume=30".
 std::pair<AttributeId, std::string_view> assignment_argument(const Model& model,

@@ -45,7 +45,7 @@ struct LineOptions {
 
 struct SimulateOptions {
     ModelOptions model;
-    std::string addresses = "1";
+    std::optional<std::string> addresses;
     std::optional<std::string> tcp;
     std::string link;
     LineOptions line;
@@ -68,7 +68,7 @@ struct ModelsOptions {
 struct TargetOptions {
     std::string port;
     ModelOptions model;
-    int address = 1;
+    std::optional<int> address;
     LineOptions line;
     std::optional<std::string> reply_timeout;
 };

@@ -3,6 +3,7 @@
 #include <map>
 #include <set>
 
+#include "adapters/protocol.hpp"
 #include "gateway/cli/arguments.hpp"
 #include "gateway/cli/gateway.hpp"
 #include "gateway/cli/private_broker.hpp"
@@ -22,11 +23,11 @@ struct DemoDisplay {
     double temperature;
 };
 
-constexpr std::array<DemoDisplay, 3> demo_displays{{
+constexpr auto demo_displays = std::to_array<DemoDisplay>({
     {"window", "Shop window", "agneovo-po-55", false, 44},
     {"entrance", "Entrance", "agneovo-pn-55d3", true, 36},
     {"hall", "Great hall", "nec-lcd8205", false, 39},
-}};
+});
 
 constexpr std::string_view base_topic = "display2mqtt/demo";
 
@@ -42,8 +43,9 @@ public:
         std::string config;
         for (const DemoDisplay& display : demo_displays) {
             const auto model = model_argument({display.model});
-            SimulatorPort& port = ports_.emplace_back(
-                *loop_, SimulatedLine{{{model, 1}}, {.format = model->line, .slack = 250ms}});
+            SimulatorPort& port =
+                ports_.emplace_back(*loop_, SimulatedLine{{{model, model->addresses.lowest}},
+                                                          {.format = model->line, .slack = 250ms}});
             port.line().on_broken_gap = [](const std::string& rule) {
                 log::write(log::Level::error, "gap broken: " + rule);
             };
@@ -56,7 +58,7 @@ public:
                 "[displays.{}]\nname = '{}'\nmodel = '{}'\nport = '{}'\npoll_interval = '10s'\n",
                 display.key, display.name, display.model, *name);
             rows_.push_back({display.key, fmt::format("{} {}", model->manufacturer, model->product),
-                             protocol_names()[std::to_underlying(model->protocol)], *name});
+                             model->protocol->name, *name});
         }
         return config;
     }
@@ -119,7 +121,7 @@ private:
 
     void invite() const {
         print_line(
-            fmt::format("\nAll three are online. To switch one off, run this in another terminal, "
+            fmt::format("\nAll are online. To switch one off, run this in another terminal, "
                         "and watch here:\n\n"
                         "  mosquitto_pub -h 127.0.0.1 -p {} -t {}/entrance/power/set -m "
                         "OFF\n\nCtrl-C ends the demo.\n\n",
@@ -154,7 +156,7 @@ Exit demo(const std::optional<std::string>& listen) {
         return Exit::failed;
     }
     print_line(fmt::format(
-        "A private broker is at {}, and a gateway talks to three simulated displays:\n\n",
+        "A private broker is at {}, and a gateway talks to these simulated displays:\n\n",
         config->mqtt.url()));
     print_table(showroom.rows(), "  ");
     Dashboard dashboard{loop, {config->mqtt.for_visitor("dashboard"), page.host, page.port}};

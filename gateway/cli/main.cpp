@@ -121,9 +121,10 @@ private:
     }
 
     static CLI::Option* add_target(CLI::App& command, TargetOptions& target) {
-        command.add_option("-a,--address", target.address, "The display's monitor ID")
-            ->type_name("ID")
-            ->capture_default_str();
+        command
+            .add_option("-a,--address", target.address,
+                        "The display's monitor ID; by default the model's lowest")
+            ->type_name("ID");
         return add_line(command, target);
     }
 
@@ -141,9 +142,10 @@ private:
                 "scan --port /dev/ttyUSB0 > display2mqtt.toml", [this] { return scan(scan_); });
         add_line(command, scan_.target);
         command
-            .add_option("-a,--address,--addresses", scan_.addresses,
-                        "The monitor IDs to try, such as 1-26; by default 1-9, and on while "
-                        "displays answer")
+            .add_option(
+                "-a,--address,--addresses", scan_.addresses,
+                "The monitor IDs to try, such as 1-26; by default those up to 9, and on while "
+                "displays answer")
             ->type_name("IDS");
     }
 
@@ -249,10 +251,10 @@ private:
                 [this] { return simulate(simulate_); });
         add_model(command, simulate_.model)->required();
         command
-            .add_option("-a,--address", simulate_.addresses,
-                        "The monitor IDs on the chain, such as 1-3,7")
-            ->type_name("IDS")
-            ->capture_default_str();
+            .add_option(
+                "-a,--address", simulate_.addresses,
+                "The monitor IDs on the chain, such as 1-3,7; by default the model's lowest")
+            ->type_name("IDS");
         auto* tcp = command
                         .add_option("--tcp", simulate_.tcp,
                                     "Listen here, not on a pseudo-terminal; 0 takes a free port")

@@ -1,6 +1,7 @@
 #include <nlohmann/json.hpp>
 
 #include "adapters/input.hpp"
+#include "adapters/protocol.hpp"
 #include "gateway/bridge/payloads.hpp"
 #include "gateway/cli/arguments.hpp"
 #include "gateway/cli/terminal.hpp"
@@ -8,10 +9,6 @@
 
 namespace d2m {
 namespace {
-
-const std::string& protocol_of(const Model& model) {
-    return protocol_names()[std::to_underlying(model.protocol)];
-}
 
 std::string line_of(const Model& model) {
     return fmt::format("{}{}", model.line.describe(),
@@ -44,18 +41,19 @@ Json to_json(const std::shared_ptr<const Model>& model) {
     Json json{{"name", model->name},
               {"manufacturer", model->manufacturer},
               {"product", model->product},
-              {"protocol", protocol_of(*model)},
+              {"protocol", model->protocol->name},
               {"baud", model->line.baud},
               {"parity", parity_names()[std::to_underlying(model->line.parity)]},
               {"stop_bits", model->line.stop_bits},
               {"tcp_port", model->tcp_port ? Json(*model->tcp_port) : Json()},
-              {"highest_address", model->highest_address},
+              {"lowest_address", model->addresses.lowest},
+              {"highest_address", model->addresses.highest},
               {"cable", model->cable},
               {"evidence", model->evidence}};
     for (const auto& [name, duration] : timing_of(*model)) {
         json["timing"][name] = format_duration(duration);
     }
-    DisplaySettings everything = default_settings("", model, 1);
+    DisplaySettings everything = default_settings("", model, model->addresses.lowest);
     everything.offered.assign(everything.offered.size(), true);
     json["attributes"] = describe_attributes(everything);
     for (const Attribute& attribute : model->attributes) {
@@ -72,14 +70,15 @@ void print_model(const Model& model) {
     for (const auto& [name, duration] : timing_of(model)) {
         timing.push_back(fmt::format("{} {}", name, format_duration(duration)));
     }
-    print_table({{"Model", printable(fmt::format("{}: {} {}", model.name, model.manufacturer,
-                                                 model.product))},
-                 {"Line", fmt::format("{}, {}, monitor IDs 1 to {}", protocol_of(model),
-                                      line_of(model), model.highest_address)},
-                 {"Cable", printable(model.cable)},
-                 {"Timing", join(timing)},
-                 {"Evidence", printable(model.evidence)},
-                 {}});
+    print_table(
+        {{"Model",
+          printable(fmt::format("{}: {} {}", model.name, model.manufacturer, model.product))},
+         {"Line", fmt::format("{}, {}, monitor IDs {} to {}", model.protocol->name, line_of(model),
+                              model.addresses.lowest, model.addresses.highest)},
+         {"Cable", printable(model.cable)},
+         {"Timing", join(timing)},
+         {"Evidence", printable(model.evidence)},
+         {}});
     std::vector<Row> rows{{"ATTRIBUTE", "KIND", "ACCESS", "LOCATION", "VALUES"}};
     for (const Attribute& attribute : model.attributes) {
         const Meaning& meaning = attribute.meaning;
@@ -96,7 +95,7 @@ void print_catalogue(const std::vector<std::shared_ptr<const Model>>& all) {
     std::vector<Row> rows{{"MODEL", "DISPLAY", "PROTOCOL", "LINE", "ATTRIBUTES"}};
     for (const auto& model : all) {
         rows.push_back({model->name, printable(trim(model->manufacturer + " " + model->product)),
-                        protocol_of(*model), line_of(*model),
+                        model->protocol->name, line_of(*model),
                         std::to_string(model->attributes.size())});
     }
     print_table(rows);

@@ -1,3 +1,4 @@
+#include "adapters/protocol.hpp"
 #include "gateway/cli/arguments.hpp"
 #include "gateway/cli/direct_port.hpp"
 #include "gateway/cli/terminal.hpp"
@@ -30,9 +31,9 @@ Bytes body_argument(const std::vector<std::string>& words) {
 
 Exit raw(const RawOptions& options) {
     const auto model = model_argument(options.target.model);
-    PortConfig target = target_argument(options.target, model, broadcast_address);
+    PortConfig target = target_argument(options.target, model, true);
     const auto request =
-        adapter_for(*model).raw(target.bus.displays.front().address, body_argument(options.words));
+        model->protocol->raw(target.bus.displays.front().address, body_argument(options.words));
     if (!request) {
         throw UsageError{fmt::format("a request to model {} is {}", model->name, request.error())};
     }

@@ -5,6 +5,7 @@
 #include <nlohmann/json.hpp>
 
 #include "adapters/family.hpp"
+#include "adapters/protocol.hpp"
 #include "gateway/bus/offline_reason.hpp"
 #include "gateway/cli/arguments.hpp"
 #include "gateway/cli/direct_port.hpp"
@@ -17,7 +18,8 @@
 namespace d2m {
 namespace {
 
-/// Without --address: these first IDs, and on past the last display found until some are silent.
+/// Without --address: the IDs up to this one, and on past the last display found until some are
+/// silent.
 constexpr int usual_ids = 9;
 constexpr int silent_ids_past_last = 3;
 
@@ -55,22 +57,24 @@ std::vector<Pass> plan_passes(const ScanOptions& options) {
     }
     // Whatever is on the line hears every family's requests, so all keep the strictest gaps.
     Duration gap{};
-    int highest = 1;
+    Addressing any{.lowest = 0xFF, .highest = 0};
     for (const auto& model : models) {
         gap = std::max(gap, model->timing.poll_gap);
-        highest = std::max(highest, model->highest_address);
+        any = {std::min(any.lowest, model->addresses.lowest),
+               std::max(any.highest, model->addresses.highest)};
     }
     std::vector<Pass> passes;
     for (Family& family : families_of(std::move(models))) {
         Pass pass{.port = target_argument(options.target, family.plainest()),
                   .addresses = addresses_argument(
                       "--address",
-                      options.addresses.value_or(fmt::format("1-{}", std::min(usual_ids, highest))),
-                      highest)};
+                      options.addresses.value_or(
+                          fmt::format("{}-{}", any.lowest, std::min<int>(usual_ids, any.highest))),
+                      any)};
         pass.port.bus.displays.front().timing.gap = gap;
         pass.family = std::move(family);
         std::erase_if(pass.addresses,
-                      [&](Address address) { return address > pass.family.highest_address(); });
+                      [&](Address address) { return !pass.family.has_address(address); });
         passes.push_back(std::move(pass));
     }
     return passes;
@@ -170,8 +174,8 @@ private:
     }
 
     void look_past(Pass& pass, Address address) const {
-        const int last = std::min(address + silent_ids_past_last, pass.family.highest_address());
-        while (goes_on_ && pass.addresses.back() < last) {
+        while (goes_on_ && pass.addresses.back() < address + silent_ids_past_last &&
+               pass.family.has_address(pass.addresses.back() + 1)) {
             pass.addresses.push_back(static_cast<Address>(pass.addresses.back() + 1));
         }
     }
@@ -193,7 +197,7 @@ private:
 
     static std::string describe(const Pass& pass) {
         return fmt::format(
-            "{}{}", protocol_names()[std::to_underlying(pass.family.plainest()->protocol)],
+            "{}{}", pass.family.plainest()->protocol->name,
             pass.port.bus.sets_speed() ? fmt::format(" at {} baud", pass.port.bus.line.baud) : "");
     }
 

@@ -3,6 +3,7 @@
 
 #include <unistd.h>
 
+#include "adapters/protocol.hpp"
 #include "gateway/cli/arguments.hpp"
 #include "gateway/cli/direct_port.hpp"
 #include "gateway/cli/terminal.hpp"
@@ -36,14 +37,14 @@ public:
 
     /// Why the display is not at `to` in the end, if it is not.
     std::expected<void, std::string> run(Address from, Address to) {
-        if (to != broadcast_address && answers(to)) {
+        if (to != model_->addresses.broadcast && answers(to)) {
             return from == to
                        ? std::expected<void, std::string>{}
                        : std::unexpected(fmt::format("A display already answers as monitor ID {}, "
                                                      "so nothing was changed; choose a free ID.",
                                                      to));
         }
-        if (from != broadcast_address && !answers(from) && !answers(from)) {
+        if (from != model_->addresses.broadcast && !answers(from) && !answers(from)) {
             return std::unexpected(port_->explain_silence());
         }
         // The reply comes from the new address, or not at all. Asking there settles it either way.
@@ -52,7 +53,7 @@ public:
             return std::unexpected(
                 fmt::format("The display refused: {}. {}", reply->error().reason, by_way_of_0));
         }
-        if (to == broadcast_address ? !answers(from) : answers(to) || answers(to)) {
+        if (to == model_->addresses.broadcast ? !answers(from) : answers(to) || answers(to)) {
             return {};
         }
         if (!port_->bus().port_error().empty()) {
@@ -76,7 +77,7 @@ private:
     [[nodiscard]] Request write_request(Address from, Address to) const {
         const modbus::Frame frame = modbus::write_request(
             from, static_cast<std::size_t>(*model_->address_register), to_big_endian(to, 2));
-        return *adapter_for(*model_).raw(from, concatenate(Bytes{frame.function}, frame.data));
+        return *model_->protocol->raw(from, concatenate(Bytes{frame.function}, frame.data));
     }
 
     DirectPort* port_;
@@ -92,33 +93,34 @@ Exit set_address(const SetAddressOptions& options) {
             fmt::format("model {} takes no monitor ID over the line; set it in the display's menu",
                         model->name)};
     }
-    if (options.new_address < 0 || options.new_address > model->highest_address) {
+    if (options.new_address < 0 || options.new_address > model->addresses.highest) {
         throw UsageError{fmt::format("{} is not a monitor ID of model {}; use 1 to {}",
-                                     options.new_address, model->name, model->highest_address)};
+                                     options.new_address, model->name, model->addresses.highest)};
     }
-    PortConfig target = target_argument(options.target, model, broadcast_address);
-    if (options.new_address == broadcast_address) {
+    PortConfig target = target_argument(options.target, model, true);
+    const Address from = target.bus.displays.front().address;
+    const auto broadcast = model->addresses.broadcast;
+    if (options.new_address == broadcast) {
         confirm_id_0(options.confirmed);
     }
-    if (options.target.address == broadcast_address) {
+    if (from == broadcast) {
         print_problem(
             "Address 0 reaches every display on the chain; by the manual, only one whose ID is 0 "
             "obeys.");
     }
     EventLoop loop;
     DirectPort port{loop, std::move(target)};
-    const auto changed = AddressChange{port, *model}.run(port.display().settings().address,
-                                                         static_cast<Address>(options.new_address));
+    const auto changed =
+        AddressChange{port, *model}.run(from, static_cast<Address>(options.new_address));
     if (port.was_interrupted() || !changed) {
         print_problem(port.was_interrupted()
                           ? "Interrupted; `display2mqtt scan` shows which ID the display has now."
                           : changed.error());
         return Exit::failed;
     }
-    print_line(
-        options.new_address == broadcast_address
-            ? fmt::format("The display no longer answers as monitor ID {}.", options.target.address)
-            : fmt::format("The display now answers as monitor ID {}.", options.new_address));
+    print_line(options.new_address == broadcast
+                   ? fmt::format("The display no longer answers as monitor ID {}.", from)
+                   : fmt::format("The display now answers as monitor ID {}.", options.new_address));
     return Exit::done;
 }
 

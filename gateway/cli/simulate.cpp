@@ -27,8 +27,9 @@ void assign(SimulatedDisplay& display, std::string_view assignment, TimePoint no
 SimulatedLine make_line(const SimulateOptions& options) {
     const auto model = model_argument(options.model);
     std::vector<SimulatedDisplay> displays;
-    for (const Address address :
-         addresses_argument("--address", options.addresses, model->highest_address)) {
+    for (const Address address : addresses_argument(
+             "--address", options.addresses.value_or(std::to_string(model->addresses.lowest)),
+             model->addresses)) {
         SimulatedDisplay& display = displays.emplace_back(model, address);
         display.behaviour.warm_up = duration_argument("--warm-up", options.warm_up);
         display.behaviour.silent_in_warm_up = options.is_silent_in_warm_up;

@@ -8,6 +8,7 @@
 
 #include "adapters/input.hpp"
 #include "adapters/model_loader.hpp"
+#include "adapters/protocol.hpp"
 #include "support/text.hpp"
 #include "support/url.hpp"
 
@@ -44,12 +45,27 @@ std::optional<PortAddress> load_port(TableReader& table, const Model* model,
         return std::nullopt;
     }
     // Without a model the port can still be checked for everything but its default.
-    static const Model any_model{.tcp_port = 1};
+    static const Model any_model{.protocol = &protocols().front(), .tcp_port = 1};
     auto port = parse_port(*text, model != nullptr ? *model : any_model, folder);
     if (!port) {
         table.report("port", port.error());
     }
     return port ? std::optional{std::move(*port)} : std::nullopt;
+}
+
+/// Nothing after a mistake.
+std::optional<Address> load_address(TableReader& table, const Addressing& addresses) {
+    const auto address = table.integer("address", addresses.lowest, addresses.highest);
+    if (address && !addresses.has(*address)) {
+        table.report(
+            "address",
+            fmt::format("{} is the broadcast address; use the monitor ID from the display's menu",
+                        *address));
+        return std::nullopt;
+    }
+    return address || !table.has("address")
+               ? std::optional{static_cast<Address>(address.value_or(addresses.lowest))}
+               : std::nullopt;
 }
 
 std::optional<WakeTarget> load_wake(TableReader& table) {
@@ -116,11 +132,10 @@ std::optional<LoadedDisplay> load_display(TableReader& table, const std::string&
     const auto model =
         model_name ? catalogue.find(*model_name, table.node("model")->origin, problems) : nullptr;
     auto port = load_port(table, model.get(), folder);
-    const auto address = table.integer("address", 1, model ? model->highest_address : 0xFF);
+    const auto address = load_address(table, model ? model->addresses : Addressing{0, 0xFF});
 
     DisplaySettings settings =
-        model ? default_settings(key, model, static_cast<Address>(address.value_or(1)))
-              : DisplaySettings{};
+        model ? default_settings(key, model, address.value_or(0)) : DisplaySettings{};
     settings.name = table.text("name").value_or(key);
     settings.area = table.text("area").value_or("");
     const LineFormat line = load_line_format(table, model ? model->line : LineFormat{});
@@ -130,7 +145,7 @@ std::optional<LoadedDisplay> load_display(TableReader& table, const std::string&
     load_sources(table, catalogue, settings);
     settings.wake = load_wake(table);
     table.reject_unknown_keys();
-    if (!model || !port || (table.has("address") && !address)) {
+    if (!model || !port || !address) {
         return std::nullopt;
     }
     return LoadedDisplay{std::move(settings), std::move(*port), line};

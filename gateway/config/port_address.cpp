@@ -6,6 +6,7 @@
 
 #include <fmt/core.h>
 
+#include "adapters/protocol.hpp"
 #include "support/text.hpp"
 #include "support/url.hpp"
 
@@ -19,7 +20,7 @@ constexpr std::array<std::string_view, 4> schemes{"", "tcp", "rfc2217", "modbus-
 
 std::expected<PortAddress, std::string> address_of(const Url& url, PortKind kind,
                                                    const Model& model) {
-    if (kind == PortKind::modbus_tcp && model.protocol != Protocol::modbus_rtu) {
+    if (kind == PortKind::modbus_tcp && !model.protocol->is_modbus) {
         return std::unexpected(
             fmt::format("model {} does not speak Modbus; use tcp:// or rfc2217://, and a serial "
                         "server that passes bytes through",

@@ -4,6 +4,8 @@
 
 #include <fmt/core.h>
 
+#include "adapters/protocol.hpp"
+
 namespace d2m {
 
 GapChecker::GapChecker(std::span<const SimulatedDisplay> displays, const LineFormat& format,
@@ -13,7 +15,7 @@ GapChecker::GapChecker(std::span<const SimulatedDisplay> displays, const LineFor
         const Timing& timing = display.model().timing;
         // Modbus RTU ends a frame by 3.5 characters of silence.
         const Duration silence =
-            display.model().protocol == Protocol::modbus_rtu ? format.wire_time(35) / 10 : 0s;
+            display.model().protocol->is_modbus ? format.wire_time(35) / 10 : 0s;
         gap_ = std::max({gap_, timing.gap, silence});
         poll_gap_ = std::max({poll_gap_, timing.poll_gap, silence});
         reply_timeout_ = std::min(reply_timeout_, timing.reply_timeout);

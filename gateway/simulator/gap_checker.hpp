@@ -4,7 +4,7 @@
 #include <span>
 #include <string>
 
-#include "gateway/simulator/simulated_display.hpp"
+#include "adapters/simulation/simulated_display.hpp"
 
 namespace d2m {
 

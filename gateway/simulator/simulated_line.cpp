@@ -3,26 +3,12 @@
 #include <algorithm>
 #include <utility>
 
+#include "adapters/protocol.hpp"
+
 namespace d2m {
 namespace {
 
 constexpr std::size_t longest_request = 300;
-
-std::vector<Responder> responders_for(const Model& model) {
-    switch (model.protocol) {
-        case Protocol::modbus_rtu:
-            return {respond_to_modbus};
-        case Protocol::sicp:
-            return {respond_to_sicp};
-        case Protocol::nec:
-            return {respond_to_nec, respond_to_nec_optional};
-        case Protocol::sized_sicp:
-            return {respond_to_sized_sicp};
-        case Protocol::sized_sicp_no_group:
-            return {respond_to_sized_sicp_no_group};
-    }
-    std::unreachable();
-}
 
 }  // namespace
 
@@ -31,17 +17,15 @@ SimulatedLine::SimulatedLine(std::vector<SimulatedDisplay> displays, LineSetting
       settings_(settings),
       checker_(displays_, settings.format, settings.slack) {
     for (const SimulatedDisplay& display : displays_) {
-        for (const Responder respond : responders_for(display.model())) {
+        const Protocol& protocol = *display.model().protocol;
+        for (const Responder respond : protocol.responders) {
             if (std::ranges::find(listeners_, respond, &Listener::respond) == listeners_.end()) {
-                listeners_.push_back({respond});
+                listeners_.push_back({respond, protocol.has_start_marker});
             }
         }
     }
-    // With no marker at their start, these frames are the easiest to mistake.
-    std::ranges::stable_partition(listeners_, [](const Listener& listener) {
-        return listener.respond != respond_to_sized_sicp &&
-               listener.respond != respond_to_sized_sicp_no_group;
-    });
+    // Frames with no marker at their start are the easiest to mistake, so they are tried last.
+    std::ranges::stable_partition(listeners_, &Listener::has_start_marker);
 }
 
 void SimulatedLine::receive(ByteView bytes, TimePoint now) {

@@ -4,8 +4,8 @@
 #include <functional>
 #include <vector>
 
+#include "adapters/simulation/responder.hpp"
 #include "gateway/simulator/gap_checker.hpp"
-#include "gateway/simulator/responder.hpp"
 
 namespace d2m {
 
@@ -56,6 +56,7 @@ public:
 private:
     struct Listener {
         Responder respond;
+        bool has_start_marker;
         FrameStream stream;
     };
     struct TimedByte {

@@ -77,7 +77,7 @@ step_image() {
         timeout 20 sh -c "until mosquitto_pub --unix /tmp/socket -u me -P secret -t t -n; do sleep 0.2; done"
         if mosquitto_pub --unix /tmp/socket -u me -P wrong -t t -n; then exit 1; fi
         kill $!
-        timeout 15 display2mqtt demo | grep "All three are online"'
+        timeout 15 display2mqtt demo | grep "All are online"'
 }
 
 step_compose() {

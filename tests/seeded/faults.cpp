@@ -143,7 +143,7 @@ void Faults::upset_display(const Subject& subject) {
             if (attribute.read && attribute.read != model.lead_read &&
                 attribute.meaning.cadence != Cadence::identity) {
                 const Location& location = model.reads[*attribute.read].location;
-                const bool varies = location.space == Space::sicp_command;
+                const bool varies = location.space->is_command && location.space->word_size == 1;
                 display.set_data(*attribute.read,
                                  dice_->bytes(varies ? 1 + dice_->below(12) : location.size));
             }

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "adapters/catalogue.hpp"
+#include "adapters/protocol.hpp"
 #include "gateway/bus/poll_load.hpp"
 #include "support/text.hpp"
 #include "tests/seeded/faults.hpp"
@@ -15,8 +16,8 @@ namespace {
 /// With and without a group byte, Philips displays would misread each other's requests.
 bool can_share(const Model& one, const Model& other) {
     return one.line == other.line && !other.must_be_alone() &&
-           (one.protocol == Protocol::sized_sicp_no_group) ==
-               (other.protocol == Protocol::sized_sicp_no_group);
+           (one.protocol->name == "sized_sicp_no_group") ==
+               (other.protocol->name == "sized_sicp_no_group");
 }
 
 /// One to three ports, each with a chain of any model. The first port's displays are a group.
@@ -27,7 +28,7 @@ Config any_site(Dice& dice) {
     Lines wall;
     for (std::size_t port = 0, ports = 1 + dice.below(3); port < ports; ++port) {
         const auto model = model_named(dice.pick(models));
-        const bool is_modbus = model->protocol == Protocol::modbus_rtu;
+        const bool is_modbus = model->protocol->is_modbus;
         const std::string url = dice.pick(
             Lines{"/dev/ttyS9", "/dev/ttyS9", "tcp://192.0.2.1:500", "rfc2217://192.0.2.1:500",
                   is_modbus ? "modbus-tcp://192.0.2.1:500" : "tcp://192.0.2.1:500"});

@@ -118,7 +118,7 @@ TEST_CASE("no request of a scan is a write to any model, at any monitor ID") {
         TimePoint now{};
         for (const auto& model : models) {
             const Family family{{model}};
-            for (int id = 1; id <= model->highest_address; ++id) {
+            for (int id = model->addresses.lowest; id <= model->addresses.highest; ++id) {
                 const auto address = static_cast<Address>(id);
                 line.receive(family.probe(address).frame, now += 5s);
                 if (const auto& signature = model->signature.attribute) {

@@ -2,13 +2,14 @@
 
 #include "gateway/link/link.hpp"
 
+#include "adapters/modbus/modbus.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/fixtures.hpp"
 
 namespace d2m::test {
 namespace {
 
-const Location register_4{Space::modbus_registers, {0x00, 0x04}, 2};
+const Location register_4{&modbus_registers, {0x00, 0x04}, 2};
 
 TEST_CASE("RFC 2217: the line is set up once the server agrees, and requests wait for that") {
     Link link{PortKind::rfc2217, {4800, Parity::even, 2}};

@@ -1,6 +1,6 @@
 #include <fmt/core.h>
 
-#include "adapters/adapter.hpp"
+#include "adapters/modbus/modbus.hpp"
 #include "protocols/modbus_rtu.hpp"
 
 namespace d2m {

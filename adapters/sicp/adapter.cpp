@@ -1,7 +1,9 @@
+#include <array>
+#include <utility>
+
 #include <fmt/core.h>
 
-#include "adapters/adapter.hpp"
-#include "adapters/sicp_dialect.hpp"
+#include "adapters/sicp/sicp.hpp"
 #include "protocols/sicp.hpp"
 
 namespace d2m {
@@ -44,7 +46,7 @@ Reply meaning_of_sized_status(Byte status) {
 
 class SicpAdapter final : public Adapter {
 public:
-    explicit SicpAdapter(Protocol protocol) : sized_(sized_dialect(protocol)) {}
+    explicit SicpAdapter(SicpDialect dialect) : sized_(sized_dialect(dialect)) {}
 
 private:
     [[nodiscard]] Bytes encode_request(const sicp::Frame& frame) const {
@@ -117,14 +119,11 @@ private:
 
 }  // namespace
 
-const Adapter& sicp_adapter(Protocol protocol) {
-    static const SicpAdapter with_marker{Protocol::sicp};
-    static const SicpAdapter with_group{Protocol::sized_sicp};
-    static const SicpAdapter without_group{Protocol::sized_sicp_no_group};
-    if (protocol == Protocol::sicp) {
-        return with_marker;
-    }
-    return protocol == Protocol::sized_sicp ? with_group : without_group;
+const Adapter& sicp_adapter(SicpDialect dialect) {
+    static const std::array<SicpAdapter, 3> adapters{SicpAdapter{SicpDialect::marked},
+                                                     SicpAdapter{SicpDialect::sized},
+                                                     SicpAdapter{SicpDialect::sized_without_group}};
+    return adapters.at(std::to_underlying(dialect));
 }
 
 }  // namespace d2m

@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include "adapters/adapter.hpp"
+#include "adapters/nec/nec.hpp"
 #include "protocols/nec.hpp"
 #include "protocols/nec_optional.hpp"
 
@@ -14,7 +14,7 @@ constexpr Byte momentary_kind = 0x01;
 
 nec::Frame nec_frame_for(const Request& request) {
     nec::Type type = nec::Type::command;
-    if (request.location.space == Space::nec_parameter) {
+    if (request.location.space == &nec_parameter) {
         type = request.is_read ? nec::Type::get : nec::Type::set;
     }
     return {request.address, type, concatenate(request.location.code, request.data)};
@@ -50,7 +50,7 @@ std::optional<Reply> match_power_status(ByteView message) {
 }
 
 bool reads_text(const Request& request) {
-    return request.is_read && request.location.space == Space::nec_command &&
+    return request.is_read && request.location.space == &nec_command &&
            request.location.code[0] == nec::read_text;
 }
 
@@ -81,7 +81,7 @@ std::optional<Reply> match_nec(const Request& request, const nec::Frame& reply) 
     if (reply.type != nec::reply_type(nec_frame_for(request).type)) {
         return std::nullopt;
     }
-    if (request.location.space == Space::nec_parameter) {
+    if (request.location.space == &nec_parameter) {
         return match_parameter(request, reply.message);
     }
     if (reads_text(request)) {
@@ -101,7 +101,7 @@ void frame_optional(Request& request) {
 
 class NecAdapter final : public Adapter {
     void frame(Request& request) const override {
-        if (request.location.space == Space::nec_optional) {
+        if (request.location.space == &nec_optional_set) {
             frame_optional(request);
             return;
         }
@@ -119,7 +119,7 @@ class NecAdapter final : public Adapter {
         if (const auto optional = nec_optional::parse_request(body);
             optional && optional->size == body.size()) {
             const auto [parameter, value] = optional->frame;
-            request.location = {Space::nec_optional, {parameter}};
+            request.location = {&nec_optional_set, {parameter}};
             request.is_read = !value;
             request.data = {value.value_or(0)};
             frame_optional(request);
@@ -138,7 +138,7 @@ class NecAdapter final : public Adapter {
 
     std::optional<Reply> take_reply(const Request& request, FrameStream& stream,
                                     Strays& strays) const override {
-        if (request.location.space != Space::nec_optional) {
+        if (request.location.space != &nec_optional_set) {
             return take_matching(request, stream, strays, nec::parse_reply, match_nec);
         }
         const auto reply = stream.next(nec_optional::parse_reply);

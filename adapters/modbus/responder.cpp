@@ -1,13 +1,13 @@
 #include <algorithm>
 
-#include "gateway/simulator/responder.hpp"
+#include "adapters/modbus/modbus.hpp"
 #include "protocols/modbus_rtu.hpp"
 
 namespace d2m {
 namespace {
 
 /// The data of a reply, or an exception code.
-using Answer = std::expected<Bytes, Byte>;
+using ModbusAnswer = std::expected<Bytes, Byte>;
 
 std::unexpected<Byte> exception_for(Denial denial) {
     if (denial == Denial::not_now) {
@@ -17,7 +17,7 @@ std::unexpected<Byte> exception_for(Denial denial) {
                                                      : modbus::illegal_value);
 }
 
-Answer read_register(const SimulatedDisplay& display, std::size_t number, TimePoint now) {
+ModbusAnswer read_register(const SimulatedDisplay& display, std::size_t number, TimePoint now) {
     if (display.model().address_register == static_cast<int>(number)) {
         return to_big_endian(display.address, 2);
     }
@@ -36,14 +36,14 @@ Answer read_register(const SimulatedDisplay& display, std::size_t number, TimePo
     return exception_for(Denial::unknown);
 }
 
-Answer read_registers(const SimulatedDisplay& display, std::size_t first, std::size_t count,
-                      TimePoint now) {
+ModbusAnswer read_registers(const SimulatedDisplay& display, std::size_t first, std::size_t count,
+                            TimePoint now) {
     if (count == 0 || count > modbus::most_registers) {
         return exception_for(Denial::bad_value);
     }
     Bytes data{low_byte(2 * count)};
     for (std::size_t number = first; number < first + count; ++number) {
-        Answer value = read_register(display, number, now);
+        ModbusAnswer value = read_register(display, number, now);
         if (!value) {
             return value;
         }
@@ -56,7 +56,7 @@ Answer read_registers(const SimulatedDisplay& display, std::size_t first, std::s
 std::expected<void, Denial> write_registers(SimulatedDisplay& display, std::size_t first,
                                             ByteView values, TimePoint now) {
     if (display.model().address_register == static_cast<int>(first) && values.size() == 2) {
-        if (std::cmp_greater(from_big_endian(values), display.model().highest_address)) {
+        if (std::cmp_greater(from_big_endian(values), display.model().addresses.highest)) {
             return std::unexpected(Denial::bad_value);
         }
         display.address = values[1];
@@ -64,8 +64,7 @@ std::expected<void, Denial> write_registers(SimulatedDisplay& display, std::size
     }
     std::vector<std::pair<WriteId, ByteView>> writes;
     for (std::size_t at = 0; at < values.size(); at += writes.back().second.size()) {
-        const auto id =
-            display.find_write(Space::modbus_registers, to_big_endian(first + (at / 2), 2));
+        const auto id = display.find_write(&modbus_registers, to_big_endian(first + (at / 2), 2));
         if (!id) {
             return std::unexpected(Denial::unknown);
         }
@@ -84,7 +83,7 @@ std::expected<void, Denial> write_registers(SimulatedDisplay& display, std::size
     return {};
 }
 
-Answer answer(SimulatedDisplay& display, const modbus::Frame& request, TimePoint now) {
+ModbusAnswer answer(SimulatedDisplay& display, const modbus::Frame& request, TimePoint now) {
     const ByteView data = request.data;
     const std::size_t first = from_big_endian(data.first(2));
     const std::size_t count = from_big_endian(data.subspan(2, 2));
@@ -99,7 +98,7 @@ Answer answer(SimulatedDisplay& display, const modbus::Frame& request, TimePoint
         return exception_for(Denial::bad_value);
     }
     const auto written = write_registers(display, first, data.subspan(is_single ? 2 : 5), now);
-    return written ? Answer{to_bytes(data.first(4))} : exception_for(written.error());
+    return written ? ModbusAnswer{to_bytes(data.first(4))} : exception_for(written.error());
 }
 
 }  // namespace
@@ -112,8 +111,8 @@ std::optional<Served> respond_to_modbus(FrameStream& stream, std::span<Simulated
     }
     return serve(
         {request->address, modbus::encode(*request), request->function == modbus::read_registers},
-        Protocol::modbus_rtu, displays, now, [&](SimulatedDisplay& display) {
-            const Answer data = answer(display, *request, now);
+        modbus_adapter(), displays, now, [&](SimulatedDisplay& display) {
+            const ModbusAnswer data = answer(display, *request, now);
             // From the address that it has now, which the request may just have changed.
             return modbus::encode(
                 {display.address,

@@ -43,9 +43,9 @@ public:
     [[nodiscard]] bool is_pausing(TimePoint now) const { return now < pause_until_; }
     /// Takes a write of a parameter that only chooses what another shows. False if it is none.
     bool select(ByteView parameter_and_value);
-    [[nodiscard]] std::optional<ReadId> find_read(Space space, ByteView code) const;
+    [[nodiscard]] std::optional<ReadId> find_read(const Space* space, ByteView code) const;
     /// The write with the longest code that `request` starts with.
-    [[nodiscard]] std::optional<WriteId> find_write(Space space, ByteView request) const;
+    [[nodiscard]] std::optional<WriteId> find_write(const Space* space, ByteView request) const;
 
     [[nodiscard]] std::expected<Bytes, Denial> read(ReadId read, TimePoint now) const;
     [[nodiscard]] std::expected<void, Denial> check_write(WriteId write, ByteView data,

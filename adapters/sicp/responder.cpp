@@ -1,7 +1,6 @@
 #include <algorithm>
 
-#include "adapters/sicp_dialect.hpp"
-#include "gateway/simulator/responder.hpp"
+#include "adapters/sicp/sicp.hpp"
 
 namespace d2m {
 namespace {
@@ -19,20 +18,22 @@ Byte status_for(const std::expected<void, Denial>& outcome, bool is_sized) {
 
 sicp::Frame answer_sicp(SimulatedDisplay& display, ByteView body, bool is_sized, TimePoint now) {
     std::expected<void, Denial> outcome = std::unexpected(Denial::unknown);
-    if (const auto read = display.find_read(Space::sicp_command, body)) {
+    if (const auto read = display.find_read(&sicp_command, body)) {
         const auto data = display.read(*read, now);
         if (data) {
             return {display.address, body[0], *data};
         }
         outcome = std::unexpected(data.error());
-    } else if (const auto write = display.find_write(Space::sicp_command, body)) {
+    } else if (const auto write = display.find_write(&sicp_command, body)) {
         outcome = display.write(
             *write, body.subspan(display.model().writes[*write].location.code.size()), now);
     }
     return {display.address, sicp::status_code, {status_for(outcome, is_sized)}};
 }
 
-std::optional<Served> respond_in(Protocol dialect, FrameStream& stream,
+}  // namespace
+
+std::optional<Served> respond_in(SicpDialect dialect, FrameStream& stream,
                                  std::span<SimulatedDisplay> displays, TimePoint now) {
     const auto sized = sized_dialect(dialect);
     const auto request = stream.next([&](ByteView bytes) {
@@ -43,33 +44,15 @@ std::optional<Served> respond_in(Protocol dialect, FrameStream& stream,
     }
     const Bytes body = concatenate(Bytes{request->code}, request->data);
     const bool is_read = std::ranges::none_of(displays, [&](const SimulatedDisplay& display) {
-        return display.find_write(Space::sicp_command, body).has_value();
+        return display.find_write(&sicp_command, body).has_value();
     });
     const Bytes heard =
         sized ? sized_sicp::encode(*request, *sized) : sicp::encode_request(*request);
-    return serve({request->address, heard, is_read}, dialect, displays, now,
+    return serve({request->address, heard, is_read}, sicp_adapter(dialect), displays, now,
                  [&](SimulatedDisplay& display) {
                      const sicp::Frame reply = answer_sicp(display, body, sized.has_value(), now);
                      return sized ? sized_sicp::encode(reply, *sized) : sicp::encode_reply(reply);
                  });
-}
-
-}  // namespace
-
-std::optional<Served> respond_to_sicp(FrameStream& stream, std::span<SimulatedDisplay> displays,
-                                      TimePoint now) {
-    return respond_in(Protocol::sicp, stream, displays, now);
-}
-
-std::optional<Served> respond_to_sized_sicp(FrameStream& stream,
-                                            std::span<SimulatedDisplay> displays, TimePoint now) {
-    return respond_in(Protocol::sized_sicp, stream, displays, now);
-}
-
-std::optional<Served> respond_to_sized_sicp_no_group(FrameStream& stream,
-                                                     std::span<SimulatedDisplay> displays,
-                                                     TimePoint now) {
-    return respond_in(Protocol::sized_sicp_no_group, stream, displays, now);
 }
 
 }  // namespace d2m

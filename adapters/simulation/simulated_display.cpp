@@ -1,4 +1,4 @@
-#include "gateway/simulator/simulated_display.hpp"
+#include "adapters/simulation/simulated_display.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -106,8 +106,8 @@ std::optional<Denial> SimulatedDisplay::denial_of(
 }
 
 bool SimulatedDisplay::hears(Address destination, TimePoint now) const {
-    return (destination == address || destination == 0) && !behaviour.unplugged &&
-           !(behaviour.silent_in_warm_up && now < warm_until_);
+    return (destination == address || destination == model_->addresses.broadcast) &&
+           !behaviour.unplugged && !(behaviour.silent_in_warm_up && now < warm_until_);
 }
 
 bool SimulatedDisplay::select(ByteView parameter_and_value) {
@@ -120,7 +120,7 @@ bool SimulatedDisplay::select(ByteView parameter_and_value) {
     return known;
 }
 
-std::optional<ReadId> SimulatedDisplay::find_read(Space space, ByteView code) const {
+std::optional<ReadId> SimulatedDisplay::find_read(const Space* space, ByteView code) const {
     for (ReadId id = 0; id < model_->reads.size(); ++id) {
         if (const Location& location = model_->reads[id].location;
             location.space == space && std::ranges::equal(location.code, code) &&
@@ -131,7 +131,7 @@ std::optional<ReadId> SimulatedDisplay::find_read(Space space, ByteView code) co
     return std::nullopt;
 }
 
-std::optional<WriteId> SimulatedDisplay::find_write(Space space, ByteView request) const {
+std::optional<WriteId> SimulatedDisplay::find_write(const Space* space, ByteView request) const {
     std::optional<WriteId> best;
     for (WriteId id = 0; id < model_->writes.size(); ++id) {
         const Location& location = model_->writes[id].location;
@@ -148,7 +148,7 @@ std::expected<Bytes, Denial> SimulatedDisplay::read(ReadId read, TimePoint now) 
         return std::unexpected(*denial);
     }
     const bool dormant =
-        now < warm_until_ || (is_off() && model_->protocol != Protocol::modbus_rtu);
+        now < warm_until_ || (is_off() && !model_->reads[read].location.space->is_memory);
     if (dormant && read != model_->lead_read) {
         return std::unexpected(Denial::not_now);
     }
@@ -168,7 +168,7 @@ std::expected<void, Denial> SimulatedDisplay::check_write(WriteId write, ByteVie
     // A frame that has a report is as long as that report, whatever the model expects.
     const auto& read = model_->attributes[attributes.front()].read;
     const bool mirrors_report = model_->attributes[attributes.front()].partial && read &&
-                                location.space == Space::sicp_command;
+                                location.space->write_mirrors_report;
     if (data.size() !=
         (mirrors_report ? data_[*read].size() : location.size + location.suffix.size())) {
         return std::unexpected(Denial::bad_value);

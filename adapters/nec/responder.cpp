@@ -1,19 +1,19 @@
 #include <algorithm>
 
-#include "gateway/simulator/responder.hpp"
+#include "adapters/nec/nec.hpp"
 #include "protocols/nec.hpp"
 #include "protocols/nec_optional.hpp"
 
 namespace d2m {
 namespace {
 
-std::expected<Bytes, Denial> read_from(const SimulatedDisplay& display, Space space, ByteView code,
-                                       TimePoint now) {
+std::expected<Bytes, Denial> read_from(const SimulatedDisplay& display, const Space* space,
+                                       ByteView code, TimePoint now) {
     const auto read = display.find_read(space, code);
     return read ? display.read(*read, now) : std::unexpected(Denial::unknown);
 }
 
-Byte write_to(SimulatedDisplay& display, Space space, ByteView message, TimePoint now) {
+Byte write_to(SimulatedDisplay& display, const Space* space, ByteView message, TimePoint now) {
     const auto write = display.find_write(space, message);
     const bool done =
         write &&
@@ -24,7 +24,7 @@ Byte write_to(SimulatedDisplay& display, Space space, ByteView message, TimePoin
 
 /// The "max value" of a parameter's reply.
 Bytes highest_code(const SimulatedDisplay& display, ByteView code) {
-    const auto read = display.find_read(Space::nec_parameter, code);
+    const auto read = display.find_read(&nec_parameter, code);
     if (!read) {
         return to_big_endian(1, 2);
     }
@@ -57,33 +57,33 @@ std::optional<Bytes> answer(SimulatedDisplay& display, const nec::Frame& request
     const ByteView message = request.message;
     const auto result = [](const auto& data) { return data ? nec::no_error : nec::unsupported; };
     if (request.type == nec::Type::get && message.size() == 2) {
-        const auto data = read_from(display, Space::nec_parameter, message, now);
+        const auto data = read_from(display, &nec_parameter, message, now);
         return parameter_reply(display, result(data), message, data.value_or(Bytes(2)));
     }
     if (request.type == nec::Type::set && message.size() == 4) {
         return parameter_reply(display,
                                display.select(message)
                                    ? nec::no_error
-                                   : write_to(display, Space::nec_parameter, message, now),
+                                   : write_to(display, &nec_parameter, message, now),
                                message.first(2), message.last(2));
     }
     if (request.type != nec::Type::command) {
         return std::nullopt;
     }
     if (std::ranges::equal(message, nec::power_status)) {
-        const auto data = read_from(display, Space::nec_command, message, now);
+        const auto data = read_from(display, &nec_command, message, now);
         return concatenate(Bytes{0x02, result(data), message[1], 0x00, 0x00, 0x04},
                            data.value_or(Bytes(2)));
     }
     if (reads_text(request)) {
-        const auto text = read_from(display, Space::nec_command, message, now);
+        const auto text = read_from(display, &nec_command, message, now);
         return text ? std::optional{concatenate(Bytes{nec::text_reply, message[1]}, *text)}
                     : std::nullopt;
     }
-    if (!display.find_write(Space::nec_command, message)) {
+    if (!display.find_write(&nec_command, message)) {
         return std::nullopt;
     }
-    return concatenate(Bytes{write_to(display, Space::nec_command, message, now)}, message);
+    return concatenate(Bytes{write_to(display, &nec_command, message, now)}, message);
 }
 
 }  // namespace
@@ -98,7 +98,7 @@ std::optional<Served> respond_to_nec(FrameStream& stream, std::span<SimulatedDis
                          std::ranges::equal(request->message, nec::power_status);
     const bool reply_is_due = !std::ranges::equal(request->message, nec::save_settings);
     return serve(
-        {request->address, nec::encode(*request), is_read, reply_is_due}, Protocol::nec, displays,
+        {request->address, nec::encode(*request), is_read, reply_is_due}, nec_adapter(), displays,
         now, [&](SimulatedDisplay& display) {
             const auto message = answer(display, *request, now);
             return nec::encode(
@@ -119,13 +119,13 @@ std::optional<Served> respond_to_nec_optional(FrameStream& stream,
                   .is_read = !request->value,
                   .reply_is_due = !request->value};
     for (SimulatedDisplay& display : displays) {
-        if (!display.hears(0, now)) {
+        if (!display.hears(display.address, now)) {
             continue;
         }
         if (request->value) {
-            write_to(display, Space::nec_optional, Bytes{request->parameter, *request->value}, now);
+            write_to(display, &nec_optional_set, Bytes{request->parameter, *request->value}, now);
         } else if (const auto data =
-                       read_from(display, Space::nec_optional, Bytes{request->parameter}, now)) {
+                       read_from(display, &nec_optional_set, Bytes{request->parameter}, now)) {
             served.reply = nec_optional::encode_reply({data->front()});
         }
     }

@@ -1,0 +1,48 @@
+#include "adapters/modbus/modbus.hpp"
+#include "adapters/nec/nec.hpp"
+#include "adapters/protocol.hpp"
+#include "adapters/sicp/sicp.hpp"
+
+namespace d2m {
+
+std::span<const Protocol> protocols() {
+    using enum SicpDialect;
+    static const std::vector<Protocol> table{
+        {.name = "modbus_rtu",
+         .adapter = &modbus_adapter(),
+         .load_locations = load_modbus_locations,
+         .location_keys = {"register"},
+         .addresses = {.highest = 247, .broadcast = 0},
+         .responders = {respond_to_modbus},
+         .is_modbus = true},
+        {.name = "sicp",
+         .adapter = &sicp_adapter(marked),
+         .load_locations = load_sicp_locations,
+         .location_keys = {"get", "set"},
+         .addresses = {.highest = 255, .broadcast = 0},
+         .responders = {respond_to_sicp<marked>}},
+        {.name = "nec",
+         .adapter = &nec_adapter(),
+         .load_locations = load_nec_locations,
+         .location_keys = {"vcp", "optional", "get", "set"},
+         .addresses = {.highest = 100, .broadcast = 0},
+         .responders = {respond_to_nec, respond_to_nec_optional}},
+        {.name = "sized_sicp",
+         .adapter = &sicp_adapter(sized),
+         .load_locations = load_sicp_locations,
+         .location_keys = {"get", "set"},
+         .addresses = {.highest = 255, .broadcast = 0},
+         .responders = {respond_to_sicp<sized>},
+         .has_start_marker = false},
+        {.name = "sized_sicp_no_group",
+         .adapter = &sicp_adapter(sized_without_group),
+         .load_locations = load_sicp_locations,
+         .location_keys = {"get", "set"},
+         .addresses = {.highest = 255, .broadcast = 0},
+         .responders = {respond_to_sicp<sized_without_group>},
+         .has_start_marker = false},
+    };
+    return table;
+}
+
+}  // namespace d2m
