@@ -2,9 +2,9 @@
 file(GLOB folder_sources CONFIGURE_DEPENDS */*.cpp)
 add_layer(adapters
   SOURCES
-    adapter.cpp attribute_loader.cpp catalogue.cpp encoding.cpp family.cpp input.cpp location.cpp
-    location_loader.cpp model.cpp model_loader.cpp protocol.cpp protocol_table.cpp schema.cpp
-    ${folder_sources}
+    adapter.cpp attribute_loader.cpp attribute_table.cpp catalogue.cpp encoding.cpp
+    encoding_loader.cpp family.cpp input.cpp location.cpp location_loader.cpp model.cpp
+    model_loader.cpp protocol.cpp protocol_table.cpp schema.cpp ${folder_sources}
   USES protocols support)
 
 file(GLOB model_files CONFIGURE_DEPENDS models/*.toml)

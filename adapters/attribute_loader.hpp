@@ -12,6 +12,8 @@ struct AttributeEntry {
     Attribute attribute;
     Locations locations;
     std::optional<std::string> otherwise;
+    std::vector<std::string> at_most;
+    const TomlNode* only_while = nullptr;  ///< The switch's name as the key, and its value.
     const TomlNode* node = nullptr;
 };
 

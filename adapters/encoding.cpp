@@ -12,7 +12,8 @@ namespace d2m {
 namespace {
 
 ByteView field_of(const Encoding& encoding, ByteView data) {
-    return data.subspan(encoding.first_byte, encoding.width);
+    data = data.subspan(encoding.first_byte);
+    return data.first(std::min(data.size(), std::max(encoding.width, encoding.max_width)));
 }
 
 ByteView without_prefix(const Encoding& encoding, ByteView data) {
@@ -26,8 +27,11 @@ std::uint32_t read_integer(const Encoding& encoding, ByteView data) {
 
 Bytes with_integer(const Encoding& encoding, ByteView data, std::uint32_t integer) {
     const std::uint32_t shifted = integer << static_cast<unsigned>(std::countr_zero(encoding.mask));
-    const std::uint32_t others = from_big_endian(field_of(encoding, data)) & ~encoding.mask;
-    return to_big_endian(others | (shifted & encoding.mask), encoding.width);
+    const ByteView field = field_of(encoding, data);
+    const std::uint32_t others = from_big_endian(field) & ~encoding.mask;
+    const auto needed = (static_cast<std::size_t>(std::bit_width(shifted)) + 7) / 8;
+    return to_big_endian(others | (shifted & encoding.mask),
+                         std::max(field.size(), std::min(needed, encoding.max_width)));
 }
 
 double as_signed(std::uint32_t integer, std::size_t width) {
@@ -57,8 +61,9 @@ std::optional<Value> decode_number(const Encoding& encoding, std::uint32_t integ
     if (!unscaled) {
         return std::nullopt;
     }
-    // Rounded, so that a scale of 0.1 gives 0.3 and not 0.30000000000000004.
-    const double number = std::round(((*unscaled * encoding.scale) + encoding.offset) * 1e6) / 1e6;
+    const double per_unit = std::pow(10, encoding.decimals);
+    const double number =
+        std::round(((*unscaled * encoding.scale) + encoding.offset) * per_unit) / per_unit;
     if (encoding.range && (number < encoding.range->lowest || number > encoding.range->highest)) {
         return std::nullopt;
     }
@@ -142,7 +147,7 @@ std::optional<Value> decode(const Encoding& encoding, ByteView data) {
     const ByteView field = field_of(encoding, data);
     switch (encoding.format) {
         case Format::text:
-            return decode_text(encoding.width == 0 ? data.subspan(encoding.first_byte) : field);
+            return decode_text(field);
         case Format::version:
             return fmt::format("{}.{:02}", field[0], field[1]);
         case Format::date:
@@ -172,6 +177,7 @@ void encode(const Encoding& encoding, const Value& value, Bytes& data) {
         field = with_integer(encoding, data,
                              integer_for(encoding, value, read_integer(encoding, data)));
     }
+    data.resize(std::max(data.size(), encoding.first_byte + field.size()));
     std::ranges::copy(field, std::span{data}.subspan(encoding.first_byte).begin());
 }
 

@@ -38,7 +38,7 @@ enum class Format : std::uint8_t {
     signed_byte,   ///< A signed byte in a wider field, sign-extended or not: 00F6 and FFF6 are -10.
     grid_columns,  ///< A wall's size in one number: (rows - 1) * base + columns. 0 is unknown.
     grid_rows,
-    text,     ///< With a width of 0, all the remaining bytes.
+    text,     ///< Up to the first NUL.
     version,  ///< A byte each for major and minor: 01 08 is "1.08".
     date,     ///< Two bytes each for year, month and day.
 };
@@ -48,6 +48,7 @@ struct Encoding {
     Format format = Format::unsigned_integer;
     std::size_t first_byte = 0;
     std::size_t width = 1;
+    std::size_t max_width = 0;  ///< In data that is long enough, the field grows up to this.
     std::uint32_t mask = ~0U;
     std::uint32_t report_mask = ~0U;  ///< The bits of an option's code that a report repeats.
     std::optional<std::uint32_t>
@@ -56,6 +57,7 @@ struct Encoding {
     std::uint32_t grid_base = 0;
     double scale = 1;  ///< value = integer * scale + offset
     double offset = 0;
+    int decimals = 6;  ///< A number is rounded to these, so that 3 * 0.1 is 0.3.
     std::optional<Range> range;
     std::vector<Option> options;  ///< Also ON and OFF of a switch, and PRESS of an action.
 

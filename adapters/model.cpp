@@ -4,6 +4,12 @@
 
 namespace d2m {
 
+Encoding Attribute::write_encoding() const {
+    Encoding written = encoding;
+    written.first_byte = is_written_alone ? 0 : encoding.first_byte;
+    return written;
+}
+
 std::string_view Attribute::access() const {
     if (!write) {
         return "r";

@@ -19,16 +19,29 @@ using WriteId = std::size_t;
 
 struct Protocol;
 
+/// That a switch has a certain value.
+struct Condition {
+    AttributeId attribute = 0;
+    Value value;
+};
+
 struct Attribute {
     Meaning meaning;
-    Encoding encoding;
+    Encoding encoding;  ///< In a report.
     std::optional<ReadId> read;
     std::optional<WriteId> write;
-    bool partial = false;                  ///< One field of a frame that holds others too.
+    bool partial = false;           ///< One field of a frame that holds others too.
+    bool is_written_alone = false;  ///< It is reported among other values, but written by itself.
     std::optional<AttributeId> otherwise;  ///< For a write-only field never set: the field to copy.
-    std::string refusal_hint;              ///< The usual reason why the display refuses a write.
+    std::optional<Value> fallback;  ///< For its place in a frame, if the report has nothing usable.
+    std::vector<AttributeId> at_most;  ///< Fields of its frame, whose product it must not exceed.
+    std::optional<Condition> only_while;  ///< The display takes a write only while this holds.
+    bool is_wrong_in_standby = false;  ///< A switch that may read as ON while the display is off.
+    std::string refusal_hint;          ///< The usual reason why the display refuses a write.
     Duration pause{};  ///< How long the display is to be left alone after it has taken a write.
 
+    /// Where the value lies in the data of a write.
+    [[nodiscard]] Encoding write_encoding() const;
     [[nodiscard]] const std::string& name() const { return meaning.name; }
     [[nodiscard]] bool is_action() const { return meaning.kind == Kind::action; }
     /// "r", "w" or "rw".
@@ -57,6 +70,10 @@ struct Timing {
     Duration settle_time = 7s;
     /// The same for power on, if it is longer. A `warm_up` that a file states sets it.
     Duration power_on_time{};
+    /// How long to leave a display alone that has agreed to start.
+    Duration quiet_after_power_on{};
+    /// It may start without acknowledging power on, so silence then begins the warm-up too.
+    bool starts_without_reply = false;
     std::optional<Duration>
         save_after;  ///< For a display that forgets what it is not told to save.
 };

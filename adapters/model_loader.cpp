@@ -5,7 +5,7 @@
 
 #include <fmt/core.h>
 
-#include "adapters/attribute_loader.hpp"
+#include "adapters/attribute_table.hpp"
 #include "adapters/protocol.hpp"
 #include "support/text.hpp"
 
@@ -13,7 +13,6 @@ namespace d2m {
 namespace {
 
 constexpr int newest_format = 1;
-constexpr std::size_t most_attributes = 1000;
 
 void load_line(TableReader line, Model& model) {
     line.require("baud", "9600");
@@ -32,119 +31,10 @@ void load_line(TableReader line, Model& model) {
 void load_model_timing(TableReader table, Timing& timing) {
     load_timing(table, timing);
     timing.poll_gap = std::max(timing.poll_gap, table.duration("poll_gap", 0s, 10min).value_or(0s));
+    timing.quiet_after_power_on = table.duration("quiet_after_power_on", 0s, 30s).value_or(0s);
+    timing.starts_without_reply = table.boolean("starts_without_reply").value_or(false);
     timing.save_after = table.duration("save_after", 0s, 1min);
     table.reject_unknown_keys();
-}
-
-/// Makes a location large enough for a field, in whole words.
-void cover(Location& location, const Encoding& encoding) {
-    const std::size_t word = location.space->word_size;
-    location.size = (std::max(location.size, encoding.end_byte()) + word - 1) / word * word;
-}
-
-/// The entry of `all` with this location, added if there is none.
-template <typename Entry>
-Entry& entry_for(std::vector<Entry>& all, const Location& location) {
-    const auto found = std::ranges::find_if(all, [&](const Entry& entry) {
-        return entry.location.space == location.space && entry.location.code == location.code &&
-               entry.location.selector == location.selector;
-    });
-    return found != all.end() ? *found : all.emplace_back(Entry{.location = location});
-}
-
-void add_attribute(Model& model, const AttributeEntry& entry) {
-    const AttributeId id = model.attributes.size();
-    const Attribute& attribute = model.attributes.emplace_back(entry.attribute);
-    if (entry.locations.read) {
-        Read& read = entry_for(model.reads, *entry.locations.read);
-        cover(read.location, attribute.encoding);
-        read.cadence = std::min(read.cadence, attribute.meaning.cadence);
-        read.attributes.push_back(id);
-    }
-    if (entry.locations.write) {
-        Write& write = entry_for(model.writes, *entry.locations.write);
-        cover(write.location, attribute.encoding);
-        write.attributes.push_back(id);
-    }
-}
-
-void link_locations(Model& model) {
-    if (std::ranges::all_of(model.reads,
-                            [](const Read& read) { return read.location.space->is_memory; })) {
-        std::ranges::sort(model.reads, {},
-                          [](const Read& read) { return from_big_endian(read.location.code); });
-    }
-    for (ReadId read = 0; read < model.reads.size(); ++read) {
-        for (const AttributeId id : model.reads[read].attributes) {
-            model.attributes[id].read = read;
-        }
-    }
-    for (WriteId write = 0; write < model.writes.size(); ++write) {
-        for (const AttributeId id : model.writes[write].attributes) {
-            model.attributes[id].write = write;
-        }
-    }
-    model.power = model.find(well_known::power);
-    if (model.power) {
-        model.lead_read = model.attributes[*model.power].read.value_or(0);
-    }
-}
-
-/// The checks that involve the other fields of an attribute's frame.
-void link_siblings(TableReader& table, Model& model, const AttributeEntry& entry,
-                   Attribute& attribute) {
-    const std::vector<AttributeId> none;
-    const auto& siblings = attribute.write ? model.writes[*attribute.write].attributes : none;
-    for (const AttributeId id : siblings) {
-        const Attribute& sibling = model.attributes[id];
-        if (attribute.read && sibling.read && attribute.read != sibling.read) {
-            table.report(
-                *entry.node,
-                fmt::format(
-                    "{} is written together with {} but read apart from it; give both the same get",
-                    attribute.name(), sibling.name()));
-        }
-        if (entry.otherwise == sibling.name() && sibling.read &&
-            sibling.meaning.kind == Kind::number && attribute.meaning.kind == Kind::number) {
-            attribute.otherwise = id;
-        }
-    }
-    if (entry.otherwise && !attribute.otherwise) {
-        table.report(
-            *entry.node,
-            fmt::format(
-                "otherwise = {} is no readable number in the same frame as {}; name one that is",
-                quote(*entry.otherwise), attribute.name()));
-    }
-}
-
-void load_attributes(TableReader table, Model& model) {
-    if (table.entries().size() > most_attributes) {
-        table.report(
-            "", fmt::format("there are more than {} attributes; remove some", most_attributes));
-        return;
-    }
-    std::vector<AttributeEntry> entries;
-    for (const TomlNode& node : table.entries()) {
-        if (auto entry = load_attribute(table, node, *model.protocol)) {
-            entries.push_back(std::move(*entry));
-        }
-    }
-    std::ranges::stable_sort(entries, {}, [](const AttributeEntry& entry) {
-        return std::ranges::find(schema(), entry.attribute.name(), &Meaning::name) -
-               schema().begin();
-    });
-    for (const AttributeEntry& entry : entries) {
-        add_attribute(model, entry);
-    }
-    link_locations(model);
-    for (AttributeId id = 0; id < entries.size(); ++id) {
-        link_siblings(table, model, entries[id], model.attributes[id]);
-    }
-    if (model.reads.empty() && entries.size() == table.entries().size()) {
-        table.report("",
-                     "a model needs an attribute that can be read; add power under [attributes]");
-    }
 }
 
 /// An attribute that a variant has dropped takes the inherited signature with it.

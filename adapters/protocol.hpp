@@ -8,6 +8,12 @@
 
 namespace d2m {
 
+/// Something that a display says in place of any reply, and that only its owner can put right.
+struct Obstacle {
+    std::string_view bytes;
+    std::string_view reason;  ///< The cause and the fix, as a sentence without its full stop.
+};
+
 /// Everything that differs between protocols. protocol_table.cpp has one row for each, and
 /// docs/adding-a-protocol.md explains how to add one.
 struct Protocol {
@@ -20,6 +26,7 @@ struct Protocol {
     Addressing addresses;
     /// The displays' side, for the simulator: one for each kind of frame.
     std::vector<Responder> responders;
+    std::vector<Obstacle> obstacles;
 
     /// `modbus-tcp://` and `set-address` work, and frames need 3.5 characters between them.
     bool is_modbus = false;

@@ -211,6 +211,12 @@ const Meaning* find_meaning(std::string_view name) {
     return found == schema().end() ? nullptr : &*found;
 }
 
+bool is_well_known(std::string_view name) {
+    const auto names = {well_known::power,    well_known::source,        well_known::volume,
+                        well_known::firmware, well_known::serial_number, well_known::save_settings};
+    return std::ranges::find(names, name) != names.end();
+}
+
 std::string_view icon_of(const Meaning& meaning) {
     constexpr std::array by_section{"monitor",        "image", "speaker", "view-grid",
                                     "power-settings", "menu",  "fan",     "information-outline"};

@@ -55,4 +55,6 @@ inline constexpr std::string_view serial_number = "serial_number";
 inline constexpr std::string_view save_settings = "save_settings";
 }  // namespace well_known
 
+bool is_well_known(std::string_view name);
+
 }  // namespace d2m

@@ -147,12 +147,31 @@ std::expected<Bytes, Denial> SimulatedDisplay::read(ReadId read, TimePoint now) 
     if (const auto denial = denial_of(model_->reads[read].attributes)) {
         return std::unexpected(*denial);
     }
+    const std::vector<AttributeId>& attributes = model_->reads[read].attributes;
+    Bytes data = data_[read];
+    bool misleads = false;
+    for (const AttributeId id : attributes) {
+        if (model_->attributes[id].is_wrong_in_standby && is_off()) {
+            encode(model_->attributes[id].encoding, value_on, data);
+            misleads = true;
+        }
+    }
     const bool dormant =
         now < warm_until_ || (is_off() && !model_->reads[read].location.space->is_memory);
-    if (dormant && read != model_->lead_read) {
+    if ((dormant && read != model_->lead_read && !misleads) || !is_in_use(read)) {
         return std::unexpected(Denial::not_now);
     }
-    return data_[read];
+    return data;
+}
+
+bool SimulatedDisplay::meets_condition(AttributeId attribute) const {
+    const auto& condition = model_->attributes[attribute].only_while;
+    return !condition || value(condition->attribute).value_or(condition->value) == condition->value;
+}
+
+bool SimulatedDisplay::is_in_use(ReadId read) const {
+    return std::ranges::any_of(model_->reads[read].attributes,
+                               [&](AttributeId id) { return meets_condition(id); });
 }
 
 std::expected<void, Denial> SimulatedDisplay::check_write(WriteId write, ByteView data,
@@ -161,7 +180,8 @@ std::expected<void, Denial> SimulatedDisplay::check_write(WriteId write, ByteVie
     if (const auto denial = denial_of(attributes)) {
         return std::unexpected(*denial);
     }
-    if ((is_off() || now < warm_until_) && attributes.front() != model_->power) {
+    if (((is_off() || now < warm_until_) && attributes.front() != model_->power) ||
+        !meets_condition(attributes.front())) {
         return std::unexpected(Denial::not_now);
     }
     const Location& location = model_->writes[write].location;
@@ -175,10 +195,11 @@ std::expected<void, Denial> SimulatedDisplay::check_write(WriteId write, ByteVie
     }
     for (const AttributeId id : attributes) {
         const Attribute& attribute = model_->attributes[id];
-        // Handing back a field as it was reported is always fine.
+        // Handing back a field as it was reported is fine, unless the model knows better.
         const bool untouched =
-            attribute.partial && attribute.read && !value(id) && !decode(attribute.encoding, data);
-        if (attribute.encoding.width > 0 && !untouched && !decode(attribute.encoding, data)) {
+            attribute.partial && attribute.read && !attribute.fallback && !value(id);
+        if (attribute.encoding.width > 0 && !untouched &&
+            !decode(attribute.write_encoding(), data)) {
             return std::unexpected(Denial::bad_value);
         }
     }
@@ -192,8 +213,9 @@ std::expected<void, Denial> SimulatedDisplay::write(WriteId write, ByteView data
     for (const AttributeId id : model_->writes[write].attributes) {
         const Attribute& attribute = model_->attributes[id];
         pause_until_ = std::max(pause_until_, now + attribute.pause);
-        const auto written =
-            attribute.encoding.width == 0 ? Value{value_press} : decode(attribute.encoding, data);
+        const auto written = attribute.encoding.width == 0
+                                 ? Value{value_press}
+                                 : decode(attribute.write_encoding(), data);
         if (written && on_accept) {
             on_accept(*this, attribute, *written);
         }

@@ -47,6 +47,8 @@ public:
     /// The write with the longest code that `request` starts with.
     [[nodiscard]] std::optional<WriteId> find_write(const Space* space, ByteView request) const;
 
+    /// False while a switch rules out all of a read's values. The display then refuses the read.
+    [[nodiscard]] bool is_in_use(ReadId read) const;
     [[nodiscard]] std::expected<Bytes, Denial> read(ReadId read, TimePoint now) const;
     [[nodiscard]] std::expected<void, Denial> check_write(WriteId write, ByteView data,
                                                           TimePoint now) const;
@@ -78,6 +80,7 @@ private:
 
     void take(AttributeId attribute, const Value& value, TimePoint now);
     [[nodiscard]] bool is_off() const;
+    [[nodiscard]] bool meets_condition(AttributeId attribute) const;
     [[nodiscard]] std::optional<Denial> denial_of(const std::vector<AttributeId>& attributes) const;
 
     std::shared_ptr<const Model> model_;

@@ -1,6 +1,7 @@
 #include "gateway/bus/command_queue.hpp"
 
 #include <algorithm>
+#include <tuple>
 #include <utility>
 
 #include "adapters/input.hpp"
@@ -115,8 +116,18 @@ void CommandQueue::sort_command(Ticket command) {
     const auto is_member = [&](const QueuedWrite& write) { return write.command == command; };
     std::vector<QueuedWrite> members;
     std::ranges::copy_if(writes_, std::back_inserter(members), is_member);
+    // A write goes after the switch that enables it, and before the one that disables it.
     std::ranges::sort(members, {}, [&](const QueuedWrite& write) {
-        return std::pair{order_of(write), write.ticket};
+        const auto& condition = model_->attributes[write.attribute].only_while;
+        const auto needed = std::ranges::find_if(writes_, [&](const QueuedWrite& other) {
+            return is_member(other) && condition && other.attribute == condition->attribute;
+        });
+        if (needed == writes_.end()) {
+            return std::tuple{order_of(write), 0, write.ticket};
+        }
+        return needed->value == condition->value || needed->is_toggle()
+                   ? std::tuple{std::max(order_of(write), order_of(*needed)), 1, write.ticket}
+                   : std::tuple{std::min(order_of(write), order_of(*needed)), -1, write.ticket};
     });
     auto member = members.begin();
     for (QueuedWrite& write : writes_) {
@@ -185,6 +196,12 @@ void CommandQueue::succeed(Ticket ticket) {
     finish(ticket, Status::ok, "");
 }
 
+void CommandQueue::reject(std::span<const Ticket> tickets, const std::string& reason) {
+    for (const Ticket ticket : tickets) {
+        finish(ticket, Status::invalid, reason);
+    }
+}
+
 void CommandQueue::fail(std::span<const Ticket> tickets, const Failure& failure, bool is_patient) {
     for (const Ticket ticket : tickets) {
         if (QueuedWrite* write = find_mutable(ticket)) {
@@ -212,7 +229,8 @@ void CommandQueue::fail_one(QueuedWrite& write, const Failure& failure, bool is_
         finish(write.ticket, Status::timeout, failure.reason);
         return;
     }
-    const bool hinted = failure.was_written && !attribute.refusal_hint.empty();
+    const bool hinted =
+        (failure.was_written || attribute.only_while) && !attribute.refusal_hint.empty();
     finish(write.ticket, Status::refused,
            fmt::format("the display refused: {}{}{}", failure.reason, hinted ? "; " : "",
                        hinted ? attribute.refusal_hint : ""));

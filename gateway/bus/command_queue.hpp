@@ -56,6 +56,8 @@ public:
     /// Lets a waiting write go next, unless another is under way.
     void move_to_front(Ticket ticket);
     void succeed(Ticket ticket);
+    /// Ends writes that must not be sent.
+    void reject(std::span<const Ticket> tickets, const std::string& reason);
     /// Ends the writes or leaves them for another try. While `is_patient`, tries are not counted.
     void fail(std::span<const Ticket> tickets, const Failure& failure, bool is_patient);
     /// Has writes that shared a frame tried one by one, to learn which of them was refused.

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <deque>
 
+#include "support/text.hpp"
+
 namespace d2m {
 namespace {
 
@@ -63,7 +65,13 @@ Bytes frame_data(const Model& model, const CommandQueue& queue, const ChosenValu
         data.resize(write.location.size);
     }
     for (const QueuedWrite* queued : batch) {
-        encode(model.attributes[queued->attribute].encoding, queued->value, data);
+        encode(model.attributes[queued->attribute].write_encoding(), queued->value, data);
+    }
+    for (const AttributeId id : write.attributes) {
+        if (const Attribute& field = model.attributes[id];
+            field.fallback && !decode(field.encoding, data)) {
+            encode(field.encoding, *field.fallback, data);
+        }
     }
     // No read tells what a write-only field holds: it gets its last value, or else a sibling's.
     for (const AttributeId id : write.attributes) {
@@ -150,6 +158,28 @@ Job next_step(const Model& model, Address address, const CommandQueue& queue,
     job.request =
         adapter_for(model).write(address, write_of(model, run.front()).location, std::move(data));
     return job;
+}
+
+std::optional<std::string> objection_to(const Model& model, const Write& write, ByteView data) {
+    const auto number_of = [&](AttributeId id) {
+        return std::get<double>(decode(model.attributes[id].encoding, data).value_or(0.0));
+    };
+    for (const AttributeId id : write.attributes) {
+        const Attribute& field = model.attributes[id];
+        double most = 1;
+        std::vector<std::string> names;
+        for (const AttributeId factor : field.at_most) {
+            most *= number_of(factor);
+            names.push_back(model.attributes[factor].name());
+        }
+        if (!names.empty() && number_of(id) > most) {
+            return fmt::format(
+                "{} would be {}, but {} would allow at most {}; set them together in one command",
+                field.name(), format_number(number_of(id)), join(names, " times "),
+                format_number(most));
+        }
+    }
+    return std::nullopt;
 }
 
 }  // namespace d2m

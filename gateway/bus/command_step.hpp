@@ -14,4 +14,7 @@ using ChosenValues = std::map<AttributeId, Value>;
 Job next_step(const Model& model, Address address, const CommandQueue& queue,
               const ChosenValues& chosen);
 
+/// Why the fields of a frame do not go together, if they do not.
+std::optional<std::string> objection_to(const Model& model, const Write& write, ByteView data);
+
 }  // namespace d2m

@@ -18,6 +18,7 @@ TimePoint Commander::advance(TimePoint last_write, TimePoint now) {
     prefer_power_on(now);
     last_write = std::max(last_write, waker_.last_packet());
     queue_.expire(last_write, now);
+    reject_impossible_frame();
     save_if_due(now);
     return std::min(queue_.next_expiry(last_write), save_at_ > now ? save_at_ : never);
 }
@@ -33,6 +34,23 @@ void Commander::prefer_power_on(TimePoint now) {
     }
     if (!state_->power.is_running() || !state_->presence.is_surely_there() || is_retrying_) {
         queue_.move_to_front(*power_on);
+    }
+}
+
+/// That shows only once the frame's other fields have been read.
+void Commander::reject_impossible_frame() {
+    const Model& model = state_->model();
+    const auto writes = queue_.writes();
+    if (writes.empty() || writes.front().stage != QueuedWrite::Stage::waiting ||
+        !model.attributes[writes.front().attribute].partial) {
+        return;
+    }
+    const Job job = next_step(model, state_->settings->address, queue_, chosen_);
+    const Write& write = model.writes[*model.attributes[writes.front().attribute].write];
+    if (const auto objection = job.purpose == Purpose::write
+                                   ? objection_to(model, write, job.request.data)
+                                   : std::nullopt) {
+        queue_.reject(job.tickets, *objection);
     }
 }
 
@@ -58,8 +76,17 @@ Offer Commander::offer(Tier tier) const {
 
 Job Commander::plan() const {
     const Model& model = state_->model();
-    if (!model.attributes[queue_.writes().front().attribute].is_action() ||
-        !state_->power.is_starting()) {
+    const QueuedWrite& first = queue_.writes().front();
+    const auto& condition = model.attributes[first.attribute].only_while;
+    if (condition && first.stage == QueuedWrite::Stage::waiting &&
+        !state_->readings.is_settled(condition->attribute)) {
+        const Block block = Block::of(*model.attributes[condition->attribute].read);
+        return {.purpose = Purpose::condition,
+                .request = state_->read_request(block),
+                .block = block,
+                .tickets = {first.ticket}};
+    }
+    if (!model.attributes[first.attribute].is_action() || !state_->power.is_starting()) {
         return next_step(model, state_->settings->address, queue_, chosen_);
     }
     // An action has one try only. Many displays report their power long before they can do
@@ -118,6 +145,10 @@ std::vector<AttributeId> Commander::finished(const Job& job, const Outcome& outc
     } else if (job.purpose == Purpose::read_first) {
         queue_.take_report(job.block.seed,
                            state_->readings.with_acknowledged(job.block.seed, *outcome.reply));
+    } else if (job.purpose == Purpose::condition) {
+        if (state_->readings.next_deadline(job.block.seed) != never) {
+            state_->pacing.hold_commands_until(now + read_back_delay);
+        }
     } else {
         is_retrying_ = state_->power.state() < PowerState::State::booting;
     }
@@ -166,8 +197,9 @@ void Commander::note_unreadable_fields(const Job& job, bool acknowledged) {
                 continue;
             }
             // Registers share a request only if each holds one value.
-            const auto sent =
-                job.spans_locations ? write.value : decode(field.encoding, job.request.data);
+            const auto sent = job.spans_locations
+                                  ? write.value
+                                  : decode(field.write_encoding(), job.request.data);
             const bool is_sure = acknowledged || sent == state_->readings.value(id);
             state_->readings.assume(id, is_sure ? sent : std::nullopt);
         }
@@ -182,6 +214,9 @@ void Commander::accepted(const Job& job, TimePoint now) {
         const QueuedWrite& write = *queue_.find(ticket);
         if (write.attribute == state_->model().power &&
             (acknowledged || state_->presence.responding())) {
+            if (is_on(write.value) && !state_->power.is_known_to_run()) {
+                state_->pacing.hold_until(now + state_->timing().quiet_after_power_on);
+            }
             state_->power.take(is_on(write.value) ? told_on : told_off, now);
         } else if (acknowledged) {
             state_->power.take(served, now);
@@ -238,6 +273,11 @@ bool Commander::is_patient(const Job& job) const {
 void Commander::failed(const Job& job, const Outcome& outcome, TimePoint now) {
     const auto refusal = outcome.refusal();
     const bool is_lasting = refusal == Refusal::Kind::lasting;
+    if (!refusal && job.purpose == Purpose::write &&
+        job.tickets.front() == queue_.find_power_on() && state_->timing().starts_without_reply &&
+        state_->power.is_off() && state_->presence.responding()) {
+        state_->power.take(PowerState::Event::woken, now);
+    }
     if (refusal && job.spans_locations && (!is_patient(job) || is_lasting)) {
         queue_.separate(job.tickets);
     } else {

@@ -36,6 +36,7 @@ public:
 
 private:
     void prefer_power_on(TimePoint now);
+    void reject_impossible_frame();
     void save_if_due(TimePoint now);
     [[nodiscard]] TimePoint deadline_for(const QueuedWrite& write, TimePoint now) const;
     [[nodiscard]] bool is_patient(const Job& job) const;

@@ -21,6 +21,7 @@ enum class Purpose : std::uint8_t {
     write,
     confirm,     ///< To see whether a write that has no acknowledgement was kept.
     readiness,   ///< To see whether a display that is warming up can take an action yet.
+    condition,   ///< To see whether a switch that a write needs has taken effect yet.
     echo_check,  ///< To see whether the line echoes. What the display answers does not matter.
     question,    ///< For `Bus::ask`.
 };

@@ -74,11 +74,16 @@ std::string explain(const Symptom& symptom, const BusSettings& bus,
                 or_flag("--reply-timeout", format_duration(symptom.sufficient_timeout)));
         case telnet:
             return fmt::format("The {}.", telnet_advice(bus));
+        case obstacle:
+            return symptom.text + ".";
     }
     std::unreachable();
 }
 
 std::string explain_closing(const Symptom& symptom, const BusSettings& bus) {
+    if (symptom.kind == Symptom::Kind::obstacle) {
+        return to_lower(symptom.text.substr(0, 1)) + symptom.text.substr(1);
+    }
     if (symptom.kind == Symptom::Kind::telnet) {
         return "the " + telnet_advice(bus);
     }

@@ -98,12 +98,27 @@ void Poller::finished(const Job& job, const Outcome& outcome, TimePoint now) {
     }
 }
 
+/// Some displays report faults when they are only in standby. So a new fault counts only if it is
+/// reported both before and after the display has said that it is on.
+bool Poller::must_read_again(ReadId read, ByteView data, TimePoint now) {
+    if (!polls_ || !state_->readings.may_come_from_standby(read, data) || suspects_[read]) {
+        suspects_.erase(read);
+        return false;
+    }
+    plan_.read_back(state_->model().lead_read, now);
+    plan_.read_back(read, now + read_back_delay);
+    return true;
+}
+
 void Poller::take_report(const Job& job, ByteView data, TimePoint now) {
     const Model& model = state_->model();
     const bool has_lead = job.block.holds(model.lead_read);
     for (const ReadId read : job.block.reads()) {
-        const auto news =
-            state_->readings.take_report(read, data_of(model, job.block, read, data), job.started);
+        const ByteView own_data = data_of(model, job.block, read, data);
+        if (must_read_again(read, own_data, now)) {
+            continue;
+        }
+        const auto news = state_->readings.take_report(read, own_data, job.started);
         for (const AttributeId id : news.changed) {
             changed(id, now);
         }
@@ -116,6 +131,9 @@ void Poller::take_report(const Job& job, ByteView data, TimePoint now) {
         plan_.forget_passing_refusals();
     }
     if (has_lead) {
+        for (auto& [read, has_power_check] : suspects_) {
+            has_power_check = true;
+        }
         state_->presence.check_passed();
         state_->observe_power(now);
     }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <map>
+
 #include "gateway/bus/display_state.hpp"
 #include "gateway/bus/poll_plan.hpp"
 
@@ -37,6 +39,7 @@ public:
 
 private:
     [[nodiscard]] Offer regular_offer(Tier tier, TimePoint now) const;
+    bool must_read_again(ReadId read, ByteView data, TimePoint now);
     void take_report(const Job& job, ByteView data, TimePoint now);
     void changed(AttributeId attribute, TimePoint now);
     [[nodiscard]] std::vector<ReadId> reads_affected_by(const Attribute& attribute) const;
@@ -49,6 +52,8 @@ private:
     PollPlan plan_;
     PowerState::State followed_power_ = PowerState::State::unknown;
     std::optional<ReadId> selected_;  ///< The read whose selector was the last thing written.
+    /// The reads that `must_read_again`, and whether the power has been read since.
+    std::map<ReadId, bool> suspects_;
     bool has_request_ = false;
     bool is_retrying_ = false;
 };

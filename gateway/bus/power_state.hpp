@@ -14,7 +14,7 @@ public:
     enum class State : std::uint8_t {
         unknown,
         off,
-        waking,        ///< It is being sent Wake-on-LAN.
+        waking,        ///< It has been sent Wake-on-LAN or power on, and has not answered.
         switching_on,  ///< It has acknowledged power on, but does not report it yet.
         booting,       ///< It reports that it is on, but has answered nothing else.
         warming,       ///< It answers normally, but may still turn down writes.
@@ -46,6 +46,7 @@ public:
     [[nodiscard]] bool is_in_warm_up() const { return is_starting() || state_ == State::warming; }
     /// A display whose power cannot be read counts as running.
     [[nodiscard]] bool is_running() const { return !is_off() && !is_starting(); }
+    [[nodiscard]] bool is_known_to_run() const { return is_running() && state_ != State::unknown; }
     /// When `warm_up_over` is due.
     [[nodiscard]] TimePoint warm_up_ends() const { return is_in_warm_up() ? warm_up_ends_ : never; }
 

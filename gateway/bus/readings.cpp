@@ -30,12 +30,14 @@ Readings::News Readings::take_report(ReadId read, ByteView data, TimePoint start
     for (const AttributeId id : model.reads[read].attributes) {
         const Encoding& encoding = model.attributes[id].encoding;
         update(id, [&](Reading& reading) {
-            auto reported = decode(encoding, data);
+            const bool is_void = model.attributes[id].is_wrong_in_standby && may_be_in_standby();
+            auto reported = is_void ? std::nullopt : decode(encoding, data);
             if (reading.status != Status::unread && reported != reading.reported) {
                 news.changed.push_back(id);
             }
-            reading.status =
-                reported || is_absent(encoding, data) ? Status::read : Status::unrecognised;
+            reading.status = reported || is_void || is_absent(encoding, data)
+                                 ? Status::read
+                                 : Status::unrecognised;
             reading.reported = std::move(reported);
             news.broke_promise = !settle(id, started) || news.broke_promise;
         });
@@ -43,7 +45,30 @@ Readings::News Readings::take_report(ReadId read, ByteView data, TimePoint start
             complain(id, data);
         }
     }
+    for (AttributeId id = 0;
+         read == model.lead_read && may_be_in_standby() && id < readings_.size(); ++id) {
+        if (model.attributes[id].is_wrong_in_standby) {
+            update(id, [](Reading& reading) { reading.reported.reset(); });
+        }
+    }
     return news;
+}
+
+bool Readings::may_be_in_standby() const {
+    const auto power = settings_->model->power;
+    return power &&
+           (readings_[*power].reported == Value{value_off} || value(*power) == Value{value_off});
+}
+
+bool Readings::may_come_from_standby(ReadId read, ByteView data) const {
+    const Model& model = *settings_->model;
+    return read != model.lead_read &&
+           std::ranges::any_of(model.reads[read].attributes, [&](AttributeId id) {
+               const Attribute& attribute = model.attributes[id];
+               return attribute.is_wrong_in_standby && !may_be_in_standby() &&
+                      readings_[id].reported != Value{value_on} &&
+                      decode(attribute.encoding, data) == Value{value_on};
+           });
 }
 
 /// Ends what a fresh report has proved or outlasted. False if it contradicts an acknowledgement.

@@ -52,6 +52,9 @@ public:
     [[nodiscard]] bool has_value_in(ReadId read) const;
     /// Whether a report has a code that the model lacks in the place of a value that was known.
     [[nodiscard]] bool is_implausible(ReadId read, ByteView data) const;
+    /// Whether a report would turn on a switch that also reads as ON if the display has just been
+    /// switched off.
+    [[nodiscard]] bool may_come_from_standby(ReadId read, ByteView data) const;
     /// A report's data, with the acknowledged values in place of those that lag behind.
     [[nodiscard]] Bytes with_acknowledged(ReadId read, ByteView data) const;
 
@@ -84,6 +87,7 @@ private:
     };
 
     [[nodiscard]] const Pending* find(AttributeId attribute) const;
+    [[nodiscard]] bool may_be_in_standby() const;
     bool settle(AttributeId attribute, TimePoint started);
     void complain(AttributeId attribute, ByteView data);
     template <typename Change>

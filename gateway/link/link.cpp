@@ -90,6 +90,9 @@ void Link::unanswered(const Adapter& adapter, const Request& request, Symptom se
 Symptom Link::refine(Symptom seen) {
     using enum Symptom::Kind;
     const bool was_text = talk_.take_stock();
+    if (!talk_.obstacle().empty()) {
+        return {.kind = obstacle, .text = std::string{talk_.obstacle()}};
+    }
     if (meets_unexpected_telnet()) {
         return {telnet};
     }

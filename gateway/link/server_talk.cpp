@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "adapters/protocol.hpp"
 #include "protocols/telnet.hpp"
 #include "support/text.hpp"
 
@@ -64,6 +65,14 @@ void ServerTalk::opened() {
 void ServerTalk::heard(ByteView bytes) {
     append(heard_, bytes.first(std::min(bytes.size(), most_heard - heard_.size())));
     present_.is_telnet = present_.is_telnet || (!has_replied_ && telnet::has_negotiation(heard_));
+    // Those of every protocol count, as the configuration may have the wrong model.
+    for (const Protocol& protocol : has_replied_ ? std::span<const Protocol>{} : protocols()) {
+        for (const Obstacle& obstacle : protocol.obstacles) {
+            if (std::string{heard_.begin(), heard_.end()}.contains(obstacle.bytes)) {
+                present_.obstacle = obstacle.reason;
+            }
+        }
+    }
 }
 
 void ServerTalk::replied() {
@@ -72,6 +81,7 @@ void ServerTalk::replied() {
         earlier_ = {};
     }
     present_.text.clear();
+    present_.obstacle = {};
     heard_.clear();
 }
 

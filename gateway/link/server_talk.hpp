@@ -24,10 +24,15 @@ public:
         return present_.text.empty() ? earlier_.text : present_.text;
     }
     [[nodiscard]] bool text_is_greeting() const;
+    /// The reason that goes with a protocol's `Obstacle`, if one was heard.
+    [[nodiscard]] std::string_view obstacle() const {
+        return present_.obstacle.empty() ? earlier_.obstacle : present_.obstacle;
+    }
 
 private:
     struct Said {
         std::string text;
+        std::string_view obstacle;
         bool is_telnet = false;
     };
 

@@ -21,6 +21,7 @@ struct Symptom {
         other_sender,
         late_reply,
         telnet,
+        obstacle,  ///< The text is the reason.
     };
     Kind kind = Kind::silence;
     Address other_sender = 0;
