@@ -161,6 +161,7 @@ void load_number(TableReader& entry, bool writable, Encoding& encoding) {
         return;
     }
     std::vector<double> ends;
+    ends.reserve(range->children.size());
     for (const TomlNode& end : range->children) {
         ends.push_back(number_in(end).value_or(2 * largest));
     }

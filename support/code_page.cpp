@@ -9,7 +9,7 @@ using Characters = std::u32string_view;
 
 constexpr Characters opening_marks = U"“‘„‚«»¿¡’–—";
 constexpr Characters closing_marks = U"”’“‘»«…™®©–—";
-constexpr Characters units = U"°²³½¼¾±µ×·€£";
+constexpr Characters unit_signs = U"°²³½¼¾±µ×·€£";
 /// These turn up all the time in Japanese that is read as Windows-1252, and hardly anywhere else.
 constexpr Characters rarities = U"\uFFFDƒˆ˜†‡‰¤¦¨¬¯¸";
 /// People try out all of these at once, so they may make a word by themselves.
@@ -39,7 +39,7 @@ bool is_plausible_pair(char32_t first, char32_t second) {
                             (is_accented_letter(second) &&
                              (is_accented_letter(first) || opening_marks.contains(first)));
     return (may_lead && may_follow) ||
-           (units.contains(first) && (units.contains(second) || closing_marks.contains(second)));
+           (unit_signs.contains(first) && (unit_signs.contains(second) || closing_marks.contains(second)));
 }
 
 bool is_plausible_word(Characters word) {

@@ -29,8 +29,10 @@ void Availability::unanswered(std::string reason, TimePoint started) {
 void Availability::answered_late(std::string reason) {
     suspicion_ = std::move(reason);
     // A late reply can pass for the reply to the next try, so a slow display may stay online.
-    if (online() && late_replies_while_online_ < late_replies_until_warning &&
-        ++late_replies_while_online_ == late_replies_until_warning) {
+    if (!online() || late_replies_while_online_ >= late_replies_until_warning) {
+        return;
+    }
+    if (++late_replies_while_online_ == late_replies_until_warning) {
         state_->note(log::Level::warning,
                      "its replies keep coming after their timeout; raise reply_timeout");
     }

@@ -91,8 +91,8 @@ bool ServerTalk::take_stock() {
         return false;
     }
     // The first wording stays, so that the reason does not change with the server's clock.
-    std::string line = on_one_line(heard);
-    present_.text = is_same_message(line, text()) ? text() : std::move(line);
+    const std::string line = on_one_line(heard);
+    present_.text = is_same_message(line, text()) ? text() : line;
     return true;
 }
 

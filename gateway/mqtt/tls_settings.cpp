@@ -27,8 +27,8 @@ std::expected<TlsContext, TlsFileProblem> TlsLoader::load() {
             return std::nullopt;
         }
         // PEM is text, which an editor may have saved in another encoding. DER is not.
-        std::string text = decode_text(*saved);
-        return text.contains("-----BEGIN") ? std::move(text) : *saved;
+        const std::string text = decode_text(*saved);
+        return text.contains("-----BEGIN") ? text : *saved;
     };
     TlsFiles files{content_of("ca_file", settings_.ca_file),
                    content_of("cert_file", settings_.cert_file),

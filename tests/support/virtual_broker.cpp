@@ -110,7 +110,11 @@ void VirtualBroker::serve(const BrokerRequest& request, TimePoint now) {
 }
 
 void VirtualBroker::subscribe(const std::string& filter, TimePoint now) {
-    is_wild(filter) ? wild_filters_.insert(filter).second : plain_filters_.insert(filter).second;
+    if (is_wild(filter)) {
+        wild_filters_.insert(filter);
+    } else {
+        plain_filters_.insert(filter);
+    }
     const std::string start = filter.substr(0, std::min(filter.find('+'), filter.find("/#")));
     for (auto kept = retained.lower_bound(start);
          kept != retained.end() && kept->first.starts_with(start); ++kept) {
