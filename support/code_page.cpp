@@ -39,7 +39,8 @@ bool is_plausible_pair(char32_t first, char32_t second) {
                             (is_accented_letter(second) &&
                              (is_accented_letter(first) || opening_marks.contains(first)));
     return (may_lead && may_follow) ||
-           (unit_signs.contains(first) && (unit_signs.contains(second) || closing_marks.contains(second)));
+           (unit_signs.contains(first) &&
+            (unit_signs.contains(second) || closing_marks.contains(second)));
 }
 
 bool is_plausible_word(Characters word) {

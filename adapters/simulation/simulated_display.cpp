@@ -31,6 +31,9 @@ Value first_value(const Model& model, const Attribute& attribute, Address addres
             return *value;
         }
     }
+    if (attribute.fallback) {
+        return *attribute.fallback;
+    }
     const Encoding& encoding = attribute.encoding;
     if (attribute.meaning.kind == Kind::on_off) {
         return value_off;

@@ -55,6 +55,34 @@ std::optional<ReadId> read_needed_first(const Model& model, const CommandQueue& 
     return read && queue.report(*read) == nullptr ? read : std::nullopt;
 }
 
+double number_in_frame(const Attribute& field, ByteView data) {
+    return std::get<double>(decode(field.encoding, data).value_or(0.0));
+}
+
+/// The most that a field may be, if it is more than the frame's other fields allow.
+std::optional<double> exceeded_limit(const Model& model, const Attribute& field, ByteView data) {
+    double most = 1;
+    for (const AttributeId factor : field.at_most) {
+        most *= number_in_frame(model.attributes[factor], data);
+    }
+    return !field.at_most.empty() && number_in_frame(field, data) > most ? std::optional{most}
+                                                                         : std::nullopt;
+}
+
+/// Gives their defaults to the fields that nobody asked for, and that cannot stay as they are.
+void mend_frame(const Model& model, const Batch& batch, Bytes& data) {
+    for (const bool checks_limits : {false, true}) {
+        for (const AttributeId id : write_of(model, batch).attributes) {
+            const Attribute& field = model.attributes[id];
+            if (field.fallback && find_in(batch, id) == nullptr &&
+                (!decode(field.encoding, data) ||
+                 (checks_limits && exceeded_limit(model, field, data)))) {
+                encode(field.encoding, *field.fallback, data);
+            }
+        }
+    }
+}
+
 /// As many bytes as the display reported, with the batch's values in their places.
 Bytes frame_data(const Model& model, const CommandQueue& queue, const ChosenValues& chosen,
                  const Batch& batch) {
@@ -67,12 +95,7 @@ Bytes frame_data(const Model& model, const CommandQueue& queue, const ChosenValu
     for (const QueuedWrite* queued : batch) {
         encode(model.attributes[queued->attribute].write_encoding(), queued->value, data);
     }
-    for (const AttributeId id : write.attributes) {
-        if (const Attribute& field = model.attributes[id];
-            field.fallback && !decode(field.encoding, data)) {
-            encode(field.encoding, *field.fallback, data);
-        }
-    }
+    mend_frame(model, batch, data);
     // No read tells what a write-only field holds: it gets its last value, or else a sibling's.
     for (const AttributeId id : write.attributes) {
         const Attribute& attribute = model.attributes[id];
@@ -161,22 +184,17 @@ Job next_step(const Model& model, Address address, const CommandQueue& queue,
 }
 
 std::optional<std::string> objection_to(const Model& model, const Write& write, ByteView data) {
-    const auto number_of = [&](AttributeId id) {
-        return std::get<double>(decode(model.attributes[id].encoding, data).value_or(0.0));
-    };
     for (const AttributeId id : write.attributes) {
         const Attribute& field = model.attributes[id];
-        double most = 1;
-        std::vector<std::string> names;
-        for (const AttributeId factor : field.at_most) {
-            most *= number_of(factor);
-            names.push_back(model.attributes[factor].name());
-        }
-        if (!names.empty() && number_of(id) > most) {
+        if (const auto most = exceeded_limit(model, field, data)) {
+            std::vector<std::string> names(field.at_most.size());
+            std::ranges::transform(field.at_most, names.begin(), [&](AttributeId factor) {
+                return model.attributes[factor].name();
+            });
             return fmt::format(
                 "{} would be {}, but {} would allow at most {}; set them together in one command",
-                field.name(), format_number(number_of(id)), join(names, " times "),
-                format_number(most));
+                field.name(), format_number(number_in_frame(field, data)), join(names, " times "),
+                format_number(*most));
         }
     }
     return std::nullopt;

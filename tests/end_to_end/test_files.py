@@ -15,7 +15,7 @@ def check(site, text, encoding="utf-8", status=0):
 @pytest.mark.parametrize(
     ("encoding", "names"),
     [
-        ("cp1251", ["Вход", "Зал", "Экран 1"]),  # noqa: RUF001
+        ("cp1251", ["Вход", "Зал", "Экран 1"]),
         ("cp1253", ["Είσοδος"]),
         ("gbk", ["大厅", "入口显示屏"]),
         ("cp950", ["大廳"]),

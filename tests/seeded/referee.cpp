@@ -97,7 +97,8 @@ void Referee::check_accepted(const Subject& subject, AttributeId id, const Value
     // A frame may wait through a warm-up between being read and being written.
     const bool is_excused = forgets || site_->now - record.excused[id] < 45s;
     demand(!attribute.read || !history.destination() || history.destination() == value ||
-               is_excused || is_asked_for(subject, attribute),
+               is_excused || is_asked_for(subject, attribute) ||
+               (!attribute.at_most.empty() && value == attribute.fallback),
            "a write changes only what was asked for",
            fact(subject, attribute.name(), to_text(value)));
     history.accepted(value);
@@ -193,28 +194,36 @@ std::string Referee::divergence(bool may_be_unknown) const {
         return kept->first + " has not been cleared";
     }
     for (const Subject& subject : subjects_) {
-        const std::string& key = subject.settings->key;
-        if (site_->retained(key + "/availability") != "online") {
-            return key + " is not online";
+        if (std::string wrong = divergence_of(subject, may_be_unknown); !wrong.empty()) {
+            return wrong;
         }
-        const Json state = Json::parse(site_->retained(key + "/state"), nullptr, false);
-        const auto& attributes = subject.actual->model().attributes;
-        for (AttributeId id = 0; id < attributes.size(); ++id) {
-            const std::string& name = attributes[id].name();
-            const auto value = subject.actual->value(id);
-            const std::string published = site_->retained(fmt::format("{}/{}", key, name));
-            const bool is_missing = published.empty() && (may_be_unknown || !attributes[id].read) &&
-                                    (!state.contains(name) || state.at(name).is_null());
-            const bool is_right = published == (value ? to_text(*value) : "") &&
-                                  (!attributes[id].read ||
-                                   (state.contains(name) && state.at(name) == json_value(value)));
-            const bool is_unknowable =
-                !attributes[id].read && subject.actual->behaviour.forgets.contains(name);
-            if (!is_missing && !is_right && !is_unknowable) {
-                return fmt::format("{} is published, but the display has {}",
-                                   fact(subject, name, published),
-                                   value ? to_text(*value) : "no value");
-            }
+    }
+    return "";
+}
+
+std::string Referee::divergence_of(const Subject& subject, bool may_be_unknown) const {
+    const std::string& key = subject.settings->key;
+    if (site_->retained(key + "/availability") != "online") {
+        return key + " is not online";
+    }
+    const Json state = Json::parse(site_->retained(key + "/state"), nullptr, false);
+    const auto& attributes = subject.actual->model().attributes;
+    for (AttributeId id = 0; id < attributes.size(); ++id) {
+        const std::string& name = attributes[id].name();
+        const auto& read = attributes[id].read;
+        const auto value =
+            !read || subject.actual->is_in_use(*read) ? subject.actual->value(id) : std::nullopt;
+        const std::string published = site_->retained(fmt::format("{}/{}", key, name));
+        const bool is_missing = published.empty() && (may_be_unknown || !read) &&
+                                (!state.contains(name) || state.at(name).is_null());
+        const bool is_right =
+            published == (value ? to_text(*value) : "") &&
+            (!read || (state.contains(name) && state.at(name) == json_value(value)));
+        const bool is_unknowable = !read && subject.actual->behaviour.forgets.contains(name);
+        if (!is_missing && !is_right && !is_unknowable) {
+            return fmt::format("{} is published, but the display has {}",
+                               fact(subject, name, published),
+                               value ? to_text(*value) : "no value");
         }
     }
     return "";

@@ -47,6 +47,7 @@ private:
 
     void watch(const Subject& subject);
     void check_accepted(const Subject& subject, AttributeId id, const Value& value);
+    [[nodiscard]] std::string divergence_of(const Subject& subject, bool may_be_unknown) const;
     void check_message(const Message& message);
     void check_result(const Subject& subject, const Result& result);
     [[nodiscard]] bool is_asked_for(const Subject& subject, const Attribute& attribute) const;
