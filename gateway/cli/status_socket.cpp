@@ -18,7 +18,8 @@ bool use_address(const Descriptor& socket, const std::string& name,
                  int (*use)(int, const sockaddr*, socklen_t)) {
     sockaddr_un address{.sun_family = AF_UNIX};
     std::ranges::copy(name, std::next(std::begin(address.sun_path)));
-    return socket && use(socket.number(), reinterpret_cast<const sockaddr*>(&address),
+    return socket &&
+           use(socket.number(), reinterpret_cast<const sockaddr*>(&address),
                static_cast<socklen_t>(offsetof(sockaddr_un, sun_path) + 1 + name.size())) == 0;
 }
 
