@@ -1,6 +1,7 @@
 #include "adapters/modbus/modbus.hpp"
 #include "adapters/nec/nec.hpp"
 #include "adapters/protocol.hpp"
+#include "adapters/samsung/samsung.hpp"
 #include "adapters/sicp/sicp.hpp"
 
 namespace d2m {
@@ -41,6 +42,13 @@ std::span<const Protocol> protocols() {
          .addresses = {.highest = 255, .broadcast = 0},
          .responders = {respond_to_sicp<sized_without_group>},
          .has_start_marker = false},
+        {.name = "samsung_mdc",
+         .adapter = &mdc_adapter(),
+         .load_locations = load_mdc_locations,
+         .location_keys = {"command", "get", "set"},
+         .addresses = {.lowest = 0, .highest = 255, .broadcast = mdc::broadcast_address},
+         .responders = {respond_to_mdc},
+         .obstacles = {mdc_secured_protocol}},
     };
     return table;
 }

@@ -27,12 +27,18 @@ void add_presentation(Meaning& meaning) {
         {"signal_present", "video-check"},
         {"backlight", "lightbulb-on"},
         {"screen_mute", "monitor-off"},
+        {"backlight_level", "brightness-7"},
+        {"fan_fault", "fan-alert"},
+        {"lamp_fault", "lightbulb-alert"},
+        {"temperature_fault", "thermometer-alert"},
     };
     static const Table quantity_by_unit{
         {"°C", "temperature"}, {"lx", "illuminance"}, {"h", "duration"}, {"s", "duration"}};
     static const Table quantity_by_name{
-        {"fan_running", "running"},
-        {"fan_hysteresis", ""},  // A difference, which would be converted to °F as a temperature.
+        {"fan_running", "running"},       {"fan_fault", "problem"}, {"lamp_fault", "problem"},
+        {"temperature_fault", "problem"}, {"fan_hysteresis", ""},  // A difference, which would be
+                                                                   // converted to °F as a
+                                                                   // temperature.
     };
     const auto look_up = [](const Table& table, std::string_view key, const char* otherwise) {
         return table.contains(key) ? table.at(key) : otherwise;
@@ -72,12 +78,14 @@ std::vector<Meaning> make_schema() {
 
         {"picture_mode", option, "Picture mode", picture, "", setting, mode},
         {"brightness", number, "Brightness", picture, "%"},
+        {"backlight_level", number, "Backlight level", picture, "%"},
         {"contrast", number, "Contrast", picture, "%"},
         {"saturation", number, "Saturation", picture, "%"},
         {"tint", number, "Tint", picture, "%"},
         {"sharpness", number, "Sharpness", picture, "%"},
         {"black_level", number, "Black level", picture, "%"},
         {"gamma", option, "Gamma", picture},
+        {"color_tone", option, "Colour tone", picture, "", setting, mode},
         {"color_temperature", option, "Colour temperature", picture, "", setting, mode},
         {"red_gain", number, "Red gain", picture},
         {"green_gain", number, "Green gain", picture},
@@ -150,6 +158,9 @@ std::vector<Meaning> make_schema() {
 
         {"power_saving", on_off, "Standby without signal", power},
         {"power_on_behavior", option, "State after a power cut", power},
+        {"network_standby", on_off, "Network standby", power},
+        {"auto_power_off", option, "Automatic power off", power},
+        {"restart", action, "Restart", power, "", setting, store},
         {"on_timer", on_off, "On timer", power},
         {"on_timer_hour", number, "On timer hour", power},
         {"on_timer_minute", number, "On timer minute", power},
@@ -162,6 +173,8 @@ std::vector<Meaning> make_schema() {
 
         {"remote_lock", option, "Remote control lock", menu},
         {"keypad_lock", option, "Keypad lock", menu},
+        {"all_keys_lock", option, "Remote and keypad lock", menu, "", setting, mode},
+        {"safety_lock", option, "Safety lock", menu},
         {"osd_language", option, "Menu language", menu},
         {"osd_x", number, "Menu horizontal position", menu},
         {"osd_y", number, "Menu vertical position", menu},
@@ -176,6 +189,9 @@ std::vector<Meaning> make_schema() {
         {"fan_mode", option, "Fan mode", cooling},
         {"fan2_mode", option, "Second fan mode", cooling},
         {"fan_running", on_off, "Fan running", cooling},
+        {"fan_fault", on_off, "Fan fault", cooling, "", telemetry},
+        {"lamp_fault", on_off, "Lamp fault", cooling, "", telemetry},
+        {"temperature_fault", on_off, "Temperature fault", cooling, "", telemetry},
         {"fan_threshold", number, "Fan start temperature", cooling, "°C"},
         {"fan_hysteresis", number, "Fan hysteresis", cooling, "°C"},
         {"adc1", number, "Analogue input 1", cooling},

@@ -27,6 +27,7 @@ constexpr auto demo_displays = std::to_array<DemoDisplay>({
     {"window", "Shop window", "agneovo-po-55", false, 44},
     {"entrance", "Entrance", "agneovo-pn-55d3", true, 36},
     {"hall", "Great hall", "nec-lcd8205", false, 39},
+    {"menu", "Menu board", "samsung-mdc", true, 41},
 });
 
 constexpr std::string_view base_topic = "display2mqtt/demo";

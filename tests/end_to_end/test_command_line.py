@@ -67,12 +67,12 @@ def test_the_simulator_reports_a_broken_gap(site):
 def test_the_demo_shows_all_families_obeys_its_own_line_and_leaves_nothing(site):
     demo = site.start("demo", start_new_session=True)
     line = demo.wait_for("mosquitto_pub")
-    for display in ["window", "entrance", "hall"]:
+    for display in ["window", "entrance", "hall", "menu"]:
         for attribute in ["temperature", "power", "source"]:
             demo.wait_for(f"display2mqtt/demo/{display}/{attribute} ")
     address = demo.wait_for("The dashboard is at ").split()[-1]
     opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-    wait_until(lambda: opener.open(address + "metrics").read().count(b"celsius{") == 3, "metrics")
+    wait_until(lambda: opener.open(address + "metrics").read().count(b"celsius{") == 4, "metrics")
     subprocess.run(shlex.split(line), check=True, timeout=PATIENCE_S)
     assert demo.wait_for("display2mqtt/demo/entrance/power ", 2).endswith(" OFF")
 

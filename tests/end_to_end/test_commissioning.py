@@ -8,7 +8,7 @@ import tomllib
 
 import pytest
 
-from harness.site import LCD8205, PN_55D3, PO_55
+from harness.site import LCD8205, PN_55D3, PO_55, SAMSUNG
 
 
 def target(display):
@@ -59,6 +59,8 @@ def test_models_lists_and_describes(site):
         ("iiyama-prolite", [], ["--address", "1"], [1]),
         ("philips-bdm4065uc", [], ["--address", "1"], [1]),
         ("nec-multisync", ["--address", "100"], ["--address", "100"], [100]),
+        (SAMSUNG, ["--address", "0-1"], ["--address", "0-1"], [0, 1]),
+        (SAMSUNG, ["--tcp", "0"], ["--model", SAMSUNG], [0]),
         ("nec-lcd8205-basic", ["--address", "1-2"], ["--address", "1-2"], [1, 2]),
     ],
 )

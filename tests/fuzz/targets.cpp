@@ -14,6 +14,7 @@
 #include "protocols/modbus_tcp.hpp"
 #include "protocols/nec.hpp"
 #include "protocols/nec_optional.hpp"
+#include "protocols/samsung_mdc.hpp"
 #include "protocols/sicp.hpp"
 #include "protocols/sized_sicp.hpp"
 #include "protocols/telnet.hpp"
@@ -106,6 +107,12 @@ void fuzz_nec_optional(ByteView input) {
     fuzz_codec(input, nec_optional::parse_request, nec_optional::encode_request);
     fuzz_codec(input, nec_optional::parse_reply, nec_optional::encode_reply);
     fuzz_model_on_wire(model_named(lcd8205), input);
+}
+
+void fuzz_samsung_mdc(ByteView input) {
+    fuzz_codec(input, mdc::parse_command, mdc::encode_command);
+    fuzz_codec(input, mdc::parse_response, mdc::encode_response);
+    fuzz_model_on_wire(model_named("samsung-mdc"), input);
 }
 
 void fuzz_telnet(ByteView input) {
@@ -299,6 +306,10 @@ const std::vector<FuzzTarget>& fuzz_targets() {
         {"modbus_tcp",
          fuzz_modbus_tcp,
          {hex("0001 0000 0005 01 03 02 0001 0002 0000 0003 01 83 0B")}},
+        {"samsung_mdc",
+         fuzz_samsung_mdc,
+         {hex("AA 12 01 01 0A 1E AA FF 01 03 41 12 0A 60 AA 84 01 01 01 87 AA 04 01 00 05"),
+          hex("AA FF 01 09 41 00 01 0A 00 22 10 00 00 87 AA FF 01 03 4E 89 01 DB")}},
         {"link",
          fuzz_link,
          {hex("00 E1 00 E8 01 03 0001 0001 D5CA 07 01 03 02 0001 7984 E8 01 06 0002 0001 E9CA"),
@@ -358,6 +369,17 @@ tint = { optional = 1, range = [0, 9], offset = -1 }
 auto_adjust = { vcp = 0x1E, pause = "1s" }
 temperature = { vcp = 9, select = { vcp = 8, value = 1 } }
 serial_number = { get = "C2 16" }
+)"),
+          bytes_of(R"(protocol = "samsung_mdc"
+line.baud = 9600
+[attributes]
+power = { get = "00", get_byte = 0, set = "11" }
+mute = { get = "00", get_byte = 2, set = "13", wrong_in_standby = true }
+wall_enabled = { command = "84" }
+wall_rows = { command = "89", byte = 0, range = [1, 9], default = 1 }
+wall_position = { command = "89", byte = 1, range = [1, 9], at_most = ["wall_rows"] }
+tint = { command = "C6 81", range = [0, 9], only_while = { wall_enabled = "ON" } }
+operating_hours = { get = "83", max_width = 3, decimals = 1 }
 )"),
           bytes_of("extends = 'agneovo-po-55-basic'\nattributes.mute = false\n")}},
     };

@@ -13,6 +13,7 @@ from harness.scripted_broker import ScriptedBroker
 PO_55 = "agneovo-po-55"
 PN_55D3 = "agneovo-pn-55d3"
 LCD8205 = "nec-lcd8205"
+SAMSUNG = "samsung-mdc"
 BASE = "display2mqtt/site"
 
 

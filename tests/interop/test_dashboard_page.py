@@ -12,7 +12,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from harness.dashboard import publish_fleet
 from harness.process import PATIENCE_S
-from harness.site import PN_55D3, PO_55
+from harness.site import PN_55D3, PO_55, SAMSUNG
 
 FLAGS = ["--no-sandbox", "--disable-gpu", "--disable-quic", "--disable-background-networking"]
 MARKUP = "<img src=x onerror=alert(1)> & <b>Hall</b>"
@@ -208,3 +208,14 @@ def test_among_a_thousand_displays_a_change_touches_only_its_own_card(site, page
     anyone.publish("big/d500/state", {"power": "ON", "temperature": 41})
     expect(page.locator(".card", has_text="d500")).to_contain_text("41 °C")
     assert page.evaluate("changes.length") == 1
+
+
+def test_a_samsung_at_id_0_shows_its_faults_and_takes_keys(site, page):
+    display = site.simulator(SAMSUNG, "fan_fault=ON")
+    site.bring_up({"menu": display.display()})
+    page.goto(site.dashboard().url)
+    page.get_by_role("link", name="menu", exact=True).click()
+    page.get_by_role("button", name="Key Home").click()
+    display.wait_for("0 remote_key=home")
+    expect(row(page, "Fan fault")).to_contain_text("On")
+    expect(row(page, "Lamp fault")).to_contain_text("Off")

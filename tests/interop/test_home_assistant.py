@@ -70,7 +70,9 @@ def test_every_entity_of_every_model_is_created_and_gets_its_value(site):
     for model in models:
         attributes = model["attributes"]
         enable = [name for name in attributes if attributes[name]["needs_enable"]]
-        displays[key_of(model)] = site.simulator(model["name"]).display(enable=enable, area="Hall")
+        wall = ["wall_enabled=ON"] if "wall_enabled" in attributes else []
+        simulator = site.simulator(model["name"], *wall)
+        displays[key_of(model)] = simulator.display(enable=enable, area="Hall")
         expected |= {f"{key_of(model)}_{name}" for name in [*attributes, "offline_reason"]}
         readable |= {f"{key_of(model)}_{n}" for n in attributes if "r" in attributes[n]["access"]}
     expected |= {"site_all_power", "site_all_source", "site_all_volume"}
@@ -86,7 +88,7 @@ def test_every_entity_of_every_model_is_created_and_gets_its_value(site):
             for e in first.values()
             if re.match(rf"display2mqtt_site_{key_of(model)}_[0-9a-f]{{8}}_", e["unique_id"])
         ]
-        assert 5 <= sum(entity["enabled"] for entity in own) <= 16
+        assert 5 <= sum(entity["enabled"] for entity in own) <= 20
     assert first["switch.agneovo_po_55_power"]["category"] is None
     assert first["sensor.nec_lcd8205_operating_hours"]["category"] == "diagnostic"
     assert not first["number.agneovo_po_55_vga_phase"]["enabled"]
@@ -105,6 +107,8 @@ def test_every_entity_of_every_model_is_created_and_gets_its_value(site):
         "icon": "mdi:thermometer",
         "friendly_name": "agneovo_po_55 Temperature",
     }
+    fault = entities["binary_sensor.samsung_mdc_fan_fault"]
+    assert (fault["state"], fault["attributes"]["device_class"]) == ("off", "problem")
     devices = home.ask("devices")
     assert devices["agneovo_po_55"]["firmware"] == "1.08"
     assert devices["agneovo_pn_55d3"] == {

@@ -33,9 +33,11 @@ Config any_site(Dice& dice) {
             Lines{"/dev/ttyS9", "/dev/ttyS9", "tcp://192.0.2.1:500", "rfc2217://192.0.2.1:500",
                   is_modbus ? "modbus-tcp://192.0.2.1:500" : "tcp://192.0.2.1:500"});
         const std::size_t count = model->must_be_alone() ? 1 : 1 + dice.below(4);
-        for (std::size_t address = 1; address <= count; ++address) {
+        for (std::size_t index = 0; index < count; ++index) {
+            const std::size_t address = model->addresses.lowest + index;
             const auto other = model_named(dice.pick(models));
-            const bool mixes = count > 1 && dice.one_in(4) && can_share(*model, *other);
+            const bool mixes = count > 1 && dice.one_in(4) && can_share(*model, *other) &&
+                               other->addresses.has(static_cast<int>(address));
             const std::string key = fmt::format("p{}d{}", port, address);
             tables += fmt::format(
                 "[displays.{}]\nmodel = '{}'\nport = '{}{}'\naddress = {}\n"

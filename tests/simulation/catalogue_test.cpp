@@ -43,6 +43,20 @@ void check_read(Rig& rig, const Attribute& attribute, const std::string& value) 
     rig.change(1, "power=ON");
 }
 
+/// Sets the switch that an attribute needs, and leaves it the widest choice of values.
+void make_room_for(Rig& rig, const Model& model, const Attribute& attribute) {
+    SimulatedDisplay& display = rig.display(1);
+    if (const auto& condition = attribute.only_while) {
+        display.set(condition->attribute, condition->value);
+    }
+    for (AttributeId id = 0; id < model.attributes.size(); ++id) {
+        for (const AttributeId factor : model.attributes[id].at_most) {
+            display.set(id, model.attributes[id].encoding.range->lowest);
+            display.set(factor, model.attributes[factor].encoding.range->highest);
+        }
+    }
+}
+
 TEST_CASE("every option and each end of every range goes through the simulator and comes back") {
     Lines counts;
     for (const std::string& name : Catalogue{}.names()) {
@@ -56,6 +70,7 @@ TEST_CASE("every option and each end of every range goes through the simulator a
         for (const Attribute& attribute : model->attributes) {
             INFO(name << " " << attribute.name());
             CHECK(find_meaning(attribute.name()) != nullptr);
+            make_room_for(rig, *model, attribute);
             Lines values = values_to_try(attribute);
             if (values.empty()) {
                 values.push_back(rig.actual(1, attribute.name()));
@@ -87,7 +102,8 @@ TEST_CASE("every option and each end of every range goes through the simulator a
                           "philips-bdm4065uc: 12 attributes, 26 writes, 29 reads",
                           "philips-sicp: 30 attributes, 104 writes, 114 reads",
                           "philips-sicp-no-group: 29 attributes, 102 writes, 112 reads",
-                          "philips-sicp-zero-bezel: 30 attributes, 104 writes, 114 reads"});
+                          "philips-sicp-zero-bezel: 30 attributes, 104 writes, 114 reads",
+                          "samsung-mdc: 38 attributes, 178 writes, 162 reads"});
 }
 
 TEST_CASE("every attribute of the schema is on some model") {

@@ -47,6 +47,7 @@ TEST_CASE("a wall switches in one frame, and each result comes from a read-back"
     const auto [model, frame] = GENERATE(table<std::string, std::string>({
         {po_55, "00 06 00 01 00 00 D9 DB"},
         {pn_55d3, "A6 00 00 00 00 04 01 18 01 BA"},
+        {"samsung-mdc", "AA 11 FE 01 00 10"},
         {lcd8205_basic, "01 30 2A 30 41 30 43 02 43 32 30 33 44 36 30 30 30 34 03 1D 0D"},
     }));
     Wall wall{chain_of(3, model) + wall_of_3};

@@ -1,0 +1,69 @@
+"""Samsung's MDC, whose ID 0 is a real display and whose broadcast address is FE."""
+
+import contextlib
+import socket
+import threading
+
+from harness.process import PATIENCE_S, wait_until
+from harness.site import SAMSUNG
+
+
+def test_a_chain_from_id_0_becomes_a_wall_by_broadcast(site):
+    chain = site.simulator(SAMSUNG, "--address", "0-1", "--lag", "1s", "--log-level", "trace")
+    displays = {"left": chain.display(), "right": chain.display(address=1)}
+    group = "[groups.wall]\ndisplays = ['left', 'right']\nbroadcast = true"
+    client, gateway = site.bring_up(displays, more=group)
+    client.publish("wall/set", {"wall_rows": 1, "wall_columns": 2, "wall_enabled": "ON"})
+    for name in displays:
+        assert [result["status"] for result in client.results(name, 3)] == ["ok"] * 3
+    chain.wait_for("1 wall_columns=2")
+    assert chain.log.count("AA 84 FE 01 01 84") == 1
+    assert "warning" not in gateway.log
+
+
+def test_raw_reaches_id_0_by_default_and_everyone_at_fe(site):
+    display = site.simulator(SAMSUNG, "--tcp", "0")
+    target = ["--port", display.port, "--model", SAMSUNG]
+    assert "AA FF 00 03 41 12 1E 73" in site.finish("raw", *target, "12").output
+    assert "AA 12 FE 01 07 18" in site.finish("raw", *target, "--address", "254", "12 07").output
+    assert site.finish("get", *target, "volume").output.split() == ["volume", "7", "%"]
+    assert "use 0 to 253" in site.finish("get", *target, "--address", "254", status=2).log
+
+
+def test_the_secured_protocol_is_named_by_the_gateway_and_by_scan(site):
+    server = site.enter_context(socket.create_server(("127.0.0.1", 0)))
+
+    def demand_tls():
+        with contextlib.suppress(OSError):
+            while True:
+                with server.accept()[0] as connection, contextlib.suppress(ConnectionError):
+                    connection.sendall(b"MDCSTART<<TLS>>")
+                    connection.recv(100)
+
+    threading.Thread(target=demand_tls, daemon=True).start()
+    port = f"tcp://127.0.0.1:{server.getsockname()[1]}"
+    scan = site.finish("scan", "--port", port, "--address", "0", status=1)
+    assert "switch off Secured Protocol" in scan.log
+    site.broker.start()
+    client = site.client()
+    site.gateway({"a": {"model": SAMSUNG, "port": port}})
+    reason = wait_until(lambda: client.latest.get("a/offline-reason"), "the reason")
+    assert "switch off Secured Protocol" in reason
+
+
+def test_wake_on_lan_brings_one_back(site):
+    card = site.enter_context(socket.socket(type=socket.SOCK_DGRAM))
+    card.bind(("127.0.0.1", 0))
+    card.settimeout(PATIENCE_S)
+    display = site.simulator(SAMSUNG, "--tcp", "0", "power=OFF")
+    lan_port = site.relay(display.tcp_port)
+    keys = {"mac": "02:00:00:00:00:01", "wake_address": f"127.0.0.1:{card.getsockname()[1]}"}
+    site.broker.start()
+    client = site.client()
+    site.gateway({"a": display.display(port=f"tcp://127.0.0.1:{lan_port.port}", **keys)})
+    client.expect("bridge/availability", "online")
+    client.publish("a/set", {"source": "hdmi2", "power": "ON"})
+    assert len(card.recv(999)) == 102
+    lan_port.start()
+    assert [result["status"] for result in client.results("a", 2)] == ["ok", "ok"]
+    display.wait_for("0 source=hdmi2")
