@@ -65,7 +65,7 @@ std::optional<Message> Announcer::announcement(std::string_view name) const {
         return retained(discovery.describe_bridge());
     }
     if (const auto member = directory_->find_member(name)) {
-        return retained(discovery.describe(*directory_->members()[*member].display));
+        return retained(discovery.describe(directory_->members()[*member]));
     }
     const Group* group = directory_->find_group(name);
     if (group == nullptr || group->controls.empty() ||

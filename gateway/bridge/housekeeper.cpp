@@ -89,13 +89,16 @@ void Housekeeper::completed(const Errand& errand, bool worked, TimePoint now) {
     if (phase_ == Phase::probing && !worked) {
         give_up();
     }
-    if (unanswered_.erase(errand.subject()) == 0) {
+    // A slow broker may answer when the phase is over, and until then the listing stays open.
+    const bool is_closing = std::holds_alternative<Unsubscribe>(errand.what);
+    if (is_closing || !worked) {
+        open_.erase(errand.subject());
+    }
+    if (is_closing != (phase_ == Phase::closing) || unanswered_.erase(errand.subject()) == 0) {
         return;
     }
-    if (phase_ == Phase::opening && worked) {
+    if (!is_closing && worked) {
         open_.insert(errand.subject());
-    } else {
-        open_.erase(errand.subject());
     }
     if (unanswered_.empty()) {
         end_phase(now);
@@ -121,7 +124,6 @@ void Housekeeper::end_phase(TimePoint now) {
         close_listings();
     } else if (phase_ == Phase::closing) {
         unanswered_.clear();
-        open_.clear();
         const bool rests = own_names_listed_ > names_without_rest && !names_.empty() &&
                            topics_->has_name(names_.front());
         phase_ = rests ? Phase::resting : Phase::between;

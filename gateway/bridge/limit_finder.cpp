@@ -36,6 +36,11 @@ BrokerLimits LimitFinder::connected(BrokerLimits limits) {
     return limits;
 }
 
+BrokerLimits LimitFinder::for_discovery(BrokerLimits limits) const {
+    limits.packet_size = std::min(limits.packet_size, found_.document_size);
+    return limits;
+}
+
 bool LimitFinder::needs_probe() const {
     return !found_.suspects.empty() && !found_.has_taken_a_message;
 }
@@ -57,7 +62,7 @@ bool LimitFinder::is_largest(const Errand& errand) const {
 
 bool LimitFinder::must_go_alone(const Errand& errand) const {
     if (found_.suspects.empty()) {
-        return found_.packet_size != BrokerLimits::no_limit && is_largest(errand);
+        return found_.has_size_limit() && is_largest(errand);
     }
     const auto suspect = found_.suspects.find(key_of(errand));
     return (needs_probe() && errand.message() != nullptr) || is_largest(errand) ||
@@ -103,24 +108,26 @@ void LimitFinder::ended(const Ending& ending, std::span<const Errand> in_flight,
     }
     if (first.message() == nullptr || first.subject() != probe_topic_) {
         accuse(first, found_.suspects.begin()->second);
-    } else if (was_probing) {
+    } else if (was_probing && is_alike) {
         found_.ladder.failed();
     }
 }
 
 void LimitFinder::accuse(const Errand& errand, int sightings) {
     if (is_largest(errand)) {
-        if (sightings < sightings_for_size && found_.packet_size == BrokerLimits::no_limit) {
+        if (sightings < sightings_for_size && !found_.has_size_limit()) {
             return;
         }
         // Most limits are a power of two, and a guess that is too high costs another hang-up.
         const std::size_t size = packet_size_of(*errand.message());
-        found_.packet_size = std::max(found_.largest_taken, std::bit_floor(size - 1));
+        std::size_t& limit =
+            errand.lane == Lane::discovery ? found_.document_size : found_.packet_size;
+        limit = std::max(found_.largest_taken, std::bit_floor(size - 1));
         log::warning(
             "the broker hangs up on a message of {} bytes on {}, so it probably limits the packet "
             "size, or else forbids that topic; the gateway now sends at most {} bytes. Set "
             "max_packet_size in [mqtt] to the broker's limit, or raise the limit",
-            size, errand.subject(), found_.packet_size);
+            size, errand.subject(), limit);
     } else if (sightings >= sightings_for_topic) {
         found_.barred.insert(key_of(errand));
         const bool is_document = errand.lane == Lane::discovery && errand.message() != nullptr;

@@ -20,6 +20,9 @@ public:
 
     /// Returns the limits, narrowed by what has been found out.
     BrokerLimits connected(BrokerLimits limits);
+    /// Narrows them further for Home Assistant's documents. A hang-up on one of those may be due to
+    /// its topic, so it sets no limit for other messages.
+    [[nodiscard]] BrokerLimits for_discovery(BrokerLimits limits) const;
     /// Whether to publish the last will next, to learn whether the broker takes any message.
     [[nodiscard]] bool needs_probe() const;
     [[nodiscard]] const Delivery& delivery() const { return found_.ladder.current(); }
@@ -37,10 +40,15 @@ private:
         bool has_taken_a_message = false;
         std::size_t largest_taken = 0;
         std::size_t packet_size = BrokerLimits::no_limit;
+        std::size_t document_size = BrokerLimits::no_limit;
         std::set<std::string> barred;
         int barred_documents = 0;
         /// At how many hang-ups in a row each was in flight.
         std::map<std::string, int> suspects;
+
+        [[nodiscard]] bool has_size_limit() const {
+            return std::min(packet_size, document_size) != BrokerLimits::no_limit;
+        }
     };
 
     void accuse(const Errand& errand, int sightings);

@@ -21,7 +21,8 @@ Session::Session(const Parts& parts, const BrokerLimits& limits, TimePoint now)
     : parts_(parts),
       limits_(parts.limit_finder->connected(limits)),
       window_(limits.in_flight),
-      announcer_(*parts.discovery, parts.topics->directory(), limits_, *parts.once),
+      announcer_(*parts.discovery, parts.topics->directory(),
+                 parts.limit_finder->for_discovery(limits_), *parts.once),
       next_offline_(pages_before_online),
       health_due_(now + health_interval(*parts.topics)) {
     Topics& topics = *parts.topics;
@@ -232,15 +233,18 @@ bool Session::admit(Errand& errand, TimePoint now) {
         }
         return false;
     }
+    const std::size_t most =
+        (errand.lane == Lane::discovery ? parts_.limit_finder->for_discovery(limits_) : limits_)
+            .packet_size;
     auto* message = std::get_if<Message>(&errand.what);
-    if (message == nullptr || packet_size_of(*message) <= limits_.packet_size) {
+    if (message == nullptr || packet_size_of(*message) <= most) {
         return true;
     }
     if (errand.lane == Lane::results && !message->retained) {
         message->payload = shorten_result(message->payload);
     }
     const std::size_t size = packet_size_of(*message);
-    if (size > limits_.packet_size) {
+    if (size > most) {
         const std::string leaf = message->topic.substr(message->topic.rfind('/'));
         const bool is_bridge = message->topic.ends_with("/bridge" + leaf);
         parts_.once->write(
@@ -249,9 +253,9 @@ bool Session::admit(Errand& errand, TimePoint now) {
             fmt::format("{} has {} bytes and the broker takes {}, so it and others like it are "
                         "skipped; raise the broker's packet size limit and any max_packet_size in "
                         "[mqtt]",
-                        message->topic, size, limits_.packet_size));
+                        message->topic, size, most));
     }
-    return size <= limits_.packet_size;
+    return size <= most;
 }
 
 bool Session::is_drained() const {

@@ -191,6 +191,18 @@ TEST_CASE("one topic that the broker hangs up on does not keep the others out") 
     CHECK(!site.retained("d5/info").empty());
 }
 
+TEST_CASE("a hang-up on a discovery document sets no size limit for other messages") {
+    LimitFinder finder{"will"};
+    finder.connected({});
+    const std::vector<Errand> document{
+        {Lane::discovery, Message{"homeassistant/a", std::string(600, 'x')}}};
+    for (int count = 0; count < 2; ++count) {
+        finder.ended({Ending::Kind::objection, "closed"}, document, {});
+    }
+    CHECK(finder.connected({}).packet_size == BrokerLimits::no_limit);
+    CHECK(finder.for_discovery({}).packet_size == 512);
+}
+
 TEST_CASE("hang-ups that have nothing to do with the messages cost no feature") {
     Lan site{2};
     site.broker.settings = {.announces_limits = false, .round_trip = 100ms};
