@@ -16,9 +16,11 @@ Request Adapter::write(Address address, const Location& location, Bytes data) co
     return request;
 }
 
-std::expected<Request, std::string> Adapter::raw(Address address, Bytes body) const {
+std::expected<Request, std::string> Adapter::raw(Address address, const Location& like,
+                                                 Bytes body) const {
     constexpr std::size_t usual_reply_size = 32;
     Request request{.address = address,
+                    .location = {.detail = like.detail},
                     .is_read = true,
                     .is_raw = true,
                     .data = std::move(body),

@@ -12,6 +12,7 @@ namespace d2m {
 enum class Answer : std::uint8_t {
     due,
     optional,  ///< Some displays send one and some do not.
+    hoped,     ///< The same, but without one only a read can confirm the write.
     none,
     unchecked,  ///< Due, but with no checksum: noise can pass for it.
 };
@@ -34,6 +35,11 @@ struct Request {
     /// The reply has no end mark and a checksum of one byte, so whatever follows a reply that was
     /// cut short completes it one time in 256.
     bool has_weak_check = false;
+    /// The reply has no checksum, and may not say what it answers.
+    bool is_text = false;
+    Duration timeout{};  ///< If the display may need longer for this than for other requests.
+    /// Must be acknowledged first, with no other request between the two.
+    std::shared_ptr<const Request> prelude;
 };
 
 /// Frames that arrived in place of the reply, because they were late, doubled or misaddressed.
@@ -67,9 +73,10 @@ public:
 
     [[nodiscard]] Request read(Address address, const Location& location) const;
     [[nodiscard]] Request write(Address address, const Location& location, Bytes data) const;
-    /// Frames whatever a user has typed. It counts as a read, which keeps the longer gap. The error
-    /// says what such a request consists of.
-    [[nodiscard]] std::expected<Request, std::string> raw(Address address, Bytes body) const;
+    /// Frames whatever a user has typed, in the way of the model that `like` is from. It counts as
+    /// a read, which keeps the longer gap. The error says what such a request consists of.
+    [[nodiscard]] std::expected<Request, std::string> raw(Address address, const Location& like,
+                                                          Bytes body) const;
 
     /// Takes frames from the stream until one answers the request. The others go to `strays`.
     [[nodiscard]] virtual std::optional<Reply> take_reply(const Request& request,
@@ -77,6 +84,8 @@ public:
                                                           Strays& strays) const = 0;
     /// The silence that the protocol itself needs between two frames, whatever the model.
     [[nodiscard]] virtual Duration least_gap(const LineFormat& /*format*/) const { return 0s; }
+    /// Whether people would type and read its frames as text, rather than in hex.
+    [[nodiscard]] virtual bool speaks_text() const { return false; }
 
 protected:
     /// Fills in the frame and what to expect in answer.
@@ -107,5 +116,9 @@ inline Reply refuse(Refusal::Kind kind, std::string reason) {
 }
 
 const Adapter& adapter_for(const Model& model);
+/// A write to every display on the line, for a model that has such an address.
+Request broadcast_request(const Model& model, const Location& location, Bytes data);
+/// As `Adapter::raw`, but no reply is due from the broadcast address.
+std::expected<Request, std::string> raw_request(const Model& model, Address address, Bytes body);
 
 }  // namespace d2m

@@ -59,13 +59,31 @@ std::optional<Meaning> load_meaning(TableReader& entry, const TomlNode& node) {
                                                                          : Cadence::setting};
 }
 
-std::optional<Value> load_fallback(TableReader& entry, const Attribute& attribute) {
-    const TomlNode* node = attribute.partial ? entry.node("default") : nullptr;
+void load_place_in_write(TableReader& entry, const Locations& locations, Attribute& attribute) {
+    const auto& write = locations.write;
+    if (locations.field) {
+        attribute.partial = locations.field->is_shared;
+        attribute.is_written_alone = !attribute.partial;
+        return;
+    }
+    attribute.partial =
+        entry.has("byte") || (entry.has("mask") && write && !write->space->write_mirrors_report);
+    attribute.is_written_alone = entry.has("get_byte");
+    if (attribute.is_written_alone && locations.read && write &&
+        write->code == locations.read->code) {
+        entry.report("get_byte", "get_byte needs a get and a set that differ; use byte here");
+    }
+}
+
+std::optional<Value> load_value(TableReader& entry, std::string_view key,
+                                const Attribute& attribute) {
+    const TomlNode* node = entry.node(key);
     if (node == nullptr) {
         return std::nullopt;
     }
     const auto number = number_in(*node);
-    const auto value = parse_value(attribute, number ? format_number(*number) : node->text);
+    const auto value =
+        parse_value(attribute, number && node->text.empty() ? format_number(*number) : node->text);
     if (!value) {
         entry.report(*node, value.error());
     }
@@ -85,7 +103,7 @@ const TomlNode* load_condition(TableReader& entry) {
 }  // namespace
 
 std::optional<AttributeEntry> load_attribute(TableReader& attributes, const TomlNode& node,
-                                             const Protocol& protocol) {
+                                             const Model& model) {
     if (node.type != TomlNode::Type::table) {
         attributes.report(node, fmt::format("{0} must be a table, such as {0} = {{ range = [0, "
                                             "100] }}, or false to drop an inherited attribute",
@@ -97,20 +115,25 @@ std::optional<AttributeEntry> load_attribute(TableReader& attributes, const Toml
     if (!meaning) {
         return std::nullopt;
     }
-    AttributeEntry loaded{.locations = load_locations(entry, protocol, meaning->kind),
-                          .node = &node};
+    AttributeEntry loaded{.locations = load_locations(entry, *meaning, model), .node = &node};
     Attribute& attribute = loaded.attribute;
     attribute.meaning = std::move(*meaning);
     attribute.encoding = load_encoding(entry, node, loaded);
-    const auto& write = loaded.locations.write;
-    attribute.partial =
-        entry.has("byte") || (entry.has("mask") && write && !write->space->write_mirrors_report);
-    attribute.is_written_alone = entry.has("get_byte");
-    if (attribute.is_written_alone && loaded.locations.read && write &&
-        write->code == loaded.locations.read->code) {
-        entry.report("get_byte", "get_byte needs a get and a set that differ; use byte here");
+    load_place_in_write(entry, loaded.locations, attribute);
+    attribute.fallback = attribute.partial ? load_value(entry, "default", attribute) : std::nullopt;
+    if (attribute.meaning.kind == Kind::on_off && !loaded.locations.write) {
+        attribute.encoding.others = load_value(entry, "others", attribute);
     }
-    attribute.fallback = load_fallback(entry, attribute);
+    attribute.simulated = load_value(entry, "simulated", attribute);
+    attribute.steps = loaded.locations.steps;
+    if (attribute.steps &&
+        (attribute.meaning.kind != Kind::number || !loaded.locations.read || attribute.partial)) {
+        entry.report("steps", "steps needs a number that can be read and has a command to itself");
+    }
+    if (attribute.meaning.kind == Kind::number) {
+        attribute.meaning.unit = entry.text("unit").value_or(attribute.meaning.unit);
+    }
+    loaded.listed_in = entry.text("listed_in");
     attribute.is_wrong_in_standby = attribute.meaning.kind == Kind::on_off &&
                                     attribute.name() != well_known::power &&
                                     entry.boolean("wrong_in_standby").value_or(false);

@@ -12,6 +12,7 @@ struct AttributeEntry {
     Attribute attribute;
     Locations locations;
     std::optional<std::string> otherwise;
+    std::optional<std::string> listed_in;
     std::vector<std::string> at_most;
     const TomlNode* only_while = nullptr;  ///< The switch's name as the key, and its value.
     const TomlNode* node = nullptr;
@@ -19,6 +20,6 @@ struct AttributeEntry {
 
 /// Nothing if the name is unusable. Any other mistake is reported, and an entry still returned.
 std::optional<AttributeEntry> load_attribute(TableReader& attributes, const TomlNode& node,
-                                             const Protocol& protocol);
+                                             const Model& model);
 
 }  // namespace d2m

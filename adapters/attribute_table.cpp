@@ -128,6 +128,22 @@ void link_limits(TableReader& table, const Model& model, const AttributeEntry& e
     }
 }
 
+void link_list(TableReader& table, const Model& model, const AttributeEntry& entry,
+               Attribute& attribute) {
+    if (!entry.listed_in || was_dropped(model, *entry.listed_in)) {
+        return;
+    }
+    attribute.listed_in = model.find(*entry.listed_in);
+    if (!attribute.listed_in || model.attributes[*attribute.listed_in].meaning.kind != Kind::text ||
+        attribute.meaning.kind != Kind::option) {
+        table.report(
+            *entry.node,
+            fmt::format(
+                "listed_in of {} must be on an option, and name an attribute that is a text",
+                attribute.name()));
+    }
+}
+
 void link_condition(TableReader& table, Model& model, const AttributeEntry& entry,
                     Attribute& attribute) {
     const TomlNode* condition = entry.only_while;
@@ -160,7 +176,7 @@ void load_attributes(TableReader table, Model& model) {
     }
     std::vector<AttributeEntry> entries;
     for (const TomlNode& node : table.entries()) {
-        if (auto entry = load_attribute(table, node, *model.protocol)) {
+        if (auto entry = load_attribute(table, node, model)) {
             entries.push_back(std::move(*entry));
         }
     }
@@ -177,6 +193,7 @@ void load_attributes(TableReader table, Model& model) {
     for (AttributeId id = 0; id < entries.size(); ++id) {
         link_siblings(table, model, entries[id], model.attributes[id]);
         link_limits(table, model, entries[id], model.attributes[id]);
+        link_list(table, model, entries[id], model.attributes[id]);
         link_condition(table, model, entries[id], model.attributes[id]);
     }
     if (model.reads.empty() && entries.size() == table.entries().size()) {

@@ -103,13 +103,10 @@ std::shared_ptr<const Model> Catalogue::find(std::string_view name, const Origin
 }
 
 std::shared_ptr<const Model> Catalogue::narrowed(const Model& model, AttributeId attribute,
-                                                 const std::set<std::string>& options) {
+                                                 const OptionNames& options) {
     auto& shared = narrowed_[{model.name, attribute, options}];
     if (!shared) {
-        Model copy = model;
-        std::erase_if(copy.attributes[attribute].encoding.options,
-                      [&](const Option& option) { return !options.contains(option.name); });
-        shared = std::make_shared<const Model>(std::move(copy));
+        shared = with_options(model, attribute, options);
     }
     return shared;
 }

@@ -3,7 +3,6 @@
 #include <filesystem>
 #include <map>
 #include <memory>
-#include <set>
 #include <string>
 #include <vector>
 
@@ -26,9 +25,9 @@ public:
     std::shared_ptr<const Model> find(std::string_view name, const Origin& origin,
                                       Problems& problems);
 
-    /// A copy with only some of an attribute's options. Displays that ask for the same share one.
+    /// As `with_options`, but displays that ask for the same share one copy.
     std::shared_ptr<const Model> narrowed(const Model& model, AttributeId attribute,
-                                          const std::set<std::string>& options);
+                                          const OptionNames& options);
 
 private:
     std::optional<TomlNode> merged_file(const std::string& name, const Origin& origin,
@@ -37,8 +36,7 @@ private:
     std::map<std::string, std::optional<TomlNode>>
         own_files_;  ///< Empty where a file is unreadable.
     std::map<std::string, std::shared_ptr<const Model>> loaded_;
-    std::map<std::tuple<std::string, AttributeId, std::set<std::string>>,
-             std::shared_ptr<const Model>>
+    std::map<std::tuple<std::string, AttributeId, OptionNames>, std::shared_ptr<const Model>>
         narrowed_;
 };
 

@@ -58,7 +58,7 @@ std::optional<double> unscaled_number(const Encoding& encoding, std::uint32_t in
 
 std::optional<Value> decode_number(const Encoding& encoding, std::uint32_t integer) {
     const auto unscaled = unscaled_number(encoding, integer);
-    if (!unscaled) {
+    if (!unscaled || integer == encoding.unreadable) {
         return std::nullopt;
     }
     const double per_unit = std::pow(10, encoding.decimals);
@@ -78,7 +78,7 @@ std::optional<Value> decode_option(const Encoding& encoding, std::uint32_t code)
             return option.name;
         }
     }
-    return std::nullopt;
+    return code != encoding.unreadable ? encoding.others : std::nullopt;
 }
 
 std::optional<Value> decode_text(ByteView field) {
@@ -156,6 +156,15 @@ std::optional<Value> decode(const Encoding& encoding, ByteView data) {
             return encoding.options.empty() ? decode_number(encoding, read_integer(encoding, data))
                                             : decode_option(encoding, read_integer(encoding, data));
     }
+}
+
+Value as_stored(const Encoding& encoding, const Value& value) {
+    if (!std::holds_alternative<double>(value)) {
+        return value;
+    }
+    Bytes data;
+    encode(encoding, value, data);
+    return decode(encoding, data).value_or(value);
 }
 
 void encode(const Encoding& encoding, const Value& value, Bytes& data) {

@@ -23,7 +23,14 @@ inline bool is_on(const Value& value) {
 
 struct Option {
     std::string name;
-    std::vector<std::uint32_t> codes;  ///< The first is written; any of them may be read.
+    std::vector<std::uint32_t> codes;          ///< The first is written; any of them may be read.
+    std::vector<std::uint32_t> written_codes;  ///< If writing takes other codes than reading gives.
+    std::string spelling;                      ///< Of its first code, if that is a word.
+    std::string built_in_name;                 ///< If the user has given it another.
+
+    [[nodiscard]] const std::string& common_name() const {
+        return built_in_name.empty() ? name : built_in_name;
+    }
 };
 
 struct Range {
@@ -54,10 +61,13 @@ struct Encoding {
     std::optional<std::uint32_t>
         absent;  ///< The code by which a display says that it lacks the value.
     std::optional<Byte> report_prefix;  ///< A byte that some displays put ahead of a report's data.
+    std::optional<std::uint32_t> unreadable;  ///< The code that stands for what made no number.
     std::uint32_t grid_base = 0;
     double scale = 1;  ///< value = integer * scale + offset
     double offset = 0;
-    int decimals = 6;  ///< A number is rounded to these, so that 3 * 0.1 is 0.3.
+    int decimals = 6;             ///< A number is rounded to these, so that 3 * 0.1 is 0.3.
+    double tolerance = 0;         ///< How far the display may round a number that it is given.
+    std::optional<Value> others;  ///< What any code means that no option has.
     std::optional<Range> range;
     std::vector<Option> options;  ///< Also ON and OFF of a switch, and PRESS of an action.
 
@@ -69,6 +79,9 @@ std::optional<Value> decode(const Encoding& encoding, ByteView data);
 
 /// Whether the display has left the field out of its report, or marked it as not fitted.
 bool is_absent(const Encoding& encoding, ByteView data);
+
+/// The nearest value that the field can hold.
+Value as_stored(const Encoding& encoding, const Value& value);
 
 /// Writes an accepted value into its field. The rest of the data stays, and grows if it must.
 void encode(const Encoding& encoding, const Value& value, Bytes& data);

@@ -1,13 +1,12 @@
 #include "adapters/encoding_loader.hpp"
 
-#include <bit>
 #include <cmath>
 #include <limits>
-#include <set>
 #include <utility>
 
 #include <fmt/core.h>
 
+#include "adapters/option_loader.hpp"
 #include "support/text.hpp"
 
 namespace d2m {
@@ -16,6 +15,7 @@ namespace {
 using Type = TomlNode::Type;
 
 constexpr int highest_integer = std::numeric_limits<int>::max();
+constexpr double largest = 1e9;
 
 Format load_format(TableReader& entry, Kind kind) {
     if (kind == Kind::text) {
@@ -55,77 +55,6 @@ std::size_t load_max_width(TableReader& entry, const Encoding& encoding,
     return static_cast<std::size_t>(most.value_or(is_text && encoding.width == 0 ? 255 : 0));
 }
 
-/// The largest integer that the field holds.
-double capacity(const Encoding& encoding) {
-    const std::uint32_t field = encoding.width >= 4 ? ~0U : (1U << (8 * encoding.width)) - 1;
-    return (field & encoding.mask) >> static_cast<unsigned>(std::countr_zero(encoding.mask));
-}
-
-/// One code, or a list of codes of which the first is the one to write.
-void add_option(TableReader& entry, const TomlNode& codes, std::string name, Encoding& encoding) {
-    Option option{.name = std::move(name)};
-    for (const TomlNode& code : codes.type == Type::array && !codes.children.empty()
-                                    ? codes.children
-                                    : std::vector{codes}) {
-        const double number = number_in(code).value_or(-1);
-        if (number < 0 || number > capacity(encoding) || number != std::round(number)) {
-            entry.report(
-                code,
-                fmt::format("the code of {} must be a whole number from 0 to {}, such as 0x01",
-                            quote(option.name), capacity(encoding)));
-            return;
-        }
-        option.codes.push_back(static_cast<std::uint32_t>(number));
-    }
-    encoding.options.push_back(std::move(option));
-}
-
-void add_word(TableReader& entry, std::string_view key, const char* word, std::uint32_t usual_code,
-              Encoding& encoding) {
-    if (const TomlNode* codes = entry.node(key)) {
-        add_option(entry, *codes, word, encoding);
-    } else {
-        encoding.options.push_back({word, {usual_code}});
-    }
-}
-
-void load_options(TableReader& entry, Encoding& encoding) {
-    if (const auto mask = entry.integer("report_mask", 1, highest_integer)) {
-        encoding.report_mask = static_cast<std::uint32_t>(*mask);
-    }
-    TableReader options = entry.table("options");
-    if (options.entries().empty()) {
-        entry.report("options",
-                     "an option needs its values; add options = { vga = 0, hdmi = 4 } or the like");
-    }
-    for (const TomlNode& option : options.entries()) {
-        // Home Assistant takes "none" for unknown.
-        constexpr std::string_view allowed = "abcdefghijklmnopqrstuvwxyz0123456789_.:-";
-        if (option.key.empty() || option.key.size() > 64 || option.key == "none" ||
-            option.key.find_first_not_of(allowed) != std::string::npos) {
-            entry.report(
-                option,
-                fmt::format(
-                    R"({} cannot name an option; use a-z, 0-9 and _ . : - only, and not "none")",
-                    quote(option.key)));
-        }
-        add_option(entry, option, option.key, encoding);
-    }
-}
-
-void reject_doubled_codes(TableReader& entry, const TomlNode& node, const Encoding& encoding) {
-    std::set<std::uint32_t> seen;
-    for (const Option& option : encoding.options) {
-        for (const std::uint32_t code : option.codes) {
-            if (!seen.insert(code & encoding.report_mask).second) {
-                entry.report(
-                    node, fmt::format("code {:#04x} stands for two values of {}; give each its own",
-                                      code, node.key));
-            }
-        }
-    }
-}
-
 /// Whether a number survives the trip into the field and back.
 bool fits(const Encoding& encoding, double number) {
     Bytes data;
@@ -134,8 +63,25 @@ bool fits(const Encoding& encoding, double number) {
     return back && std::abs(std::get<double>(*back) - number) < 1e-6;
 }
 
+std::optional<std::pair<double, double>> load_ends(TableReader& entry, std::string_view key) {
+    const TomlNode* range = entry.node(key);
+    if (range == nullptr) {
+        return std::nullopt;
+    }
+    const auto end_at = [&](std::size_t index) {
+        return number_in(range->children[index]).value_or(2 * largest);
+    };
+    if (range->type != Type::array || range->children.size() != 2 || end_at(0) < -largest ||
+        end_at(1) > largest || end_at(0) >= end_at(1)) {
+        entry.report(
+            *range,
+            fmt::format("{} must be the lowest and the highest value, such as [0, 100]", key));
+        return std::nullopt;
+    }
+    return std::pair{end_at(0), end_at(1)};
+}
+
 void load_number(TableReader& entry, bool writable, Encoding& encoding) {
-    constexpr double largest = 1e9;
     const auto bounded = [&](std::string_view key, double lowest, double usual) {
         const double number = entry.number(key).value_or(usual);
         if (number >= lowest && number <= largest) {
@@ -156,43 +102,89 @@ void load_number(TableReader& entry, bool writable, Encoding& encoding) {
     if (writable) {
         entry.require("range", "[0, 100]");
     }
-    const TomlNode* range = entry.node("range");
-    if (range == nullptr) {
-        return;
+    encoding.tolerance = bounded("tolerance", 0, 0);
+    if (const auto ends = load_ends(entry, "range")) {
+        encoding.range = Range{ends->first, ends->second, step};
     }
-    std::vector<double> ends;
-    ends.reserve(range->children.size());
-    for (const TomlNode& end : range->children) {
-        ends.push_back(number_in(end).value_or(2 * largest));
+}
+
+/// For a number that users see on another scale than the display has, such as 0 to 100 for 0 to 31.
+void load_device_range(TableReader& entry, Encoding& encoding) {
+    const auto ends = encoding.range ? load_ends(entry, "device_range") : std::nullopt;
+    if (ends) {
+        encoding.scale =
+            (encoding.range->highest - encoding.range->lowest) / (ends->second - ends->first);
+        encoding.offset = encoding.range->lowest - (ends->first * encoding.scale);
+        encoding.decimals =
+            encoding.range->step == std::round(encoding.range->step) ? 0 : encoding.decimals;
     }
-    if (range->type != Type::array || ends.size() != 2 || ends[0] < -largest || ends[1] > largest ||
-        ends[0] >= ends[1]) {
-        entry.report(*range, "range must be the lowest and the highest value, such as [0, 100]");
-        return;
-    }
-    encoding.range = Range{ends[0], ends[1], step};
-    if (!fits(encoding, ends[0]) || !fits(encoding, ends[1]) || !fits(encoding, ends[0] + step)) {
+}
+
+void check_range(TableReader& entry, const Locations& locations, const Encoding& encoding) {
+    const auto& [lowest, highest, step] = *encoding.range;
+    const auto largest_code = locations.field ? locations.field->largest_code : std::nullopt;
+    if (largest_code && (highest - encoding.offset) / encoding.scale > *largest_code + 0.5) {
+        entry.report("range", fmt::format("this range does not fit a field whose highest code is "
+                                          "{}; narrow it, or widen the field in data",
+                                          *largest_code));
+    } else if (!fits(encoding, lowest) || !fits(encoding, highest) ||
+               (!entry.has("device_range") && !fits(encoding, lowest + step))) {
         entry.report(
-            *range,
+            "range",
             fmt::format(
                 R"(this range and step do not fit a field of {} byte(s); narrow them, or set width, scale or encoding = "signed")",
                 encoding.width));
     }
 }
 
-void load_values(TableReader& entry, const Attribute& attribute, bool writable,
+void load_values(TableReader& entry, const TomlNode& node, const AttributeEntry& loaded,
                  Encoding& encoding) {
-    const Kind kind = attribute.meaning.kind;
-    if (kind == Kind::on_off) {
-        add_word(entry, "on", value_on, 1, encoding);
-        add_word(entry, "off", value_off, 0, encoding);
-    } else if (kind == Kind::option || (kind == Kind::action && entry.has("options"))) {
-        load_options(entry, encoding);
-    } else if (kind == Kind::number || (kind == Kind::action && entry.has("range"))) {
-        load_number(entry, writable, encoding);
-    } else if (kind == Kind::action) {
-        add_word(entry, "press", value_press, 1, encoding);
+    const Kind kind = loaded.attribute.meaning.kind;
+    const Locations& locations = loaded.locations;
+    if (kind == Kind::number ||
+        (kind == Kind::action && entry.has("range") && !entry.has("options"))) {
+        load_number(entry, locations.write.has_value(), encoding);
+        load_device_range(entry, encoding);
+        if (encoding.range) {
+            check_range(entry, locations, encoding);
+        }
+        if (locations.field && locations.field->code_of_word) {
+            entry.report("data",
+                         R"(a number needs a field for numbers; use one such as data = "{:d}")");
+        }
+    } else if (kind != Kind::text) {
+        load_codes(entry, node, kind, locations, encoding);
     }
+}
+
+/// Where the value lies, by the keys of its entry.
+Encoding load_field(TableReader& entry, const TomlNode& node, const AttributeEntry& loaded,
+                    const Space& space, bool is_bare) {
+    const Locations& locations = loaded.locations;
+    Encoding encoding{.format = load_format(entry, loaded.attribute.meaning.kind)};
+    const auto first_byte =
+        entry.integer(entry.has("get_byte") && !entry.has("byte") ? "get_byte" : "byte", 0,
+                      static_cast<int>(locations.most_bytes) - 1);
+    encoding.first_byte = static_cast<std::size_t>(first_byte.value_or(0));
+    encoding.width =
+        is_bare ? 0 : load_width(entry, encoding.format, first_byte ? 1 : locations.usual_width);
+    encoding.max_width = load_max_width(entry, encoding, locations);
+    if (const auto mask = entry.integer("mask", 1, highest_integer)) {
+        encoding.mask = static_cast<std::uint32_t>(*mask);
+    }
+    if (const auto prefix = entry.integer("report_prefix", 0, 0xFF)) {
+        encoding.report_prefix = static_cast<Byte>(*prefix);
+    }
+    if (encoding.end_byte() > locations.most_bytes) {
+        entry.report(
+            node,
+            fmt::format("this field ends past the {} byte(s) of its location; lower byte or width",
+                        locations.most_bytes));
+    }
+    if (encoding.format == Format::text && space.is_memory) {
+        entry.require("width", "16");
+    }
+    return encoding;
 }
 
 }  // namespace
@@ -205,37 +197,18 @@ Encoding load_encoding(TableReader& entry, const TomlNode& node, const Attribute
     // A command can be an action all by itself, where a register needs a value.
     const bool bare_command = loaded.attribute.is_action() && space.is_command &&
                               !entry.has("options") && !entry.has("range") && !entry.has("press");
-    Encoding encoding{.format = load_format(entry, loaded.attribute.meaning.kind)};
-    const auto first_byte =
-        entry.integer(entry.has("get_byte") && !entry.has("byte") ? "get_byte" : "byte", 0,
-                      static_cast<int>(locations.most_bytes) - 1);
-    encoding.first_byte = static_cast<std::size_t>(first_byte.value_or(0));
-    encoding.width =
-        bare_command ? 0
-                     : load_width(entry, encoding.format, first_byte ? 1 : locations.usual_width);
-    encoding.max_width = load_max_width(entry, encoding, locations);
-    if (const auto mask = entry.integer("mask", 1, highest_integer)) {
-        encoding.mask = static_cast<std::uint32_t>(*mask);
-    }
-    if (const auto prefix = entry.integer("report_prefix", 0, 0xFF)) {
-        encoding.report_prefix = static_cast<Byte>(*prefix);
-    }
+    const auto& field = locations.field;
+    Encoding encoding = field ? Encoding{.format = Format::signed_integer,
+                                         .first_byte = field->first_byte,
+                                         .width = bare_command ? 0 : field->width,
+                                         .unreadable = field->unreadable}
+                              : load_field(entry, node, loaded, space, bare_command);
     if (const auto absent = encoding.format < Format::text
                                 ? entry.integer("absent", 0, highest_integer)
                                 : std::nullopt) {
         encoding.absent = static_cast<std::uint32_t>(*absent);
     }
-    if (encoding.end_byte() > locations.most_bytes) {
-        entry.report(
-            node,
-            fmt::format("this field ends past the {} byte(s) of its location; lower byte or width",
-                        locations.most_bytes));
-    }
-    if (encoding.format == Format::text && space.is_memory) {
-        entry.require("width", "16");
-    }
-    load_values(entry, loaded.attribute, locations.write.has_value(), encoding);
-    reject_doubled_codes(entry, node, encoding);
+    load_values(entry, node, loaded, encoding);
     return encoding;
 }
 

@@ -48,7 +48,8 @@ std::vector<Family> families_of(std::vector<std::shared_ptr<const Model>> models
             .models.push_back(std::move(model));
     }
     std::ranges::sort(families, {}, [](const Family& family) {
-        return std::tuple{family.plainest()->line.baud, family.plainest()->name};
+        const Model& model = *family.plainest();
+        return std::tuple{model.line.baud, adapter_for(model).speaks_text(), model.name};
     });
     return families;
 }

@@ -10,16 +10,6 @@
 namespace d2m {
 namespace {
 
-/// "S-Video", "s video" and "s_video" are one word. A leading minus is kept: it is a sign.
-std::string folded(std::string_view word) {
-    std::string letters = to_lower(word);
-    if (!parse_number(word)) {
-        std::erase_if(letters,
-                      [](char letter) { return letter == '_' || letter == '-' || letter == ' '; });
-    }
-    return letters;
-}
-
 std::optional<Value> match_option(const Attribute& attribute, std::string_view text) {
     const auto number = parse_number(text);
     std::string word = folded(text);
@@ -33,7 +23,8 @@ std::optional<Value> match_option(const Attribute& attribute, std::string_view t
     }
     for (const Option& option : attribute.encoding.options) {
         // By number too, since JSON makes 2 of the option "2.0".
-        if (word == folded(option.name) || (number && number == parse_number(option.name))) {
+        if (word == folded(option.name) || word == folded(option.common_name()) ||
+            (number && number == parse_number(option.name))) {
             return option.name;
         }
     }
@@ -58,6 +49,16 @@ bool can_toggle(const Attribute& attribute) {
 }
 
 }  // namespace
+
+std::string folded(std::string_view word) {
+    std::string letters = to_lower(word);
+    // A leading minus is kept: it is a sign.
+    if (!parse_number(word)) {
+        std::erase_if(letters,
+                      [](char letter) { return letter == '_' || letter == '-' || letter == ' '; });
+    }
+    return letters;
+}
 
 std::expected<Value, std::string> parse_value(const Attribute& attribute, std::string_view input) {
     const std::string_view text = unquoted(input);

@@ -11,6 +11,9 @@ namespace d2m {
 /// Stands for a switch's opposite, until the bus knows what that is.
 inline constexpr const char* value_toggle = "TOGGLE";
 
+/// What counts of a name: "S-Video", "s video" and "s_video" are one word.
+std::string folded(std::string_view word);
+
 /// Reads a value as people and automations write it: `on`, `true`, ` 50.0 `, `"S-Video"`. It is
 /// forgiving about the form and strict about the value. The error says what is accepted.
 std::expected<Value, std::string> parse_value(const Attribute& attribute, std::string_view input);

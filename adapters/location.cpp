@@ -13,6 +13,11 @@ std::string describe_location(const Location& location) {
     return describe != nullptr ? describe(location) : to_hex(location.code);
 }
 
+std::string describe_data(const Location& location, ByteView data) {
+    const auto describe = location.space->describe_data;
+    return describe != nullptr ? describe(location, data) : "[" + to_hex(data) + "]";
+}
+
 std::pair<Location, Bytes> selection_for(const Location& read) {
     const ByteView selector = read.selector;
     const std::size_t size = selector.size() - read.code.size();

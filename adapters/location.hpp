@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <string>
 #include <utility>
 
@@ -9,11 +10,22 @@ namespace d2m {
 
 struct Location;
 
+/// What a protocol keeps of a model file for its own use.
+struct Detail {
+    Detail() = default;
+    Detail(const Detail&) = default;
+    Detail(Detail&&) = default;
+    Detail& operator=(const Detail&) = default;
+    Detail& operator=(Detail&&) = default;
+    virtual ~Detail() = default;
+};
+
 /// One kind of location, such as Modbus's registers or NEC's parameters. Each protocol defines its
 /// own, and the rest of the gateway goes only by these traits.
 struct Space {
-    /// For people. By default it is the code in hex.
+    /// For people. By default they give the code and the data in hex.
     std::string (*describe)(const Location&) = nullptr;
+    std::string (*describe_data)(const Location&, ByteView) = nullptr;
     std::size_t word_size = 1;  ///< Data comes in multiples of this many bytes.
     /// Numbered words. One request can cover several, and they can be read in standby.
     bool is_memory = false;
@@ -31,12 +43,15 @@ struct Location {
     std::size_t size = 0;  ///< Bytes of data, as far as the model knows them.
     Bytes suffix;          ///< Fixed bytes that follow the data.
     Bytes selector;        ///< Of a read: a parameter and its value, to write first.
+    std::shared_ptr<const Detail> detail;
 };
 
 /// Whether `second` starts where `first` ends, so that one request can cover both.
 bool adjoins(const Location& first, const Location& second);
 /// "register 0F", "VCP 00-10", "A1 00"
 std::string describe_location(const Location& location);
+/// What a read has brought, as the display sent it.
+std::string describe_data(const Location& location, ByteView data);
 /// Where a read's selector is written, and what.
 std::pair<Location, Bytes> selection_for(const Location& read);
 

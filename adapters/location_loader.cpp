@@ -71,9 +71,9 @@ Locations load_commands(TableReader& entry, const Space& space, std::size_t usua
     return locations;
 }
 
-Locations load_locations(TableReader& entry, const Protocol& protocol, Kind kind) {
-    Locations locations = protocol.load_locations(entry, kind);
-    restrict_access(entry, kind, locations);
+Locations load_locations(TableReader& entry, const Meaning& meaning, const Model& model) {
+    Locations locations = model.protocol->load_locations(entry, meaning, model);
+    restrict_access(entry, meaning.kind, locations);
     return locations;
 }
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <expected>
+#include <functional>
 #include <optional>
 
 #include "adapters/model.hpp"
@@ -9,14 +11,27 @@ namespace d2m {
 
 /// Where a model file says that an attribute is read and written.
 struct Locations {
+    /// Where in the data the value lies, for a protocol that decides that itself.
+    struct Field {
+        std::size_t first_byte = 0;
+        std::size_t width = 1;
+        std::uint32_t unreadable = 0;
+        bool is_shared = false;  ///< Its write has other fields too.
+        std::optional<double> largest_code;
+        /// Set if its codes are words. The error says what a word must be like.
+        std::function<std::expected<std::uint32_t, std::string>(std::string_view)> code_of_word;
+    };
+
     std::optional<Location> read;
     std::optional<Location> write;
     std::size_t usual_width = 1;  ///< Of a value in such a location.
     std::size_t most_bytes = 1;   ///< Of data in such a location.
+    std::optional<Field> field;
+    std::optional<Steps> steps;
 };
 
 /// Reads the keys that depend on the protocol. The sizes are left for the fields to decide.
-Locations load_locations(TableReader& entry, const Protocol& protocol, Kind kind);
+Locations load_locations(TableReader& entry, const Meaning& meaning, const Model& model);
 
 /// Bytes in hex, such as "A1 00".
 std::optional<Bytes> load_bytes(TableReader& entry, std::string_view key);

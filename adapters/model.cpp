@@ -7,6 +7,9 @@ namespace d2m {
 Encoding Attribute::write_encoding() const {
     Encoding written = encoding;
     written.first_byte = is_written_alone ? 0 : encoding.first_byte;
+    for (Option& option : written.options) {
+        option.codes = option.written_codes.empty() ? option.codes : option.written_codes;
+    }
     return written;
 }
 
@@ -34,6 +37,18 @@ std::vector<std::string> Model::attribute_names() const {
 bool Model::must_be_alone() const {
     return std::ranges::any_of(reads,
                                [](const Read& read) { return !read.location.space->is_addressed; });
+}
+
+std::shared_ptr<const Model> with_options(const Model& model, AttributeId attribute,
+                                          const OptionNames& options) {
+    auto copy = std::make_shared<Model>(model);
+    std::vector<Option>& kept = copy->attributes[attribute].encoding.options;
+    std::erase_if(kept, [&](const Option& option) { return !options.contains(option.name); });
+    for (Option& option : kept) {
+        option.built_in_name = option.common_name();
+        option.name = options.at(option.name);
+    }
+    return copy;
 }
 
 }  // namespace d2m

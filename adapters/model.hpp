@@ -1,5 +1,7 @@
 #pragma once
 
+#include <map>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -17,12 +19,19 @@ using AttributeId = std::size_t;
 using ReadId = std::size_t;
 using WriteId = std::size_t;
 
+struct LoginScheme;
 struct Protocol;
 
 /// That a switch has a certain value.
 struct Condition {
     AttributeId attribute = 0;
     Value value;
+};
+
+/// The data of the writes that move a value by one step.
+struct Steps {
+    Bytes up;
+    Bytes down;
 };
 
 struct Attribute {
@@ -37,7 +46,11 @@ struct Attribute {
     std::vector<AttributeId> at_most;  ///< Fields of its frame, whose product it must not exceed.
     std::optional<Condition> only_while;  ///< The display takes a write only while this holds.
     bool is_wrong_in_standby = false;  ///< A switch that may read as ON while the display is off.
-    std::string refusal_hint;          ///< The usual reason why the display refuses a write.
+    std::optional<Steps> steps;        ///< For a number that cannot be written, but only stepped.
+    std::optional<AttributeId>
+        listed_in;                   ///< A text with the codes of the options that a display has.
+    std::optional<Value> simulated;  ///< What a simulated display starts with.
+    std::string refusal_hint;        ///< The usual reason why the display refuses a write.
     Duration pause{};  ///< How long the display is to be left alone after it has taken a write.
 
     /// Where the value lies in the data of a write.
@@ -74,6 +87,11 @@ struct Timing {
     Duration quiet_after_power_on{};
     /// It may start without acknowledging power on, so silence then begins the warm-up too.
     bool starts_without_reply = false;
+    /// How long it may refuse a change of power because it is still cooling or warming.
+    Duration cool_down{};
+    /// How long it may turn connections away because it serves another client.
+    Duration busy_time{};
+    bool polls_only_power_in_standby = false;
     std::optional<Duration>
         save_after;  ///< For a display that forgets what it is not told to save.
 };
@@ -83,6 +101,9 @@ struct Signature {
     std::optional<AttributeId> attribute;  ///< One that the others cannot read,
     std::vector<std::string> contains;  ///< or whose value has one of these in it, in lower case.
     bool only_when_named = false;
+    bool needs_value = false;  ///< Its refusals could be another model's, so they do not count.
+    bool only_default_address = false;
+    std::optional<Duration> reply_timeout;  ///< For a model whose own would make a scan too slow.
 };
 
 /// The monitor IDs of a protocol or a model.
@@ -109,8 +130,11 @@ struct Model {
         shared_port_model;  ///< What to use instead, if this model must be alone on its port.
 
     const Protocol* protocol = nullptr;
+    std::shared_ptr<Detail> detail;  ///< Nothing changes it once the model is loaded.
     LineFormat line;
     std::optional<int> tcp_port;
+    bool is_lan_only = false;
+    const LoginScheme* login = nullptr;  ///< On its own LAN port.
     Addressing addresses;
     std::optional<int> address_register;  ///< Where a Modbus display keeps its monitor ID.
     Signature signature;
@@ -128,5 +152,12 @@ struct Model {
     /// Whether it uses requests that carry no address.
     [[nodiscard]] bool must_be_alone() const;
 };
+
+/// By the names that some options have now: the names that they are to have.
+using OptionNames = std::map<std::string, std::string>;
+
+/// A copy of a model with only these of an attribute's options.
+std::shared_ptr<const Model> with_options(const Model& model, AttributeId attribute,
+                                          const OptionNames& options);
 
 }  // namespace d2m

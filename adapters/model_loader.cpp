@@ -6,6 +6,7 @@
 #include <fmt/core.h>
 
 #include "adapters/attribute_table.hpp"
+#include "adapters/login.hpp"
 #include "adapters/protocol.hpp"
 #include "support/text.hpp"
 
@@ -14,16 +15,35 @@ namespace {
 
 constexpr int newest_format = 1;
 
-void load_line(TableReader line, Model& model) {
-    line.require("baud", "9600");
-    model.line = load_line_format(line, model.line);
-    model.tcp_port = line.integer("tcp_port", 1, 0xFFFF);
-    Addressing& addresses = model.addresses = model.protocol->addresses;
+void load_addresses(TableReader& line, Addressing& addresses) {
+    if (addresses.highest == addresses.lowest) {
+        return;
+    }
+    if (!addresses.broadcast) {
+        if (const auto broadcast = line.integer("broadcast_address", 0, addresses.highest)) {
+            addresses.broadcast = static_cast<Address>(*broadcast);
+        }
+    }
     addresses.highest =
         static_cast<Address>(line.integer("highest_address", addresses.lowest, addresses.highest)
                                  .value_or(addresses.highest));
+}
+
+void load_line(TableReader line, Model& model) {
+    model.is_lan_only = line.boolean("lan_only").value_or(false);
+    if (!model.is_lan_only) {
+        line.require("baud", "9600");
+    }
+    model.line = load_line_format(line, model.line);
+    model.tcp_port = line.integer("tcp_port", 1, 0xFFFF);
+    load_addresses(line, model.addresses);
     if (model.protocol->is_modbus) {
         model.address_register = line.integer("address_register", 0, 0xFFFF);
+    }
+    std::vector<std::string> logins(login_schemes().size());
+    std::ranges::transform(login_schemes(), logins.begin(), &LoginScheme::name);
+    if (const auto login = line.choice("login", logins)) {
+        model.login = &login_schemes()[*login];
     }
     line.reject_unknown_keys();
 }
@@ -33,6 +53,10 @@ void load_model_timing(TableReader table, Timing& timing) {
     timing.poll_gap = std::max(timing.poll_gap, table.duration("poll_gap", 0s, 10min).value_or(0s));
     timing.quiet_after_power_on = table.duration("quiet_after_power_on", 0s, 30s).value_or(0s);
     timing.starts_without_reply = table.boolean("starts_without_reply").value_or(false);
+    timing.cool_down = table.duration("cool_down", 0s, 4min).value_or(0s);
+    timing.busy_time = table.duration("busy_time", 0s, 10min).value_or(0s);
+    timing.polls_only_power_in_standby =
+        table.boolean("polls_only_power_in_standby").value_or(false);
     timing.save_after = table.duration("save_after", 0s, 1min);
     table.reject_unknown_keys();
 }
@@ -57,6 +81,9 @@ void load_signature(TableReader table, Model& model) {
         table.require("attribute", R"("model_name")");
     }
     signature.only_when_named = table.boolean("only_when_named").value_or(false);
+    signature.needs_value = table.boolean("needs_value").value_or(false);
+    signature.only_default_address = table.boolean("only_default_address").value_or(false);
+    signature.reply_timeout = table.duration("reply_timeout", 10ms, 1min);
     table.reject_unknown_keys();
 }
 
@@ -159,6 +186,10 @@ std::optional<Model> load_model(std::string name, const TomlNode& file, Problems
     std::ranges::transform(protocols(), names.begin(), &Protocol::name);
     const auto protocol = top.choice("protocol", names);
     model.protocol = &protocols()[protocol.value_or(0)];
+    model.addresses = model.protocol->addresses;
+    if (model.protocol->load_detail != nullptr) {
+        model.protocol->load_detail(top, model);
+    }
     load_line(top.table("line"), model);
     load_model_timing(top.table("timing"), model.timing);
     const TableReader attributes = top.table("attributes");

@@ -3,6 +3,7 @@
 #include <span>
 
 #include "adapters/adapter.hpp"
+#include "adapters/listener.hpp"
 #include "adapters/location_loader.hpp"
 #include "adapters/simulation/responder.hpp"
 
@@ -20,7 +21,8 @@ struct Protocol {
     std::string name;  ///< In model files.
     const Adapter* adapter = nullptr;
     /// Reads where an attribute is, from its entry in a model file.
-    Locations (*load_locations)(TableReader& entry, Kind kind) = nullptr;
+    Locations (*load_locations)(TableReader& entry, const Meaning& meaning,
+                                const Model& model) = nullptr;
     /// An entry with one of these keys names a location.
     std::vector<std::string_view> location_keys;
     Addressing addresses;
@@ -28,15 +30,17 @@ struct Protocol {
     std::vector<Responder> responders;
     std::vector<Obstacle> obstacles;
 
+    /// For a protocol whose frames the model file describes. It may also settle the addresses.
+    void (*load_detail)(TableReader& file, Model& model) = nullptr;
+    /// For a protocol whose displays say more than their replies.
+    std::unique_ptr<Listener> (*make_listener)(std::vector<Participant> displays) = nullptr;
+    /// What a simulated display says when a read's values change without a request.
+    Bytes (*notify)(const SimulatedDisplay& display, ReadId read) = nullptr;
+
     /// `modbus-tcp://` and `set-address` work, and frames need 3.5 characters between them.
     bool is_modbus = false;
     /// A frame starts with a fixed byte. Without one, other protocols' bytes can pass for a frame.
     bool has_start_marker = true;
-
-    /// A write to every display on the line, for a protocol that has such an address.
-    [[nodiscard]] Request broadcast(const Location& location, Bytes data) const;
-    /// As `Adapter::raw`, but no reply is due from the broadcast address.
-    [[nodiscard]] std::expected<Request, std::string> raw(Address address, Bytes body) const;
 };
 
 std::span<const Protocol> protocols();

@@ -3,6 +3,7 @@
 #include "adapters/protocol.hpp"
 #include "adapters/samsung/samsung.hpp"
 #include "adapters/sicp/sicp.hpp"
+#include "adapters/text/text.hpp"
 
 namespace d2m {
 
@@ -49,6 +50,15 @@ std::span<const Protocol> protocols() {
          .addresses = {.lowest = 0, .highest = 255, .broadcast = mdc::broadcast_address},
          .responders = {respond_to_mdc},
          .obstacles = {mdc_secured_protocol}},
+        {.name = "text",
+         .adapter = &text_adapter(),
+         .load_locations = load_text_locations,
+         .location_keys = {"command", "get", "set"},
+         .addresses = {.highest = 9999},
+         .responders = {respond_to_text},
+         .load_detail = load_dialect,
+         .make_listener = make_line_listener,
+         .notify = notify_in_text},
     };
     return table;
 }

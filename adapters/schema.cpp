@@ -28,6 +28,10 @@ void add_presentation(Meaning& meaning) {
         {"backlight", "lightbulb-on"},
         {"screen_mute", "monitor-off"},
         {"backlight_level", "brightness-7"},
+        {"lamp_hours", "lightbulb-outline"},
+        {"cover_fault", "door-open"},
+        {"filter_fault", "air-filter"},
+        {"other_fault", "alert"},
         {"fan_fault", "fan-alert"},
         {"lamp_fault", "lightbulb-alert"},
         {"temperature_fault", "thermometer-alert"},
@@ -35,10 +39,8 @@ void add_presentation(Meaning& meaning) {
     static const Table quantity_by_unit{
         {"°C", "temperature"}, {"lx", "illuminance"}, {"h", "duration"}, {"s", "duration"}};
     static const Table quantity_by_name{
-        {"fan_running", "running"},       {"fan_fault", "problem"}, {"lamp_fault", "problem"},
-        {"temperature_fault", "problem"}, {"fan_hysteresis", ""},  // A difference, which would be
-                                                                   // converted to °F as a
-                                                                   // temperature.
+        // converted to °F as a
+        // temperature.
     };
     const auto look_up = [](const Table& table, std::string_view key, const char* otherwise) {
         return table.contains(key) ? table.at(key) : otherwise;
@@ -47,6 +49,7 @@ void add_presentation(Meaning& meaning) {
     meaning.is_everyday = !meaning.icon.empty();
     meaning.quantity =
         look_up(quantity_by_name, meaning.name, look_up(quantity_by_unit, meaning.unit, ""));
+    meaning.quantity = meaning.name.ends_with("_fault") ? "problem" : meaning.quantity;
 }
 
 std::vector<Meaning> make_schema() {
@@ -75,6 +78,7 @@ std::vector<Meaning> make_schema() {
         {"signal_present", on_off, "Signal", power, "", telemetry},
         {"backlight", on_off, "Backlight", main},
         {"screen_mute", on_off, "Screen mute", main},
+        {"freeze", on_off, "Freeze", picture},
 
         {"picture_mode", option, "Picture mode", picture, "", setting, mode},
         {"brightness", number, "Brightness", picture, "%"},
@@ -192,6 +196,9 @@ std::vector<Meaning> make_schema() {
         {"fan_fault", on_off, "Fan fault", cooling, "", telemetry},
         {"lamp_fault", on_off, "Lamp fault", cooling, "", telemetry},
         {"temperature_fault", on_off, "Temperature fault", cooling, "", telemetry},
+        {"cover_fault", on_off, "Cover fault", cooling, "", telemetry},
+        {"filter_fault", on_off, "Filter fault", cooling, "", telemetry},
+        {"other_fault", on_off, "Other fault", cooling, "", telemetry},
         {"fan_threshold", number, "Fan start temperature", cooling, "°C"},
         {"fan_hysteresis", number, "Fan hysteresis", cooling, "°C"},
         {"adc1", number, "Analogue input 1", cooling},
@@ -200,9 +207,14 @@ std::vector<Meaning> make_schema() {
 
         {"operating_hours", number, "Operating hours", about, "h"},
         {"total_hours", number, "Total hours", about, "h"},
+        {"lamp_hours", number, "Lamp hours", about, "h"},
+        {"filter_hours", number, "Filter hours", about, "h"},
         {"firmware", text, "Firmware", about, "", identity},
         {"firmware_date", text, "Firmware date", about, "", identity},
         {"model_name", text, "Model name", about, "", identity},
+        {"brand", text, "Brand", about, "", identity},
+        {"device_name", text, "Name in the display", about, "", identity},
+        {"input_list", text, "Codes of its inputs", about, "", identity},
         {"platform", text, "Platform", about, "", identity},
         {"serial_number", text, "Serial number", about, "", identity},
     };

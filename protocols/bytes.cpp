@@ -9,6 +9,14 @@ Bytes to_bytes(ByteView view) {
     return {view.begin(), view.end()};
 }
 
+Bytes bytes_of(std::string_view text) {
+    return {text.begin(), text.end()};
+}
+
+std::string text_of(ByteView bytes) {
+    return {bytes.begin(), bytes.end()};
+}
+
 void append(Bytes& bytes, ByteView more) {
     bytes.insert(bytes.end(), more.begin(), more.end());
 }

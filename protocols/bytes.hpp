@@ -14,13 +14,15 @@ using Bytes = std::vector<Byte>;
 using ByteView = std::span<const Byte>;
 
 /// A monitor ID.
-using Address = std::uint8_t;
+using Address = std::uint16_t;
 
 constexpr Byte low_byte(std::size_t number) {
     return static_cast<Byte>(number & 0xFFU);
 }
 
 Bytes to_bytes(ByteView view);
+Bytes bytes_of(std::string_view text);
+std::string text_of(ByteView bytes);
 void append(Bytes& bytes, ByteView more);
 Bytes concatenate(ByteView first, ByteView second);
 bool starts_with(ByteView bytes, ByteView prefix);

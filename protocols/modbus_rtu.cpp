@@ -71,7 +71,7 @@ Frame write_request(Address address, std::size_t first, ByteView values) {
 }
 
 Bytes encode(const Frame& frame) {
-    Bytes bytes = concatenate(Bytes{frame.address, frame.function}, frame.data);
+    Bytes bytes = concatenate(Bytes{low_byte(frame.address), frame.function}, frame.data);
     const unsigned crc = crc_of(bytes);
     append(bytes, Bytes{low_byte(crc), low_byte(crc >> 8U)});
     return bytes;

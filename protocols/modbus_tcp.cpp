@@ -11,7 +11,7 @@ constexpr std::size_t unit_and_function = 2;
 Bytes encode(const Frame& frame) {
     Bytes bytes = to_big_endian(frame.transaction, 2);
     append(bytes, to_big_endian(unit_and_function + frame.content.data.size(), 4));
-    append(bytes, Bytes{frame.content.address, frame.content.function});
+    append(bytes, Bytes{low_byte(frame.content.address), frame.content.function});
     append(bytes, frame.content.data);
     return bytes;
 }

@@ -43,7 +43,8 @@ Parsed<Command> parse_frame(ByteView bytes, bool is_response) {
 
 Bytes encode_command(const Command& command) {
     Bytes frame = concatenate(
-        Bytes{marker, command.code, command.address, low_byte(command.data.size())}, command.data);
+        Bytes{marker, command.code, low_byte(command.address), low_byte(command.data.size())},
+        command.data);
     frame.push_back(sum_of(frame));
     return frame;
 }

@@ -16,7 +16,7 @@ constexpr std::size_t length_without_data = 3;
 Bytes encode(const Header& header, const Frame& frame) {
     Bytes bytes(header.length_at, 0);
     bytes[0] = header.marker;
-    bytes[1] = frame.address;
+    bytes[1] = low_byte(frame.address);
     append(bytes,
            Bytes{low_byte(frame.data.size() + length_without_data), data_control, frame.code});
     append(bytes, frame.data);

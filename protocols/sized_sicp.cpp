@@ -14,7 +14,7 @@ std::size_t code_at(Group group) {
 
 Bytes encode(const Frame& frame, Group group) {
     Bytes bytes(code_at(group), 0);
-    bytes[1] = frame.address;
+    bytes[1] = low_byte(frame.address);
     bytes.push_back(frame.code);
     append(bytes, frame.data);
     bytes[0] = low_byte(bytes.size() + 1);

@@ -13,7 +13,8 @@ std::string describe_register(const Location& location) {
 
 const Space modbus_registers{.describe = describe_register, .word_size = 2, .is_memory = true};
 
-Locations load_modbus_locations(TableReader& entry, Kind /*kind*/) {
+Locations load_modbus_locations(TableReader& entry, const Meaning& /*meaning*/,
+                                const Model& /*model*/) {
     entry.require("register", "0x06");
     Locations locations = load_numbered(entry, "register", modbus_registers, 2);
     locations.most_bytes = 2 * modbus::most_registers;

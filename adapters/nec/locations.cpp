@@ -41,7 +41,7 @@ const Space nec_command{.word_size = 2, .is_command = true};
 const Space nec_optional_set{
     .describe = describe_optional, .is_acknowledged = false, .is_addressed = false};
 
-Locations load_nec_locations(TableReader& entry, Kind kind) {
+Locations load_nec_locations(TableReader& entry, const Meaning& meaning, const Model& /*model*/) {
     if (entry.node("optional") != nullptr) {
         return load_numbered(entry, "optional", nec_optional_set, 1);
     }
@@ -54,7 +54,7 @@ Locations load_nec_locations(TableReader& entry, Kind kind) {
         return locations;
     }
     Locations locations = load_commands(entry, nec_command, 2, 2);
-    if (locations.read && kind == Kind::text && locations.read->code.size() == 2 &&
+    if (locations.read && meaning.kind == Kind::text && locations.read->code.size() == 2 &&
         locations.read->code[0] == nec::read_text) {
         locations.most_bytes = nec::most_message_bytes - 2;
     } else if (locations.read && !std::ranges::equal(locations.read->code, nec::power_status)) {

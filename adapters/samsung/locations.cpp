@@ -2,7 +2,8 @@
 
 namespace d2m {
 
-Locations load_mdc_locations(TableReader& entry, Kind /*kind*/) {
+Locations load_mdc_locations(TableReader& entry, const Meaning& /*meaning*/,
+                             const Model& /*model*/) {
     Locations locations{.most_bytes = mdc::most_data_bytes};
     // Most commands read when they have no data, and write when they have.
     if (const auto code = load_bytes(entry, "command")) {

@@ -14,7 +14,7 @@ inline constexpr Obstacle mdc_secured_protocol{
     "Secured Protocol in the display's menu"};
 
 const Adapter& mdc_adapter();
-Locations load_mdc_locations(TableReader& entry, Kind kind);
+Locations load_mdc_locations(TableReader& entry, const Meaning& meaning, const Model& model);
 std::optional<Served> respond_to_mdc(FrameStream& stream, std::span<SimulatedDisplay> displays,
                                      TimePoint now);
 

@@ -4,7 +4,8 @@ namespace d2m {
 
 const Space sicp_command{.is_command = true, .write_mirrors_report = true};
 
-Locations load_sicp_locations(TableReader& entry, Kind /*kind*/) {
+Locations load_sicp_locations(TableReader& entry, const Meaning& /*meaning*/,
+                              const Model& /*model*/) {
     if (!entry.has("set")) {
         entry.require("get", R"("19")");
     }

@@ -18,7 +18,7 @@ constexpr std::optional<sized_sicp::Group> sized_dialect(SicpDialect dialect) {
 extern const Space sicp_command;
 
 const Adapter& sicp_adapter(SicpDialect dialect);
-Locations load_sicp_locations(TableReader& entry, Kind kind);
+Locations load_sicp_locations(TableReader& entry, const Meaning& meaning, const Model& model);
 std::optional<Served> respond_in(SicpDialect dialect, FrameStream& stream,
                                  std::span<SimulatedDisplay> displays, TimePoint now);
 

@@ -13,6 +13,9 @@ namespace d2m {
 namespace {
 
 Value first_value(const Model& model, const Attribute& attribute, Address address) {
+    if (attribute.simulated) {
+        return *attribute.simulated;
+    }
     const std::map<std::string, std::string> lifelike{
         {"power", "ON"},
         {"power_mode", "on"},
@@ -23,6 +26,7 @@ Value first_value(const Model& model, const Attribute& attribute, Address addres
         {"signal_present", "ON"},
         {"backlight", "ON"},
         {"operating_hours", "1200"},
+        {"lamp_hours", "800"},
         {"total_hours", "1500"},
         {"model_name", model.product},
         {"serial_number", fmt::format("SIM{:011}", address)}};
@@ -70,11 +74,30 @@ SimulatedDisplay::SimulatedDisplay(std::shared_ptr<const Model> model, Address m
 
 void SimulatedDisplay::set(AttributeId attribute, const Value& value) {
     const Attribute& definition = model_->attributes[attribute];
-    if (definition.read) {
-        encode(definition.encoding, value, data_[*definition.read]);
-    } else {
+    if (!definition.read) {
         write_only_[attribute] = value;
+        return;
     }
+    // Of an option's codes, the first that leaves the other values in its field as they are.
+    Bytes& data = data_[*definition.read];
+    const auto option =
+        std::ranges::find(definition.encoding.options, to_text(value), &Option::name);
+    for (std::size_t index = 0; option != definition.encoding.options.end() &&
+                                option->codes.size() > 1 && index < option->codes.size();
+         ++index) {
+        Encoding with_code = definition.encoding;
+        with_code.options = {{option->name, {option->codes[index]}}};
+        Bytes changed = data;
+        encode(with_code, value, changed);
+        if (std::ranges::all_of(model_->reads[*definition.read].attributes, [&](AttributeId id) {
+                return id == attribute ||
+                       decode(model_->attributes[id].encoding, changed) == this->value(id);
+            })) {
+            data = std::move(changed);
+            return;
+        }
+    }
+    encode(definition.encoding, value, data);
 }
 
 void SimulatedDisplay::use_remote(AttributeId attribute, const Value& value, TimePoint now) {
@@ -154,7 +177,8 @@ std::expected<Bytes, Denial> SimulatedDisplay::read(ReadId read, TimePoint now) 
     Bytes data = data_[read];
     bool misleads = false;
     for (const AttributeId id : attributes) {
-        if (model_->attributes[id].is_wrong_in_standby && is_off()) {
+        if (model_->attributes[id].is_wrong_in_standby && is_off() &&
+            model_->attributes[id].encoding.end_byte() <= data.size()) {
             encode(model_->attributes[id].encoding, value_on, data);
             misleads = true;
         }
@@ -185,6 +209,11 @@ std::expected<void, Denial> SimulatedDisplay::check_write(WriteId write, ByteVie
     }
     if (((is_off() || now < warm_until_) && attributes.front() != model_->power) ||
         !meets_condition(attributes.front())) {
+        return std::unexpected(Denial::not_now);
+    }
+    const auto mode = model_->find("power_mode");
+    if (attributes.front() == model_->power && mode &&
+        (value(*mode) == Value{"cooling"} || value(*mode) == Value{"warming"})) {
         return std::unexpected(Denial::not_now);
     }
     const Location& location = model_->writes[write].location;
@@ -233,6 +262,19 @@ std::expected<void, Denial> SimulatedDisplay::write(WriteId write, ByteView data
     }
     advance(now);
     return {};
+}
+
+std::expected<void, Denial> SimulatedDisplay::step(WriteId id, bool is_up, TimePoint now) {
+    const AttributeId attribute = model_->writes[id].attributes.front();
+    const Encoding encoding = model_->attributes[attribute].write_encoding();
+    std::optional<Value> last = value(attribute);
+    for (const LaggingValue& lagging : lagging_) {
+        last = lagging.attribute == attribute ? lagging.value : last;
+    }
+    Bytes data;
+    encode(encoding,
+           std::get<double>(last.value_or(0.0)) + (is_up ? encoding.scale : -encoding.scale), data);
+    return write(id, data, now);
 }
 
 void SimulatedDisplay::advance(TimePoint now) {

@@ -37,6 +37,7 @@ public:
     void use_remote(AttributeId attribute, const Value& value, TimePoint now);
     /// Replaces the data of a read, for values and lengths that the model does not have.
     void set_data(ReadId read, Bytes data) { data_[read] = std::move(data); }
+    [[nodiscard]] const Bytes& data_of(ReadId read) const { return data_[read]; }
     [[nodiscard]] std::optional<Value> value(AttributeId attribute) const;
 
     [[nodiscard]] bool hears(Address destination, TimePoint now) const;
@@ -54,6 +55,8 @@ public:
                                                           TimePoint now) const;
     /// Checks, then carries out.
     std::expected<void, Denial> write(WriteId write, ByteView data, TimePoint now);
+    /// Moves a number by one of the display's own steps.
+    std::expected<void, Denial> step(WriteId id, bool is_up, TimePoint now);
 
     /// Takes the values whose lag is over.
     void advance(TimePoint now);
@@ -65,11 +68,13 @@ public:
 
     Address address;
     Behaviour behaviour;
-    using Listener = std::function<void(const SimulatedDisplay&, const Attribute&, const Value&)>;
+    bool is_selected =
+        false;  ///< For the next request, in a protocol whose requests have no address.
+    using Watcher = std::function<void(const SimulatedDisplay&, const Attribute&, const Value&)>;
     /// Told of each value that a write changes, and of each action.
-    Listener on_change;
+    Watcher on_change;
     /// Told of each value in a write that it agrees to, even if it takes it later or never.
-    Listener on_accept;
+    Watcher on_accept;
 
 private:
     struct LaggingValue {

@@ -101,8 +101,13 @@ void Bridge::value_changed(MemberId id, AttributeId attribute, TimePoint now) {
     if (changed.meaning.section == Section::main) {
         mark_summaries(member);
     }
-    if (session_ &&
-        (changed.name() == well_known::firmware || changed.name() == well_known::serial_number)) {
+    const bool has_new_options =
+        changed.meaning.kind == Kind::text && directory_.follow_list(id, attribute);
+    if (has_new_options) {
+        outbox_.mark(Topics::info_slot(id));
+    }
+    if (session_ && (has_new_options || changed.name() == well_known::firmware ||
+                     changed.name() == well_known::serial_number)) {
         session_->announce(member.settings().key, now);
     }
 }

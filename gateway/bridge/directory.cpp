@@ -8,9 +8,30 @@
 #include "adapters/input.hpp"
 #include "gateway/bridge/payloads.hpp"
 #include "support/json.hpp"
+#include "support/text.hpp"
 
 namespace d2m {
 namespace {
+
+/// An input keeps a user's name only if every member calls it that.
+void keep_common_options(std::vector<Option>& common, const std::vector<Option>& own) {
+    const auto find_own = [&](const Option& option) {
+        return std::ranges::find(own, option.common_name(), &Option::common_name);
+    };
+    std::erase_if(common, [&](const Option& option) { return find_own(option) == own.end(); });
+    for (Option& option : common) {
+        option.name = find_own(option)->name == option.name ? option.name : option.common_name();
+    }
+}
+
+/// A member's value, as the group calls it.
+std::optional<Value> as_in_group(const Attribute& own, const Value& value,
+                                 const Attribute& control) {
+    const auto option = std::ranges::find(own.encoding.options, to_text(value), &Option::name);
+    const auto named = parse_value(
+        control, option != own.encoding.options.end() ? option->common_name() : to_text(value));
+    return named ? std::optional{*named} : std::nullopt;
+}
 
 std::optional<Attribute> common_control(std::span<const Member> all, const Group& group,
                                         std::string_view name) {
@@ -23,10 +44,7 @@ std::optional<Attribute> common_control(std::span<const Member> all, const Group
         }
         const Attribute& own = settings.model->attributes[*id];
         Encoding& values = (common ? *common : common.emplace(own)).encoding;
-        std::erase_if(values.options, [&](const Option& option) {
-            return std::ranges::find(own.encoding.options, option.name, &Option::name) ==
-                   own.encoding.options.end();
-        });
+        keep_common_options(values.options, own.encoding.options);
         if (const auto& range = own.encoding.range) {
             values.range = Range{std::max(values.range->lowest, range->lowest),
                                  std::min(values.range->highest, range->highest),
@@ -49,14 +67,15 @@ std::optional<Value> common_value(std::span<const Member> all, const Group& grou
         if (!id || !display.online() || !display.readings().value(*id)) {
             continue;
         }
-        const Value& value = *display.readings().value(*id);
-        if (common && common != value) {
+        const auto value = as_in_group(display.settings().model->attributes[*id],
+                                       *display.readings().value(*id), control);
+        if (!value || (common && common != value)) {
             return control.meaning.kind == Kind::on_off ? std::optional<Value>{value_on}
                                                         : std::nullopt;
         }
         common = value;
     }
-    return common && parse_value(control, to_text(*common)) ? common : std::nullopt;
+    return common;
 }
 
 std::set<std::size_t> ports_held_whole(std::span<const Bus* const> buses,
@@ -122,6 +141,40 @@ std::optional<MemberId> Directory::find_member(std::string_view key) const {
 const Group* Directory::find_group(std::string_view key) const {
     const auto found = group_by_key_.find(key);
     return found != group_by_key_.end() ? &groups_[found->second] : nullptr;
+}
+
+bool Directory::follow_list(MemberId id, AttributeId list) {
+    constexpr std::size_t most_models = 1000;
+    Member& member = members_[id];
+    const DisplaySettings& whole = member.display->settings();
+    const auto& attributes = whole.model->attributes;
+    const auto listed = std::ranges::find(attributes, list, &Attribute::listed_in);
+    const auto& text = member.display->readings().value(list);
+    if (listed == attributes.end() || !text) {
+        return false;
+    }
+    const std::string codes = " " + to_lower(to_text(*text)) + " ";
+    OptionNames names;
+    for (const Option& option : listed->encoding.options) {
+        if (codes.contains(" " + to_lower(option.spelling) + " ")) {
+            names[option.name] = option.name;
+        }
+    }
+    const std::tuple key{whole.model.get(), static_cast<AttributeId>(listed - attributes.begin()),
+                         names};
+    if (names.empty() ||
+        (narrowed_models_.size() == most_models && !narrowed_models_.contains(key))) {
+        return false;
+    }
+    auto& model = narrowed_models_[key];
+    model = model ? model : with_options(*whole.model, std::get<1>(key), names);
+    if (model == member.settings().model) {
+        return false;
+    }
+    DisplaySettings narrowed = whole;
+    narrowed.model = model;
+    member.narrowed = std::make_shared<DisplaySettings>(std::move(narrowed));
+    return true;
 }
 
 std::string Directory::summary(const Group& group) const {

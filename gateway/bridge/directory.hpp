@@ -17,8 +17,12 @@ struct Member {
     DisplayId id = 0;
     const Display* display = nullptr;
     std::vector<std::size_t> groups;
+    /// With only the options that the display has listed, once it has.
+    std::shared_ptr<const DisplaySettings> narrowed;
 
-    [[nodiscard]] const DisplaySettings& settings() const { return display->settings(); }
+    [[nodiscard]] const DisplaySettings& settings() const {
+        return narrowed ? *narrowed : display->settings();
+    }
 };
 
 struct Group {
@@ -46,6 +50,9 @@ public:
     [[nodiscard]] std::optional<MemberId> find_member(std::string_view key) const;
     [[nodiscard]] const Group* find_group(std::string_view key) const;
 
+    /// For a new value that may list another attribute's options. True if the offer has changed.
+    bool follow_list(MemberId id, AttributeId list);
+
     /// What a group's members have in common, as JSON. Power is ON if any is on, and another value
     /// is null unless all agree. Members that are offline have no say.
     [[nodiscard]] std::string summary(const Group& group) const;
@@ -55,6 +62,9 @@ private:
 
     std::vector<Member> members_;
     std::vector<Group> groups_;
+    /// They are never dropped, since caches go by their addresses.
+    std::map<std::tuple<const Model*, AttributeId, OptionNames>, std::shared_ptr<const Model>>
+        narrowed_models_;
     std::vector<MemberId> first_of_port_;
     std::unordered_map<std::string_view, MemberId> member_by_key_;
     std::map<std::string, std::size_t, std::less<>> group_by_key_;

@@ -244,8 +244,9 @@ std::string Discovery::describe_bridge() const {
     return document.finish();
 }
 
-std::string Discovery::describe(const Display& display) const {
-    const DisplaySettings& settings = display.settings();
+std::string Discovery::describe(const Member& member) const {
+    const Display& display = *member.display;
+    const DisplaySettings& settings = member.settings();
     const Model& model = *settings.model;
     const auto reading = [&](std::string_view name) {
         const auto id = model.find(name);

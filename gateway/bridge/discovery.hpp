@@ -18,7 +18,7 @@ public:
     [[nodiscard]] std::string topic_filter() const { return topic_start_ + "+/config"; }
 
     [[nodiscard]] std::string describe_bridge() const;
-    [[nodiscard]] std::string describe(const Display& display) const;
+    [[nodiscard]] std::string describe(const Member& member) const;
     [[nodiscard]] std::string describe(const Group& group) const;
 
 private:

@@ -95,6 +95,10 @@ std::size_t Topics::bridge_page() const {
     return summary_slot(directory_->groups().size()).page;
 }
 
+Slot Topics::info_slot(MemberId member) {
+    return {member, info_topic};
+}
+
 Slot Topics::value_slot(MemberId member, AttributeId attribute) {
     return {member, first_value_topic + attribute};
 }

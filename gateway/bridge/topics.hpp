@@ -28,6 +28,7 @@ public:
 
     [[nodiscard]] std::vector<std::size_t> topics_per_page() const;
     [[nodiscard]] std::size_t bridge_page() const;
+    [[nodiscard]] static Slot info_slot(MemberId member);
     [[nodiscard]] static Slot value_slot(MemberId member, AttributeId attribute);
     [[nodiscard]] Slot state_slot(MemberId member) const;
     [[nodiscard]] Slot live_power_slot(MemberId member) const;

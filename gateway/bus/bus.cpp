@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "adapters/protocol.hpp"
 #include "gateway/bus/offline_reason.hpp"
 #include "gateway/bus/trace.hpp"
 #include "support/text.hpp"
@@ -11,13 +12,31 @@ namespace d2m {
 namespace {
 
 constexpr std::size_t most_traced_bytes = 300;
+/// Displays lock an account after a few wrong passwords in a row.
+constexpr Duration wait_after_refused_login = 5min;
+
+/// A port with a login has one display, and displays that share a port share their framing.
+Link make_link(const BusSettings& settings) {
+    const DisplaySettings& first = settings.displays.front();
+    const LoginScheme* login = first.access.is_lan ? first.model->login : nullptr;
+    const auto make_listener = first.model->protocol->make_listener;
+    std::vector<Participant> participants;
+    for (const DisplaySettings& display : make_listener != nullptr
+                                              ? std::span{settings.displays}
+                                              : std::span<const DisplaySettings>{}) {
+        participants.push_back({display.model.get(), display.address});
+    }
+    return {settings.kind, settings.line,
+            login != nullptr ? login->make_login(first.access) : nullptr,
+            make_listener != nullptr ? make_listener(std::move(participants)) : nullptr};
+}
 
 }  // namespace
 
 Bus::Bus(BusSettings settings)
     : settings_(std::move(settings)),
       port_(settings_.is_network()),
-      link_(settings_.kind, settings_.line),
+      link_(make_link(settings_)),
       limiter_(settings_.gaps()),
       scheduler_(settings_.displays.size()) {
     displays_.reserve(settings_.displays.size());
@@ -66,6 +85,9 @@ void Bus::port_failed(const std::string& reason, TimePoint now) {
 }
 
 void Bus::fail_port(const std::string& reason, bool after_opening, TimePoint now) {
+    if (settings_.polls && port_.is_excused(settings_.displays.front().timing.busy_time, now)) {
+        return;
+    }
     if (std::exchange(question_, std::nullopt)) {
         actions_.events.answered.emplace();
     }
@@ -83,7 +105,10 @@ void Bus::port_closed(const std::string& reason, TimePoint now) {
     if (in_flight_) {
         finish(in_flight_->exchange.at_closing(), now);
     }
-    link_.closed_by_other_end(now);
+    if (const Link::Input input = link_.closed_by_other_end(now); input.setback) {
+        follow_login(input, now);
+        return;
+    }
     // Displays drop idle connections all the time, but a serial port that closes was unplugged.
     must_reopen_ = !settings_.is_network() && settings_.polls;
     const Symptom symptom = link_.symptom_of_closing();
@@ -103,26 +128,71 @@ void Bus::written(TimePoint now) {
     }
 }
 
-void Bus::received(ByteView bytes, TimePoint now) {
-    const bool tracing = log::enabled(log::Level::trace);
-    const Link::Input input = link_.receive(bytes, now);
+void Bus::follow_login(const Link::Input& input, TimePoint now) {
     append(actions_.send, input.answer);
+    if (input.has_learnt) {
+        port_.proven();
+    }
+    if (!input.setback) {
+        return;
+    }
+    if (in_flight_) {
+        finish(in_flight_->exchange.at_closing(), now);
+    }
+    actions_.close_port = true;
+    actions_.send.clear();
+    port_.closed();
+    if (input.setback->kind == Setback::Kind::refused) {
+        port_.lock_out_until(now + wait_after_refused_login);
+    }
+    if (input.setback->kind != Setback::Kind::try_again) {
+        fail_port(input.setback->reason, true, now);
+    }
+}
+
+void Bus::give_to_exchange(ByteView data, TimePoint now) {
+    const bool tracing = log::enabled(log::Level::trace);
+    if (!in_flight_) {
+        if (tracing) {
+            note(log::Level::trace,
+                 fmt::format("<- {}  (unasked, discarded)",
+                             show_frame(data, *settings_.displays.front().model)));
+        }
+        limiter_.heard_stray_bytes(now);
+        return;
+    }
+    if ((tracing || in_flight_->job.purpose == Purpose::question) &&
+        in_flight_->heard.size() < most_traced_bytes) {
+        append(in_flight_->heard, data);
+    }
+    if (auto outcome = in_flight_->exchange.receive(data, now)) {
+        finish(std::move(*outcome), now);
+    }
+}
+
+void Bus::pass_on(std::span<const Notification> notifications, bool after_reply, TimePoint now) {
+    for (const Notification& notification : notifications) {
+        if (notification.follows_reply == after_reply) {
+            displays_[notification.display].notified(notification.read, notification.data, now);
+        }
+    }
+}
+
+void Bus::received(ByteView bytes, TimePoint now) {
+    const Link::Input input = link_.receive(bytes, now);
     if (!input.data.empty() || input.late_from) {
         port_.heard();
     }
-    if (!in_flight_ && tracing) {
-        note(log::Level::trace, fmt::format("<- {}  (unasked, discarded)", to_hex(bytes)));
+    if (input.asks_for_time && in_flight_) {
+        in_flight_->exchange.allow_more_time(now);
     }
-    if (!in_flight_ && !input.data.empty()) {
-        limiter_.heard_stray_bytes(now);
-    } else if (!input.data.empty()) {
-        if ((tracing || in_flight_->job.purpose == Purpose::question) &&
-            in_flight_->heard.size() < most_traced_bytes) {
-            append(in_flight_->heard, input.data);
-        }
-        if (auto outcome = in_flight_->exchange.receive(input.data, now)) {
-            finish(std::move(*outcome), now);
-        }
+    pass_on(input.notifications, false, now);
+    if (!input.data.empty()) {
+        give_to_exchange(input.data, now);
+    }
+    pass_on(input.notifications, true, now);
+    if (port_is_open()) {
+        follow_login(input, now);
     }
     for (Display& display : input.late_from ? std::span{displays_} : std::span<Display>{}) {
         const Symptom symptom = link_.symptom_of(*input.late_from);
@@ -134,8 +204,19 @@ void Bus::received(ByteView bytes, TimePoint now) {
 }
 
 Bus::Actions Bus::advance(TimePoint now) {
+    if (port_is_open() && now >= link_.login_deadline()) {
+        follow_login(link_.login_timed_out(now), now);
+    }
     if (in_flight_ && now >= in_flight_->exchange.deadline()) {
-        finish(in_flight_->exchange.at_deadline(), now);
+        if (in_flight_->exchange.go_on(now)) {
+            append(actions_.send, link_.send(in_flight_->exchange.request(), now));
+        } else {
+            finish(in_flight_->exchange.at_deadline(), now);
+        }
+    }
+    // A projector can take minutes over one write, and those behind it are then not stuck.
+    if (in_flight_ && !in_flight_->job.request.is_read) {
+        last_write_ = now;
     }
     for (Display& display : displays_) {
         wake_at(display.advance(last_write_, now));
@@ -146,9 +227,8 @@ Bus::Actions Bus::advance(TimePoint now) {
     if (!in_flight_ && !stopped_) {
         start_next(now);
     }
-    if (in_flight_) {
-        wake_at(in_flight_->exchange.deadline());
-    }
+    wake_at(in_flight_ ? in_flight_->exchange.deadline() : never);
+    wake_at(port_is_open() ? link_.login_deadline() : never);
     return std::exchange(actions_, {});
 }
 
@@ -187,6 +267,9 @@ void Bus::start_next(TimePoint now) {
         busy_time_ += after_gap - limiter_.last_end();
         scheduler_.taken(choice);
         send(std::move(*choice.job), now);
+    } else if (port_.is_locked_out(now)) {
+        fail_port(std::string{port_.error()}, true, now);
+        wake_at(port_.reopen_at());
     } else {
         port_.start_opening();
         must_reopen_ = false;
@@ -243,12 +326,13 @@ void Bus::send(Job job, TimePoint now) {
         last_write_ = now;
     }
     if (log::enabled(log::Level::trace)) {
-        note(log::Level::trace, fmt::format("-> {}  ({}: {})", to_hex(job.request.frame),
-                                            shares.empty() ? display.settings().key : "all",
-                                            describe_job(job, display)));
+        note(log::Level::trace,
+             fmt::format(
+                 "-> {}  ({}: {})", show_frame(job.request.frame, *display.settings().model),
+                 shares.empty() ? display.settings().key : "all", describe_job(job, display)));
     }
-    append(actions_.send, link_.send(job.request, now));
     Exchange exchange{settings_, display.settings(), job.request, now};
+    append(actions_.send, link_.send(exchange.request(), now));
     in_flight_ = InFlight{std::move(job), std::move(shares), std::move(exchange)};
 }
 
@@ -256,10 +340,12 @@ void Bus::finish(Outcome outcome, TimePoint now) {
     const InFlight ended = std::move(*in_flight_);
     const Job& job = ended.job;
     in_flight_.reset();
+    last_write_ = job.request.timeout > 0s ? now : last_write_;
     if (log::enabled(log::Level::trace)) {
         const DisplaySettings& display = displays_[job.display].settings();
         note(log::Level::trace,
-             fmt::format("<- {}  ({}: {})", ended.heard.empty() ? "nothing" : to_hex(ended.heard),
+             fmt::format("<- {}  ({}: {})",
+                         ended.heard.empty() ? "nothing" : show_frame(ended.heard, *display.model),
                          display.key, describe_outcome(job, outcome, *display.model)));
     }
     ended.exchange.report_end(limiter_, outcome, now);

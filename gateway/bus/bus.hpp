@@ -54,6 +54,8 @@ public:
     [[nodiscard]] bool port_is_open() const { return port_.phase() == PortState::Phase::open; }
     /// Why the port last failed to open; empty once it has opened.
     [[nodiscard]] const std::string& port_error() const { return port_.error(); }
+    /// Whether a refused login keeps the port closed.
+    [[nodiscard]] bool is_locked_out(TimePoint now) const { return port_.is_locked_out(now); }
     [[nodiscard]] std::uint64_t open_failures() const { return port_.failures(); }
     /// What came in place of the last replies from this address.
     [[nodiscard]] Symptom symptom_of(Address address) const { return link_.symptom_of(address); }
@@ -70,6 +72,9 @@ private:
         Bytes heard;  ///< Kept only for the trace, and for a question.
     };
 
+    void follow_login(const Link::Input& input, TimePoint now);
+    void give_to_exchange(ByteView data, TimePoint now);
+    void pass_on(std::span<const Notification> notifications, bool after_reply, TimePoint now);
     void port_recovered();
     void fail_port(const std::string& reason, bool after_opening, TimePoint now);
     void start_next(TimePoint now);

@@ -1,6 +1,7 @@
 #include "gateway/bus/command_queue.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <tuple>
 #include <utility>
 
@@ -25,9 +26,9 @@ Value opposite(const Value& state) {
 bool can_broadcast(const Model& model, AttributeId id, const Value& value) {
     const Attribute& attribute = model.attributes[id];
     const Write& write = model.writes[*attribute.write];
-    return attribute.read && !attribute.partial && write.attributes.size() == 1 &&
-           write.location.space->is_acknowledged && model.addresses.broadcast &&
-           value != Value{value_toggle};
+    return attribute.read && !attribute.steps && !attribute.partial &&
+           write.attributes.size() == 1 && write.location.space->is_acknowledged &&
+           model.addresses.broadcast && value != Value{value_toggle};
 }
 
 TimePoint expiry_of(const QueuedWrite& write, TimePoint last_write) {
@@ -143,19 +144,27 @@ void CommandQueue::take_report(ReadId read, ByteView data) {
     }
     const Ticket command = writes_.front().command;
     std::vector<Ticket> unusable;
+    Ticket reached = 0;
     for (QueuedWrite& write : writes_) {
         const Attribute& attribute = model_->attributes[write.attribute];
         if (write.command != command || attribute.read != read) {
             continue;
         }
-        write.failures = 0;
+        write.failures = attribute.steps ? write.failures : 0;
         const auto present = decode(attribute.encoding, data);
-        if (write.is_toggle() ? !present : data.size() < attribute.encoding.end_byte()) {
+        if (write.is_toggle() || attribute.steps ? !present
+                                                 : data.size() < attribute.encoding.end_byte()) {
             unusable.push_back(write.ticket);
         } else if (write.is_toggle()) {
             write.value = write.inverts ? opposite(*present) : *present;
+        } else if (attribute.steps) {
+            const double distance = std::get<double>(as_stored(attribute.encoding, write.value)) -
+                                    std::get<double>(*present);
+            write.steps_left = static_cast<int>(std::lround(distance / attribute.encoding.scale));
+            reached = write.steps_left == 0 ? write.ticket : reached;
         }
     }
+    succeed(reached);
     for (const Ticket ticket : unusable) {
         finish(ticket, Status::refused,
                "the display does not report a usable value for it, so nothing was written");
@@ -181,6 +190,14 @@ void CommandQueue::await_confirmation(Ticket ticket, TimePoint confirm_by) {
     if (closed_) {
         abandon(std::span{&ticket, 1}, gateway_stopped);
     }
+}
+
+bool CommandQueue::count_step(Ticket ticket) {
+    QueuedWrite* write = find_mutable(ticket);
+    write->steps_left -= write->steps_left > 0 ? 1 : -1;
+    write->stage = Stage::stepping;
+    write->may_have_acted = true;
+    return write->steps_left != 0 && !closed_;
 }
 
 void CommandQueue::move_to_front(Ticket ticket) {
@@ -216,6 +233,7 @@ void CommandQueue::fail_one(QueuedWrite& write, const Failure& failure, bool is_
     write.may_have_acted = write.may_have_acted || write.stage == Stage::unconfirmed ||
                            (failure.was_written && !failure.refusal);
     write.stage = Stage::waiting;
+    write.steps_left = 0;
 
     const bool replaced =
         !attribute.is_action() && find_waiting(write.attribute, write.ticket) != nullptr;

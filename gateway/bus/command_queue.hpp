@@ -11,7 +11,7 @@ namespace d2m {
 
 /// One assignment on its way to a display.
 struct QueuedWrite {
-    enum class Stage : std::uint8_t { waiting, on_wire, unconfirmed };
+    enum class Stage : std::uint8_t { waiting, on_wire, stepping, unconfirmed };
 
     Ticket ticket = 0;
     Ticket command = 0;  ///< Shared by the assignments that arrived together.
@@ -23,6 +23,7 @@ struct QueuedWrite {
     Stage stage = Stage::waiting;
     TimePoint confirm_by;  ///< While it is unconfirmed: when to stop waiting for the value.
     int failures = 0;
+    int steps_left = 0;   ///< Of a value that is stepped. Below zero, they go down.
     bool inverts = true;  ///< Of a toggle. A toggle of a waiting toggle does not.
     bool may_have_acted = false;
     bool goes_alone = false;  ///< It was refused in a frame with its neighbours.
@@ -53,6 +54,8 @@ public:
     void put_on_wire(std::span<const Ticket> tickets);
     /// For a write that has gone out, and that only a read can confirm.
     void await_confirmation(Ticket ticket, TimePoint confirm_by);
+    /// One step has been taken. Returns true if more are to come.
+    bool count_step(Ticket ticket);
     /// Lets a waiting write go next, unless another is under way.
     void move_to_front(Ticket ticket);
     void succeed(Ticket ticket);

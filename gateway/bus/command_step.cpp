@@ -47,7 +47,8 @@ std::optional<ReadId> read_for_other_fields(const Model& model, const Batch& bat
 std::optional<ReadId> read_needed_first(const Model& model, const CommandQueue& queue,
                                         const Batch& batch) {
     for (const QueuedWrite* write : batch) {
-        if (write->is_toggle()) {
+        if (write->is_toggle() ||
+            (model.attributes[write->attribute].steps && write->steps_left == 0)) {
             return model.attributes[write->attribute].read;
         }
     }
@@ -169,6 +170,16 @@ Job next_step(const Model& model, Address address, const CommandQueue& queue,
         return job;
     }
 
+    if (attribute.steps) {
+        Job job{.purpose = Purpose::write,
+                .request = adapter_for(model).write(
+                    address, write_of(model, batch).location,
+                    first.steps_left > 0 ? attribute.steps->up : attribute.steps->down),
+                .tickets = {first.ticket},
+                .is_step = true,
+                .can_be_repeated = false};
+        return job;
+    }
     const std::deque<Batch> run = with_neighbours(model, queue, batch);
     Job job{.purpose = Purpose::write,
             .spans_locations = run.size() > 1,
@@ -180,6 +191,9 @@ Job next_step(const Model& model, Address address, const CommandQueue& queue,
     }
     job.request =
         adapter_for(model).write(address, write_of(model, run.front()).location, std::move(data));
+    if (job.request.answer == Answer::hoped && !attribute.read) {
+        job.request.answer = Answer::due;
+    }
     return job;
 }
 

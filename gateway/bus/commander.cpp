@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "adapters/protocol.hpp"
 #include "gateway/bus/offline_reason.hpp"
 
 namespace d2m {
@@ -11,6 +10,12 @@ namespace {
 constexpr Duration pause_margin = 50ms;
 /// A write that has no acknowledgement is sent again if the display does not show it by then.
 constexpr Duration wait_before_rewriting = 2s;
+
+std::string reason_of_silence(const Outcome& outcome) {
+    return outcome.reason.empty()
+               ? "its reply could not be told from a late one to an earlier request"
+               : outcome.reason;
+}
 
 }  // namespace
 
@@ -74,13 +79,26 @@ Offer Commander::offer(Tier tier) const {
     return applies && !queue_.writes().empty() ? Offer{state_->pacing.commands_from()} : Offer{};
 }
 
+/// The value that has to settle before a write can go: the switch that it needs, or its own if it
+/// has to count steps from there.
+std::optional<AttributeId> Commander::awaited_by(const QueuedWrite& write) const {
+    const Attribute& attribute = state_->model().attributes[write.attribute];
+    if (write.stage != QueuedWrite::Stage::waiting) {
+        return std::nullopt;
+    }
+    if (attribute.only_while && !state_->readings.is_settled(attribute.only_while->attribute)) {
+        return attribute.only_while->attribute;
+    }
+    return attribute.steps && !state_->readings.is_settled(write.attribute)
+               ? std::optional{write.attribute}
+               : std::nullopt;
+}
+
 Job Commander::plan() const {
     const Model& model = state_->model();
     const QueuedWrite& first = queue_.writes().front();
-    const auto& condition = model.attributes[first.attribute].only_while;
-    if (condition && first.stage == QueuedWrite::Stage::waiting &&
-        !state_->readings.is_settled(condition->attribute)) {
-        const Block block = Block::of(*model.attributes[condition->attribute].read);
+    if (const auto awaited = awaited_by(first)) {
+        const Block block = Block::of(*model.attributes[*awaited].read);
         return {.purpose = Purpose::condition,
                 .request = state_->read_request(block),
                 .block = block,
@@ -113,7 +131,14 @@ std::optional<Job> Commander::share_of(const Job& job, const Commander& leader) 
         }
         share.tickets.push_back(*own);
     }
-    share.request = state_->model().protocol->broadcast(job.request.location, job.request.data);
+    // Each display may have given the same name to another input.
+    const QueuedWrite& own = *queue_.find(share.tickets.front());
+    Bytes data = job.request.data;
+    encode(state_->model().attributes[own.attribute].write_encoding(), own.value, data);
+    if (!job.spans_locations && data != job.request.data) {
+        return std::nullopt;
+    }
+    share.request = broadcast_request(state_->model(), job.request.location, job.request.data);
     return share;
 }
 
@@ -127,7 +152,7 @@ std::vector<AttributeId> Commander::finished(const Job& job, const Outcome& outc
                                              TimePoint now) {
     std::vector<AttributeId> written;
     if (job.purpose == Purpose::write && !outcome.refusal()) {
-        const bool acknowledged = outcome.succeeded() && job.request.answer != Answer::none;
+        const bool acknowledged = outcome.acknowledges(job);
         for (const Ticket ticket : job.tickets) {
             note_written(*queue_.find(ticket), acknowledged, now);
             written.push_back(queue_.find(ticket)->attribute);
@@ -139,7 +164,7 @@ std::vector<AttributeId> Commander::finished(const Job& job, const Outcome& outc
     if (!outcome.succeeded()) {
         failed(job, outcome, now);
     } else if (job.purpose == Purpose::write) {
-        accepted(job, now);
+        accepted(job, outcome.acknowledges(job), now);
     } else if (job.purpose == Purpose::confirm) {
         confirm(job, now);
     } else if (job.purpose == Purpose::read_first) {
@@ -178,8 +203,8 @@ void Commander::note_written(const QueuedWrite& write, bool acknowledged, TimePo
         save_at_ = now + *model.timing.save_after;
     }
     if (attribute.read) {
-        state_->readings.written(write.attribute, write.value, acknowledged,
-                                 deadline_for(write, now));
+        state_->readings.written(write.attribute, as_stored(attribute.encoding, write.value),
+                                 acknowledged, deadline_for(write, now));
     } else if (acknowledged && !attribute.is_action()) {
         chosen_[write.attribute] = write.value;
     }
@@ -206,10 +231,12 @@ void Commander::note_unreadable_fields(const Job& job, bool acknowledged) {
     }
 }
 
-void Commander::accepted(const Job& job, TimePoint now) {
+void Commander::accepted(const Job& job, bool acknowledged, TimePoint now) {
     using enum PowerState::Event;
     const bool is_broadcast = job.request.address == state_->model().addresses.broadcast;
-    const bool acknowledged = job.request.answer != Answer::none;
+    if (job.is_step && queue_.count_step(job.tickets.front())) {
+        return;
+    }
     for (const Ticket ticket : job.tickets) {
         const QueuedWrite& write = *queue_.find(ticket);
         if (write.attribute == state_->model().power &&
@@ -223,7 +250,7 @@ void Commander::accepted(const Job& job, TimePoint now) {
         }
         if (acknowledged) {
             queue_.succeed(ticket);
-        } else if (write.is_on_last_try()) {
+        } else if (write.is_on_last_try() || job.is_step) {
             queue_.await_confirmation(ticket, deadline_for(write, now));
         } else {
             queue_.await_confirmation(ticket, now + (is_broadcast ? state_->timing().settle_time
@@ -244,7 +271,7 @@ void Commander::confirm(const Job& job, TimePoint now) {
         }
         const auto& present = readings.value(write->attribute);
         const bool is_settled = readings.is_settled(write->attribute);
-        if (is_settled && present == write->value) {
+        if (is_settled && readings.is_near(write->attribute, present, write->value)) {
             queue_.succeed(ticket);
         } else if (!is_settled && job.started < write->confirm_by) {
             state_->pacing.hold_commands_until(now + read_back_delay);
@@ -270,7 +297,31 @@ bool Commander::is_patient(const Job& job) const {
             queue_.find(*power_on)->stage == QueuedWrite::Stage::waiting);
 }
 
+/// A projector that is cooling or warming refuses to change its power. True if that is why a write
+/// has been refused, which is then dealt with.
+bool Commander::waits_for_power(const Job& job, const Outcome& outcome, TimePoint now) {
+    const auto refusal = outcome.refusal();
+    const QueuedWrite* write =
+        job.purpose == Purpose::write ? queue_.find(job.tickets.front()) : nullptr;
+    if (write == nullptr || write->attribute != state_->model().power || !refusal ||
+        refusal == Refusal::Kind::lasting || now >= write->arrived + state_->timing().cool_down) {
+        return false;
+    }
+    const Readings& readings = state_->readings;
+    if (state_->power_read_at > write->arrived && readings.is_settled(write->attribute) &&
+        readings.value(write->attribute) == write->value) {
+        queue_.succeed(write->ticket);
+    } else {
+        queue_.fail(job.tickets, {refusal, outcome.reply.error().reason, true}, true);
+        state_->pacing.hold_commands_until(now + retry_interval);
+    }
+    return true;
+}
+
 void Commander::failed(const Job& job, const Outcome& outcome, TimePoint now) {
+    if (waits_for_power(job, outcome, now)) {
+        return;
+    }
     const auto refusal = outcome.refusal();
     const bool is_lasting = refusal == Refusal::Kind::lasting;
     if (!refusal && job.purpose == Purpose::write &&
@@ -282,7 +333,7 @@ void Commander::failed(const Job& job, const Outcome& outcome, TimePoint now) {
         queue_.separate(job.tickets);
     } else {
         queue_.fail(job.tickets,
-                    {refusal, refusal ? outcome.reply.error().reason : outcome.reason,
+                    {refusal, refusal ? outcome.reply.error().reason : reason_of_silence(outcome),
                      job.purpose == Purpose::write || job.purpose == Purpose::confirm},
                     is_patient(job));
     }

@@ -37,13 +37,15 @@ public:
 private:
     void prefer_power_on(TimePoint now);
     void reject_impossible_frame();
+    [[nodiscard]] std::optional<AttributeId> awaited_by(const QueuedWrite& write) const;
     void save_if_due(TimePoint now);
     [[nodiscard]] TimePoint deadline_for(const QueuedWrite& write, TimePoint now) const;
     [[nodiscard]] bool is_patient(const Job& job) const;
     void note_written(const QueuedWrite& write, bool acknowledged, TimePoint now);
     void note_unreadable_fields(const Job& job, bool acknowledged);
-    void accepted(const Job& job, TimePoint now);
+    void accepted(const Job& job, bool acknowledged, TimePoint now);
     void confirm(const Job& job, TimePoint now);
+    bool waits_for_power(const Job& job, const Outcome& outcome, TimePoint now);
     void failed(const Job& job, const Outcome& outcome, TimePoint now);
 
     DisplayState* state_;

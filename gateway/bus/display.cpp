@@ -59,6 +59,10 @@ std::optional<Job> Display::plan(Tier tier, const Offer& offer, bool in_a_hurry,
     job.display = state_->id;
     job.tier = tier;
     job.started = now;
+    // A display that is not answering does not get minutes for each try.
+    if (state_->presence.misses() > 0 && !state_->power.is_in_warm_up()) {
+        job.request.timeout = std::min<Duration>(job.request.timeout, 10s);
+    }
     return state_->pacing.admit(job) ? std::optional{std::move(job)} : std::nullopt;
 }
 
@@ -72,7 +76,7 @@ void Display::started(const Job& job) {
 
 void Display::finished(const Job& job, Outcome outcome, TimePoint now) {
     using enum Outcome::Kind;
-    weigh(job, outcome);
+    weigh(job, outcome, now);
     counters_.bad_frames += outcome.bad_frames;
     counters_.refusals += outcome.refusal() ? 1U : 0U;
     counters_.timeouts += outcome.kind == silence ? 1U : 0U;
@@ -101,8 +105,12 @@ void Display::finished(const Job& job, Outcome outcome, TimePoint now) {
 }
 
 /// Decides the outcomes that mean nothing by themselves.
-void Display::weigh(const Job& job, Outcome& outcome) {
+void Display::weigh(const Job& job, Outcome& outcome, TimePoint now) {
     using enum Outcome::Kind;
+    if (outcome.kind == replied && state_->pacing.may_be_anothers_reply(job, now)) {
+        outcome.kind = doubtful;
+        return;
+    }
     // A one-byte checksum lets some noise through, which then mostly decodes to nonsense.
     const bool is_report = outcome.kind == replied && outcome.reply && job.request.is_read;
     const bool is_nonsense =
@@ -117,7 +125,7 @@ void Display::weigh(const Job& job, Outcome& outcome) {
         outcome.kind = !is_first && std::exchange(last->second, seen) == seen ? replied : doubtful;
     } else if (outcome.kind == replied) {
         doubted_.erase(job.request.frame);
-    } else if (outcome.kind == sent && job.request.answer == Answer::optional &&
+    } else if (outcome.kind == sent && job.request.answer != Answer::none &&
                !state_->presence.is_surely_there()) {
         // Silence in place of an optional reply is agreement only from a display that is there.
         outcome.kind = silence;

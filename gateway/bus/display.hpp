@@ -32,6 +32,10 @@ public:
     }
     void started(const Job& job);
     void finished(const Job& job, Outcome outcome, TimePoint now);
+    /// It has said, unasked, what a read would bring, or else only that this has changed.
+    void notified(ReadId read, const std::optional<Bytes>& data, TimePoint now) {
+        poller_.notified(read, data, now);
+    }
     /// A reply has come after its request had ended.
     void answered_late(const Symptom& symptom, std::string reason);
 
@@ -52,7 +56,7 @@ public:
     [[nodiscard]] std::size_t open_reads() const { return poller_.poll_plan().open_requests(); }
 
 private:
-    void weigh(const Job& job, Outcome& outcome);
+    void weigh(const Job& job, Outcome& outcome, TimePoint now);
     void heard(TimePoint now);
     void missed(TimePoint now);
     void pass_on_results();

@@ -43,6 +43,7 @@ struct DisplayState {
     PowerState power;
     Presence presence;
     Pacing pacing;
+    TimePoint power_read_at = long_ago;
 };
 
 /// A display that has acknowledged a value is left this long before it is asked for it.

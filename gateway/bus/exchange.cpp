@@ -11,6 +11,12 @@ namespace {
 constexpr Duration silence_after_unchecked = 25ms;
 /// In more noise than this, something is bound to look like such a reply.
 constexpr std::size_t most_bytes_around_unchecked = 32;
+constexpr Duration margin_after_prelude = 2ms;
+/// What a display gets when it asks for more time, and the most that it can get by asking again.
+constexpr Duration extra_time = 30s;
+constexpr Duration most_extra_time = 2min;
+/// After a timeout the line is left quiet for as long again, up to this.
+constexpr Duration longest_quiet_after_text = 5s;
 
 }  // namespace
 
@@ -18,10 +24,32 @@ Exchange::Exchange(const BusSettings& bus, const DisplaySettings& display, Reque
                    TimePoint now)
     : adapter_(&adapter_for(*display.model)),
       request_(std::move(request)),
+      gap_(request_.prelude ? bus.gaps().poll_to_poll + margin_after_prelude : 0s),
       line_(bus.line),
       reply_timeout_(bus.reply_timeout(display)),
+      is_lan_(display.access.is_lan && adapter_->speaks_text()),
       display_timeout_(display.timing.reply_timeout),
-      started_(now) {}
+      started_(now) {
+    if (const auto prelude = request_.prelude) {
+        after_prelude_ = std::exchange(request_, *prelude);
+    }
+}
+
+void Exchange::allow_more_time(TimePoint now) {
+    extended_until_ = std::min(now + extra_time, started_ + most_extra_time);
+}
+
+bool Exchange::go_on(TimePoint now) {
+    if (std::exchange(prelude_over_, never) == never) {
+        return false;
+    }
+    request_ = *std::exchange(after_prelude_, std::nullopt);
+    started_ = now;
+    extended_until_ = long_ago;
+    bytes_heard_ = 0;
+    stream_ = {};
+    return true;
+}
 
 void Exchange::written(TimePoint now) {
     if (!std::exchange(is_written_, true)) {
@@ -32,7 +60,7 @@ void Exchange::written(TimePoint now) {
 std::optional<Outcome> Exchange::receive(ByteView bytes, TimePoint now) {
     last_heard_ = now;
     bytes_heard_ += bytes.size();
-    if (request_.answer == Answer::none) {
+    if (request_.answer == Answer::none || prelude_over_ != never) {
         return std::nullopt;
     }
     stream_.feed(bytes);
@@ -40,6 +68,11 @@ std::optional<Outcome> Exchange::receive(ByteView bytes, TimePoint now) {
     if (request_.answer != Answer::unchecked) {
         if (!reply) {
             return std::nullopt;
+        }
+        if (after_prelude_) {
+            // If the display cannot be selected, it is not there.
+            prelude_over_ = *reply ? now + gap_ : never;
+            return *reply ? std::nullopt : std::optional{Outcome{}};
         }
         if (!*reply && reply->error().kind == Refusal::Kind::unreached) {
             return Outcome{.symptom = {Symptom::Kind::unreached}};
@@ -77,11 +110,15 @@ TimePoint Exchange::timeout() const {
     constexpr std::size_t longest_reply = 256;
     const std::size_t reply_size =
         std::max(request_.reply_size, std::min(bytes_heard_ + 16, longest_reply));
-    return request_end() + reply_timeout_ +
-           line_.wire_time(heard_anything() ? reply_size : request_.reply_size);
+    return std::max(extended_until_,
+                    request_end() + std::max(reply_timeout_, request_.timeout) +
+                        line_.wire_time(heard_anything() ? reply_size : request_.reply_size));
 }
 
 TimePoint Exchange::deadline() const {
+    if (prelude_over_ != never) {
+        return prelude_over_;
+    }
     if (request_.answer == Answer::none) {
         return request_end();
     }
@@ -97,10 +134,11 @@ Outcome Exchange::at_deadline() const {
     if (request_.answer == Answer::none) {
         return {sent};
     }
-    return {request_.answer == Answer::optional ? sent : silence,
-            {},
-            std::max<std::size_t>(bad_frames(), heard_anything() ? 1 : 0),
-            symptom()};
+    return {
+        request_.answer == Answer::optional || request_.answer == Answer::hoped ? sent : silence,
+        {},
+        std::max<std::size_t>(bad_frames(), heard_anything() ? 1 : 0),
+        symptom()};
 }
 
 Outcome Exchange::at_closing() const {
@@ -124,7 +162,9 @@ std::size_t Exchange::bad_frames() const {
 void Exchange::report_end(RateLimiter& limiter, const Outcome& outcome, TimePoint now) const {
     using enum RateLimiter::Ending;
     const auto report = [&](RateLimiter::Ending ending, TimePoint end) {
-        limiter.exchange_ended(request_.is_read, ending, end, reply_timeout_);
+        limiter.exchange_ended(
+            request_.is_read, ending, end,
+            request_.is_text ? std::min(reply_timeout_, longest_quiet_after_text) : reply_timeout_);
     };
     switch (outcome.kind) {
         case Outcome::Kind::replied:
@@ -142,9 +182,10 @@ void Exchange::report_end(RateLimiter& limiter, const Outcome& outcome, TimePoin
             break;
         case Outcome::Kind::hang_up:
             // Behind a serial server, the display still answers when the connection has gone.
-            report(no_reply,
-                   std::max(request_end() + display_timeout_ + line_.wire_time(request_.reply_size),
-                            now));
+            report(no_reply, is_lan_ ? now
+                                     : std::max(request_end() + display_timeout_ +
+                                                    line_.wire_time(request_.reply_size),
+                                                now));
             break;
     }
 }

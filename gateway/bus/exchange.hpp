@@ -19,6 +19,13 @@ public:
     void written(TimePoint now);
     /// The outcome, if these bytes decide it.
     std::optional<Outcome> receive(ByteView bytes, TimePoint now);
+    /// The display has said that its reply is still to come.
+    void allow_more_time(TimePoint now);
+    /// At the deadline: if only a prelude has been sent so far, moves on to the request itself and
+    /// returns true.
+    bool go_on(TimePoint now);
+    /// The one that is on the wire.
+    [[nodiscard]] const Request& request() const { return request_; }
     /// When waiting ends, and what the outcome then is.
     [[nodiscard]] TimePoint deadline() const;
     [[nodiscard]] Outcome at_deadline() const;
@@ -38,8 +45,13 @@ private:
 
     const Adapter* adapter_;
     Request request_;
+    std::optional<Request> after_prelude_;
+    Duration gap_;
+    TimePoint prelude_over_ = never;
+    TimePoint extended_until_ = long_ago;
     LineFormat line_;
     Duration reply_timeout_;
+    bool is_lan_;               ///< What is asked on one connection is never answered on the next.
     Duration display_timeout_;  ///< Without the allowance for a network.
     TimePoint started_;
     bool is_written_ = false;

@@ -21,7 +21,7 @@ enum class Purpose : std::uint8_t {
     write,
     confirm,     ///< To see whether a write that has no acknowledgement was kept.
     readiness,   ///< To see whether a display that is warming up can take an action yet.
-    condition,   ///< To see whether a switch that a write needs has taken effect yet.
+    condition,   ///< To see whether an earlier write that this one needs has taken effect yet.
     echo_check,  ///< To see whether the line echoes. What the display answers does not matter.
     question,    ///< For `Bus::ask`.
 };
@@ -35,6 +35,8 @@ struct Job {
     Block block;                   ///< Of a read.
     std::vector<Ticket> tickets;   ///< The writes that it serves.
     bool spans_locations = false;  ///< It writes to several registers at once.
+    bool is_step =
+        false;  ///< It moves a value by one step, and only a read shows where that has got to.
     bool can_be_repeated = true;
     TimePoint started;
 
@@ -61,6 +63,11 @@ struct Outcome {
 
     [[nodiscard]] bool succeeded() const {
         return kind == Kind::sent || (kind == Kind::replied && reply);
+    }
+    /// Whether the display has agreed to the value of a write.
+    [[nodiscard]] bool acknowledges(const Job& job) const {
+        return succeeded() && !job.is_step &&
+               (kind == Kind::replied || job.request.answer == Answer::optional);
     }
     [[nodiscard]] bool is_unanswered() const {
         return kind == Kind::silence || kind == Kind::hang_up;

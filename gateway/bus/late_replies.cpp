@@ -7,6 +7,7 @@ namespace {
 
 /// How long after its timeout a reply is still expected.
 constexpr Duration patience = 2s;
+constexpr Duration long_patience = 1min;
 constexpr Duration jitter = 100ms;
 
 }  // namespace
@@ -16,6 +17,21 @@ void LateReplies::unanswered(const Request& request, TimePoint started, TimePoin
     if (request.reply_class != 0) {
         owed_.push_back({request.reply_class, request.frame, started, now + patience});
     }
+    if (request.is_text && request.reply_class != 0) {
+        std::erase_if(long_owed_, [&](const Owed& owed) { return owed.frame == request.frame; });
+        std::erase_if(long_owed_, [&](const Owed& owed) { return owed.until <= now; });
+        long_owed_.push_back({request.reply_class, request.frame, started, now + long_patience});
+    }
+}
+
+bool LateReplies::may_be_anothers(const Request& request, TimePoint now) {
+    const bool may_be = std::ranges::any_of(long_owed_, [&](const Owed& owed) {
+        return owed.reply_class == request.reply_class && owed.frame != request.frame &&
+               now < owed.until;
+    });
+    std::erase_if(long_owed_,
+                  [&](const Owed& owed) { return owed.reply_class == request.reply_class; });
+    return may_be;
 }
 
 void LateReplies::answered(const Request& request, TimePoint started, TimePoint now) {

@@ -17,6 +17,10 @@ public:
     void answered(const Request& request, TimePoint started, TimePoint now);
     [[nodiscard]] TimePoint safe_from(const Request& request) const;
 
+    /// For a reply that has just come: whether it may be that to another request, which a display
+    /// has answered long after its timeout. That is true once, since displays answer in order.
+    bool may_be_anothers(const Request& request, TimePoint now);
+
 private:
     struct Owed {
         std::size_t reply_class = 0;
@@ -25,6 +29,7 @@ private:
         TimePoint until;
     };
     std::vector<Owed> owed_;
+    std::vector<Owed> long_owed_;
     std::size_t last_class_ = 0;
     TimePoint last_answered_ = long_ago;
 };

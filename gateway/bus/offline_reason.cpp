@@ -14,10 +14,12 @@ std::string power_saving_menu_of(const Model& model) {
 }
 
 std::string what_to_check(const DisplaySettings& display) {
+    const Addressing& ids = display.model->addresses;
+    const bool has_id = ids.highest > ids.lowest;
     return fmt::format(
-        "check the cable, that its monitor ID is {}, that its control menu selects this port, and "
-        "that its power-saving menu keeps the port on",
-        display.address);
+        "check the cable, {}that its control menu selects this port, and that its power-saving "
+        "menu keeps the port on",
+        has_id ? fmt::format("that its monitor ID is {}, ", display.address) : "");
 }
 
 std::string telnet_advice(const BusSettings& bus) {

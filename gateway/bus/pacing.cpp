@@ -1,6 +1,12 @@
 #include "gateway/bus/pacing.hpp"
 
 namespace d2m {
+namespace {
+
+/// If a reply was really that to an earlier request, the true one follows within this time.
+constexpr Duration wait_for_true_reply = 500ms;
+
+}  // namespace
 
 void Pacing::hold_until(TimePoint time) {
     hold_commands_until(time);
@@ -27,7 +33,9 @@ void Pacing::exchange_ended(const Job& job, const Outcome& outcome, TimePoint no
         if (!outcome.reply || !job.request.is_read) {
             hold_until(now + wait_for_double);
         }
-    } else if (outcome.is_unanswered()) {
+    } else if (outcome.kind == Outcome::Kind::doubtful && job.request.is_text) {
+        hold_until(now + wait_for_true_reply);
+    } else if (outcome.is_unanswered() || job.request.answer == Answer::hoped) {
         late_replies_.unanswered(job.request, job.started, now);
         last_unanswered_ = job.started;
     }

@@ -17,6 +17,9 @@ public:
     /// False if the job could take an earlier request's reply for its own. Its kind of work is
     /// then held until that reply can no longer come.
     bool admit(const Job& job);
+    bool may_be_anothers_reply(const Job& job, TimePoint now) {
+        return late_replies_.may_be_anothers(job.request, now);
+    }
     void exchange_ended(const Job& job, const Outcome& outcome, TimePoint now);
     /// The display's replies come after their timeouts, but within this time.
     void replies_take(Duration delay) { hold_until(last_unanswered_ + delay); }

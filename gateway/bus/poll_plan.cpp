@@ -53,7 +53,8 @@ TimePoint PollPlan::ready_in(Tier tier, ReadId read) const {
     const bool in_tier = tier == Tier::settings
                              ? !is_telemetry(read) && !off_
                              : is_telemetry(read) && (tier == Tier::telemetry || !slot.settled);
-    if (!slot.wanted || !in_tier) {
+    if (!slot.wanted || !in_tier ||
+        (off_ && timing_->polls_only_power_in_standby && read != model_->lead_read)) {
         return never;
     }
     return std::max(slot.invalid ? long_ago : std::min(slot.due, slot.recheck_at), slot.rest_until);

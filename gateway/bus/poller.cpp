@@ -90,11 +90,40 @@ void Poller::finished(const Job& job, const Outcome& outcome, TimePoint now) {
     if (outcome.succeeded() && job.request.is_read) {
         take_report(job, *outcome.reply, now);
     }
+    // A display may refuse a change of power only because it has that power already.
+    if (job.purpose == Purpose::write && outcome.refusal() && state_->timing().cool_down > 0s) {
+        plan_.read_back(state_->model().lead_read, now);
+    }
     is_retrying_ = job.is_poll() && !outcome.succeeded() && gets_another_try(job, outcome, now);
     if (is_retrying_ && state_->power.is_in_warm_up()) {
         state_->pacing.hold_polls_until(job.started + retry_interval);
     } else if (job.is_poll() && !outcome.succeeded() && !is_retrying_) {
         give_up(job, outcome, now);
+    }
+}
+
+void Poller::take_values(ReadId read, ByteView data, TimePoint started, TimePoint now) {
+    const auto news = state_->readings.take_report(read, data, started);
+    for (const AttributeId id : news.changed) {
+        changed(id, now);
+    }
+    if (news.broke_promise) {
+        plan_.recheck(read, now + second_look_after);
+    }
+}
+
+void Poller::notified(ReadId read, const std::optional<Bytes>& data, TimePoint now) {
+    if (!polls_) {
+        return;
+    }
+    if (!state_->presence.responding()) {
+        state_->presence.check_now(now);
+    } else if (!data || state_->readings.is_implausible(read, *data)) {
+        plan_.read_back(read, now);
+    } else if (!must_read_again(read, *data, now)) {
+        take_values(read, *data, now, now);
+        state_->observe_power(now);
+        follow_power();
     }
 }
 
@@ -115,15 +144,8 @@ void Poller::take_report(const Job& job, ByteView data, TimePoint now) {
     const bool has_lead = job.block.holds(model.lead_read);
     for (const ReadId read : job.block.reads()) {
         const ByteView own_data = data_of(model, job.block, read, data);
-        if (must_read_again(read, own_data, now)) {
-            continue;
-        }
-        const auto news = state_->readings.take_report(read, own_data, job.started);
-        for (const AttributeId id : news.changed) {
-            changed(id, now);
-        }
-        if (news.broke_promise) {
-            plan_.recheck(read, now + second_look_after);
+        if (!must_read_again(read, own_data, now)) {
+            take_values(read, own_data, job.started, now);
         }
     }
     // A display that was too busy to report its power has refused the rest for the same reason.
@@ -134,6 +156,7 @@ void Poller::take_report(const Job& job, ByteView data, TimePoint now) {
         for (auto& [read, has_power_check] : suspects_) {
             has_power_check = true;
         }
+        state_->power_read_at = job.started;
         state_->presence.check_passed();
         state_->observe_power(now);
     }

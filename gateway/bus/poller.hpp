@@ -25,6 +25,7 @@ public:
     /// Takes the outcome of every request to the display, since commands read values too.
     void finished(const Job& job, const Outcome& outcome, TimePoint now);
 
+    void notified(ReadId read, const std::optional<Bytes>& data, TimePoint now);
     /// The display may have taken a write of this attribute.
     void wrote(AttributeId attribute, TimePoint now);
     /// Call it after anything that may have changed the power state.
@@ -39,6 +40,7 @@ public:
 
 private:
     [[nodiscard]] Offer regular_offer(Tier tier, TimePoint now) const;
+    void take_values(ReadId read, ByteView data, TimePoint started, TimePoint now);
     bool must_read_again(ReadId read, ByteView data, TimePoint now);
     void take_report(const Job& job, ByteView data, TimePoint now);
     void changed(AttributeId attribute, TimePoint now);

@@ -34,6 +34,16 @@ bool PortState::failed(const std::string& reason, bool after_opening, TimePoint 
     return std::exchange(error_, reason) != reason;
 }
 
+bool PortState::is_excused(Duration busy_time, TimePoint now) {
+    busy_since_ = std::min(busy_since_, now);
+    was_answering_ = was_answering_ && now < busy_since_ + busy_time && !is_locked_out(now);
+    if (was_answering_) {
+        phase_ = Phase::closed;
+        reopen_at_ = now + reopen_interval;
+    }
+    return was_answering_;
+}
+
 bool PortState::closed_by_other_end() {
     phase_ = Phase::closed;
     unproven_closings_ = is_proven_ ? 0 : std::min(unproven_closings_ + 1, closings_until_failure);
@@ -50,6 +60,8 @@ bool PortState::exchange_ended(const Outcome& outcome) {
     if (outcome.kind == Outcome::Kind::hang_up || outcome.kind == Outcome::Kind::sent) {
         return false;
     }
+    was_answering_ = outcome.kind != Outcome::Kind::silence;
+    busy_since_ = never;
     is_proven_ = true;
     unproven_closings_ = 0;
     return recover();

@@ -24,6 +24,14 @@ public:
     /// True if that ends an error. It may also leave the phase `closed`, to replace a connection
     /// that could have died without a word.
     bool exchange_ended(const Outcome& outcome);
+    /// The gateway has closed it.
+    void closed() { phase_ = Phase::closed; }
+    /// The connection has been of use without an exchange.
+    void proven() { is_proven_ = true; }
+    /// True if a failure is not to count yet, because a display that has worked may only be busy.
+    bool is_excused(Duration busy_time, TimePoint now);
+    void lock_out_until(TimePoint time) { locked_out_until_ = time; }
+    [[nodiscard]] bool is_locked_out(TimePoint now) const { return now < locked_out_until_; }
     void heard() { is_quiet_ = false; }
     /// Somebody is waiting, so the next try need not.
     void hurry() { reopen_at_ = long_ago; }
@@ -40,6 +48,9 @@ private:
     bool is_network_;
     Phase phase_ = Phase::closed;
     TimePoint reopen_at_ = long_ago;
+    TimePoint locked_out_until_ = long_ago;
+    bool was_answering_ = false;
+    TimePoint busy_since_ = never;
     std::string error_;
     bool fails_after_opening_ = false;
     bool is_proven_ = false;  ///< This connection has lasted through an exchange.

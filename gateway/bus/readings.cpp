@@ -1,6 +1,7 @@
 #include "gateway/bus/readings.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <ranges>
 #include <utility>
 
@@ -32,14 +33,16 @@ Readings::News Readings::take_report(ReadId read, ByteView data, TimePoint start
         update(id, [&](Reading& reading) {
             const bool is_void = model.attributes[id].is_wrong_in_standby && may_be_in_standby();
             auto reported = is_void ? std::nullopt : decode(encoding, data);
-            if (reading.status != Status::unread && reported != reading.reported) {
+            const bool has_changed =
+                reading.status != Status::unread && reported != reading.reported;
+            if (has_changed) {
                 news.changed.push_back(id);
             }
             reading.status = reported || is_void || is_absent(encoding, data)
                                  ? Status::read
                                  : Status::unrecognised;
             reading.reported = std::move(reported);
-            news.broke_promise = !settle(id, started) || news.broke_promise;
+            news.broke_promise = !settle(id, has_changed, started) || news.broke_promise;
         });
         if (status(id) == Status::unrecognised) {
             complain(id, data);
@@ -72,13 +75,19 @@ bool Readings::may_come_from_standby(ReadId read, ByteView data) const {
 }
 
 /// Ends what a fresh report has proved or outlasted. False if it contradicts an acknowledgement.
-bool Readings::settle(AttributeId attribute, TimePoint started) {
+bool Readings::settle(AttributeId attribute, bool has_changed, TimePoint started) {
     const auto pending = std::ranges::find(pending_, attribute, &Pending::attribute);
     if (pending == pending_.end()) {
         return true;
     }
     const std::optional<Value>& reported = readings_[attribute].reported;
     const bool is_proved = reported == pending->written && started >= pending->provable_from;
+    // A rounded value is shown at once if it is new. It may still be an old one, so the wait goes
+    // on.
+    if (pending->acknowledged && (has_changed || started >= pending->acknowledged_until) &&
+        started >= pending->provable_from && is_near(attribute, reported, pending->written)) {
+        pending->acknowledged = reported;
+    }
     bool is_kept = true;
     if (pending->acknowledged && started >= pending->acknowledged_until) {
         is_kept = is_proved || std::exchange(pending->acknowledged, std::nullopt) == reported;
@@ -89,6 +98,15 @@ bool Readings::settle(AttributeId attribute, TimePoint started) {
     return is_kept;
 }
 
+bool Readings::is_near(AttributeId attribute, const std::optional<Value>& reported,
+                       const Value& written) const {
+    const Encoding& encoding = settings_->model->attributes[attribute].encoding;
+    const auto* number = reported ? std::get_if<double>(&*reported) : nullptr;
+    return number != nullptr ? std::abs(*number - std::get<double>(as_stored(encoding, written))) <=
+                                   encoding.tolerance
+                             : reported == written;
+}
+
 void Readings::complain(AttributeId attribute, ByteView data) {
     const Model& model = *settings_->model;
     if (settings_->offered[attribute] &&
@@ -96,8 +114,10 @@ void Readings::complain(AttributeId attribute, ByteView data) {
         events_->notices.push_back(
             {log::Level::warning,
              fmt::format(
-                 "{}: {} is unknown: the display reports [{}], for which model {} has no value",
-                 settings_->key, model.attributes[attribute].name(), to_hex(data), model.name)});
+                 "{}: {} is unknown: the display reports {}, for which model {} has no value",
+                 settings_->key, model.attributes[attribute].name(),
+                 describe_data(model.reads[*model.attributes[attribute].read].location, data),
+                 model.name)});
     }
 }
 

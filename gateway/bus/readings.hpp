@@ -55,6 +55,9 @@ public:
     /// Whether a report would turn on a switch that also reads as ON if the display has just been
     /// switched off.
     [[nodiscard]] bool may_come_from_standby(ReadId read, ByteView data) const;
+    /// Whether a value is what the display would make of one that was written.
+    [[nodiscard]] bool is_near(AttributeId attribute, const std::optional<Value>& reported,
+                               const Value& written) const;
     /// A report's data, with the acknowledged values in place of those that lag behind.
     [[nodiscard]] Bytes with_acknowledged(ReadId read, ByteView data) const;
 
@@ -88,7 +91,7 @@ private:
 
     [[nodiscard]] const Pending* find(AttributeId attribute) const;
     [[nodiscard]] bool may_be_in_standby() const;
-    bool settle(AttributeId attribute, TimePoint started);
+    bool settle(AttributeId attribute, bool has_changed, TimePoint started);
     void complain(AttributeId attribute, ByteView data);
     template <typename Change>
     void update(AttributeId attribute, Change change);

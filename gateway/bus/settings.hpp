@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "adapters/model.hpp"
+#include "adapters/login.hpp"
 #include "gateway/link/transport.hpp"
 
 namespace d2m {
@@ -26,6 +26,7 @@ struct DisplaySettings {
     Timing timing;
     std::vector<bool> offered;  ///< By attribute: whether users can see and set it.
     std::optional<WakeTarget> wake;
+    DisplayAccess access;
     double phase =
         0;  ///< From 0 to 1: how much of an interval its cycles are ahead of their start.
 };

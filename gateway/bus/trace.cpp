@@ -4,6 +4,10 @@
 
 namespace d2m {
 
+std::string show_frame(ByteView frame, const Model& model) {
+    return adapter_for(model).speaks_text() ? printable(text_of(frame)) : to_hex(frame);
+}
+
 std::string describe_job(const Job& job, const Display& display) {
     const Model& model = *display.settings().model;
     if (job.purpose == Purpose::question) {

@@ -12,4 +12,7 @@ std::string describe_job(const Job& job, const Display& display);
 /// "acknowledged", "power=ON"
 std::string describe_outcome(const Job& job, const Outcome& outcome, const Model& model);
 
+/// In hex, or as text for a model that speaks it.
+std::string show_frame(ByteView frame, const Model& model);
+
 }  // namespace d2m

@@ -7,8 +7,10 @@
 #include <fmt/core.h>
 
 #include "adapters/input.hpp"
+#include "gateway/config/access_config.hpp"
 #include "support/log.hpp"
 #include "support/text.hpp"
+#include "support/text_file.hpp"
 #include "support/url.hpp"
 
 namespace d2m {
@@ -97,6 +99,24 @@ LineFormat line_argument(const LineOptions& options, const Model& model) {
             stop_bits.value_or(model.line.stop_bits)};
 }
 
+DisplayAccess access_argument(const AccessOptions& options, const PortAddress& port,
+                              const Model& model) {
+    DisplayAccess access{options.is_lan.value_or(is_own_lan_port(port, model)), options.username};
+    if (!options.password_file.empty()) {
+        const auto text = read_text_file(options.password_file);
+        if (!text) {
+            throw UsageError{
+                fmt::format("--password-file: cannot read {}: {}; check its path and permissions",
+                            printable(options.password_file), text.error())};
+        }
+        access.password = text->substr(0, text->find('\n'));
+    }
+    if (const auto objection = objection_to(access, port, model)) {
+        throw UsageError{*objection};
+    }
+    return access;
+}
+
 PortConfig target_argument(const TargetOptions& options, const std::shared_ptr<const Model>& model,
                            bool may_broadcast) {
     const Addressing& ids = model->addresses;
@@ -113,6 +133,7 @@ PortConfig target_argument(const TargetOptions& options, const std::shared_ptr<c
     port.bus.polls = false;
     DisplaySettings& display = port.bus.displays.emplace_back(
         default_settings("display", model, static_cast<Address>(id)));
+    display.access = access_argument(options.access, port.address, *model);
     if (options.reply_timeout) {
         display.timing.reply_timeout = duration_argument("--reply-timeout", *options.reply_timeout);
     }

@@ -24,6 +24,8 @@ std::vector<std::shared_ptr<const Model>> all_models_argument(const std::string&
 std::shared_ptr<const Model> model_argument(const ModelOptions& options);
 Duration duration_argument(std::string_view flag, std::string_view text);
 LineFormat line_argument(const LineOptions& options, const Model& model);
+DisplayAccess access_argument(const AccessOptions& options, const PortAddress& port,
+                              const Model& model);
 /// A port with one display on it, which is asked for nothing by itself.
 PortConfig target_argument(const TargetOptions& options, const std::shared_ptr<const Model>& model,
                            bool may_broadcast = false);

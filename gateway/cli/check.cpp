@@ -65,6 +65,12 @@ void print_port(const BusSettings& bus) {
                                             : fmt::format("{} ({})", display.name, display.area))});
     }
     print_table(rows, "  ");
+    if (const DisplaySettings& first = bus.displays.front(); first.model->login != nullptr) {
+        const char* const login = first.access.password ? "with a password" : "with no password";
+        print_line(first.access.is_lan
+                       ? fmt::format("  Login: on the display's own LAN port, {}", login)
+                       : "  Login: none, as this is a serial line; lan = true changes that");
+    }
     print_line(
         fmt::format("  Poll load: {:.1f} % of the port's time", 100 * poll_load(bus).total()));
     if (const auto warning = describe_overload(bus)) {

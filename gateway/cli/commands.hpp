@@ -43,12 +43,19 @@ struct LineOptions {
     std::optional<int> stop_bits;
 };
 
+struct AccessOptions {
+    std::optional<bool> is_lan;
+    std::string username;
+    std::string password_file;
+};
+
 struct SimulateOptions {
     ModelOptions model;
     std::optional<std::string> addresses;
     std::optional<std::string> tcp;
     std::string link;
     LineOptions line;
+    AccessOptions access;
     std::string turnaround = "20ms";
     std::string warm_up = "0s";
     bool is_silent_in_warm_up = false;
@@ -70,6 +77,7 @@ struct TargetOptions {
     ModelOptions model;
     std::optional<int> address;
     LineOptions line;
+    AccessOptions access;
     std::optional<std::string> reply_timeout;
 };
 

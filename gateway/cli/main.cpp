@@ -106,6 +106,18 @@ private:
             ->type_name("1|2");
     }
 
+    static void add_access(CLI::App& command, AccessOptions& access) {
+        command
+            .add_option("--password-file", access.password_file,
+                        "Its first line is the password of the display's LAN port")
+            ->type_name("FILE");
+        command.add_option("--username", access.username, "For a display that has one")
+            ->type_name("NAME");
+        command.add_flag_function(
+            "--lan,!--no-lan", [&access](std::int64_t count) { access.is_lan = count > 0; },
+            "Whether the port is the display's own LAN port; by default its number decides");
+    }
+
     /// Returns the option for the model, which not every subcommand requires.
     static CLI::Option* add_line(CLI::App& command, TargetOptions& target) {
         command
@@ -115,6 +127,7 @@ private:
             ->type_name("PORT")
             ->required();
         add_line_format(command, target.line);
+        add_access(command, target.access);
         command.add_option("--reply-timeout", target.reply_timeout, "Instead of the model's")
             ->type_name("TIME");
         return add_model(command, target.model);
@@ -191,13 +204,15 @@ private:
             add("raw", "Send any request, with framing and checksum added, and show the reply",
                 "raw --port /dev/ttyUSB0 --model agneovo-po-55 03 0001 0001\n"
                 "  display2mqtt raw --port /dev/ttyUSB0 --model agneovo-pn-55d3 19\n"
-                "  display2mqtt raw --port /dev/ttyUSB0 --model nec-lcd8205 C 0010",
+                "  display2mqtt raw --port /dev/ttyUSB0 --model nec-lcd8205 C 0010\n"
+                "  display2mqtt raw --port /dev/ttyUSB0 --model lg-signage 'ka 01 ff'",
                 [this] { return raw(raw_); });
         add_target(command, raw_.target)->required();
         command
-            .add_option("request", raw_.words,
-                        "The function or command and its data; for NEC, the message type first")
-            ->type_name("HEX")
+            .add_option(
+                "request", raw_.words,
+                "The command and its data in hex, with NEC's message type first; or a line of text")
+            ->type_name("REQUEST")
             ->required();
     }
 
@@ -263,6 +278,7 @@ private:
             ->type_name("PATH")
             ->excludes(tcp);
         add_line_format(command, simulate_.line);
+        add_access(command, simulate_.access);
         command.add_option("--turnaround", simulate_.turnaround, "From a request to its reply")
             ->type_name("TIME")
             ->capture_default_str();

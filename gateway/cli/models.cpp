@@ -11,8 +11,20 @@ namespace d2m {
 namespace {
 
 std::string line_of(const Model& model) {
-    return fmt::format("{}{}", model.line.describe(),
-                       model.tcp_port ? fmt::format(", TCP {}", *model.tcp_port) : "");
+    std::vector<std::string> ways;
+    if (!model.is_lan_only) {
+        ways.push_back(model.line.describe());
+    }
+    if (model.tcp_port) {
+        ways.push_back(fmt::format("TCP {}", *model.tcp_port));
+    }
+    return join(ways);
+}
+
+std::string addresses_of(const Model& model) {
+    const auto& [lowest, highest, broadcast] = model.addresses;
+    return highest > lowest ? fmt::format("monitor IDs {} to {}", lowest, highest)
+                            : "no monitor ID";
 }
 
 std::string location_of(const Model& model, const Attribute& attribute) {
@@ -46,6 +58,8 @@ Json to_json(const std::shared_ptr<const Model>& model) {
               {"parity", parity_names()[std::to_underlying(model->line.parity)]},
               {"stop_bits", model->line.stop_bits},
               {"tcp_port", model->tcp_port ? Json(*model->tcp_port) : Json()},
+              {"lan_only", model->is_lan_only},
+              {"login", model->login != nullptr ? Json(model->login->name) : Json()},
               {"lowest_address", model->addresses.lowest},
               {"highest_address", model->addresses.highest},
               {"cable", model->cable},
@@ -70,15 +84,14 @@ void print_model(const Model& model) {
     for (const auto& [name, duration] : timing_of(model)) {
         timing.push_back(fmt::format("{} {}", name, format_duration(duration)));
     }
-    print_table(
-        {{"Model",
-          printable(fmt::format("{}: {} {}", model.name, model.manufacturer, model.product))},
-         {"Line", fmt::format("{}, {}, monitor IDs {} to {}", model.protocol->name, line_of(model),
-                              model.addresses.lowest, model.addresses.highest)},
-         {"Cable", printable(model.cable)},
-         {"Timing", join(timing)},
-         {"Evidence", printable(model.evidence)},
-         {}});
+    print_table({{"Model", printable(fmt::format("{}: {} {}", model.name, model.manufacturer,
+                                                 model.product))},
+                 {"Line", fmt::format("{}, {}, {}", model.protocol->name, line_of(model),
+                                      addresses_of(model))},
+                 {"Cable", printable(model.cable)},
+                 {"Timing", join(timing)},
+                 {"Evidence", printable(model.evidence)},
+                 {}});
     std::vector<Row> rows{{"ATTRIBUTE", "KIND", "ACCESS", "LOCATION", "VALUES"}};
     for (const Attribute& attribute : model.attributes) {
         const Meaning& meaning = attribute.meaning;

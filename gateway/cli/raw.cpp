@@ -1,4 +1,4 @@
-#include "adapters/protocol.hpp"
+#include "gateway/bus/trace.hpp"
 #include "gateway/cli/arguments.hpp"
 #include "gateway/cli/direct_port.hpp"
 #include "gateway/cli/terminal.hpp"
@@ -32,8 +32,9 @@ Bytes body_argument(const std::vector<std::string>& words) {
 Exit raw(const RawOptions& options) {
     const auto model = model_argument(options.target.model);
     PortConfig target = target_argument(options.target, model, true);
-    const auto request =
-        model->protocol->raw(target.bus.displays.front().address, body_argument(options.words));
+    const Bytes body = adapter_for(*model).speaks_text() ? bytes_of(join(options.words, " "))
+                                                         : body_argument(options.words);
+    const auto request = raw_request(*model, target.bus.displays.front().address, body);
     if (!request) {
         throw UsageError{fmt::format("a request to model {} is {}", model->name, request.error())};
     }
@@ -44,10 +45,10 @@ Exit raw(const RawOptions& options) {
         print_problem(port.was_interrupted() ? "Interrupted." : port.explain_silence());
         return Exit::failed;
     }
-    std::vector<Row> rows{{"Sent", to_hex(request->frame)},
-                          {"Received", heard.empty() ? "nothing" : to_hex(heard)}};
+    std::vector<Row> rows{{"Sent", show_frame(request->frame, *model)},
+                          {"Received", heard.empty() ? "nothing" : show_frame(heard, *model)}};
     if (reply && *reply) {
-        rows.push_back({"Reply", (*reply)->empty() ? "acknowledged" : to_hex(**reply)});
+        rows.push_back({"Reply", (*reply)->empty() ? "acknowledged" : show_frame(**reply, *model)});
     } else if (reply) {
         rows.push_back({"Refused", reply->error().reason});
     }

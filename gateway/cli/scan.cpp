@@ -43,6 +43,47 @@ struct Sighting {
     LineFormat line;
 };
 
+/// Of the options for a login, a model gets those that it has a use for.
+TargetOptions target_for(TargetOptions target, const Model& model) {
+    if (!target.model.name.empty()) {
+        return target;
+    }
+    if (model.login == nullptr || model.is_lan_only) {
+        target.access.is_lan.reset();
+    }
+    if (model.login == nullptr) {
+        target.access.password_file.clear();
+    }
+    if (model.login == nullptr || !model.login->has_username) {
+        target.access.username.clear();
+    }
+    return target;
+}
+
+Pass plan_pass(const ScanOptions& options, Family family, const Addressing& any) {
+    const Model& model = *family.plainest();
+    Pass pass{.port = target_argument(target_for(options.target, model), family.plainest())};
+    if (options.addresses && model.addresses.highest > model.addresses.lowest) {
+        pass.addresses = addresses_argument("--address", *options.addresses, any);
+        std::erase_if(pass.addresses,
+                      [&](Address address) { return !family.has_address(address); });
+    }
+    const int last = model.signature.only_default_address ? model.addresses.lowest : usual_ids;
+    for (Address address = 0; address <= last && (!options.addresses || model.addresses.highest ==
+                                                                            model.addresses.lowest);
+         ++address) {
+        if (family.has_address(address)) {
+            pass.addresses.push_back(address);
+        }
+    }
+    Timing& timing = pass.port.bus.displays.front().timing;
+    if (!options.target.reply_timeout) {
+        timing.reply_timeout = model.signature.reply_timeout.value_or(timing.reply_timeout);
+    }
+    pass.family = std::move(family);
+    return pass;
+}
+
 std::vector<Pass> plan_passes(const ScanOptions& options) {
     const ModelOptions& named = options.target.model;
     auto models =
@@ -65,18 +106,14 @@ std::vector<Pass> plan_passes(const ScanOptions& options) {
     }
     std::vector<Pass> passes;
     for (Family& family : families_of(std::move(models))) {
-        Pass pass{.port = target_argument(options.target, family.plainest()),
-                  .addresses = addresses_argument(
-                      "--address",
-                      options.addresses.value_or(
-                          fmt::format("{}-{}", any.lowest, std::min<int>(usual_ids, any.highest))),
-                      any)};
-        pass.port.bus.displays.front().timing.gap = gap;
-        pass.family = std::move(family);
-        std::erase_if(pass.addresses,
-                      [&](Address address) { return !pass.family.has_address(address); });
-        passes.push_back(std::move(pass));
+        passes.push_back(plan_pass(options, std::move(family), any));
+        passes.back().port.bus.displays.front().timing.gap = gap;
     }
+    // A display that expects a login would take any other family's request for a wrong password.
+    std::ranges::stable_partition(passes, [](const Pass& pass) {
+        const DisplaySettings& display = pass.port.bus.displays.front();
+        return display.access.is_lan && display.model->login != nullptr;
+    });
     return passes;
 }
 
@@ -86,7 +123,8 @@ public:
         : passes_(plan_passes(options)), goes_on_(!options.addresses) {}
 
     void run() {
-        for (std::size_t index = 0; index < passes_.size() && !interrupted_; ++index) {
+        for (std::size_t index = 0; index < passes_.size() && !interrupted_ && !is_settled_;
+             ++index) {
             // A line has one speed.
             const Pass& pass = passes_[index];
             if (found_.empty() || !pass.port.bus.sets_speed() ||
@@ -101,7 +139,7 @@ public:
     [[nodiscard]] bool was_interrupted() const { return interrupted_; }
 
     [[nodiscard]] std::string explain_nothing() const {
-        if (!port_worked_) {
+        if (!port_worked_ || is_settled_) {
             return port_error_;
         }
         if (clue_ > Symptom::Kind::unreached) {
@@ -132,13 +170,14 @@ private:
         for (std::size_t at = 0; at < pass.addresses.size() && !port.was_interrupted(); ++at) {
             const Address address = pass.addresses[at];
             show_progress(index, at);
-            if (answers(port, pass.family.probe(address))) {
+            if (answers(port, pass.family, address, at == 0)) {
                 answering.push_back(address);
                 progress_.clear();
                 print_problem(fmt::format("Found monitor ID {} ({})", address, describe(pass)));
                 look_past(pass, address);
             } else if (!port.bus().port_error().empty()) {
                 port_error_ = port.explain_silence();
+                is_settled_ = port.bus().is_locked_out(read_clock());
                 break;
             }
             port_worked_ =
@@ -152,6 +191,11 @@ private:
             found_.push_back({identify_at(port, pass.family, address, is_alone), address,
                               pass.port.address, pass.port.bus.line});
         }
+        // A display without an ID has its port to itself.
+        const Addressing& ids = pass.family.plainest()->addresses;
+        is_settled_ = is_settled_ ||
+                      (!answering.empty() &&
+                       (ids.highest == ids.lowest || pass.family.plainest()->login != nullptr));
         interrupted_ = port.was_interrupted();
     }
 
@@ -167,14 +211,23 @@ private:
         }
     }
 
-    /// Bytes that make no reply may be one that noise has spoilt, so they earn a second try.
-    static bool answers(DirectPort& port, const Request& probe) {
-        const Answered first = port.ask(probe);
-        return first.reply || (!first.heard.empty() && port.ask(probe).reply);
+    /// Bytes that make no reply may be one that noise has spoilt, so they earn a second try. So
+    /// does a family's first line of text, which a display reads together with what came before it.
+    static bool answers(DirectPort& port, const Family& family, Address address, bool is_first) {
+        const Model& model = *family.plainest();
+        const auto counts = [&](const Answered& answered) {
+            return answered.reply && (*answered.reply || !model.signature.needs_value);
+        };
+        const Answered first = port.ask(family.probe(address));
+        const bool earns_another =
+            !first.heard.empty() || (is_first && adapter_for(model).speaks_text());
+        return counts(first) || (earns_another && port.bus().port_error().empty() &&
+                                 counts(port.ask(family.probe(address))));
     }
 
     void look_past(Pass& pass, Address address) const {
-        while (goes_on_ && pass.addresses.back() < address + silent_ids_past_last &&
+        while (goes_on_ && !pass.family.plainest()->signature.only_default_address &&
+               pass.addresses.back() < address + silent_ids_past_last &&
                pass.family.has_address(pass.addresses.back() + 1)) {
             pass.addresses.push_back(static_cast<Address>(pass.addresses.back() + 1));
         }
@@ -197,7 +250,9 @@ private:
 
     static std::string describe(const Pass& pass) {
         return fmt::format(
-            "{}{}", pass.family.plainest()->protocol->name,
+            "{}{}",
+            pass.family.plainest()->detail ? pass.family.plainest()->name
+                                           : pass.family.plainest()->protocol->name,
             pass.port.bus.sets_speed() ? fmt::format(" at {} baud", pass.port.bus.line.baud) : "");
     }
 
@@ -219,6 +274,7 @@ private:
     Symptom::Kind clue_ = Symptom::Kind::silence;
     std::string explanation_;
     bool port_worked_ = false;
+    bool is_settled_ = false;  ///< No other family is worth trying.
     bool interrupted_ = false;
 };
 
@@ -236,6 +292,23 @@ std::string lasting_name(const PortAddress& address) {
     return std::filesystem::absolute(serial->path);
 }
 
+void print_access(const AccessOptions& options, const Sighting& sighting) {
+    const LoginScheme* login = sighting.model->login;
+    if (login == nullptr) {
+        return;
+    }
+    if (options.is_lan && !sighting.model->is_lan_only) {
+        print_line(fmt::format("lan = {}", *options.is_lan));
+    }
+    if (login->has_username && !options.username.empty()) {
+        print_line("username = " + serialise(options.username));
+    }
+    if (!options.password_file.empty()) {
+        print_line("password_file = " +
+                   serialise(std::filesystem::absolute(options.password_file).string()));
+    }
+}
+
 /// JSON's strings are TOML's too.
 void print_configuration(const ScanOptions& options, const std::vector<Sighting>& found) {
     print_line("[gateway]\nid = \"site\"");
@@ -250,6 +323,7 @@ void print_configuration(const ScanOptions& options, const std::vector<Sighting>
                                sighting.address, use > 1 ? fmt::format("_{}", use) : "",
                                serialise(sighting.model->name),
                                serialise(lasting_name(sighting.port)), sighting.address));
+        print_access(options.target.access, sighting);
         const LineFormat& usual = sighting.model->line;
         if (sighting.line.baud != usual.baud) {
             print_line(fmt::format("baud = {}", sighting.line.baud));

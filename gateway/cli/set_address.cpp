@@ -3,7 +3,6 @@
 
 #include <unistd.h>
 
-#include "adapters/protocol.hpp"
 #include "gateway/cli/arguments.hpp"
 #include "gateway/cli/direct_port.hpp"
 #include "gateway/cli/terminal.hpp"
@@ -77,7 +76,7 @@ private:
     [[nodiscard]] Request write_request(Address from, Address to) const {
         const modbus::Frame frame = modbus::write_request(
             from, static_cast<std::size_t>(*model_->address_register), to_big_endian(to, 2));
-        return *model_->protocol->raw(from, concatenate(Bytes{frame.function}, frame.data));
+        return *raw_request(*model_, from, concatenate(Bytes{frame.function}, frame.data));
     }
 
     DirectPort* port_;

@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "adapters/input.hpp"
+#include "gateway/bus/trace.hpp"
 #include "gateway/cli/arguments.hpp"
 #include "gateway/cli/terminal.hpp"
 #include "gateway/simulator/simulator_port.hpp"
@@ -15,17 +16,17 @@
 namespace d2m {
 namespace {
 
-void assign(SimulatedDisplay& display, std::string_view assignment, TimePoint now) {
+AttributeId assign(SimulatedDisplay& display, std::string_view assignment, TimePoint now) {
     const auto [id, text] = assignment_argument(display.model(), assignment);
     const auto value = parse_value(display.model().attributes[id], text);
     if (!value) {
         throw UsageError{value.error()};
     }
     display.use_remote(id, *value, now);
+    return id;
 }
 
-SimulatedLine make_line(const SimulateOptions& options) {
-    const auto model = model_argument(options.model);
+SimulatedLine make_line(const SimulateOptions& options, const std::shared_ptr<const Model>& model) {
     std::vector<SimulatedDisplay> displays;
     for (const Address address : addresses_argument(
              "--address", options.addresses.value_or(std::to_string(model->addresses.lowest)),
@@ -53,11 +54,6 @@ SimulatedLine make_line(const SimulateOptions& options) {
          duration_argument("--slack", options.slack), options.echoes}};
 }
 
-std::expected<std::string, std::string> listen_on(SimulatorPort& port, const std::string& where) {
-    const TcpAddress address = listen_argument("--tcp", where);
-    return port.listen(address.host, address.port);
-}
-
 /// Replaces an earlier link, but nothing else.
 std::expected<std::string, std::string> link_to(const std::string& device,
                                                 const std::string& link) {
@@ -75,7 +71,7 @@ std::expected<std::string, std::string> link_to(const std::string& device,
 /// A line of standard input: "[ID] ATTRIBUTE=VALUE", "[ID] unplug" or "[ID] plug".
 void obey(SimulatedLine& line, std::string_view order) {
     const std::string_view first_word = order.substr(0, order.find(' '));
-    const auto address = parse_integer(first_word, 0, 0xFF);
+    const auto address = parse_integer(first_word, 0, 0xFFFF);
     const std::string_view what = address ? trim(order.substr(first_word.size())) : order;
     bool found = false;
     for (SimulatedDisplay& display : line.displays()) {
@@ -86,7 +82,7 @@ void obey(SimulatedLine& line, std::string_view order) {
         if (what == "unplug" || what == "plug") {
             display.behaviour.unplugged = what == "unplug";
         } else {
-            assign(display, what, read_clock());
+            line.announce(display, assign(display, what, read_clock()), read_clock());
         }
     }
     if (!found) {
@@ -98,7 +94,7 @@ void obey(SimulatedLine& line, std::string_view order) {
 /// Reads orders from standard input for as long as it is open.
 class Console {
 public:
-    Console(EventLoop& loop, SimulatedLine& line) : line_(&line) {
+    Console(EventLoop& loop, SimulatorPort& port) : port_(&port) {
         input_.emplace(loop, Descriptor{::fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0)},
                        [this] { read(); });
     }
@@ -117,7 +113,8 @@ private:
             }
             try {
                 if (const std::string order = std::exchange(pending_, {}); !trim(order).empty()) {
-                    obey(*line_, trim(order));
+                    obey(port_->line(), trim(order));
+                    port_->write_output();
                 }
             } catch (const UsageError& error) {
                 print_problem(error.what());
@@ -125,7 +122,7 @@ private:
         }
     }
 
-    SimulatedLine* line_;
+    SimulatorPort* port_;
     std::optional<Watch> input_;
     std::string pending_;
 };
@@ -134,21 +131,32 @@ private:
 
 Exit simulate(const SimulateOptions& options) {
     EventLoop loop;
-    SimulatorPort port{loop, make_line(options)};
+    const auto model = model_argument(options.model);
+    if (model->is_lan_only && !options.link.empty()) {
+        throw UsageError{
+            fmt::format("--link: model {} exists only on the LAN; use --tcp", model->name)};
+    }
+    const PortAddress where = options.tcp || model->is_lan_only
+                                  ? PortAddress{listen_argument("--tcp", options.tcp.value_or("0"))}
+                                  : SerialAddress{};
+    SimulatorPort port{loop, make_line(options, model),
+                       access_argument(options.access, where, *model)};
     std::size_t requests = 0;
     std::size_t broken_gaps = 0;
     port.line().on_request = [&](const Served& served, TimePoint /*first_byte*/) {
         ++requests;
-        log::write(log::Level::trace,
-                   fmt::format("{}  answered by  {}", to_hex(served.request),
-                               served.reply.empty() ? "nothing" : to_hex(served.reply)));
+        log::write(
+            log::Level::trace,
+            fmt::format("{}  answered by  {}", show_frame(served.request, *model),
+                        served.reply.empty() ? "nothing" : show_frame(served.reply, *model)));
     };
     port.line().on_broken_gap = [&](const std::string& rule) {
         ++broken_gaps;
         log::write(log::Level::error, "gap broken: " + rule);
     };
 
-    auto name = options.tcp ? listen_on(port, *options.tcp) : port.open_pseudo_terminal();
+    const auto* tcp = std::get_if<TcpAddress>(&where);
+    auto name = tcp != nullptr ? port.listen(tcp->host, tcp->port) : port.open_pseudo_terminal();
     if (name && !options.link.empty()) {
         name = link_to(*name, options.link);
     }
@@ -158,7 +166,7 @@ Exit simulate(const SimulateOptions& options) {
     }
     std::optional<Console> console;
     if (options.reads_stdin) {
-        console.emplace(loop, port.line());
+        console.emplace(loop, port);
     }
     loop.on_termination([&] { loop.stop(); });
     print_line(*name);

@@ -1,1 +1,3 @@
-add_layer(config SOURCES config.cpp display_config.cpp port_address.cpp USES bus mqtt)
+add_layer(config
+  SOURCES access_config.cpp config.cpp display_config.cpp port_address.cpp sources_config.cpp
+  USES bus mqtt)

@@ -9,6 +9,8 @@
 #include "adapters/input.hpp"
 #include "adapters/model_loader.hpp"
 #include "adapters/protocol.hpp"
+#include "gateway/config/access_config.hpp"
+#include "gateway/config/sources_config.hpp"
 #include "support/text.hpp"
 #include "support/url.hpp"
 
@@ -100,29 +102,6 @@ std::optional<WakeTarget> load_wake(TableReader& table) {
     return target;
 }
 
-void load_sources(TableReader& table, Catalogue& catalogue, DisplaySettings& settings) {
-    const std::vector<std::string> given = table.texts("sources");
-    if (!settings.model || !table.has("sources")) {
-        return;
-    }
-    const auto id = settings.model->find(well_known::source);
-    if (!id || given.empty()) {
-        table.report("sources",
-                     id ? R"(sources must name some, or else use disable = ["source"])"
-                        : explain_missing_attribute(*settings.model, well_known::source));
-        return;
-    }
-    std::set<std::string> names;
-    for (const std::string& text : given) {
-        if (const auto value = parse_value(settings.model->attributes[*id], text)) {
-            names.insert(to_text(*value));
-        } else {
-            table.report("sources", value.error());
-        }
-    }
-    settings.model = catalogue.narrowed(*settings.model, *id, names);
-}
-
 /// Checks every key, even after a mistake that leaves no display to return.
 std::optional<LoadedDisplay> load_display(TableReader& table, const std::string& key,
                                           Catalogue& catalogue, const std::filesystem::path& folder,
@@ -132,7 +111,7 @@ std::optional<LoadedDisplay> load_display(TableReader& table, const std::string&
     const auto model =
         model_name ? catalogue.find(*model_name, table.node("model")->origin, problems) : nullptr;
     auto port = load_port(table, model.get(), folder);
-    const auto address = load_address(table, model ? model->addresses : Addressing{0, 0xFF});
+    const auto address = load_address(table, model ? model->addresses : Addressing{0, 9999});
 
     DisplaySettings settings =
         model ? default_settings(key, model, address.value_or(0)) : DisplaySettings{};
@@ -144,6 +123,7 @@ std::optional<LoadedDisplay> load_display(TableReader& table, const std::string&
     load_offered(table, "disable", false, settings);
     load_sources(table, catalogue, settings);
     settings.wake = load_wake(table);
+    settings.access = load_access(table, port ? &*port : nullptr, model.get(), folder);
     table.reject_unknown_keys();
     if (!model || !port || !address) {
         return std::nullopt;
@@ -166,7 +146,7 @@ void check_sharing(TableReader& table, const LoadedDisplay& display, const BusSe
     const auto twin = std::ranges::find_if(bus.displays, [&](const DisplaySettings& other) {
         return other.address == display.settings.address;
     });
-    if (twin != bus.displays.end()) {
+    if (twin != bus.displays.end() && !display.settings.model->must_be_alone()) {
         table.report("address",
                      fmt::format("{} and {} both have address {} on {}; give each display on a "
                                  "port its own monitor ID",
@@ -186,6 +166,17 @@ void check_sharing(TableReader& table, const LoadedDisplay& display, const BusSe
         table.report("port",
                      fmt::format("{} reaches the same server as {}; write both ports the same way",
                                  first.key, bus.port));
+    }
+    const Model& model = *display.settings.model;
+    const auto first_request = [](const Model& each) {
+        return adapter_for(each).read(1, each.reads[each.lead_read].location).frame;
+    };
+    if ((model.detail || first.model->detail) &&
+        first_request(model) != first_request(*first.model)) {
+        table.report("port", fmt::format("{} shares {} with {}, but models {} and {} would misread "
+                                         "each other's text; give them separate ports",
+                                         display.settings.key, bus.port, first.key, model.name,
+                                         first.model->name));
     }
     const bool first_is_reported = bus.displays.size() > 1;
     const DisplaySettings& loner =

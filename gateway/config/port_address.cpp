@@ -18,6 +18,12 @@ constexpr int modbus_tcp_port = 502;
 /// By `PortKind`.
 constexpr std::array<std::string_view, 4> schemes{"", "tcp", "rfc2217", "modbus-tcp"};
 
+std::string explain_lan_only(const Model& model) {
+    return fmt::format(
+        R"(model {} exists only on the LAN; give the display's address, as in "tcp://192.0.2.10")",
+        model.name);
+}
+
 std::expected<PortAddress, std::string> address_of(const Url& url, PortKind kind,
                                                    const Model& model) {
     if (kind == PortKind::modbus_tcp && !model.protocol->is_modbus) {
@@ -25,6 +31,9 @@ std::expected<PortAddress, std::string> address_of(const Url& url, PortKind kind
             fmt::format("model {} does not speak Modbus; use tcp:// or rfc2217://, and a serial "
                         "server that passes bytes through",
                         model.name));
+    }
+    if (model.is_lan_only && kind != PortKind::tcp) {
+        return std::unexpected(explain_lan_only(model));
     }
     if (url.port || kind == PortKind::modbus_tcp) {
         return TcpAddress{url.host, url.port.value_or(modbus_tcp_port), kind};
@@ -64,6 +73,9 @@ std::expected<PortAddress, std::string> parse_port(std::string_view text, const 
             return std::unexpected(
                 fmt::format(R"({} is not a port; for a display on the network, write {})",
                             quote(text), quote(fmt::format("tcp://{}", text))));
+        }
+        if (model.is_lan_only) {
+            return std::unexpected(explain_lan_only(model));
         }
         return SerialAddress{folder / text};
     }

@@ -1,5 +1,6 @@
 #include "gateway/link/link.hpp"
 
+#include <algorithm>
 #include <utility>
 
 namespace d2m {
@@ -17,6 +18,13 @@ std::unique_ptr<Transport> make_transport(PortKind kind, const LineFormat& forma
                                         : std::make_unique<Transport>();
 }
 
+Link::Input input_for(const Login::Step& step) {
+    return {.data = bytes_of(step.data),
+            .answer = bytes_of(step.answer),
+            .setback = step.setback,
+            .has_learnt = step.has_learnt};
+}
+
 }  // namespace
 
 Bytes Link::opened(TimePoint now) {
@@ -28,16 +36,27 @@ Bytes Link::opened(TimePoint now) {
     }
     habit_.opened();
     talk_.opened();
-    return transport_->opening();
+    if (listener_) {
+        listener_->opened();
+    }
+    return concatenate(transport_->opening(), login_.opened(now));
 }
 
-void Link::closed_by_other_end(TimePoint now) {
+Link::Input Link::closed_by_other_end(TimePoint now) {
     if (kind_ != PortKind::serial) {
         habit_.closed_by_other_end(now);
     }
+    return input_for(login_.closed());
+}
+
+Link::Input Link::login_timed_out(TimePoint now) {
+    return input_for(login_.timed_out(now));
 }
 
 TimePoint Link::ready_at(bool can_be_repeated) const {
+    if (!login_.is_ready()) {
+        return never;
+    }
     if (transport_->is_negotiating() && sent_ < opened_) {
         return opened_ + longest_negotiation;
     }
@@ -49,16 +68,28 @@ Bytes Link::send(const Request& request, TimePoint now) {
     recent_.clear();
     echo_.sent(request);
     habit_.sent();
-    return transport_->wrap(request.frame);
+    if (listener_) {
+        listener_->sent(request, now);
+    }
+    return transport_->wrap(login_.wrap(request));
 }
 
 Link::Input Link::receive(ByteView bytes, TimePoint now) {
     Transport::Unwrapped unwrapped = transport_->unwrap(bytes);
-    Input input{echo_.filter(unwrapped.data), std::move(unwrapped.answer)};
+    Input input = input_for(login_.receive(unwrapped.data, now));
+    input.data = echo_.filter(input.data);
+    append(input.answer, unwrapped.answer);
     // Modbus TCP has no room for text, so its transport drops any.
     talk_.heard(kind_ == PortKind::modbus_tcp ? bytes : input.data);
     if (recent_.size() < longest_reply_bytes) {
         append(recent_, input.data);
+    }
+    if (listener_) {
+        Listener::Sorted sorted = listener_->take(input.data, now);
+        input.data = std::move(sorted.for_exchange);
+        input.notifications = std::move(sorted.notifications);
+        input.asks_for_time = sorted.asks_for_time;
+        unwrapped.late = std::move(sorted.late);
     }
     if (const auto late =
             late_replies_.feed(unwrapped.late.empty() ? input.data : unwrapped.late, now)) {
@@ -70,6 +101,7 @@ Link::Input Link::receive(ByteView bytes, TimePoint now) {
 }
 
 void Link::replied(const Adapter& adapter, const Request& request, TimePoint now) {
+    login_.replied();
     echo_.replied();
     habit_.replied(now);
     talk_.replied();
@@ -95,6 +127,12 @@ Symptom Link::refine(Symptom seen) {
     }
     if (meets_unexpected_telnet()) {
         return {telnet};
+    }
+    // Bytes at the wrong speed need not have a terminator in them, so no exchange may have seen
+    // them.
+    if (listener_ && seen.kind == silence &&
+        std::ranges::any_of(recent_, [](Byte byte) { return byte > '~'; })) {
+        seen = {garbage};
     }
     // A slow neighbour's reply says nothing about this display.
     const bool was_neighbour = seen.kind == other_sender && recent_.empty();

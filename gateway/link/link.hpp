@@ -1,30 +1,42 @@
 #pragma once
 
+#include "adapters/listener.hpp"
 #include "gateway/link/closing_habit.hpp"
 #include "gateway/link/echo_filter.hpp"
 #include "gateway/link/late_reply_finder.hpp"
+#include "gateway/link/login_watch.hpp"
 #include "gateway/link/server_talk.hpp"
 #include "gateway/link/symptoms.hpp"
 #include "gateway/link/transport.hpp"
 
 namespace d2m {
 
-/// Everything between a port and the displays' own frames: a server's framing, an adapter's echo,
-/// and a LAN port's habit of closing. Since all bytes pass through it, it also gathers the evidence
-/// of why a display does not answer. It does no I/O and reads no clock.
+/// Everything between a port and the displays' own frames: a server's framing, a login, an
+/// adapter's echo, notifications, and a LAN port's habit of closing. Since all bytes pass through
+/// it, it also gathers the evidence of why a display does not answer. It does no I/O and reads no
+/// clock.
 class Link {
 public:
     struct Input {
         Bytes data;                        ///< What the displays have sent, or noise on their line.
         Bytes answer;                      ///< To send at once.
         std::optional<Address> late_from;  ///< A display whose reply has come after its timeout.
+        std::vector<Notification> notifications;
+        bool asks_for_time = false;
+        std::optional<Setback> setback;
+        bool has_learnt = false;  ///< The connection was of use even if it ends now.
     };
 
-    Link(PortKind kind, LineFormat format) : kind_(kind), format_(format) {}
+    Link(PortKind kind, LineFormat format, std::unique_ptr<Login> login = nullptr,
+         std::unique_ptr<Listener> listener = nullptr)
+        : kind_(kind), format_(format), login_(std::move(login)), listener_(std::move(listener)) {}
 
     /// Returns what to send at once.
     Bytes opened(TimePoint now);
-    void closed_by_other_end(TimePoint now);
+    Input closed_by_other_end(TimePoint now);
+    /// When to call `login_timed_out`.
+    [[nodiscard]] TimePoint login_deadline() const { return login_.deadline(); }
+    Input login_timed_out(TimePoint now);
 
     /// The first moment at which the connection can take a request.
     [[nodiscard]] TimePoint ready_at(bool can_be_repeated) const;
@@ -55,6 +67,8 @@ private:
 
     PortKind kind_;
     LineFormat format_;
+    LoginWatch login_;
+    std::unique_ptr<Listener> listener_;
     std::unique_ptr<Transport> transport_;
     TimePoint opened_ = long_ago;
     TimePoint sent_ = long_ago;

@@ -20,7 +20,7 @@ bool is_letter(char letter) {
 
 /// Bytes at the wrong speed, or the rest of a frame, are hardly ever nearly all printable.
 bool is_text(ByteView bytes) {
-    const std::string text{bytes.begin(), bytes.end()};
+    const std::string text = text_of(bytes);
     const auto is_readable = [](char letter) {
         return (letter >= ' ' && letter <= '~') || letter == '\r' || letter == '\n' ||
                letter == '\t';
@@ -68,7 +68,7 @@ void ServerTalk::heard(ByteView bytes) {
     // Those of every protocol count, as the configuration may have the wrong model.
     for (const Protocol& protocol : has_replied_ ? std::span<const Protocol>{} : protocols()) {
         for (const Obstacle& obstacle : protocol.obstacles) {
-            if (std::string{heard_.begin(), heard_.end()}.contains(obstacle.bytes)) {
+            if (text_of(heard_).contains(obstacle.bytes)) {
                 present_.obstacle = obstacle.reason;
             }
         }

@@ -7,6 +7,7 @@
 #include <fmt/core.h>
 
 #include "gateway/mqtt/proxy.hpp"
+#include "support/password.hpp"
 #include "support/text.hpp"
 #include "support/text_file.hpp"
 #include "support/url.hpp"
@@ -63,21 +64,8 @@ void load_login(TableReader& table, const std::filesystem::path& folder, MqttCon
                                  "in it, which brokers do not take; remove that",
                                  quote(*mqtt.username)));
     }
-    if (auto password = table.text("password")) {
+    if (auto password = load_password(table, folder)) {
         mqtt.password = std::move(password);
-    }
-    if (const auto name = table.text("password_file")) {
-        const auto text = read_text_file(folder / *name);
-        if (!text) {
-            table.report(
-                "password_file",
-                fmt::format("cannot read password_file {}: {}; check its path and permissions",
-                            (folder / *name).string(), text.error()));
-        }
-        mqtt.password = text ? text->substr(0, text->find('\n')) : "";
-    }
-    if (table.has("password") && table.has("password_file")) {
-        table.report("password_file", "password and password_file are both set; keep one of them");
     }
     if (mqtt.password && !mqtt.username) {
         table.report(table.has("password") ? "password" : "password_file",

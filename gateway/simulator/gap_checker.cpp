@@ -18,7 +18,9 @@ GapChecker::GapChecker(std::span<const SimulatedDisplay> displays, const LineFor
             display.model().protocol->is_modbus ? format.wire_time(35) / 10 : 0s;
         gap_ = std::max({gap_, timing.gap, silence});
         poll_gap_ = std::max({poll_gap_, timing.poll_gap, silence});
-        reply_timeout_ = std::min(reply_timeout_, timing.reply_timeout);
+        reply_timeout_ =
+            std::min({reply_timeout_, timing.reply_timeout,
+                      display.model().signature.reply_timeout.value_or(timing.reply_timeout)});
     }
 }
 

@@ -23,6 +23,7 @@ public:
     /// The reply's last byte has gone out, or with `never`, has yet to.
     void replied(bool to_read, TimePoint last_byte);
     void unanswered(bool is_read, bool reply_was_due, TimePoint last_byte);
+    [[nodiscard]] bool awaits_reply(TimePoint now) const { return last_end_ > now; }
 
 private:
     Duration gap_{};

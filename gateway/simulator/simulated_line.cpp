@@ -19,13 +19,13 @@ SimulatedLine::SimulatedLine(std::vector<SimulatedDisplay> displays, LineSetting
     for (const SimulatedDisplay& display : displays_) {
         const Protocol& protocol = *display.model().protocol;
         for (const Responder respond : protocol.responders) {
-            if (std::ranges::find(listeners_, respond, &Listener::respond) == listeners_.end()) {
-                listeners_.push_back({respond, protocol.has_start_marker});
+            if (std::ranges::find(receivers_, respond, &Receiver::respond) == receivers_.end()) {
+                receivers_.push_back({respond, protocol.has_start_marker});
             }
         }
     }
     // Frames with no marker at their start are the easiest to mistake, so they are tried last.
-    std::ranges::stable_partition(listeners_, &Listener::has_start_marker);
+    std::ranges::stable_partition(receivers_, &Receiver::has_start_marker);
 }
 
 void SimulatedLine::receive(ByteView bytes, TimePoint now) {
@@ -42,15 +42,15 @@ void SimulatedLine::receive(ByteView bytes, TimePoint now) {
     }
     // Bytes that make a request of one protocol are none of another's, whatever they look like.
     bool is_taken = false;
-    for (Listener& listener : listeners_) {
+    for (Receiver& receiver : receivers_) {
         if (is_taken) {
-            listener.stream = {};
+            receiver.stream = {};
             continue;
         }
-        listener.stream.feed(bytes);
-        while (const auto served = listener.respond(listener.stream, displays_, input_end_)) {
+        receiver.stream.feed(bytes);
+        while (const auto served = receiver.respond(receiver.stream, displays_, input_end_)) {
             is_taken = true;
-            observe(*served, listener.stream.held().size());
+            observe(*served, receiver.stream.held().size());
             answer(*served);
         }
     }
@@ -99,8 +99,28 @@ void SimulatedLine::answer(const Served& served) {
     }
 }
 
+void SimulatedLine::announce(const SimulatedDisplay& display, AttributeId attribute,
+                             TimePoint now) {
+    const auto notify = display.model().protocol->notify;
+    const auto& read = display.model().attributes[attribute].read;
+    if (notify != nullptr && read && display.hears(display.address, now)) {
+        // It may do for a reply that was lost.
+        if (output_.empty() && checker_.awaits_reply(now)) {
+            checker_.unanswered(answering_read_, false, input_end_);
+        }
+        inject(notify(display, *read), std::max(now, output_.empty() ? now : output_.back().at));
+    }
+}
+
 void SimulatedLine::inject(ByteView bytes, TimePoint from) {
     schedule(bytes, from, false);
+}
+
+void SimulatedLine::drop_output(TimePoint now) {
+    output_.clear();
+    if (checker_.awaits_reply(now)) {
+        checker_.unanswered(answering_read_, false, std::min(input_end_, now));
+    }
 }
 
 void SimulatedLine::schedule(ByteView bytes, TimePoint from, bool is_true_reply) {

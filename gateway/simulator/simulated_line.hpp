@@ -31,8 +31,13 @@ public:
 
     /// The gateway has begun to send these bytes.
     void receive(ByteView bytes, TimePoint now);
+    /// Lets a display say that a value has changed, if its model does that.
+    void announce(const SimulatedDisplay& display, AttributeId attribute, TimePoint now);
     /// Puts bytes on the line that no display meant to send.
     void inject(ByteView bytes, TimePoint from);
+
+    /// For a display's own LAN port: a connection has ended, and what was due on it is lost.
+    void drop_output(TimePoint now);
 
     /// When the next byte will have arrived at the gateway, or the last of those that follow it
     /// closely.
@@ -54,7 +59,7 @@ public:
     std::function<void(const Served&, std::vector<Burst>&)> tamper;
 
 private:
-    struct Listener {
+    struct Receiver {
         Responder respond;
         bool has_start_marker;
         FrameStream stream;
@@ -75,7 +80,7 @@ private:
     std::vector<SimulatedDisplay> displays_;
     LineSettings settings_;
     GapChecker checker_;
-    std::vector<Listener> listeners_;
+    std::vector<Receiver> receivers_;
     std::deque<TimePoint> byte_starts_;  ///< Of the last bytes received.
     TimePoint input_end_ = long_ago;
     std::deque<TimedByte> output_;

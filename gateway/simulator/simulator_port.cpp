@@ -15,8 +15,11 @@
 
 namespace d2m {
 
-SimulatorPort::SimulatorPort(EventLoop& loop, SimulatedLine line)
-    : loop_(&loop), line_(std::move(line)), timer_(loop, [this] { write_output(); }) {}
+SimulatorPort::SimulatorPort(EventLoop& loop, SimulatedLine line, DisplayAccess access)
+    : loop_(&loop),
+      line_(std::move(line)),
+      access_(std::move(access)),
+      timer_(loop, [this] { write_output(); }) {}
 
 std::expected<std::string, std::string> SimulatorPort::open_pseudo_terminal() {
     Descriptor ours{::posix_openpt(O_RDWR | O_NOCTTY | O_CLOEXEC)};
@@ -66,6 +69,14 @@ void SimulatorPort::free_after_each_client(const char* path) {
 
 void SimulatorPort::attach(Descriptor connection) {
     connection_.emplace(*loop_, std::move(connection), [this] { read_input(); });
+    const LoginScheme* login = line_.displays().front().model().login;
+    if (access_.is_lan && adapter_for(line_.displays().front().model()).speaks_text()) {
+        line_.drop_output(read_clock());
+    }
+    if (access_.is_lan && login != nullptr) {
+        host_ = login->make_host(access_);
+        static_cast<void>(write_whole(connection_->descriptor(), bytes_of(host_->greeting())));
+    }
 }
 
 bool SimulatorPort::baud_matches() const {
@@ -86,8 +97,15 @@ TimePoint SimulatorPort::next_output_at() const {
 }
 
 void SimulatorPort::read_input() {
-    const auto bytes = read_waiting(connection_->descriptor());
-    if (!bytes) {
+    auto bytes = read_waiting(connection_->descriptor());
+    bool hangs_up = !bytes;
+    if (bytes && host_) {
+        const LoginHost::Step step = host_->receive(text_of(*bytes));
+        static_cast<void>(write_whole(connection_->descriptor(), bytes_of(step.answer)));
+        bytes = bytes_of(step.data);
+        hangs_up = step.hangs_up;
+    }
+    if (hangs_up) {
         connection_.reset();
     } else if (baud_matches()) {
         line_.receive(*bytes, read_clock());
@@ -99,7 +117,8 @@ void SimulatorPort::write_output() {
     const Bytes bytes = line_.take_output(read_clock());
     // Like a real display, it does not mind if nobody listens.
     if (connection_ && !bytes.empty()) {
-        static_cast<void>(write_whole(connection_->descriptor(), bytes));
+        static_cast<void>(write_whole(connection_->descriptor(),
+                                      host_ ? bytes_of(host_->wrap(text_of(bytes))) : bytes));
     }
     timer_.set(next_output_at());
 }

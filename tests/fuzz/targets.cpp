@@ -7,6 +7,7 @@
 #include "adapters/adapter.hpp"
 #include "adapters/catalogue.hpp"
 #include "adapters/input.hpp"
+#include "adapters/login.hpp"
 #include "gateway/bridge/command_parser.hpp"
 #include "gateway/bus/poll_load.hpp"
 #include "gateway/mqtt/reason_codes.hpp"
@@ -32,13 +33,6 @@ void hold(bool property, const char* name) {
     if (!property) {
         throw std::logic_error{name};
     }
-}
-
-std::string text_of(ByteView input) {
-    return {input.begin(), input.end()};
-}
-Bytes bytes_of(std::string_view text) {
-    return {text.begin(), text.end()};
 }
 
 template <typename Parse, typename Encode>
@@ -159,6 +153,40 @@ void fuzz_link(ByteView input) {
         hold(printable(reason) == reason && reason.size() < 600,
              "a reason is one short line of text");
     }
+}
+
+/// The first byte chooses a model. Each line of the rest is said by the display, and also to it.
+void fuzz_text(ByteView input) {
+    static const Lines names{"lg-signage",        "sharp-pn",       "sony-bravia",
+                             "panasonic-display", "benq-projector", "epson-projector",
+                             "viewsonic-lfd",     "pjlink"};
+    if (input.empty()) {
+        return;
+    }
+    DisplaySettings display =
+        default_settings("display", model_named(names[input[0] % names.size()]), 1);
+    display.access = {.is_lan = input[0] / names.size() % 2 == 0, .password = "secret"};
+    const std::string lines = text_of(input.subspan(1));
+    Bus bus{{.port = "tcp://host:1", .kind = PortKind::tcp, .displays = {display}}};
+    const auto host =
+        display.model->login != nullptr ? display.model->login->make_host(display.access) : nullptr;
+    TimePoint now{};
+    bus.submit(0, order_from(*display.model, "power=ON"), now);
+    for (const std::string_view line : split(lines, '|')) {
+        now += 1s;
+        if (bus.advance(now).open_port) {
+            bus.port_opened(now);
+        } else if (bus.port_is_open()) {
+            line.empty() ? bus.port_closed("it hung up", now) : bus.received(bytes_of(line), now);
+        }
+        const std::string reason = bus.explain_silence(display);
+        hold(printable(reason) == reason && reason.size() < 600,
+             "a reason is one short line of text");
+        if (host) {
+            host->wrap(host->receive(line).data);
+        }
+    }
+    fuzz_model_on_wire(display.model, input.subspan(1));
 }
 
 void fuzz_payload(ByteView input) {
@@ -317,6 +345,44 @@ const std::vector<FuzzTarget>& fuzz_targets() {
           hex("06 E1 00 03 FF FD 2C 07 FF FA 2C 68 01 FF F0 26 06 01 00 45 16 54"),
           concatenate(hex("01 E1 00 15"),
                       concatenate(bytes_of("Port already in use\r\n"), hex("00 E1 00 00")))}},
+        {"text",
+         fuzz_text,
+         {bytes_of("0|a 01 OK01x|a 01 OK01x|ka 01 ff\r|b 01 NG00x|z 01 OK010203x"),
+          bytes_of("1|Login:|Password:|OK\r\n|OK 001\r\n|WAIT\r\n|1 001\r\n|IDSL0001\r|VOLM0031\r"),
+          bytes_of(
+              "2|*SAPOWR0000000000000000\n|*SNVOLU0000000000000055\n|*SEINPT################\n"),
+          bytes_of("3|NTCONTROL 1 23181e1e\r|00PON\r|001\r|\002QST:NSW1\003|ERRA\r"),
+          bytes_of("4|>*pow=on#\r\n*POW=ON#|*Block item#|*vol=+#\r|*VOL= 5\r"),
+          bytes_of("=|:|PWR=01\r:|IMEVENT=0001 04 00000000 00000000\r:|ERR\r:|VOL 255\r"),
+          concatenate(bytes_of("5|ESC/VP.net"), hex("10 03 00 00 20 00 7C 3A")),
+          bytes_of("6|401+\r|801rl001\r|801rj114\r|201r4CDE\r|801s5030\r"),
+          bytes_of("7|PJLINK 1 498e4a67\r|PJLINK 2 "
+                   "3db25e10f69c47a85adb24cf361897e0\r|%1CLSS=2\r|%1POWR=OK\r|%1POWR=3\r|%2INST=11 "
+                   "6A\r")}},
+        {"text_model",
+         fuzz_model,
+         {bytes_of(R"(protocol = "text"
+line = { baud = 9600, highest_address = 9 }
+[text]
+read = "#{address:02d}{command}?\r"
+write = "#{address:02d}{command}={data}\r"
+report = ["{command:2-}:{data}\r\n", "{data:3s}!{*}\n"]
+done = "OK\r\n"
+wait = "WAIT\r"
+skip = ">"
+refusals = [{ reply = "E{*:1}\r", class = "lasting", means = "no" }]
+notifications = [{ line = "!{command}{data}\r" }, { line = "OFF\r", command = "PW", data = "0" }]
+shared.WL = "{wall_rows:1x},{wall_columns:02X}"
+[attributes]
+power = { command = "PW", write_timeout = "9s" }
+source = { command = "IN", data = "{}", options = { hdmi = "H", vga = { set = "V", get = ["v1", "v2"] } } }
+volume = { command = "VO", range = [0, 100], device_range = [0, 9], steps = ["+", "-"] }
+wall_rows = { command = "WL", range = [1, 9] }
+wall_columns = { command = "WL", range = [1, 9] }
+firmware = { get = "FW" }
+)"),
+          bytes_of(
+              "extends = 'sharp-pn'\ntext.select = \"ID{address:d}\\r\"\ntext.ends = \"\\n\"\n")}},
         {"mqtt_packets",
          fuzz_mqtt_packets,
          {hex("20 0B 00 00 08 210014 2700001F40 32 06 000161 0007 00 E0 07 9C 05 1F00024F4B")}},

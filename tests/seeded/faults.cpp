@@ -7,6 +7,31 @@
 #include "support/text.hpp"
 
 namespace d2m::test {
+namespace {
+
+bool speaks_text(const VirtualPort& port) {
+    return adapter_for(*port.bus.settings().displays.front().model).speaks_text();
+}
+
+/// Text has no checksum, so nothing could tell it from noise that happens to be text.
+Bytes noise_for(const VirtualPort& port, Bytes bytes) {
+    for (Byte& byte : bytes) {
+        byte = speaks_text(port) ? low_byte(byte | 0x80U) : byte;
+    }
+    return bytes;
+}
+
+/// The cases of `Faults::spoil` that can happen to a reply, and that a gateway could notice.
+std::vector<int> mishaps_for(const VirtualPort& port, const Burst& reply) {
+    // Nothing shows where a name ends if another line runs into it.
+    if (speaks_text(port) && reply.bytes.size() > 24) {
+        return {0};
+    }
+    // A display's own LAN port has no wire on which bytes could be damaged.
+    return port.account.is_lan ? std::vector{0, 3, 4, 5} : std::vector{0, 1, 2, 3, 4, 5, 6};
+}
+
+}  // namespace
 
 std::string any_value(const Attribute& attribute, Dice& dice) {
     const Encoding& encoding = attribute.encoding;
@@ -22,9 +47,14 @@ Faults::Faults(VirtualSite& site, Referee& referee, Dice& dice)
     : site_(&site), referee_(&referee), dice_(&dice), spoilt_of_8_(site.ports.size()) {
     for (std::size_t index = 0; index < site.ports.size(); ++index) {
         const PortKind kind = site.ports[index].bus.settings().kind;
-        if (kind == PortKind::tcp && dice.one_in(5)) {
+        // A request that selects a display must share its connection with the one that follows.
+        const DisplaySettings& last = site.ports[index].bus.settings().displays.back();
+        const bool selects = adapter_for(*last.model)
+                                 .read(last.address, last.model->reads.front().location)
+                                 .prelude != nullptr;
+        if (kind == PortKind::tcp && !selects && dice.one_in(5)) {
             site.ports[index].closes_after_reply = dice.up_to(400ms);
-        } else if (kind != PortKind::modbus_tcp) {
+        } else if (kind != PortKind::modbus_tcp && !site.ports[index].account.is_lan) {
             site.ports[index].line.set_echo(dice.one_in(3));
         }
         site.ports[index].line.tamper = [this, index](const Served& /*served*/,
@@ -59,12 +89,13 @@ void Faults::spoil(const VirtualPort& port, std::vector<Burst>& bursts) {
     const Burst reply = bursts.front();
     const BusSettings& bus = port.bus.settings();
     const Duration end = reply.delay + bus.line.wire_time(reply.bytes.size());
-    const auto cut = static_cast<std::ptrdiff_t>(1 + dice_->below(reply.bytes.size() - 1));
+    const auto cut = static_cast<std::ptrdiff_t>(
+        1 + dice_->below(std::max<std::size_t>(reply.bytes.size() - 1, 1)));
     Duration timeout = 1h;
     for (const DisplaySettings& display : bus.displays) {
         timeout = std::min(timeout, bus.reply_timeout(display));
     }
-    switch (dice_->below(7)) {
+    switch (dice_->pick(mishaps_for(port, reply))) {
         case 0:  // Lost
             bursts.clear();
             break;
@@ -72,7 +103,7 @@ void Faults::spoil(const VirtualPort& port, std::vector<Burst>& bursts) {
                    // one.
             const bool is_checked = reply.bytes.size() != nec_optional::reply_size;
             const std::size_t at = is_checked ? dice_->below(reply.bytes.size()) : 0;
-            bursts.front().bytes[at] ^= low_byte(1U << dice_->below(8));
+            bursts.front().bytes[at] ^= low_byte(1U << (speaks_text(port) ? 7 : dice_->below(8)));
             break;
         }
         case 2:  // Cut
@@ -86,10 +117,11 @@ void Faults::spoil(const VirtualPort& port, std::vector<Burst>& bursts) {
             bursts.push_back({end + dice_->up_to(10ms), reply.bytes});
             break;
         case 5:  // Late
-            bursts.front().delay = timeout + dice_->up_to(timeout * 8 / 10);
+            bursts.front().delay = timeout + dice_->up_to(std::min<Duration>(timeout * 8 / 10, 4s));
             break;
         default:  // Behind noise
-            bursts.front().bytes = concatenate(dice_->bytes(1 + dice_->below(20)), reply.bytes);
+            bursts.front().bytes =
+                concatenate(noise_for(port, dice_->bytes(1 + dice_->below(20))), reply.bytes);
     }
 }
 
@@ -118,7 +150,9 @@ void Faults::upset_port(std::size_t index) {
             port.is_half_open = port.bus.settings().is_network();
             break;
         case 3:
-            port.line.inject(dice_->bytes(dice_->below(2000)), site_->now);
+            port.line.inject(
+                noise_for(port, dice_->bytes(port.account.is_lan ? 0 : dice_->below(2000))),
+                site_->now);
             break;
         default:
             port.can_open = true;
@@ -141,6 +175,7 @@ void Faults::upset_display(const Subject& subject) {
             return;
         case 2:  // A report with anything in it, and where its length can vary, of any length.
             if (attribute.read && attribute.read != model.lead_read &&
+                !adapter_for(model).speaks_text() &&
                 attribute.meaning.cadence != Cadence::identity) {
                 const Location& location = model.reads[*attribute.read].location;
                 const bool varies = location.space->is_command && location.space->word_size == 1;
@@ -153,6 +188,7 @@ void Faults::upset_display(const Subject& subject) {
             if (attribute.read && attribute.meaning.kind != Kind::text) {
                 display.use_remote(id, parse_value(attribute, any_value(attribute, *dice_)).value(),
                                    site_->now);
+                subject.line->announce(display, id, site_->now);
             }
             break;
         default:
@@ -213,8 +249,10 @@ void Faults::heal() {
         subject.actual->behaviour.unplugged = false;
         subject.actual->behaviour.refuses.clear();
         subject.actual->behaviour.withholds.clear();
+        const auto mode = subject.actual->model().find("power_mode");
         if (const AttributeId power = *subject.actual->model().power;
-            subject.actual->value(power) != Value{value_on}) {
+            subject.actual->value(power) != Value{value_on} ||
+            (mode && subject.actual->value(*mode) == Value{"warming"})) {
             subject.actual->use_remote(power, value_on, site_->now);
             referee_->changed_by_hand(subject, power);
         }

@@ -34,7 +34,8 @@ Referee::Referee(VirtualSite& site) : site_(&site) {
     for (VirtualPort& port : site.ports) {
         first_of_port.push_back(subjects_.size());
         for (std::size_t id = 0; id < port.line.displays().size(); ++id) {
-            subjects_.push_back({&port.bus.settings().displays[id], &port.line.displays()[id]});
+            subjects_.push_back(
+                {&port.bus.settings().displays[id], &port.line.displays()[id], &port.line});
         }
     }
     for (const Subject& subject : subjects_) {
@@ -144,8 +145,9 @@ void Referee::check_result(const Subject& subject, const Result& result) {
     if (attribute.is_action()) {
         demand(--actions_unreported_[claim] >= 0, "ok means that the display has acted", claim);
     } else {
-        demand(record.histories[result.attribute].was_last_accepted(result.value) ||
-                   subject.actual->value(result.attribute) == result.value ||
+        const Value stored = as_stored(attribute.encoding, result.value);
+        demand(record.histories[result.attribute].was_last_accepted(stored) ||
+                   subject.actual->value(result.attribute) == stored ||
                    site_->now - record.excused[result.attribute] < 2s,
                "ok means that the display has the value, or has agreed to it", claim);
     }
@@ -171,11 +173,16 @@ void Referee::check_message(const Message& message) {
         ++statuses_[result["status"]];
     } else if (const auto id = subject->actual->model().find(levels.at(3));
                id && !message.payload.empty()) {
-        const bool is_number =
-            subject->actual->model().attributes[*id].meaning.kind == Kind::number;
+        const Attribute& attribute = subject->actual->model().attributes[*id];
+        ValueHistory& history = records_.at(subject->actual).histories[*id];
+        const bool is_number = attribute.meaning.kind == Kind::number;
         const Value value =
             is_number ? Value{parse_number(message.payload).value()} : message.payload;
-        demand(records_.at(subject->actual).histories[*id].publish(value),
+        // A display that rounds cannot be told from one that still has a value close to the new
+        // one.
+        const bool may_be_rounded = attribute.encoding.tolerance > 0 &&
+                                    history.is_near_last(value, attribute.encoding.tolerance);
+        demand(history.publish(value) || may_be_rounded,
                "a value is one that the display gave, and never goes back unless the display did",
                fact(*subject, levels.at(3), message.payload));
     }

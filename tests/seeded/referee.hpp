@@ -12,6 +12,7 @@ namespace d2m::test {
 struct Subject {
     const DisplaySettings* settings = nullptr;
     SimulatedDisplay* actual = nullptr;
+    SimulatedLine* line = nullptr;
 };
 
 /// Watches a site, and throws as soon as the gateway breaks a promise.

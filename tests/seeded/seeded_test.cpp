@@ -13,11 +13,22 @@
 namespace d2m::test {
 namespace {
 
-/// With and without a group byte, Philips displays would misread each other's requests.
+/// With and without a group byte, Philips displays would misread each other's requests. Lines
+/// of text can share a port only with their like.
 bool can_share(const Model& one, const Model& other) {
+    if (one.detail || other.detail) {
+        return one.name == other.name;
+    }
     return one.line == other.line && !other.must_be_alone() &&
            (one.protocol->name == "sized_sicp_no_group") ==
                (other.protocol->name == "sized_sicp_no_group");
+}
+
+/// It lacks the port's last digit.
+std::string any_line_for(const Model& model, Dice& dice) {
+    return dice.pick(
+        Lines{"/dev/ttyS9", "/dev/ttyS9", "tcp://192.0.2.1:600", "rfc2217://192.0.2.1:600",
+              model.protocol->is_modbus ? "modbus-tcp://192.0.2.1:600" : "tcp://192.0.2.1:600"});
 }
 
 /// One to three ports, each with a chain of any model. The first port's displays are a group.
@@ -28,22 +39,28 @@ Config any_site(Dice& dice) {
     Lines wall;
     for (std::size_t port = 0, ports = 1 + dice.below(3); port < ports; ++port) {
         const auto model = model_named(dice.pick(models));
-        const bool is_modbus = model->protocol->is_modbus;
-        const std::string url = dice.pick(
-            Lines{"/dev/ttyS9", "/dev/ttyS9", "tcp://192.0.2.1:500", "rfc2217://192.0.2.1:500",
-                  is_modbus ? "modbus-tcp://192.0.2.1:500" : "tcp://192.0.2.1:500"});
-        const std::size_t count = model->must_be_alone() ? 1 : 1 + dice.below(4);
+        const bool is_own_port =
+            model->is_lan_only || (model->detail && model->tcp_port && dice.one_in(3));
+        const std::string url = is_own_port
+                                    ? fmt::format("tcp://192.0.2.{}:{}", port + 2, *model->tcp_port)
+                                    : any_line_for(*model, dice) + std::to_string(port);
+        const bool has_login = is_own_port && model->login != nullptr;
+        const std::size_t count = model->must_be_alone() || has_login ? 1 : 1 + dice.below(4);
+        // Sharp's ID 0 stands for a display that is not on a chain.
+        const std::size_t first =
+            count > 1 && model->signature.only_default_address ? 1 : model->addresses.lowest;
         for (std::size_t index = 0; index < count; ++index) {
-            const std::size_t address = model->addresses.lowest + index;
+            const std::size_t address = first + index;
             const auto other = model_named(dice.pick(models));
             const bool mixes = count > 1 && dice.one_in(4) && can_share(*model, *other) &&
                                other->addresses.has(static_cast<int>(address));
             const std::string key = fmt::format("p{}d{}", port, address);
             tables += fmt::format(
-                "[displays.{}]\nmodel = '{}'\nport = '{}{}'\naddress = {}\n"
-                "poll_interval = '{}s'\nsettings_interval = '60s'\n{}\n",
-                key, (mixes ? other : model)->name, url, port, address, 3 + dice.below(15),
-                dice.one_in(4) ? "mac = '02:00:00:00:00:01'" : "");
+                "[displays.{}]\nmodel = '{}'\nport = '{}'\naddress = {}\n"
+                "poll_interval = '{}s'\nsettings_interval = '60s'\n{}\n{}\n",
+                key, (mixes ? other : model)->name, url, address, 3 + dice.below(15),
+                dice.one_in(4) ? "mac = '02:00:00:00:00:01'" : "",
+                has_login && dice.one_in(2) ? "password = 'sesame'" : "");
             if (port == 0) {
                 wall.push_back(quote(key));
             }
@@ -57,8 +74,9 @@ Config any_site(Dice& dice) {
 std::map<std::string, std::string> any_command(const Model& model, Dice& dice) {
     std::map<std::string, std::string> members;
     for (std::size_t count = 1 + dice.below(3); count > 0; --count) {
-        const Attribute& attribute =
-            model.attributes[dice.below(dice.one_in(2) ? 7 : model.attributes.size())];
+        const Attribute& attribute = model.attributes[dice.below(
+            dice.one_in(2) ? std::min<std::size_t>(7, model.attributes.size())
+                           : model.attributes.size())];
         if (attribute.write || dice.one_in(10)) {
             const bool toggles = attribute.meaning.kind == Kind::on_off && dice.one_in(3);
             members[attribute.name()] = toggles ? "TOGGLE" : any_value(attribute, dice);
@@ -118,22 +136,27 @@ void recover(VirtualSite& site, const Referee& referee, Faults& faults) {
             site.run_for(10s);
         }
     };
-    converge(2min + (2 * longest_round(site)), true);
+    // Commands may be waiting for a projector, and a login may have been put off.
+    const bool is_slow = std::ranges::any_of(referee.subjects(), [](const Subject& subject) {
+        return subject.settings->timing.cool_down > 0s || subject.settings->access.password;
+    });
+    converge((is_slow ? 7min : 2min) + (2 * longest_round(site)), true);
     converge(30min + (2 * longest_round(site)), false);
 }
 
 /// On a healthy site, a value is right within 10 s of its result, even if the display forgets it.
 void write_in_peace(VirtualSite& site, Referee& referee, Dice& dice, int id) {
     const Subject& subject = dice.pick(referee.subjects());
+    const Model& model = subject.actual->model();
     const AttributeId chosen =
-        id_of(subject.actual->model(), dice.one_in(2) ? "volume" : "brightness");
+        model.find(dice.one_in(2) ? "volume" : "brightness").value_or(id_of(model, "source"));
     const Attribute& attribute = subject.actual->model().attributes[chosen];
     const std::string topic = fmt::format("{}/{}", subject.settings->key, attribute.name());
     const std::string value = any_value(attribute, dice);
-    site.run_for(30s);  // Longer than any pause or warm-up that is left.
+    site.run_for(std::max<Duration>(30s, subject.settings->timing.warm_up));  // Pauses end too.
     referee.expect_result(subject, attribute.name(), value, id);
     site.publish(subject.settings->key + "/set",
-                 fmt::format(R"({{"id":{},"{}":{}}})", id, attribute.name(), value));
+                 fmt::format(R"({{"id":{},"{}":"{}"}})", id, attribute.name(), value));
     const TimePoint deadline = site.now + 1min;
     while (referee.awaits_results() && site.now < deadline) {
         site.run_for(100ms);

@@ -33,6 +33,16 @@ void ValueHistory::found(const std::optional<Value>& value) {
     values_.push_back(value);
 }
 
+bool ValueHistory::is_near_last(const Value& value, double tolerance) const {
+    return position_of(values_, 0, value) < values_.size() &&
+           std::any_of(
+               values_.begin() + static_cast<std::ptrdiff_t>(published_), values_.end(),
+               [&](const auto& other) {
+                   return other &&
+                          std::abs(std::get<double>(*other) - std::get<double>(value)) <= tolerance;
+               });
+}
+
 bool ValueHistory::publish(const Value& value) {
     const std::size_t position = position_of(values_, published_, value);
     if (position == values_.size()) {

@@ -21,6 +21,9 @@ public:
 
     /// False if the display has not had this value since it had the last one that was published.
     [[nodiscard]] bool publish(const Value& value);
+    /// Whether the display has had this number, and it is this close to one that it has agreed to
+    /// since.
+    [[nodiscard]] bool is_near_last(const Value& value, double tolerance) const;
     [[nodiscard]] bool was_last_accepted(const Value& value) const { return accepted_ == value; }
     /// What the display will have once it has caught up.
     [[nodiscard]] std::optional<Value> destination() const {

@@ -40,7 +40,7 @@ void check_read(Rig& rig, const Attribute& attribute, const std::string& value) 
     rig.order(1, attribute.name() + "?");
     rig.run_until([&] { return rig.state(1).open_reads() == 0; });
     CHECK(rig.known(1, attribute.name()) == value);
-    rig.change(1, "power=ON");
+    rig.change(1, attribute.name() == "power_mode" ? "power_mode=on" : "power=ON");
 }
 
 /// Sets the switch that an attribute needs, and leaves it the widest choice of values.
@@ -61,7 +61,9 @@ TEST_CASE("every option and each end of every range goes through the simulator a
     Lines counts;
     for (const std::string& name : Catalogue{}.names()) {
         const auto model = model_named(name);
-        BusSettings settings = config_with(chain_of(1, name, "warm_up = '0s'")).ports.at(0).bus;
+        const char* const port = model->is_lan_only ? "tcp://192.0.2.1" : "/dev/ttyS90";
+        BusSettings settings =
+            config_with(chain_of(1, name, "warm_up = '0s'", port)).ports.at(0).bus;
         settings.polls = false;
         settings.displays[0].offered.assign(model->attributes.size(), true);
         Rig rig{settings};
@@ -94,16 +96,25 @@ TEST_CASE("every option and each end of every range goes through the simulator a
     CHECK(counts == Lines{"agneovo-pn-55d3: 35 attributes, 113 writes, 90 reads",
                           "agneovo-po-55: 55 attributes, 121 writes, 129 reads",
                           "agneovo-po-55-basic: 21 attributes, 42 writes, 43 reads",
+                          "benq-projector: 13 attributes, 39 writes, 41 reads",
+                          "epson-projector: 17 attributes, 25 writes, 41 reads",
                           "iiyama-prolite: 28 attributes, 106 writes, 88 reads",
+                          "lg-signage: 28 attributes, 93 writes, 80 reads",
+                          "lg-tv: 15 attributes, 75 writes, 51 reads",
                           "nec-lcd8205: 65 attributes, 142 writes, 150 reads",
                           "nec-lcd8205-basic: 26 attributes, 53 writes, 60 reads",
                           "nec-multisync: 16 attributes, 25 writes, 33 reads",
                           "nec-multisync-legacy: 16 attributes, 26 writes, 34 reads",
+                          "panasonic-display: 15 attributes, 39 writes, 42 reads",
                           "philips-bdm4065uc: 12 attributes, 26 writes, 29 reads",
                           "philips-sicp: 30 attributes, 104 writes, 114 reads",
                           "philips-sicp-no-group: 29 attributes, 102 writes, 112 reads",
                           "philips-sicp-zero-bezel: 30 attributes, 104 writes, 114 reads",
-                          "samsung-mdc: 38 attributes, 178 writes, 162 reads"});
+                          "pjlink: 20 attributes, 218 writes, 242 reads",
+                          "samsung-mdc: 38 attributes, 178 writes, 162 reads",
+                          "sharp-pn: 19 attributes, 38 writes, 43 reads",
+                          "sony-bravia: 6 attributes, 24 writes, 17 reads",
+                          "viewsonic-lfd: 24 attributes, 50 writes, 49 reads"});
 }
 
 TEST_CASE("every attribute of the schema is on some model") {
@@ -124,18 +135,28 @@ TEST_CASE("no request of a scan is a write to any model, at any monitor ID") {
     for (const std::string& name : Catalogue{}.names()) {
         models.push_back(model_named(name));
     }
-    int writes = 0;
+    Lines writes;
     int reads = 0;
     for (const auto& listener : models) {
         SimulatedLine line{{{listener, 1}}, {}};
-        line.on_request = [&](const Served& served, TimePoint /*first_byte*/) {
-            ++(served.is_read ? reads : writes);
+        const auto count = [&](const Served& served, TimePoint /*first_byte*/) {
+            if (served.is_read) {
+                ++reads;
+            } else {
+                writes.push_back(listener->name + ": " + to_hex(served.request));
+            }
         };
+        line.on_request = count;
         TimePoint now{};
         for (const auto& model : models) {
             const Family family{{model}};
             for (int id = model->addresses.lowest; id <= model->addresses.highest; ++id) {
                 const auto address = static_cast<Address>(id);
+                // So that a listener also hears requests run together, up to a long scan's last ID.
+                if (id > 100) {
+                    line = SimulatedLine{{{listener, 1}}, {}};
+                    line.on_request = count;
+                }
                 line.receive(family.probe(address).frame, now += 5s);
                 if (const auto& signature = model->signature.attribute) {
                     line.receive(
@@ -148,7 +169,7 @@ TEST_CASE("no request of a scan is a write to any model, at any monitor ID") {
             }
         }
     }
-    CHECK(writes == 0);
+    CHECK(writes == Lines{});
     CHECK(reads > 1000);
 }
 

@@ -7,10 +7,6 @@
 namespace d2m::test {
 namespace {
 
-Bytes bytes_of(std::string_view text) {
-    return {text.begin(), text.end()};
-}
-
 void change_replies(Rig& rig, const std::function<void(Burst&)>& change) {
     rig.port.line.tamper = [change](const Served& /*served*/, std::vector<Burst>& bursts) {
         std::ranges::for_each(bursts, change);

@@ -9,10 +9,6 @@ namespace {
 constexpr const char* one_samsung =
     "[displays.d0]\nmodel = 'samsung-mdc'\nport = 'tcp://192.0.2.1'";
 
-bool has(const Lines& lines, std::string_view part) {
-    return std::ranges::any_of(lines, [&](const std::string& line) { return line.contains(part); });
-}
-
 TEST_CASE("a Samsung's ID is 0 by default, and an idle one costs two requests for its telemetry") {
     Rig rig{one_samsung};
     rig.change(0, "wall_enabled=ON");
@@ -141,8 +137,7 @@ TEST_CASE("a Samsung is left alone for 10 s after it agrees to start, unless it 
 
 TEST_CASE("a Samsung that demands the secured protocol gets a reason that names the setting") {
     Rig rig{one_samsung};
-    const std::string_view greeting = "MDCSTART<<TLS>>";
-    rig.port.greeting.assign(greeting.begin(), greeting.end());
+    rig.port.greeting = bytes_of("MDCSTART<<TLS>>");
     rig.port.hangs_up_at_once = GENERATE(false, true);
     rig.display(0).behaviour.unplugged = true;
     rig.run_for(5min);

@@ -62,6 +62,14 @@ std::string chain_of(int count, std::string_view model, std::string_view extra,
     return tables;
 }
 
+std::string on_lan(std::string_view model, std::string_view extra) {
+    return chain_of(1, model, extra, "tcp://192.0.2.1");
+}
+
+bool has(const Lines& lines, std::string_view part) {
+    return std::ranges::any_of(lines, [&](const std::string& line) { return line.contains(part); });
+}
+
 Config config_with(std::string_view tables) {
     auto config = parse_config(fmt::format("gateway.id = 'site'\n{}", tables), "test.toml", {});
     if (!config) {

@@ -18,7 +18,7 @@ std::vector<SimulatedDisplay> simulate(BusSettings settings, std::string_view ac
     return displays_for(settings);
 }
 
-std::string text_of(const std::optional<Value>& value) {
+std::string text_or_unknown(const std::optional<Value>& value) {
     return value ? to_text(*value) : "unknown";
 }
 
@@ -68,8 +68,9 @@ void Rig::record(const Events& happened) {
                 errors.push_back(result->error);
             }
         } else if (const auto* changed = std::get_if<ValueChanged>(&what)) {
-            events.push_back(fmt::format("{} {}={}", key, attributes[changed->attribute].name(),
-                                         text_of(source.readings().value(changed->attribute))));
+            events.push_back(
+                fmt::format("{} {}={}", key, attributes[changed->attribute].name(),
+                            text_or_unknown(source.readings().value(changed->attribute))));
         } else if (const auto* availability = std::get_if<AvailabilityChanged>(&what)) {
             events.push_back(key + (availability->online ? " online" : " offline"));
         } else if (std::holds_alternative<ReasonChanged>(what)) {
@@ -154,12 +155,12 @@ const Display& Rig::state(int address) const {
 }
 
 std::string Rig::known(int address, std::string_view attribute) const {
-    return text_of(
+    return text_or_unknown(
         state(address).readings().value(id_of(*state(address).settings().model, attribute)));
 }
 
 std::string Rig::actual(int address, std::string_view attribute) {
-    return text_of(display(address).value(id_of(display(address).model(), attribute)));
+    return text_or_unknown(display(address).value(id_of(display(address).model(), attribute)));
 }
 
 std::vector<Seen> Rig::select(const std::function<bool(const Seen&)>& wanted) const {

@@ -6,7 +6,9 @@
 namespace d2m::test {
 
 VirtualPort::VirtualPort(BusSettings settings, std::vector<SimulatedDisplay> displays)
-    : bus(std::move(settings)), line(std::move(displays), {.format = bus.settings().line}) {
+    : bus(std::move(settings)),
+      line(std::move(displays), {.format = bus.settings().line}),
+      account(bus.settings().displays.front().access) {
     line.on_broken_gap = [this](const std::string& rule) {
         throw std::logic_error{bus.settings().port + ": gap broken: " + rule};
     };
@@ -31,16 +33,25 @@ void VirtualPort::turn(TimePoint now) {
             throw std::logic_error{"the bus wrote to a closed port"};
         }
         if (!actions.send.empty() && !is_half_open && closes_at_ == never) {
-            const Bytes request = server_.from_gateway(actions.send);
-            has_request_ = has_request_ || !request.empty();
-            line.receive(request, now);
+            pass_on(server_.from_gateway(actions.send), now);
         }
-        again = actions.open_port || server_.has_answers();
+        again = actions.open_port || server_.has_answers() || !host_says_.empty();
         actions.open_port ? open(now) : deliver({}, now);
     }
     if (wake_at_ <= now) {
         throw std::logic_error{"the bus would spin: it asked to be woken in the past"};
     }
+}
+
+void VirtualPort::pass_on(Bytes request, TimePoint now) {
+    if (host_) {
+        const LoginHost::Step step = host_->receive(text_of(request));
+        host_says_ += step.answer;
+        request = bytes_of(step.data);
+        closes_at_ = step.hangs_up ? now + 1ms : closes_at_;
+    }
+    has_request_ = has_request_ || !request.empty();
+    line.receive(request, now);
 }
 
 void VirtualPort::open(TimePoint now) {
@@ -53,6 +64,12 @@ void VirtualPort::open(TimePoint now) {
         bus.port_failed("it is unplugged", now);
         return;
     }
+    const Model& model = line.displays().front().model();
+    if (account.is_lan && adapter_for(model).speaks_text()) {
+        line.drop_output(now);
+        host_ = model.login != nullptr ? model.login->make_host(account) : nullptr;
+        host_says_ = host_ ? host_->greeting() : "";
+    }
     bus.port_opened(now);
     if (!greeting.empty()) {
         bus.received(greeting, now);
@@ -63,7 +80,9 @@ void VirtualPort::open(TimePoint now) {
 }
 
 void VirtualPort::deliver(ByteView bytes, TimePoint now) {
-    const Bytes wrapped = server_.from_line(bytes);
+    const Bytes wrapped =
+        host_ ? bytes_of(std::exchange(host_says_, {}) + host_->wrap(text_of(bytes)))
+              : server_.from_line(bytes);
     if (wrapped.empty() || !is_open_ || is_half_open) {
         return;
     }

@@ -32,6 +32,7 @@ public:
     std::optional<Duration> closes_after_reply;
     Bytes greeting;                 ///< What the other end says when the port opens,
     bool hangs_up_at_once = false;  ///< and whether it then closes it.
+    DisplayAccess account;          ///< What the display's own LAN port demands.
     std::vector<TimePoint> opens;   ///< Each attempt.
     std::function<void(const Events&)> on_events;
 
@@ -39,8 +40,11 @@ private:
     void open(TimePoint now);
     void deliver(ByteView bytes, TimePoint now);
     void close(TimePoint now);
+    void pass_on(Bytes request, TimePoint now);
 
     VirtualServer server_{PortKind::serial};
+    std::unique_ptr<LoginHost> host_;
+    std::string host_says_;
     bool is_open_ = false;
     bool has_request_ = false;
     TimePoint closes_at_ = never;

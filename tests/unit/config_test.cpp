@@ -35,6 +35,21 @@ TEST_CASE("the least configuration gets the documented defaults") {
     CHECK(bus.reply_timeout(bus.displays.at(0)) == 2s);
 }
 
+TEST_CASE("a mistake in a login or in the name of an input is reported with its fix") {
+    CHECK_THAT(display_errors("sources = { None = 'hdmi' }"),
+               mentions(":5: ") && mentions("reserved"));
+    CHECK_THAT(display_errors("sources = { vga = 'hdmi' }"),
+               mentions("built-in name of another input"));
+    CHECK_THAT(display_errors("sources = { a = 'hdmi', A = 'vga' }"),
+               mentions("could not tell it from"));
+    CHECK_THAT(display_errors("sources = { a = 'hdmi9' }"), mentions("it takes"));
+    CHECK_THAT(display_errors("password = 'sesame'"),
+               mentions("has no login") && !mentions("sesame"));
+    CHECK_THAT(errors_in("gateway.id = 'a'\n" + chain_of(1, "pjlink")), mentions("tcp://"));
+    CHECK_THAT(errors_in("gateway.id = 'a'\n" + on_lan("sharp-pn", R"(password = "a\rPOWR0000")")),
+               mentions("control character"));
+}
+
 TEST_CASE("each model has the line settings and timing of its manual") {
     struct Row {
         const char* model;

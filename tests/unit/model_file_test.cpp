@@ -88,9 +88,32 @@ TEST_CASE("a mistake at the top of a model file is reported too") {
                mentions("mine.toml:2: \"fog\" is no readable attribute"));
 }
 
+TEST_CASE("a mistake in a text protocol is reported with its file, line and fix") {
+    const auto [entry, words] = GENERATE(table<std::string, std::string>(
+        {{R"(text.read = "{command} ff")", "must end with its terminator"},
+         {R"(text.write = "{command} {data}")", "the terminator is missing"},
+         {R"(text.report = "{command} OK{data\r")", "a brace has no partner"},
+         {R"(text.report = "{command} OKx")", "add {data}"},
+         {R"(text.report = "{comand} {data:2s}x")", "cannot be used like that"},
+         {R"(text.data = "{:2q}")", "use one such as d, 03d"},
+         {R"(text.data = "{}{*}")", "only one field can be of any length"},
+         {R"(text.ends = "0")", "other than digits"},
+         {R"(text.refusals = [{ reply = "NGx", class = "never" }])", "lasting, not_now, try_again"},
+         {R"(text.reprot = "x")", R"(did you mean "report"?)"},
+         {R"(attributes.bass = { command = "k\rs", range = [0, 9] })", "has a terminator"},
+         {R"(attributes.bass = { command = "ks", range = [0, 256] })", "highest code is 255"},
+         {R"(attributes.gamma = { command = "kg", data = "{}", options = { a = "1\rka 01 00" } })",
+          "without a terminator"},
+         {R"(line.login = "ssh")", "prompt, pjlink"}}));
+    const auto [model, problems] = load_own("extends = 'lg-tv'\n" + entry);
+    INFO(entry);
+    CHECK(model == nullptr);
+    CHECK_THAT(problems, mentions("mine.toml:2: ") && mentions(words));
+}
+
 TEST_CASE("a raw request gets its protocol's framing and checksum") {
     const auto framed = [](std::string_view model, std::string_view body) {
-        const auto request = adapter_for(*model_named(model)).raw(1, hex(body));
+        const auto request = raw_request(*model_named(model), 1, hex(body));
         return request ? to_hex(request->frame) : "error";
     };
     CHECK(framed(po_55, "03 0001 0001") == "01 03 00 01 00 01 D5 CA");

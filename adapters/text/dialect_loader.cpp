@@ -1,0 +1,222 @@
+#include <algorithm>
+#include <cctype>
+
+#include <fmt/core.h>
+
+#include "adapters/text/text.hpp"
+#include "support/text.hpp"
+
+namespace d2m {
+namespace {
+
+constexpr std::size_t most_entries = 64;
+constexpr std::size_t most_slots = 60;
+
+/// One template, or a list of them.
+Sources load_template_list(TableReader& table, const TomlNode& node) {
+    Sources sources;
+    const bool is_list = node.type == TomlNode::Type::array && !node.children.empty() &&
+                         node.children.size() <= most_entries;
+    for (const TomlNode& each : is_list ? std::span{node.children} : std::span{&node, 1}) {
+        if (each.type != TomlNode::Type::text) {
+            table.report(each, fmt::format("{} must be a template in quotes, or a list of up to {}",
+                                           node.key, most_entries));
+        } else if (const auto pattern = Pattern::parse(each.text, ""); !pattern) {
+            table.report(each,
+                         fmt::format("in the template {}, {}", quote(each.text), pattern.error()));
+        } else {
+            sources.push_back({each.text, each.origin});
+        }
+    }
+    return sources;
+}
+
+std::optional<Source> load_source(TableReader& table, std::string_view key) {
+    const Sources sources =
+        table.text(key) ? load_template_list(table, *table.node(key)) : Sources{};
+    return sources.empty() ? std::nullopt : std::optional{sources.front()};
+}
+
+std::vector<TableReader> load_list_of_tables(TableReader& table, std::string_view key,
+                                             std::string_view example) {
+    std::vector<TableReader> tables;
+    const TomlNode* list = table.node(key);
+    if (list == nullptr) {
+        return tables;
+    }
+    if (list->type != TomlNode::Type::array || list->children.size() > most_entries ||
+        !std::ranges::all_of(list->children, [](const TomlNode& each) {
+            return each.type == TomlNode::Type::table;
+        })) {
+        table.report(key, fmt::format("{} must be a list of up to {} tables, such as [{}]", key,
+                                      most_entries, example));
+        return tables;
+    }
+    for (const TomlNode& entry : list->children) {
+        tables.push_back(table.table(entry));
+    }
+    return tables;
+}
+
+void load_framing(TableReader& table, Dialect& dialect) {
+    dialect.ends = table.text("ends").value_or("\r\n");
+    dialect.skip = table.text("skip").value_or("");
+    const auto is_unfit = [](char letter) {
+        return letter == '{' || letter == '}' || letter == '\0' ||
+               std::isdigit(static_cast<unsigned char>(letter)) != 0;
+    };
+    for (const auto& [key, letters] : {std::pair{"ends", &dialect.ends}, {"skip", &dialect.skip}}) {
+        if (std::ranges::any_of(*letters, is_unfit) || dialect.ends.empty()) {
+            table.report(
+                key,
+                fmt::format(
+                    R"({} must list characters other than digits, braces and NUL, such as "\r\n")",
+                    key));
+            *letters = "\r";
+        }
+    }
+    dialect.is_case_sensitive = table.boolean("case_sensitive").value_or(false);
+    dialect.answers_in_upper_case = table.boolean("answers_in_upper_case").value_or(false);
+    dialect.may_skip_done = table.boolean("may_skip_done").value_or(false);
+}
+
+void load_refusals(TableReader& table, Dialect& dialect) {
+    const std::vector<std::string> classes{"lasting", "not_now", "try_again"};
+    for (TableReader& entry :
+         load_list_of_tables(table, "refusals",
+                             R"({ reply = "ERR\r", class = "not_now", means = "it is busy" })")) {
+        entry.require("reply", R"("ERR\r")");
+        const Sources replies =
+            entry.has("reply") ? load_template_list(entry, *entry.node("reply")) : Sources{};
+        const Refusal refusal{
+            static_cast<Refusal::Kind>(entry.choice("class", classes).value_or(1)),
+            entry.text("means").value_or("it did not take the request")};
+        entry.reject_unknown_keys();
+        for (const Source& reply : replies) {
+            dialect.refusals.push_back({reply, refusal});
+        }
+    }
+}
+
+void load_notifications(TableReader& table, Dialect& dialect) {
+    for (TableReader& entry :
+         load_list_of_tables(table, "notifications", R"({ line = "!{command}={data}\r" })")) {
+        entry.require("line", R"("!{command}={data}\r")");
+        const auto line = load_source(entry, "line");
+        const Dialect::NotificationSource notification{line.value_or(Source{}),
+                                                       entry.text("command"), entry.text("data")};
+        entry.reject_unknown_keys();
+        if (line && (notification.command || line->text.contains("{command"))) {
+            dialect.notifications.push_back(notification);
+        } else if (auto form = dialect.form_of(notification.line.text, ""); line && form) {
+            dialect.ignored.push_back(std::move(*form));
+        }
+    }
+}
+
+void load_shared_data(TableReader table, Dialect& dialect) {
+    for (const TomlNode& entry : table.entries()) {
+        for (const Source& source :
+             dialect.shared_data[entry.key] = load_template_list(table, entry)) {
+            for (const Pattern pattern = Pattern::parse(source.text, "").value();
+                 const Pattern::Piece& piece : pattern.pieces()) {
+                if (piece.name != "_" && piece.name != "*" &&
+                    dialect.slot_of(piece.name) == dialect.slot_names.size()) {
+                    dialect.slot_names.push_back(piece.name);
+                }
+            }
+        }
+    }
+    if (dialect.slot_names.size() > most_slots) {
+        table.report("", fmt::format("[text.shared] names more than {} fields; remove some",
+                                     most_slots - 1));
+    }
+}
+
+/// For displays whose requests have no address, so that another request must choose one first.
+void load_selection(TableReader& table, Dialect& dialect) {
+    if (const auto suffix = load_source(table, "id_suffix")) {
+        const auto pattern = Pattern::parse("{data}" + suffix->text, "");
+        if (pattern && pattern->find("address") != nullptr &&
+            pattern->find("address")->is_number()) {
+            dialect.id_suffix = *pattern;
+        } else {
+            table.report(
+                "id_suffix",
+                R"(id_suffix must be fixed text with the address, such as " {address:03d}")");
+        }
+    }
+    const auto select = load_source(table, "select");
+    const auto request = dialect.form_of(select.value_or(Source{}).text, "");
+    if (!select || !request) {
+        return;
+    }
+    if (request->whole.find("address") == nullptr || !request->whole.find("address")->is_number()) {
+        table.report("select",
+                     R"(select must have the address in it, as in "IDSL{address:04d}\r")");
+    }
+    TextCommand selection{};
+    selection.dialect = &dialect;
+    selection.request = *request;
+    for (const Source& done : dialect.templates.done) {
+        selection.answers.push_back(dialect.form_of(done.text, "").value_or(Form{}));
+    }
+    for (const auto& [reply, refusal] : dialect.refusals) {
+        selection.refusals.push_back({dialect.form_of(reply.text, "").value_or(Form{}), refusal});
+    }
+    dialect.selection = std::make_shared<TextCommand>(std::move(selection));
+}
+
+}  // namespace
+
+Templates load_templates(TableReader& table, Templates templates) {
+    for (const auto& [key, sources] : {std::pair{"read", &templates.read},
+                                       {"write", &templates.write},
+                                       {"report", &templates.report},
+                                       {"done", &templates.done},
+                                       {"data", &templates.data}}) {
+        if (const TomlNode* node = table.node(key)) {
+            *sources = load_template_list(table, *node);
+        }
+    }
+    return templates;
+}
+
+void load_dialect(TableReader& file, Model& model) {
+    TableReader table = file.table("text");
+    const auto dialect = std::make_shared<Dialect>();
+    load_framing(table, *dialect);
+    table.require("read", R"("{command}?\r")");
+    table.require("report", R"("{command}={data}\r")");
+    dialect->templates = load_templates(table, {.data = {{"{:d}"}}});
+    if (const Sources& read = dialect->templates.read; !read.empty()) {
+        const std::string& text = read.front().text;
+        if (text.empty() || text.ends_with('}') ||
+            std::isalnum(static_cast<unsigned char>(text.back())) != 0) {
+            table.report(
+                "read",
+                R"(a request must end with its terminator; add one such as \r, in double quotes)");
+        } else {
+            dialect->request_end = text.back();
+        }
+        dialect->has_addresses = text.contains("{address");
+    }
+    load_refusals(table, *dialect);
+    load_notifications(table, *dialect);
+    load_shared_data(table.table("shared"), *dialect);
+    if (const auto wait = load_source(table, "wait")) {
+        dialect->wait = dialect->form_of(wait->text, "").value_or(Form{});
+    }
+    load_selection(table, *dialect);
+    table.reject_unknown_keys();
+
+    if (dialect->selection) {
+        dialect->has_addresses = true;
+        model.addresses.lowest = 0;
+    } else if (!dialect->has_addresses) {
+        model.addresses.highest = model.addresses.lowest;
+    }
+    model.detail = dialect;
+}
+
+}  // namespace d2m

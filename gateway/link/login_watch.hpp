@@ -1,0 +1,32 @@
+#pragma once
+
+#include "adapters/login.hpp"
+
+namespace d2m {
+
+/// Runs a port's login, if it has one, with the rules that hold for all of them: a deadline for
+/// each step, and no endless tries with a password that the display answers by hanging up.
+class LoginWatch {
+public:
+    explicit LoginWatch(std::unique_ptr<Login> login) : login_(std::move(login)) {}
+
+    Bytes opened(TimePoint now);
+    Login::Step receive(ByteView bytes, TimePoint now);
+    Login::Step timed_out(TimePoint now);
+    Login::Step closed();
+    Bytes wrap(const Request& request);
+    void replied() { has_worked_ = true; }
+
+    [[nodiscard]] bool is_ready() const { return !login_ || login_->is_ready(); }
+    [[nodiscard]] TimePoint deadline() const {
+        return is_ready() ? never : last_step_ + login_->patience();
+    }
+
+private:
+    std::unique_ptr<Login> login_;
+    TimePoint last_step_ = long_ago;
+    bool has_worked_ = false;
+    int hang_ups_on_secret_ = 0;
+};
+
+}  // namespace d2m

@@ -1,0 +1,150 @@
+#include "tests/support/catch.hpp"
+#include "tests/support/rig.hpp"
+
+namespace d2m::test {
+namespace {
+
+Lines requests_in(const std::vector<Seen>& wire) {
+    Lines lines;
+    for (const Seen& seen : wire) {
+        lines.push_back(text_of(hex(seen.request)));
+    }
+    return lines;
+}
+
+/// The display answers the next request that has this in it with `bursts`.
+void answer_once(Rig& rig, const std::string& part,
+                 const std::vector<std::pair<Duration, std::string>>& bursts) {
+    rig.port.line.on_broken_gap = nullptr;
+    rig.port.line.tamper = [=, is_done = false](const Served& served,
+                                                std::vector<Burst>& reply) mutable {
+        if (text_of(served.request).contains(part) && !std::exchange(is_done, true)) {
+            reply.clear();
+            for (const auto& [delay, text] : bursts) {
+                reply.push_back({delay, bytes_of(text)});
+            }
+        }
+    };
+}
+
+TEST_CASE("an LG is never polled with a request that acts, and in standby only for its power") {
+    Rig rig{chain_of(1, "lg-signage")};
+    rig.run_for(20min);
+    CHECK(rig.state(1).online());
+    for (const char* acting : {"dd ", "mc ", "ju ", "fk "}) {
+        CHECK_FALSE(has(requests_in(rig.wire), acting));
+    }
+    rig.change(1, "power=OFF");
+    rig.settle();
+    rig.run_for(20min);
+    CHECK(rig.wire.size() > 100);
+    CHECK(rig.starting("6B 61").size() == rig.wire.size());
+}
+
+TEST_CASE("a doubled reply is not taken for that to a command with the same second letter") {
+    Rig rig{chain_of(1, "lg-tv", rarely)};
+    rig.change(1, "backlight_level=80");
+    rig.settle();
+    answer_once(rig, "kg", {{20ms, "g 01 OK32x"}, {100ms, "g 01 OK32x"}});
+    rig.order(1, "contrast?");
+    rig.order(1, "backlight_level?");
+    rig.run_for(10s);
+    CHECK(rig.events == Lines{"d1 refreshed"});
+}
+
+TEST_CASE("a bare value that comes long after its timeout is not taken for another") {
+    const auto delay = GENERATE(Duration{11s}, Duration{14s}, Duration{25s});
+    Rig rig{"[displays.d0]\nmodel = 'sharp-pn'\nport = '/dev/ttyS90'\n" + std::string{rarely}};
+    rig.change(0, "contrast=7");
+    rig.settle();
+    // It answers in order, so nothing comes before the late reply.
+    const TimePoint awake = rig.now + delay;
+    rig.port.line.on_broken_gap = nullptr;
+    rig.port.line.tamper = [&, queued = 0](const Served& /*served*/,
+                                           std::vector<Burst>& reply) mutable {
+        if (rig.now < awake) {
+            reply.front().delay = awake - rig.now + (20ms * ++queued);
+        }
+    };
+    rig.order(0, "?");
+    rig.run_for(3min);
+    CHECK(rig.events == Lines{"d0 refreshed"});
+}
+
+TEST_CASE("a Sharp down the chain is selected before each request, and WAIT earns more time") {
+    Rig rig{chain_of(2, "sharp-pn", rarely)};
+    rig.settle();
+    answer_once(rig, "INPS0014", {{20ms, "WAIT\r\n"}, {25s, "OK 002\r\n"}});
+    rig.order(2, "source=displayport");
+    rig.run_until_results(1);
+    CHECK(rig.results == Lines{"d2 source=displayport ok"});
+    CHECK(requests_in(rig.wire) == Lines{"IDSL0002\r", "INPS0014\r"});
+    CHECK(rig.done == Lines{"d2 source=displayport"});
+}
+
+TEST_CASE("a notification updates its value at once, and answers no request") {
+    Rig rig{on_lan("sony-bravia", rarely)};
+    rig.settle();
+    rig.port.line.inject(bytes_of("*SNVOLU0000000000000055\n"), rig.now);
+    rig.run_for(50ms);
+    CHECK(rig.events == Lines{"d1 volume=55"});
+    CHECK(rig.wire.empty());
+
+    answer_once(rig, "*SCAMUT",
+                {{5ms, "*SNAMUT0000000000000000\n"}, {90ms, "*SAAMUTNNNNNNNNNNNNNNNN\n"}});
+    rig.order(1, "mute=ON");
+    rig.run_until_results(1);
+    CHECK(rig.results == Lines{"d1 mute=ON refused"});
+}
+
+TEST_CASE("the prompt of an Epson's event is no acknowledgement, and its state has other codes") {
+    Rig rig{chain_of(1, "epson-projector", rarely)};
+    rig.settle();
+    rig.display(1).behaviour.refuses = {"freeze"};
+    answer_once(rig, "FREEZE ON", {{5ms, "IMEVENT=0001 04 00000000 00000000\r:"}, {1s, "ERR\r:"}});
+    rig.order(1, "freeze=ON");
+    rig.run_for(500ms);
+    CHECK(rig.results.empty());
+    CHECK(rig.known(1, "power_mode") == "cooling");
+    rig.run_until_results(1);
+    CHECK(rig.results == Lines{"d1 freeze=ON refused"});
+}
+
+TEST_CASE("an Epson may take 100 s to acknowledge power on, and its rounding confirms a write") {
+    Rig rig{chain_of(1, "epson-projector")};
+    rig.change(1, "power=OFF");
+    rig.display(1).behaviour.forgets = {"volume"};
+    rig.settle();
+    answer_once(rig, "PWR ON", {{100s, ":"}});
+    rig.order(1, "power=ON volume=33");
+    rig.run_until_results(2);
+    CHECK(rig.results == Lines{"d1 power=ON ok", "d1 volume=33 ok"});
+    rig.change(1, "volume=35");
+    rig.run_for(15s);
+    CHECK(rig.known(1, "volume") == "35");
+    CHECK(rig.writes().size() == 2);
+    CHECK_FALSE(has(rig.events, "offline"));
+}
+
+TEST_CASE("a BenQ's volume is stepped to its target, with or without an echo") {
+    Rig rig{chain_of(1, "benq-projector", rarely)};
+    rig.port.line.set_echo(GENERATE(false, true));
+    rig.settle();
+    rig.order(1, "volume=46");
+    rig.run_until_results(1);
+    CHECK(rig.results == Lines{"d1 volume=46 ok"});
+    CHECK(requests_in(rig.writes()) == Lines(3, "*vol=+#\r"));
+    CHECK(rig.known(1, "volume") == "45");
+}
+
+TEST_CASE("a line without an end is dropped at its limit") {
+    Rig rig{chain_of(1, "viewsonic-lfd", rarely)};
+    rig.settle();
+    answer_once(rig, "gf", {{5ms, std::string(600, '8') + "801rf099\r"}});
+    rig.order(1, "volume?");
+    rig.run_for(30s);
+    CHECK(rig.events == Lines{"d1 refreshed"});
+}
+
+}  // namespace
+}  // namespace d2m::test
