@@ -1,11 +1,14 @@
 """The docs are current, and their examples work."""
 
+import contextlib
 import json
+import os
 import re
 import shlex
+import threading
+import tty
 
 from harness.docs import GENERATED, ROOT, examples, pages, regenerated
-from harness.site import Simulator
 
 
 def test_the_generated_tables_are_current_and_cover_every_model(site):
@@ -36,30 +39,57 @@ def test_the_example_configurations_are_valid(site):
         assert " is valid." in site.finish("check", "-c", site.folder / "example.toml").output
 
 
+def optoma_projector(site):
+    """Follows the manual's page, and knows nothing of the model file. Returns its port."""
+    ours, theirs = os.openpty()
+    tty.setraw(theirs)
+    site.callback(os.close, theirs)
+    values = {b"124": b"1", b"121": b"7", b"125": b"50", b"108": b"01234"}
+    writes = {b"12 1": (b"121", b"7"), b"12 15": (b"121", b"8"), b"21 20": (b"125", b"20")}
+
+    def answer(line):
+        if write := writes.get(line.removeprefix(b"~00")):
+            values.update([write])
+            return b"P"
+        read = re.fullmatch(rb"~00(\d{3}) 1", line)
+        return b"Ok" + values[read[1]] if read and read[1] in values else b"F"
+
+    def serve():
+        pending = b""
+        with contextlib.suppress(OSError):
+            while True:
+                *lines, pending = (pending + os.read(ours, 100)).split(b"\r")
+                for line in lines:
+                    os.write(ours, answer(line) + b"\r")
+
+    threading.Thread(target=serve, daemon=True).start()
+    return os.ttyname(theirs)
+
+
 def test_the_walk_through_adding_a_model(site):
     for text in examples("docs/own-model.md", "toml"):
         path = site.folder / text.splitlines()[0].removeprefix("# ")
         path.parent.mkdir(exist_ok=True)
         path.write_text(text)
     folder = site.folder / "models"
-    display = site.keep(Simulator(site.binary, "acme-500", "--model-dir", folder, "humidity=45.5"))
+    port = optoma_projector(site)
 
     steps = 0
     for block in examples("docs/own-model.md", "console"):
         for step in block.split("$ display2mqtt ")[1:]:
-            command, *expected = step.replace("/dev/ttyUSB0", display.port).splitlines()
+            command, *expected = step.replace("/dev/ttyUSB0", port).splitlines()
             assert site.finish(*shlex.split(command), cwd=site.folder).stdout == expected
             steps += 1
     assert steps == 3
 
     config = site.folder / "display2mqtt.toml"
-    config.write_text(config.read_text().replace("/dev/ttyUSB0", display.port))
+    config.write_text(config.read_text().replace("/dev/ttyUSB0", port))
     site.broker.start()
     url = {"DISPLAY2MQTT_MQTT_URL": f"mqtt://127.0.0.1:{site.broker.port}"}
     site.start("run", "-c", config, env=url)
-    site.client("display2mqtt/lobby").expect("kiosk/humidity", "45.5")
+    site.client("display2mqtt/lobby").expect("projector/lamp_hours", "1234")
 
-    broken = folder / "acme-500.toml"
+    broken = folder / "optoma.toml"
     broken.write_text(broken.read_text().replace("range = [0, 100] }", "rang = [0, 100] }", 1))
     reported = site.finish("check", "-c", config.name, cwd=site.folder, status=2)
     assert examples("docs/own-model.md", "text")[0].strip() in reported.stderr

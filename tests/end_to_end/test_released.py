@@ -77,7 +77,10 @@ def facts_of_dashboard(dashboard, display):
 def facts_of_running_site(site, models):
     """A display of each model, of which one answers."""
     live = "agneovo-pn-55d3"
-    displays = {name: {"model": name, "port": str(site.folder / name)} for name in models}
+    displays = {
+        name: {"model": name, "port": f"tcp://127.0.0.1:{site.broker.new_port()}"}
+        for name in models
+    }
     displays[live] = site.simulator(live).display()
     site.broker.start()
     client = site.client()
@@ -94,12 +97,17 @@ def facts_of_running_site(site, models):
 def test_everything_that_was_released_is_still_offered(site):
     listing = site.finish("models", "--json", "--model-dir", RELEASED / "models")
     models = json.loads(listing.output)
+    record = RELEASED / "interface.txt"
+    # What the group `all` offers depends on its members, so the site has only released models.
+    words = record.read_text(encoding="utf-8").split()
+    models = [
+        model for model in models if os.environ.get("RECORD_RELEASE") or model["name"] in words
+    ]
     offered = {
         *facts_of_command_line(site),
         *facts_of_models(models),
         *facts_of_running_site(site, [model["name"] for model in models]),
     }
-    record = RELEASED / "interface.txt"
     if os.environ.get("RECORD_RELEASE"):
         record.write_text("".join(f"{fact}\n" for fact in sorted(offered)), encoding="utf-8")
     released = set(record.read_text(encoding="utf-8").splitlines())

@@ -30,6 +30,9 @@ def table(header, rows):
 
 
 def values_of(attribute):
+    if len(options := attribute.get("options", [])) > 100:
+        plain = [f"`{option}`" for option in options if not option[-1].isdigit()]
+        return f"{' '.join(plain)}, and each with a number, up to `{options[-1]}`"
     if "options" in attribute:
         return " ".join(f"`{option}`" for option in attribute["options"])
     words = ["{} to {}".format(*attribute["range"])] if "range" in attribute else []
@@ -54,7 +57,7 @@ def attribute_table(model, base=None):
         for name, attribute in model["attributes"].items()
         if attribute != inherited.get(name)
     ]
-    text = table(["Attribute", "Access", "Values", "Location (hex)"], rows) if rows else ""
+    text = table(["Attribute", "Access", "Values", "Location"], rows) if rows else ""
     if lacking := [f"`{name}`" for name in inherited if name not in model["attributes"]]:
         text += f"\nIt lacks {', '.join(lacking)}.\n"
     return text
@@ -63,7 +66,7 @@ def attribute_table(model, base=None):
 def timing_table(models):
     keys = ["gap", "poll_gap", "reply_timeout", "poll_interval", "settings_interval"]
     rows = [
-        [f"`{name}`", str(model["baud"]), str(model["tcp_port"] or "")]
+        [f"`{name}`", str(model["baud"] or ""), str(model["tcp_port"] or "")]
         + [model["timing"][key] for key in keys]
         for name, model in models.items()
     ]

@@ -217,5 +217,5 @@ def test_a_samsung_at_id_0_shows_its_faults_and_takes_keys(site, page):
     page.get_by_role("link", name="menu", exact=True).click()
     page.get_by_role("button", name="Key Home").click()
     display.wait_for("0 remote_key=home")
-    expect(row(page, "Fan fault")).to_contain_text("On")
-    expect(row(page, "Lamp fault")).to_contain_text("Off")
+    expect(row(page, "Fan fault")).to_contain_text("Yes")
+    expect(row(page, "Lamp fault")).to_contain_text("No")

@@ -56,7 +56,9 @@ class HomeAssistant:
     def complaints(self, *expected):
         """Its warnings and errors, but for two about how it has been set up here."""
         ignored = ["aiohttp_fast_zlib", "calls async_forward_entry_setups", *expected]
-        lines = [line for line in self._log if re.match("WARNING|ERROR|CRITICAL", line)]
+        # The line after an unretrieved exception names its task.
+        log = "\n".join(self._log).replace("never retrieved\n", "never retrieved: ")
+        lines = [line for line in log.splitlines() if re.match("WARNING|ERROR|CRITICAL", line)]
         return [line for line in lines if not any(words in line for words in ignored)]
 
 
@@ -227,7 +229,11 @@ def test_restarts_deletions_and_changes_of_the_configuration(site):
     home.stop()
     # It blanks a removed device's topic for each disabled entity, and warns of its own messages.
     of_itself = "No device components to cleanup"
-    assert home.complaints(of_itself) == []
+    # The test kills the broker, also while Home Assistant is announcing that it is online.
+    lost = ["The connection was lost", "name='mqtt re-subscribe and birth'"]
+    # A state without a disabled attribute goes out ahead of the document that removes its entity.
+    disabled = "'dict object' has no attribute 'volume'", "'dict object' has no attribute 'bass'"
+    assert home.complaints(of_itself, *lost, *disabled) == []
 
 
 def test_a_sleeping_displays_power_switch_stays_usable(site):

@@ -1,0 +1,18 @@
+"""Runs in the clients' own Python. Takes lines of Python as arguments, and prints each one's value."""
+
+import ast
+import asyncio
+import inspect
+import sys
+
+
+async def main(lines):
+    names = {}
+    for line in lines:
+        is_expression = isinstance(ast.parse(line).body[0], ast.Expr)
+        code = compile(line, "line", "eval" if is_expression else "exec")
+        value = eval(code, names)
+        print(await value if inspect.isawaitable(value) else value, flush=True)
+
+
+asyncio.run(main(sys.argv[1:]))
