@@ -28,6 +28,10 @@ include(GNUInstallDirs)
 install(TARGETS display2mqtt)
 install(FILES deploy/display2mqtt.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 install(FILES deploy/display2mqtt.toml DESTINATION ${CMAKE_INSTALL_DOCDIR}/examples)
+install(FILES deploy/completion/display2mqtt.bash RENAME display2mqtt
+  DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
+install(FILES deploy/completion/_display2mqtt
+  DESTINATION ${CMAKE_INSTALL_DATADIR}/zsh/vendor-completions)
 install(FILES README.md TYPE DOC)
 install(DIRECTORY docs TYPE DOC)
 

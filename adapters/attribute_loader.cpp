@@ -121,7 +121,7 @@ std::optional<AttributeEntry> load_attribute(TableReader& attributes, const Toml
     attribute.encoding = load_encoding(entry, node, loaded);
     load_place_in_write(entry, loaded.locations, attribute);
     attribute.fallback = attribute.partial ? load_value(entry, "default", attribute) : std::nullopt;
-    if (attribute.meaning.kind == Kind::on_off && !loaded.locations.write) {
+    if (attribute.meaning.kind == Kind::on_off) {
         attribute.encoding.others = load_value(entry, "others", attribute);
     }
     attribute.simulated = load_value(entry, "simulated", attribute);

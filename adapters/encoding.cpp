@@ -158,6 +158,10 @@ std::optional<Value> decode(const Encoding& encoding, ByteView data) {
     }
 }
 
+std::uint32_t code_in(const Encoding& encoding, ByteView data) {
+    return read_integer(encoding, without_prefix(encoding, data));
+}
+
 Value as_stored(const Encoding& encoding, const Value& value) {
     if (!std::holds_alternative<double>(value)) {
         return value;

@@ -80,6 +80,9 @@ std::optional<Value> decode(const Encoding& encoding, ByteView data);
 /// Whether the display has left the field out of its report, or marked it as not fitted.
 bool is_absent(const Encoding& encoding, ByteView data);
 
+/// The integer in the field, for data in which it is not absent.
+std::uint32_t code_in(const Encoding& encoding, ByteView data);
+
 /// The nearest value that the field can hold.
 Value as_stored(const Encoding& encoding, const Value& value);
 

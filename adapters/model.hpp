@@ -103,6 +103,8 @@ struct Signature {
     bool only_when_named = false;
     bool needs_value = false;  ///< Its refusals could be another model's, so they do not count.
     bool only_default_address = false;
+    bool is_last_resort = false;            ///< It is tried only if nothing else has answered.
+    int order = 0;                          ///< A quick scan tries the lowest first.
     std::optional<Duration> reply_timeout;  ///< For a model whose own would make a scan too slow.
 };
 
@@ -149,6 +151,10 @@ struct Model {
 
     [[nodiscard]] std::optional<AttributeId> find(std::string_view attribute) const;
     [[nodiscard]] std::vector<std::string> attribute_names() const;
+    /// A read of one attribute's location.
+    [[nodiscard]] const Location& read_location(AttributeId attribute) const {
+        return reads[*attributes[attribute].read].location;
+    }
     /// Whether it uses requests that carry no address.
     [[nodiscard]] bool must_be_alone() const;
 };

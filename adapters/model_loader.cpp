@@ -83,6 +83,8 @@ void load_signature(TableReader table, Model& model) {
     signature.only_when_named = table.boolean("only_when_named").value_or(false);
     signature.needs_value = table.boolean("needs_value").value_or(false);
     signature.only_default_address = table.boolean("only_default_address").value_or(false);
+    signature.is_last_resort = table.boolean("last_resort").value_or(false);
+    signature.order = table.integer("order", 0, 1000).value_or(0);
     signature.reply_timeout = table.duration("reply_timeout", 10ms, 1min);
     table.reject_unknown_keys();
 }

@@ -1,5 +1,6 @@
 #include "adapters/option_loader.hpp"
 
+#include <algorithm>
 #include <bit>
 #include <cmath>
 #include <limits>
@@ -55,6 +56,16 @@ public:
                             .text = option.text + numbers[index]},
                            index == 0 ? option.key : fmt::format("{}{}", option.key, index + 1));
             }
+        }
+        for (const TomlNode& option : entry_->table("more_options").entries()) {
+            check_name(option);
+            if (std::ranges::find(encoding_->options, option.key, &Option::name) !=
+                encoding_->options.end()) {
+                entry_->report(option, fmt::format("there is already an option {}; choose another "
+                                                   "name, or state all of them in options",
+                                                   quote(option.key)));
+            }
+            add_option(option, option.key);
         }
     }
 

@@ -51,8 +51,15 @@ inline constexpr std::string_view power = "power";
 inline constexpr std::string_view source = "source";
 inline constexpr std::string_view volume = "volume";
 inline constexpr std::string_view firmware = "firmware";
+inline constexpr std::string_view model_name = "model_name";
 inline constexpr std::string_view serial_number = "serial_number";
 inline constexpr std::string_view save_settings = "save_settings";
+inline constexpr std::string_view wall_enabled = "wall_enabled";
+inline constexpr std::string_view wall_columns = "wall_columns";
+inline constexpr std::string_view wall_rows = "wall_rows";
+inline constexpr std::string_view wall_position = "wall_position";
+inline constexpr std::string_view wall_x = "wall_x";
+inline constexpr std::string_view wall_y = "wall_y";
 }  // namespace well_known
 
 bool is_well_known(std::string_view name);

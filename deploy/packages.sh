@@ -14,7 +14,7 @@ lint_packages=("${clang_packages[@]}" clang-format-19 clang-tidy-19 python3-venv
 interop_packages=(busybox-static chromium cpio qemu-system-x86 xz-utils)
 test_packages=(
     "${demo_packages[@]}" catch2 libmodbus-dev mbpoll openssl
-    python3-paho-mqtt python3-pytest python3-pytest-xdist python3-serial ser2net
+    python3-paho-mqtt python3-pytest python3-pytest-xdist python3-serial ser2net zsh
 )
 
 as_root() {

@@ -6,6 +6,9 @@
 #include <numeric>
 
 #include <fmt/core.h>
+#include <nlohmann/json.hpp>
+
+#include "support/json.hpp"
 
 namespace d2m {
 namespace {
@@ -174,6 +177,34 @@ std::string quote(std::string_view text) {
     constexpr std::size_t longest = 80;
     return fmt::format("\"{}{}\"", printable(text.substr(0, longest)),
                        text.size() > longest ? "..." : "");
+}
+
+std::string toml_string(std::string_view text) {
+    // JSON's escapes are TOML's too, except for the pairs that stand for one character.
+    const std::string json = Json(text).dump(-1, ' ', true, Json::error_handler_t::replace);
+    std::string toml;
+    for (std::size_t at = 0; at < json.size();) {
+        const auto unit_at = [&](std::size_t start) {
+            return std::stoul(json.substr(start + 2, 4), nullptr, 16);
+        };
+        if (json.compare(at, 2, "\\u") == 0 && (unit_at(at) & 0xFC00U) == 0xD800) {
+            toml += fmt::format("\\U{:08x}", 0x10000 + ((unit_at(at) & 0x3FFU) << 10U) +
+                                                 (unit_at(at + 6) & 0x3FFU));
+            at += 12;
+        } else {
+            const std::size_t size = json[at] == '\\' ? 2 : 1;
+            toml += json.substr(at, size);
+            at += size;
+        }
+    }
+    return toml;
+}
+
+std::string toml_comment(std::string_view text) {
+    std::string line = printable(text);
+    std::ranges::replace_if(
+        line, [](char byte) { return static_cast<unsigned char>(byte) > '~'; }, '?');
+    return "# " + line + "\n";
 }
 
 std::optional<std::string> nearest(std::string_view name, std::span<const std::string> candidates) {

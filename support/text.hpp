@@ -32,6 +32,11 @@ std::string printable(std::string_view text);
 /// Someone's text for use inside a message: printable, cut if long, and in quotes.
 std::string quote(std::string_view text);
 
+/// Any UTF-8 as a TOML string in plain ASCII, which reads the same in a file of any encoding.
+std::string toml_string(std::string_view text);
+/// Any text as one line of TOML comment in plain ASCII, with its line break.
+std::string toml_comment(std::string_view text);
+
 /// The candidate that `name` is most likely a slip for, if any is close.
 std::optional<std::string> nearest(std::string_view name, std::span<const std::string> candidates);
 /// The end of a message about an unknown name: the nearest candidate, or else all of them.

@@ -82,9 +82,13 @@ bool is_utf16(std::string_view saved) {
                                  saved[0] == '\0' || saved[1] == '\0');
 }
 
+bool is_big_endian(std::string_view utf16) {
+    return utf16[0] == '\xFE' || utf16[0] == '\0';
+}
+
 std::string to_utf8(std::string_view saved) {
     if (is_utf16(saved)) {
-        return from_utf16(saved, saved[0] == '\xFE' || saved[0] == '\0');
+        return from_utf16(saved, is_big_endian(saved));
     }
     return is_utf8(saved) ? std::string{saved}
                           : from_mostly_utf8(saved).value_or(from_windows_1252(saved));
@@ -108,6 +112,25 @@ std::string decode_text(std::string_view saved) {
         }
     }
     return text;
+}
+
+std::string with_lines_added(std::string_view saved, std::string_view lines) {
+    const std::string text = to_utf8(saved);
+    const std::string_view old_ending = text.contains("\r\n") ? "\r\n" : "\r";
+    const std::string_view ending = text.contains('\r') ? old_ending : "\n";
+    std::string added{text.empty() || text.ends_with('\n') || text.ends_with('\r') ? "" : ending};
+    for (const char letter : lines) {
+        added += letter == '\n' ? ending : std::string_view{&letter, 1};
+    }
+    std::string whole{saved};
+    for (const char letter : added) {
+        if (!is_utf16(saved)) {
+            whole += letter;
+        } else {
+            whole += is_big_endian(saved) ? std::string{'\0', letter} : std::string{letter, '\0'};
+        }
+    }
+    return whole;
 }
 
 std::optional<std::size_t> first_garbled_line(std::string_view saved) {

@@ -12,6 +12,9 @@ namespace d2m {
 /// with or without a byte-order mark, and reads anything else as Windows-1252.
 std::string decode_text(std::string_view saved);
 
+/// What an editor saved, with lines of ASCII added in its encoding and with its line endings.
+std::string with_lines_added(std::string_view saved, std::string_view lines);
+
 /// The number of the first line that seems to be in some other code page, which `decode_text` turns
 /// into nonsense.
 std::optional<std::size_t> first_garbled_line(std::string_view saved);

@@ -1,10 +1,20 @@
 #include "gateway/bus/block.hpp"
 
+#include <algorithm>
+
 #include <fmt/core.h>
 
 #include "support/text.hpp"
 
 namespace d2m {
+
+std::vector<AttributeId> attributes_in(const Model& model, const Block& block) {
+    std::vector<AttributeId> attributes;
+    for (const ReadId read : block.reads()) {
+        std::ranges::copy(model.reads[read].attributes, std::back_inserter(attributes));
+    }
+    return attributes;
+}
 
 Location location_of(const Model& model, const Block& block) {
     Location location = model.reads[block.first].location;
@@ -25,10 +35,8 @@ ByteView data_of(const Model& model, const Block& block, ReadId read, ByteView d
 std::string describe_block(const Model& model, const Block& block) {
     constexpr std::size_t most_names = 6;
     std::vector<std::string> names;
-    for (const ReadId read : block.reads()) {
-        for (const AttributeId id : model.reads[read].attributes) {
-            names.push_back(model.attributes[id].name());
-        }
+    for (const AttributeId id : attributes_in(model, block)) {
+        names.push_back(model.attributes[id].name());
     }
     if (names.size() <= most_names + 1) {
         return join(names);

@@ -8,6 +8,8 @@
 
 namespace d2m {
 
+inline constexpr std::size_t most_block_bytes = 128;
+
 /// The reads from `first` to `last` in one request. Only Modbus has more than one to a block.
 struct Block {
     ReadId seed = 0;  ///< The read that it is sent for.
@@ -20,6 +22,7 @@ struct Block {
     [[nodiscard]] bool is_single() const { return first == last; }
 };
 
+std::vector<AttributeId> attributes_in(const Model& model, const Block& block);
 Location location_of(const Model& model, const Block& block);
 /// The part of a block's data that belongs to one of its reads.
 ByteView data_of(const Model& model, const Block& block, ReadId read, ByteView data);

@@ -26,9 +26,10 @@ Link make_link(const BusSettings& settings) {
                                               : std::span<const DisplaySettings>{}) {
         participants.push_back({display.model.get(), display.address});
     }
-    return {settings.kind, settings.line,
-            login != nullptr ? login->make_login(first.access) : nullptr,
-            make_listener != nullptr ? make_listener(std::move(participants)) : nullptr};
+    return {
+        settings.kind, settings.line,
+        LoginWatch{login != nullptr ? login->make_login(first.access) : nullptr, settings.patience},
+        make_listener != nullptr ? make_listener(std::move(participants)) : nullptr};
 }
 
 }  // namespace
@@ -65,8 +66,9 @@ void Bus::stop(TimePoint deadline) {
 void Bus::port_opened(TimePoint now) {
     // A port that has only just closed by habit has had no other program on it.
     if (!link_.closes_after_reply()) {
-        limiter_.port_opened(now);
+        limiter_.port_opened(has_opened_ ? now : settings_.quiet_since.value_or(now));
     }
+    has_opened_ = true;
     actions_.send = link_.opened(now);
     if (port_.opened()) {
         port_recovered();
@@ -158,7 +160,6 @@ void Bus::give_to_exchange(ByteView data, TimePoint now) {
                  fmt::format("<- {}  (unasked, discarded)",
                              show_frame(data, *settings_.displays.front().model)));
         }
-        limiter_.heard_stray_bytes(now);
         return;
     }
     if ((tracing || in_flight_->job.purpose == Purpose::question) &&
@@ -182,6 +183,10 @@ void Bus::received(ByteView bytes, TimePoint now) {
     const Link::Input input = link_.receive(bytes, now);
     if (!input.data.empty() || input.late_from) {
         port_.heard();
+    }
+    // The rest of a terminator counts too, although the link has dropped it.
+    if (!in_flight_) {
+        limiter_.heard_stray_bytes(now);
     }
     if (input.asks_for_time && in_flight_) {
         in_flight_->exchange.allow_more_time(now);
@@ -363,10 +368,11 @@ void Bus::finish(Outcome outcome, TimePoint now) {
         for (const Job& part : ended.shares.empty() ? std::span{&job, 1} : ended.shares) {
             displays_[part.display].finished(part, outcome, now);
         }
-    } else if (outcome.kind == Outcome::Kind::replied) {
-        actions_.events.answered = {std::move(outcome.reply), ended.heard};
     } else {
-        actions_.events.answered = {std::nullopt, ended.heard};
+        actions_.events.answered = {
+            outcome.kind == Outcome::Kind::replied ? std::optional{std::move(outcome.reply)}
+                                                   : std::nullopt,
+            ended.heard, ended.exchange.request_end(), ended.exchange.last_heard()};
     }
 }
 

@@ -52,6 +52,8 @@ public:
     [[nodiscard]] const BusSettings& settings() const { return settings_; }
     [[nodiscard]] std::span<const Display> displays() const { return displays_; }
     [[nodiscard]] bool port_is_open() const { return port_.phase() == PortState::Phase::open; }
+    /// Whether the port has ever been open.
+    [[nodiscard]] bool has_opened() const { return has_opened_; }
     /// Why the port last failed to open; empty once it has opened.
     [[nodiscard]] const std::string& port_error() const { return port_.error(); }
     /// Whether a refused login keeps the port closed.
@@ -98,6 +100,7 @@ private:
     std::optional<Request> question_;
     TimePoint last_write_ = long_ago;
     bool must_reopen_ = false;  ///< Even though no display has work.
+    bool has_opened_ = false;
     bool has_warned_of_telnet_ = false;
 
     TimePoint stop_by_ = never;

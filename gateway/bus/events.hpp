@@ -94,8 +94,10 @@ struct Refreshed {};
 
 /// What came of `Bus::ask`.
 struct Answered {
-    std::optional<Reply> reply;  ///< Nothing if none came.
-    Bytes heard;                 ///< All that arrived, valid or not.
+    std::optional<Reply> reply;        ///< Nothing if none came.
+    Bytes heard;                       ///< All that arrived, valid or not.
+    TimePoint request_end = long_ago;  ///< It stays so if the request could not be sent.
+    TimePoint last_heard = long_ago;
 };
 
 struct DisplayEvent {

@@ -35,10 +35,11 @@ public:
     void report_end(RateLimiter& limiter, const Outcome& outcome, TimePoint now) const;
 
     [[nodiscard]] TimePoint started() const { return started_; }
+    [[nodiscard]] TimePoint request_end() const;
+    [[nodiscard]] TimePoint last_heard() const { return last_heard_; }
     [[nodiscard]] bool heard_anything() const { return bytes_heard_ > 0; }
 
 private:
-    [[nodiscard]] TimePoint request_end() const;
     [[nodiscard]] TimePoint timeout() const;
     [[nodiscard]] std::size_t bad_frames() const;
     [[nodiscard]] Symptom symptom() const;

@@ -31,7 +31,8 @@ Gaps BusSettings::gaps() const {
 
 Duration BusSettings::reply_timeout(const DisplaySettings& display) const {
     constexpr Duration shortest_over_network = 2s;
-    return std::max(display.timing.reply_timeout, is_network() ? shortest_over_network : 0s);
+    return patience.value_or(
+        std::max(display.timing.reply_timeout, is_network() ? shortest_over_network : 0s));
 }
 
 }  // namespace d2m

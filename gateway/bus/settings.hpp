@@ -47,6 +47,10 @@ struct BusSettings {
     LineFormat line;
     std::vector<DisplaySettings> displays;
     bool polls = true;  ///< Without it the bus sends only what it is asked to.
+    /// For a quick scan: how long to wait for a reply or a greeting, whatever the model allows.
+    std::optional<Duration> patience;
+    /// When the line last carried a byte, if that is known. The first gap then starts there.
+    std::optional<TimePoint> quiet_since;
 
     [[nodiscard]] bool is_network() const { return kind != PortKind::serial; }
     /// Whether the gateway sets the speed, rather than the menu of a server or a converter.

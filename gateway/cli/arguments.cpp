@@ -9,6 +9,7 @@
 #include "adapters/input.hpp"
 #include "gateway/config/access_config.hpp"
 #include "support/log.hpp"
+#include "support/replace_file.hpp"
 #include "support/text.hpp"
 #include "support/text_file.hpp"
 #include "support/url.hpp"
@@ -99,18 +100,35 @@ LineFormat line_argument(const LineOptions& options, const Model& model) {
             stop_bits.value_or(model.line.stop_bits)};
 }
 
+std::string file_argument(std::string_view flag, const std::string& path) {
+    auto text = read_text_file(path);
+    if (!text) {
+        throw UsageError{fmt::format("{}cannot read {}: {}; check its path and permissions",
+                                     flag.empty() ? "" : fmt::format("{}: ", flag), printable(path),
+                                     text.error())};
+    }
+    return std::move(*text);
+}
+
+void check_output_argument(std::string_view flag, const std::optional<std::string>& path) {
+    if (const auto allowed = path ? can_replace_file(*path) : std::expected<void, std::string>{};
+        !allowed) {
+        throw UsageError{fmt::format("{}: {}", flag, allowed.error())};
+    }
+}
+
+std::optional<std::string> password_argument(const AccessOptions& options) {
+    if (options.password_file.empty()) {
+        return std::nullopt;
+    }
+    const std::string text = file_argument("--password-file", options.password_file);
+    return text.substr(0, text.find('\n'));
+}
+
 DisplayAccess access_argument(const AccessOptions& options, const PortAddress& port,
                               const Model& model) {
-    DisplayAccess access{options.is_lan.value_or(is_own_lan_port(port, model)), options.username};
-    if (!options.password_file.empty()) {
-        const auto text = read_text_file(options.password_file);
-        if (!text) {
-            throw UsageError{
-                fmt::format("--password-file: cannot read {}: {}; check its path and permissions",
-                            printable(options.password_file), text.error())};
-        }
-        access.password = text->substr(0, text->find('\n'));
-    }
+    DisplayAccess access{options.is_lan.value_or(is_own_lan_port(port, model)), options.username,
+                         password_argument(options)};
     if (const auto objection = objection_to(access, port, model)) {
         throw UsageError{*objection};
     }

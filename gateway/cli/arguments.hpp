@@ -24,6 +24,11 @@ std::vector<std::shared_ptr<const Model>> all_models_argument(const std::string&
 std::shared_ptr<const Model> model_argument(const ModelOptions& options);
 Duration duration_argument(std::string_view flag, std::string_view text);
 LineFormat line_argument(const LineOptions& options, const Model& model);
+/// The text of a file that the user has named. `flag` is empty for a positional argument.
+std::string file_argument(std::string_view flag, const std::string& path);
+/// Fails if a file is named that cannot be written.
+void check_output_argument(std::string_view flag, const std::optional<std::string>& path);
+std::optional<std::string> password_argument(const AccessOptions& options);
 DisplayAccess access_argument(const AccessOptions& options, const PortAddress& port,
                               const Model& model);
 /// A port with one display on it, which is asked for nothing by itself.

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-/// The subcommands, each in a file of its name. main.cpp fills their options from the command line.
+/// The subcommands, each in a file of its name. `CommandLine` fills in their options.
 namespace d2m {
 
 enum class Exit : std::uint8_t { done = 0, failed = 1, wrong_usage = 2 };
@@ -52,6 +52,7 @@ struct AccessOptions {
 struct SimulateOptions {
     ModelOptions model;
     std::optional<std::string> addresses;
+    std::optional<std::string> replay;
     std::optional<std::string> tcp;
     std::string link;
     LineOptions line;
@@ -84,6 +85,28 @@ struct TargetOptions {
 struct ScanOptions {
     TargetOptions target;
     std::optional<std::string> addresses;
+    bool is_quick = false;
+    std::optional<std::string> network;
+    std::optional<std::string> output;
+};
+
+struct VerifyOptions {
+    TargetOptions target;
+    std::optional<std::string> record;
+};
+
+struct BackupOptions {
+    TargetOptions target;
+    bool with_position = false;
+    std::string preset = "backup";
+    std::optional<std::string> output;
+};
+
+struct RestoreOptions {
+    TargetOptions target;
+    std::string file;
+    std::string preset;
+    bool is_dry_run = false;
 };
 
 struct GetOptions {
@@ -121,6 +144,9 @@ Exit models(const ModelsOptions& options);
 Exit scan(const ScanOptions& options);
 Exit get(const GetOptions& options);
 Exit set(const SetOptions& options);
+Exit verify(const VerifyOptions& options);
+Exit backup(const BackupOptions& options);
+Exit restore(const RestoreOptions& options);
 Exit set_address(const SetAddressOptions& options);
 Exit raw(const RawOptions& options);
 

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "gateway/bus/offline_reason.hpp"
+#include "gateway/cli/progress.hpp"
 #include "support/text.hpp"
 
 namespace d2m {
@@ -9,7 +11,6 @@ namespace {
 
 /// Enough for an exchange, the longest gap, and a last save that goes unanswered.
 constexpr Duration time_to_finish = 6s;
-constexpr Duration time_for_late_replies = 5s;
 
 /// The lines of a checklist for a model that stays silent on a port.
 std::string things_to_check(const Model& model, const BusSettings& bus) {
@@ -65,8 +66,10 @@ void DirectPort::wait(const std::function<void()>& start,
     loop_->run();
 }
 
-void DirectPort::read(std::span<const AttributeId> attributes,
-                      const std::function<void(std::size_t)>& on_progress) {
+void DirectPort::read(std::span<const AttributeId> attributes) {
+    Progress progress;
+    const TimePoint start = read_clock();
+    std::size_t total = 0;
     const auto submit = [&] {
         for (const AttributeId id : attributes) {
             driver_.submit(0, Refresh{id});
@@ -76,7 +79,13 @@ void DirectPort::read(std::span<const AttributeId> attributes,
         }
     };
     wait(submit, [&](const Events& /*events*/) {
-        on_progress(display().open_reads());
+        const std::size_t open = display().open_reads();
+        total = std::max(total, open);
+        if (const auto done = static_cast<int>(total - open); done > 0 && open > 0) {
+            progress.show(
+                fmt::format("Read {} of {}, {}", done, total,
+                            time_left((read_clock() - start) * static_cast<int>(open) / done)));
+        }
         // A port that will not open is not worth the bus's further tries.
         return display().open_reads() == 0 ||
                (!bus().port_is_open() && display().counters().requests == 0 &&
@@ -97,6 +106,16 @@ void DirectPort::write(const Command& command,
              }
              return open == 0;
          });
+}
+
+void DirectPort::pause(Duration duration) {
+    Timer timer{*loop_, [this] { driver_.turn(); }};
+    const TimePoint until = read_clock() + duration;
+    timer.set(until);
+    wait([] {}, [&](const Events& /*events*/) { return read_clock() >= until; });
+}
+
+void DirectPort::finish() {
     if (display().responding() || display().counters().timeouts == 0) {
         wait([&] { driver_.stop(read_clock() + time_to_finish); },
              [](const Events& /*events*/) { return false; });

@@ -15,12 +15,13 @@ public:
     DirectPort& operator=(const DirectPort&) = delete;
     ~DirectPort();
 
-    /// Reads these attributes, or all if there are none. `on_progress` is told how many reads
-    /// remain.
-    void read(std::span<const AttributeId> attributes,
-              const std::function<void(std::size_t)>& on_progress);
-    /// Calls back once for each assignment, and then lets the display save them if it needs that.
+    /// Reads these attributes, or all if there are none, and shows its progress.
+    void read(std::span<const AttributeId> attributes);
+    /// Calls back once for each assignment.
     void write(const Command& command, const std::function<void(const Result&)>& on_result);
+    /// Lets the display save what was written, if it needs that. Nothing can follow it.
+    void finish();
+    void pause(Duration duration);
     Answered ask(Request request);
 
     [[nodiscard]] bool was_interrupted() const { return interrupted_; }

@@ -3,7 +3,6 @@
 #include "gateway/bridge/payloads.hpp"
 #include "gateway/cli/arguments.hpp"
 #include "gateway/cli/direct_port.hpp"
-#include "gateway/cli/progress.hpp"
 #include "gateway/cli/terminal.hpp"
 #include "support/text.hpp"
 
@@ -22,20 +21,6 @@ std::vector<AttributeId> readable_arguments(const Model& model,
     return attributes;
 }
 
-void read_with_progress(DirectPort& port, std::span<const AttributeId> attributes) {
-    Progress progress;
-    const TimePoint start = read_clock();
-    std::size_t total = 0;
-    port.read(attributes, [&](std::size_t open) {
-        total = std::max(total, open);
-        if (const auto done = static_cast<int>(total - open); done > 0 && open > 0) {
-            progress.show(
-                fmt::format("Read {} of {}, {}", done, total,
-                            time_left((read_clock() - start) * static_cast<int>(open) / done)));
-        }
-    });
-}
-
 void print_readings(const DisplaySettings& shown, const Readings& readings) {
     std::vector<Row> rows;
     for (AttributeId id = 0; id < shown.offered.size(); ++id) {
@@ -44,8 +29,7 @@ void print_readings(const DisplaySettings& shown, const Readings& readings) {
             continue;
         }
         if (const auto& value = readings.value(id)) {
-            rows.push_back(
-                {attribute.name(), printable(to_text(*value) + " " + attribute.meaning.unit)});
+            rows.push_back({attribute.name(), show_value(attribute, *value)});
         } else {
             rows.push_back({attribute.name(), readings.status(id) == Readings::Status::unrecognised
                                                   ? "(a value that this model does not know)"
@@ -62,7 +46,7 @@ Exit get(const GetOptions& options) {
     const std::vector<AttributeId> named = readable_arguments(*model, options.attributes);
     EventLoop loop;
     DirectPort port{loop, target_argument(options.target, model)};
-    read_with_progress(port, named);
+    port.read(named);
 
     const Display& display = port.display();
     const Readings& readings = display.readings();

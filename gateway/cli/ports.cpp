@@ -12,7 +12,9 @@ Exit ports() {
         any_stable = any_stable || !port.stable_path.empty();
     }
     if (rows.size() == 1) {
-        print_line("No serial ports. Plug in the adapter; in Docker, pass it to the container.");
+        print_line(
+            "No serial ports. Plug in the adapter; in Docker, pass it to the container.\n"
+            "Then `display2mqtt scan --quick --port PORT` finds the display on it.");
         return Exit::done;
     }
     print_table(rows);
@@ -20,6 +22,7 @@ Exit ports() {
         print_line(
             "\nUse the stable name: the number of a port can change when it is plugged in again.");
     }
+    print_line("\n`display2mqtt scan --quick --port PORT` finds the display on a port.");
     return Exit::done;
 }
 

@@ -39,6 +39,12 @@ void Progress::clear() {
     }
 }
 
+std::string progress_bar(std::size_t done, std::size_t total) {
+    constexpr std::size_t width = 20;
+    return fmt::format("[{:-<{}}] {} %", std::string(width * done / total, '#'), width,
+                       100 * done / total);
+}
+
 std::string time_left(Duration duration) {
     const auto seconds = std::chrono::ceil<std::chrono::seconds>(duration).count();
     return seconds < 120 ? fmt::format("about {} s left", seconds)

@@ -24,6 +24,8 @@ private:
     TimePoint next_line_at_;
 };
 
+/// "[#####---------------] 25 %"
+std::string progress_bar(std::size_t done, std::size_t total);
 /// "about 40 s left"
 std::string time_left(Duration duration);
 

@@ -40,7 +40,9 @@ Exit raw(const RawOptions& options) {
     }
     EventLoop loop;
     DirectPort port{loop, std::move(target)};
-    const auto [reply, heard] = port.ask(*request);
+    const Answered answered = port.ask(*request);
+    const auto& reply = answered.reply;
+    const Bytes& heard = answered.heard;
     if (port.display().counters().requests == 0) {
         print_problem(port.was_interrupted() ? "Interrupted." : port.explain_silence());
         return Exit::failed;

@@ -64,6 +64,7 @@ Exit set(const SetOptions& options) {
         }
         print(result);
     });
+    port.finish();
     if (failed && !port.was_interrupted() &&
         (is_silent() ||
          port.bus().symptom_of(port.display().settings().address).kind != Symptom::Kind::silence)) {

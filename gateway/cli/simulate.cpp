@@ -9,6 +9,7 @@
 #include "gateway/bus/trace.hpp"
 #include "gateway/cli/arguments.hpp"
 #include "gateway/cli/terminal.hpp"
+#include "gateway/commissioning/replay.hpp"
 #include "gateway/simulator/simulator_port.hpp"
 #include "support/log.hpp"
 #include "support/text.hpp"
@@ -52,6 +53,25 @@ SimulatedLine make_line(const SimulateOptions& options, const std::shared_ptr<co
         std::move(displays),
         {line_argument(options.line, *model), duration_argument("--turnaround", options.turnaround),
          duration_argument("--slack", options.slack), options.echoes}};
+}
+
+/// Reads the recording, if there is one, and fills in the options that it implies.
+std::optional<Recording> replay_argument(SimulateOptions& options) {
+    if (!options.replay) {
+        if (options.model.name.empty()) {
+            throw UsageError{
+                "--model is required, or else --replay; `display2mqtt models` lists the models"};
+        }
+        return std::nullopt;
+    }
+    auto recording = parse_recording(file_argument("--replay", *options.replay), *options.replay);
+    if (!recording) {
+        throw UsageError{recording.error()};
+    }
+    options.model.name = options.model.name.empty() ? recording->model : options.model.name;
+    options.addresses = std::to_string(recording->address);
+    options.line.baud = options.line.baud ? options.line.baud : recording->baud;
+    return std::move(*recording);
 }
 
 /// Replaces an earlier link, but nothing else.
@@ -129,7 +149,9 @@ private:
 
 }  // namespace
 
-Exit simulate(const SimulateOptions& options) {
+Exit simulate(const SimulateOptions& given) {
+    SimulateOptions options = given;
+    const auto recording = replay_argument(options);
     EventLoop loop;
     const auto model = model_argument(options.model);
     if (model->is_lan_only && !options.link.empty()) {
@@ -141,6 +163,12 @@ Exit simulate(const SimulateOptions& options) {
                                   : SerialAddress{};
     SimulatorPort port{loop, make_line(options, model),
                        access_argument(options.access, where, *model)};
+    if (recording) {
+        replay_on(port.line(), *recording);
+        for (const std::string& assignment : options.values) {
+            assign(port.line().displays().front(), assignment, long_ago);
+        }
+    }
     std::size_t requests = 0;
     std::size_t broken_gaps = 0;
     port.line().on_request = [&](const Served& served, TimePoint /*first_byte*/) {

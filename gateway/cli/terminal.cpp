@@ -9,6 +9,8 @@
 #include <sanitizer/lsan_interface.h>
 #endif
 
+#include "support/text.hpp"
+
 namespace d2m {
 namespace {
 
@@ -35,6 +37,10 @@ void print_line(std::string_view line) {
 
 void print_problem(std::string_view lines) {
     write_line(stderr, lines);
+}
+
+std::string show_value(const Attribute& attribute, const Value& value) {
+    return printable(trim(to_text(value) + " " + attribute.meaning.unit));
 }
 
 void print_table(const std::vector<Row>& rows, std::string_view indent) {

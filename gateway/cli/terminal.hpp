@@ -4,6 +4,7 @@
 #include <string_view>
 #include <vector>
 
+#include "adapters/model.hpp"
 #include "gateway/cli/commands.hpp"
 
 namespace d2m {
@@ -12,6 +13,9 @@ namespace d2m {
 void print_line(std::string_view line);
 /// Lines on stderr, as they are.
 void print_problem(std::string_view lines);
+
+/// "41.5 °C"
+std::string show_value(const Attribute& attribute, const Value& value);
 
 using Row = std::vector<std::string>;
 /// Lines up the columns.

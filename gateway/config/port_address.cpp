@@ -7,6 +7,7 @@
 #include <fmt/core.h>
 
 #include "adapters/protocol.hpp"
+#include "support/replace_file.hpp"
 #include "support/text.hpp"
 #include "support/url.hpp"
 
@@ -46,17 +47,6 @@ std::expected<PortAddress, std::string> address_of(const Url& url, PortKind kind
         kind == PortKind::tcp ? fmt::format("model {} has no LAN port of its own", model.name)
                               : "there is no usual port number for rfc2217",
         url.scheme, host_and_port(url.host, 4001)));
-}
-
-/// Follows links even where they dangle, as they do while an adapter is unplugged.
-std::filesystem::path resolved(std::filesystem::path path) {
-    constexpr int most_links = 40;
-    std::error_code error;
-    for (int links = 0; links < most_links && std::filesystem::is_symlink(path, error); ++links) {
-        path = path.parent_path() / std::filesystem::read_symlink(path, error);
-    }
-    const auto canonical = std::filesystem::weakly_canonical(path, error);
-    return error ? path.lexically_normal() : canonical;
 }
 
 }  // namespace
@@ -119,7 +109,7 @@ std::string identity_of(const PortAddress& address) {
     if (const auto* tcp = std::get_if<TcpAddress>(&address)) {
         return host_and_port(tcp->host == "localhost" ? "127.0.0.1" : tcp->host, tcp->port);
     }
-    return resolved(std::get<SerialAddress>(address).path);
+    return follow_links(std::get<SerialAddress>(address).path);
 }
 
 }  // namespace d2m

@@ -25,6 +25,7 @@ using PortAddress = std::variant<SerialAddress, TcpAddress>;
 struct PortConfig {
     PortAddress address;
     BusSettings bus;
+    std::optional<Duration> connect_timeout;
 };
 
 /// Reads a tty's path, relative to `folder`, or a URL with the scheme tcp, rfc2217 or modbus-tcp.

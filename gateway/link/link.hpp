@@ -27,7 +27,7 @@ public:
         bool has_learnt = false;  ///< The connection was of use even if it ends now.
     };
 
-    Link(PortKind kind, LineFormat format, std::unique_ptr<Login> login = nullptr,
+    Link(PortKind kind, LineFormat format, LoginWatch login = {},
          std::unique_ptr<Listener> listener = nullptr)
         : kind_(kind), format_(format), login_(std::move(login)), listener_(std::move(listener)) {}
 

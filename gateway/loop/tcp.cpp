@@ -20,7 +20,6 @@ namespace {
 using asio::ip::tcp;
 
 constexpr Duration lookup_timeout = 12s;  // The resolver's own two tries of 5 s fit into it.
-constexpr Duration connect_timeout = 3s;
 
 /// Frames are small and wanted now, which is what Nagle's algorithm delays.
 void send_without_delay(int socket) {
@@ -109,6 +108,7 @@ struct TcpConnect::State : std::enable_shared_from_this<State> {
         }
     }
 
+    Duration connect_timeout{};
     std::optional<NameLookup> lookup;
     tcp::socket socket;
     asio::steady_timer timer;
@@ -117,8 +117,9 @@ struct TcpConnect::State : std::enable_shared_from_this<State> {
 };
 
 TcpConnect::TcpConnect(EventLoop& loop, const std::string& host, int port,
-                       std::function<void(Connected)> on_done)
+                       std::function<void(Connected)> on_done, Duration timeout)
     : state_(std::make_shared<State>(loop.context(), std::move(on_done))) {
+    state_->connect_timeout = timeout;
     state_->look_up(loop, host, port);
 }
 

@@ -15,12 +15,14 @@ struct ConnectFailure {
 
 using Connected = std::expected<Descriptor, ConnectFailure>;
 
+inline constexpr Duration usual_connect_timeout = 3s;
+
 /// One attempt to connect to each of a host's addresses in turn, name look-up included, that never
 /// blocks the loop. Destroy it to cancel.
 class TcpConnect {
 public:
     TcpConnect(EventLoop& loop, const std::string& host, int port,
-               std::function<void(Connected)> on_done);
+               std::function<void(Connected)> on_done, Duration timeout = usual_connect_timeout);
     TcpConnect(const TcpConnect&) = delete;
     TcpConnect& operator=(const TcpConnect&) = delete;
     ~TcpConnect();

@@ -34,6 +34,7 @@ std::string explain(const ConnectFailure& failure) {
 PortDriver::PortDriver(EventLoop& loop, PortConfig config, Listener listener)
     : loop_(&loop),
       address_(std::move(config.address)),
+      connect_timeout_(config.connect_timeout.value_or(usual_connect_timeout)),
       listener_(std::move(listener)),
       bus_(std::move(config.bus)),
       timer_(loop, [this] { turn(); }) {
@@ -111,12 +112,15 @@ bool PortDriver::perform(const Bus::Actions& actions) {
 }
 
 void PortDriver::connect(const TcpAddress& address) {
-    connecting_.emplace(*loop_, address.host, address.port, [this](Connected connected) {
-        connecting_.reset();
-        opened(connected ? Opened{std::move(*connected)}
-                         : std::unexpected(explain(connected.error())));
-        turn();
-    });
+    connecting_.emplace(
+        *loop_, address.host, address.port,
+        [this](Connected connected) {
+            connecting_.reset();
+            opened(connected ? Opened{std::move(*connected)}
+                             : std::unexpected(explain(connected.error())));
+            turn();
+        },
+        connect_timeout_);
 }
 
 void PortDriver::wake(DisplayId id) {

@@ -42,6 +42,7 @@ private:
 
     EventLoop* loop_;
     PortAddress address_;
+    Duration connect_timeout_;
     Listener listener_;
     Bus bus_;
     Timer timer_;

@@ -15,17 +15,6 @@ std::string text_of(const char* text) {
     return text != nullptr ? printable(text) : "";
 }
 
-std::string stable_path_of(const std::filesystem::path& path) {
-    std::error_code error;
-    for (std::filesystem::directory_iterator link{"/dev/serial/by-id", error};
-         link != std::filesystem::directory_iterator{}; link.increment(error)) {
-        if (std::filesystem::canonical(link->path(), error) == path) {
-            return link->path();
-        }
-    }
-    return "";
-}
-
 SerialPortInfo describe(const sp_port* port) {
     SerialPortInfo info{.path = text_of(sp_get_port_name(port)),
                         .description = text_of(sp_get_port_description(port))};
@@ -43,6 +32,17 @@ SerialPortInfo describe(const sp_port* port) {
 }
 
 }  // namespace
+
+std::string stable_path_of(const std::filesystem::path& path) {
+    std::error_code error;
+    for (std::filesystem::directory_iterator link{"/dev/serial/by-id", error};
+         link != std::filesystem::directory_iterator{}; link.increment(error)) {
+        if (std::filesystem::canonical(link->path(), error) == path) {
+            return link->path();
+        }
+    }
+    return "";
+}
 
 std::vector<SerialPortInfo> list_serial_ports() {
     std::vector<SerialPortInfo> ports;

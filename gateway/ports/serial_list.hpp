@@ -1,5 +1,6 @@
 #pragma once
 
+#include <filesystem>
 #include <string>
 #include <vector>
 
@@ -12,6 +13,9 @@ struct SerialPortInfo {
     std::string usb_serial;
     std::string stable_path;  ///< Under /dev/serial/by-id, which survives a replug.
 };
+
+/// A device's name under /dev/serial/by-id; empty if it has none.
+std::string stable_path_of(const std::filesystem::path& path);
 
 /// The machine's real serial ports, by path. Pseudo-terminals are not among them.
 std::vector<SerialPortInfo> list_serial_ports();

@@ -23,7 +23,8 @@ namespace {
 
 constexpr const char* in_use =
     "the port is in use, probably by a running display2mqtt, or else by a program such as "
-    "ModemManager; stop that first";
+    "ModemManager; stop that first, with `sudo systemctl stop display2mqtt` or `docker compose "
+    "stop gateway`";
 
 /// A pseudo-terminal stays exclusive after its user has been killed. This value, in a control
 /// character that raw mode ignores, shows that the user was a gateway.

@@ -1,0 +1,89 @@
+#include "gateway/cli/command_line.hpp"
+
+#include "gateway/cli/arguments.hpp"
+#include "gateway/cli/completion.hpp"
+#include "gateway/cli/terminal.hpp"
+#include "support/log.hpp"
+
+namespace d2m {
+namespace {
+
+const std::map<std::string, log::Level>& log_levels() {
+    static const std::map<std::string, log::Level> levels{
+        {"error", log::Level::error},  {"warning", log::Level::warning},
+        {"warn", log::Level::warning}, {"info", log::Level::info},
+        {"debug", log::Level::debug},  {"trace", log::Level::trace}};
+    return levels;
+}
+
+Syntax syntax_of(const CLI::App& command) {
+    Syntax syntax{.name = command.get_name()};
+    for (const CLI::Option* option : command.get_options()) {
+        const std::string takes = option->get_expected_min() == 0 && option->nonpositional()
+                                      ? ""
+                                      : option->get_type_name();
+        for (const std::string& name : option->get_lnames()) {
+            syntax.flags["--" + name] = takes;
+        }
+        for (const std::string& name : option->get_snames()) {
+            syntax.flags["-" + name] = takes;
+        }
+        syntax.positional = option->get_positional() ? takes : syntax.positional;
+    }
+    for (const CLI::App* each : command.get_subcommands({})) {
+        syntax.subcommands.push_back(syntax_of(*each));
+    }
+    return syntax;
+}
+
+}  // namespace
+
+CommandLine::CommandLine() {
+    app_.set_version_flag("--version", std::string{"display2mqtt "} + program_version);
+    app_.require_subcommand(0, 1);
+    add_log_level(app_);
+    add_site_commands(*this);
+    add_commissioning_commands(*this);
+    app_.footer(
+        "`display2mqtt SUBCOMMAND --help` shows its options and an example.\nExit status: 0 "
+        "done, 1 failed while running, 2 wrong usage or configuration.");
+}
+
+Exit CommandLine::execute(int count, char** arguments) {
+    const std::span all{arguments, static_cast<std::size_t>(count)};
+    if (all.size() > 1 && all[1] == std::string_view{"--complete"}) {
+        for (const std::string& word : complete(syntax_of(app_), {all.begin() + 2, all.end()})) {
+            print_line(word);
+        }
+        return Exit::done;
+    }
+    try {
+        app_.parse(count, arguments);
+    } catch (const CLI::ParseError& error) {
+        return app_.exit(error) == 0 ? Exit::done : Exit::wrong_usage;
+    }
+    if (!action_) {
+        throw UsageError{app_.help()};
+    }
+    log::set_level(log_levels().at(level_));
+    return action_();
+}
+
+CLI::App& CommandLine::add(const std::string& name, const std::string& description,
+                           const std::string& example, std::function<Exit()> action) {
+    CLI::App& command = *app_.add_subcommand(name, description);
+    command.footer("Example:\n  display2mqtt " + example);
+    command.callback([this, action = std::move(action)] { action_ = action; });
+    add_log_level(command);
+    return command;
+}
+
+void CommandLine::add_log_level(CLI::App& command) {
+    command
+        .add_option("--log-level", level_,
+                    "error, warning, info, debug, or trace to see each frame")
+        ->transform(CLI::IsMember(log_levels(), CLI::ignore_case).description(""))
+        ->type_name("LEVEL");
+}
+
+}  // namespace d2m
