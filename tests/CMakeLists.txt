@@ -18,6 +18,11 @@ endfunction()
 
 add_catch_test(unit)
 add_catch_test(simulation)
+target_compile_definitions(simulation_tests
+  PRIVATE RECORDINGS="${CMAKE_CURRENT_SOURCE_DIR}/recordings")
+
+add_executable(scan_times bench/scan_times.cpp)
+target_link_libraries(scan_times PRIVATE test_support)
 
 add_executable(libmodbus_server end_to_end/libmodbus_server.cpp)
 target_link_libraries(libmodbus_server PRIVATE PkgConfig::modbus)

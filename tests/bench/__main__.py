@@ -7,7 +7,7 @@ import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from bench import distance, line, scale
+from bench import distance, line, scale, scan
 from bench.report import HEADER, Figure, chart
 from harness.docs import ROOT, table
 from harness.site import PO_55, Site
@@ -109,7 +109,7 @@ def broker_figures():
 def main():
     parser = argparse.ArgumentParser("./run bench", description="All of it takes about 10 minutes.")
     parser.add_argument("--peer", type=Path, help="the binary of modmqttd")
-    parser.add_argument("--only", choices=["line", "scale", "broker", "fleet"])
+    parser.add_argument("--only", choices=["line", "scale", "broker", "fleet", "scan"])
     parser.add_argument("--displays", type=int, nargs="+", default=[100, 1000, 10_000])
     parser.add_argument("--chart", type=Path, help="write the line's figures to this SVG file")
     options = parser.parse_args()
@@ -120,10 +120,14 @@ def main():
         "scale": lambda: scale_figures(options.displays),
         "broker": broker_figures,
         "fleet": fleet_figures,
+        "scan": lambda: on_a_site(scan.network_scan),
     }
     for name in [options.only] if options.only else parts:
         figures = parts[name]()
         print(table(HEADER, [figure.row() for figure in figures]), flush=True)
+        if name == "scan":
+            columns = ["Model", "Serial port", "Serial server", "Its own LAN port"]
+            print(table(columns, scan.quick_scans(ROOT / "build")))
         if name == "line" and options.chart:
             options.chart.write_text(chart(figures[:4]))
 

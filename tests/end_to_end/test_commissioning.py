@@ -11,10 +11,6 @@ import pytest
 from harness.site import LCD8205, PN_55D3, PO_55, SAMSUNG
 
 
-def target(display):
-    return ["--port", display.port, "--model", display.model]
-
-
 def test_every_subcommand_has_an_example_that_parses(site):
     listing = site.finish("--help").output.split("Subcommands:")[1].split("\n\n")[0]
     names = [line.split()[0] for line in listing.splitlines() if line[2:3].strip()]
@@ -89,7 +85,7 @@ def test_scan_shows_the_time_left_and_survives_ctrl_c(site):
 
 def test_a_full_read_of_a_po_55_is_a_table_with_units_in_four_requests(site):
     display = site.simulator(PO_55, "temperature=-10")
-    get = site.finish("get", *target(display), "--log-level", "trace")
+    get = site.finish("get", *display.target(), "--log-level", "trace")
     rows = dict(line.split(maxsplit=1) for line in get.stdout)
     assert (rows["temperature"], rows["volume"], rows["firmware"]) == ("-10 °C", "30 %", "1.08")
     assert "not reported" not in get.output
@@ -102,7 +98,7 @@ def test_a_full_read_of_a_po_55_is_a_table_with_units_in_four_requests(site):
 def test_get_prints_the_state_object_and_shows_progress(site):
     display = site.simulator(LCD8205, "temperature=41.5")
     names = ["power", "temperature", "volume", "mute", "source", "wall_x", "balance"]
-    get = site.finish("get", *target(display), "--json", *names)
+    get = site.finish("get", *display.target(), "--json", *names)
     state = json.loads(get.output)
     assert (set(state), state["temperature"], state["mute"]) == (set(names), 41.5, "OFF")
     assert " of 7, about " in get.log
@@ -110,13 +106,13 @@ def test_get_prints_the_state_object_and_shows_progress(site):
 
 def test_get_says_what_a_display_in_standby_does_not_report(site):
     display = site.simulator(PN_55D3, "power=OFF")
-    assert json.loads(site.finish("get", *target(display), "--json").output)["volume"] is None
-    assert "in standby" in site.finish("get", *target(display), "volume", status=1).log
+    assert json.loads(site.finish("get", *display.target(), "--json").output)["volume"] is None
+    assert "in standby" in site.finish("get", *display.target(), "volume", status=1).log
 
 
 def test_set_writes_in_order_and_lets_an_lcd8205_save(site):
     display = site.simulator(LCD8205, "power=OFF")
-    done = site.finish("set", *target(display), "wall_x=3", "source=S-Video", "power=on")
+    done = site.finish("set", *display.target(), "wall_x=3", "source=S-Video", "power=on")
     assert done.stdout == ["power=ON: ok", "source=s_video: ok", "wall_x=3: ok"]
     display.stop()
     assert display.changes() == [
@@ -129,7 +125,7 @@ def test_set_writes_in_order_and_lets_an_lcd8205_save(site):
 
 def test_set_exits_with_1_if_any_fails(site):
     display = site.simulator(PN_55D3, "power=OFF")
-    done = site.finish("set", *target(display), "power=OFF", "volume=3", status=1)
+    done = site.finish("set", *display.target(), "power=OFF", "volume=3", status=1)
     assert done.stdout[0].startswith("volume=3: refused (the display refused: ")
     assert done.stdout[1] == "power=OFF: ok"
 
@@ -137,10 +133,10 @@ def test_set_exits_with_1_if_any_fails(site):
 def test_set_sends_nothing_if_a_value_is_wrong(site):
     display = site.simulator(PO_55)
     values = ["power=OFF", "volume=101", "reset=PRESS", "temperature=3", "mute"]
-    refused = site.finish("set", *target(display), *values, status=2)
+    refused = site.finish("set", *display.target(), *values, status=2)
     for words in ["0 to 100", "--enable reset", "read-only", "ATTRIBUTE=VALUE", "Nothing was sent"]:
         assert words in refused.log
-    site.finish("set", *target(display), "--enable", "reset", "reset=PRESS")
+    site.finish("set", *display.target(), "--enable", "reset", "reset=PRESS")
     display.stop()
     assert display.changes() == ["1 reset=PRESS"]
 
@@ -150,7 +146,7 @@ def test_set_sends_nothing_if_a_value_is_wrong(site):
 )
 def test_silence_comes_with_what_to_check(site, command):
     display = site.simulator(PN_55D3)
-    failed = site.finish(*command, *target(display), "--address", "2", status=1)
+    failed = site.finish(*command, *display.target(), "--address", "2", status=1)
     for words in ["straight RS-232 cable", "baud", "monitor ID", "power saving"]:
         assert words in failed.log
 
@@ -177,7 +173,7 @@ def test_a_forbidden_port_names_its_group(site):
     os.chmod(display.port, 0)
     # Root may open anything, unless it gives up that capability.
     as_user = ["setpriv", "--bounding-set=-dac_override"] if os.geteuid() == 0 else []
-    get = site.tool(*as_user, site.binary, "get", *target(display))
+    get = site.tool(*as_user, site.binary, "get", *display.target())
     assert get.wait() == 1
     assert "usermod -aG" in get.log
 
@@ -194,10 +190,10 @@ def test_set_address_follows_the_display_to_its_new_address(site):
 
 def test_set_address_warns_before_id_0_and_finds_the_way_back(site):
     display = site.simulator(PO_55)
-    assert "cuts off" in site.finish("set-address", *target(display), "0", status=2).log
-    assert "cuts off" in site.finish("set-address", *target(display), "0", "--yes").log
-    site.finish("set-address", *target(display), "--address", "0", "7")
-    assert site.finish("get", *target(display), "--address", "7", "power").output == "power  ON"
+    assert "cuts off" in site.finish("set-address", *display.target(), "0", status=2).log
+    assert "cuts off" in site.finish("set-address", *display.target(), "0", "--yes").log
+    site.finish("set-address", *display.target(), "--address", "0", "7")
+    assert site.finish("get", *display.target(), "--address", "7", "power").output == "power  ON"
 
 
 @pytest.mark.parametrize(
@@ -212,4 +208,4 @@ def test_set_address_warns_before_id_0_and_finds_the_way_back(site):
     ],
 )
 def test_raw_shows_the_reply(site, model, words, status, row):
-    assert row in site.finish("raw", *target(site.simulator(model)), *words, status=status).stdout
+    assert row in site.finish("raw", *site.simulator(model).target(), *words, status=status).stdout

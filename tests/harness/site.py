@@ -40,6 +40,10 @@ class Simulator(Process):
     def display(self, **keys):
         return {"model": self.model, "port": self.port} | keys
 
+    def target(self):
+        """The options by which a subcommand reaches it."""
+        return ["--port", self.port, "--model", self.model]
+
     def do(self, order):
         count = sum(f"done: {order}" in line for line in self.stdout)
         self.type(order)

@@ -1,4 +1,4 @@
-"""Clients that others wrote drive the simulator, and the gateway sends the same requests as they do."""
+"""Clients that others wrote drive the simulator, and the gateway sends the same requests."""
 
 import re
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""Runs in the clients' own Python. Takes lines of Python as arguments, and prints each one's value."""
+"""Runs in the clients' own Python. Each argument is a line of Python, whose value it prints."""
 
 import ast
 import asyncio

@@ -5,9 +5,12 @@
 
 namespace d2m::test {
 
-VirtualPort::VirtualPort(BusSettings settings, std::vector<SimulatedDisplay> displays)
+VirtualPort::VirtualPort(const BusSettings& settings, std::vector<SimulatedDisplay> displays)
+    : VirtualPort(settings, SimulatedLine{std::move(displays), {.format = settings.line}}) {}
+
+VirtualPort::VirtualPort(BusSettings settings, SimulatedLine simulated)
     : bus(std::move(settings)),
-      line(std::move(displays), {.format = bus.settings().line}),
+      line(std::move(simulated)),
       account(bus.settings().displays.front().access) {
     line.on_broken_gap = [this](const std::string& rule) {
         throw std::logic_error{bus.settings().port + ": gap broken: " + rule};
@@ -51,6 +54,10 @@ void VirtualPort::pass_on(Bytes request, TimePoint now) {
         closes_at_ = step.hangs_up ? now + 1ms : closes_at_;
     }
     has_request_ = has_request_ || !request.empty();
+    // At another speed, each byte arrives as noise.
+    if (bus.settings().sets_speed() && bus.settings().line != line.settings().format) {
+        std::ranges::fill(request, 0xF8);
+    }
     line.receive(request, now);
 }
 

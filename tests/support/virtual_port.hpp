@@ -14,7 +14,8 @@ namespace d2m::test {
 /// A gap that the simulator finds broken throws.
 class VirtualPort {
 public:
-    VirtualPort(BusSettings settings, std::vector<SimulatedDisplay> displays);
+    VirtualPort(const BusSettings& settings, std::vector<SimulatedDisplay> displays);
+    VirtualPort(BusSettings settings, SimulatedLine simulated);
 
     /// Does all that is due. Call it at `next_event`, and after touching the bus.
     void turn(TimePoint now);

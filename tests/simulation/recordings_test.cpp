@@ -1,0 +1,134 @@
+#include "gateway/commissioning/findings.hpp"
+#include "gateway/commissioning/replay.hpp"
+#include "support/text.hpp"
+#include "support/text_file.hpp"
+#include "tests/support/catch.hpp"
+#include "tests/support/virtual_port.hpp"
+#include "tests/support/virtual_scan.hpp"
+
+namespace d2m::test {
+namespace {
+
+BusSettings bus_for(const std::shared_ptr<const Model>& model, Address address) {
+    return {.port = "line",
+            .line = model->line,
+            .displays = {default_settings("d", model, address)},
+            .polls = false};
+}
+
+Verification verify_on(VirtualPort& port) {
+    const DisplaySettings& display = port.bus.settings().displays.front();
+    Verification verification{display.model, display.address};
+    TimePoint now{};
+    while (const auto request = verification.next()) {
+        std::optional<Answered> answered;
+        port.on_events = [&](const Events& events) {
+            answered = events.answered ? events.answered : answered;
+        };
+        now += verification.pause();
+        port.turn(now);
+        port.bus.ask(*request);
+        for (port.turn(now); !answered; port.turn(now)) {
+            now = port.next_event();
+        }
+        verification.take(*answered);
+    }
+    port.on_events = nullptr;
+    return verification;
+}
+
+/// The gateway must still send what was recorded, and make the same of each reply.
+void check_against_model(const Recording& recording) {
+    const auto model = model_named(recording.model);
+    const BusSettings bus = bus_for(model, recording.address);
+    VirtualPort port{bus, displays_for(bus)};
+    replay_on(port.line, recording);
+    const std::vector<Finding> findings = findings_of(*model, verify_on(port));
+    for (const Finding& finding : findings) {
+        INFO(model->attributes[finding.attribute].name() << ": " << finding.note);
+        CHECK(finding.verdict != Finding::Verdict::contradicts);
+    }
+    std::map<std::string, std::string> last_values;
+    for (const Recording::Entry& entry : recording.entries) {
+        INFO("the request " << to_hex(entry.sent));
+        CHECK(block_of_request(*model, recording.address, entry.sent));
+        for (const Preset::Entry& value : entry.values.entries) {
+            last_values[value.attribute] = value.input;
+        }
+    }
+    CHECK_FALSE(last_values.empty());
+    for (const auto& [name, recorded] : last_values) {
+        const Finding& finding = findings[id_of(*model, name)];
+        INFO(name);
+        CHECK((finding.verdict == Finding::Verdict::not_checked ||
+               to_text(finding.value.value_or("unknown")) == recorded));
+    }
+}
+
+TEST_CASE("every recording in tests/recordings agrees with its model") {
+    int checked = 0;
+    for (const auto& file : std::filesystem::directory_iterator{RECORDINGS}) {
+        INFO(file.path());
+        const auto recording = parse_recording(read_text_file(file).value(), file.path());
+        INFO((recording ? "" : recording.error()));
+        REQUIRE(recording);
+        check_against_model(*recording);
+        ++checked;
+    }
+    CHECK(checked > 0);
+}
+
+TEST_CASE("every model verifies without a write, and its recording plays with no serial number") {
+    int with_serial_number = 0;
+    for (const auto& model : all_models()) {
+        INFO(model->name);
+        const BusSettings bus = bus_for(model, model->addresses.lowest);
+        VirtualPort port{bus, displays_for(bus)};
+        for (const char* name : {"serial_number", "device_name"}) {
+            if (const auto id = model->find(name)) {
+                port.line.displays().front().set(*id, "K7Q2W9ZR");
+            }
+        }
+        port.line.on_request = [](const Served& served, TimePoint /*first_byte*/) {
+            CHECK(served.is_read);
+        };
+        const Verification verification = verify_on(port);
+        for (const Finding& finding : findings_of(*model, verification)) {
+            INFO(model->attributes[finding.attribute].name() << ": " << finding.note);
+            CHECK_FALSE(finding.is_failure());
+        }
+        const std::string text =
+            write_recording(model, model->addresses.lowest, model->line, verification.trials());
+        const Bytes secret = bytes_of("K7Q2W9ZR");
+        CHECK_THAT(text, !mentions("K7Q2") && !mentions(to_hex(secret)) &&
+                             !mentions(to_hex(bytes_of(to_hex(secret, "")))));
+        if (model->find("serial_number")) {
+            CHECK_THAT(text, mentions(R"(values.serial_number = "XXXXXXXX")"));
+            ++with_serial_number;
+        }
+        check_against_model(parse_recording(text, "recording").value());
+    }
+    CHECK(with_serial_number >= 12);
+}
+
+TEST_CASE("verify gives up on a display that has gone, and not on one that ignores some reads") {
+    const auto model = model_named(pn_55d3);
+    const BusSettings bus = bus_for(model, 1);
+    VirtualPort port{bus, displays_for(bus)};
+    const bool has_gone = GENERATE(false, true);
+    int requests = 0;
+    port.line.tamper = [&](const Served& served, std::vector<Burst>& bursts) {
+        const bool is_power = served.request == hex("A6 01 00 00 00 03 01 19 BC");
+        if (++requests > 1 && (has_gone || !is_power)) {
+            bursts.clear();
+        }
+    };
+    const Verification verification = verify_on(port);
+    CHECK(verification.has_lost_display() == has_gone);
+    CHECK((has_gone ? requests == 9 : requests > 2 * static_cast<int>(model->reads.size()) - 2));
+    CHECK(findings_of(*model, verification)[id_of(*model, "source")].verdict ==
+          Finding::Verdict::no_answer);
+}
+
+}  // namespace
+}  // namespace d2m::test
