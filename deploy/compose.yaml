@@ -25,11 +25,26 @@ services:
       - ./config:/etc/display2mqtt:ro
       # A node under `devices` is dead after a replug. With /dev, these rules decide what opens.
       - /dev:/dev
-    device_cgroup_rules:
+    device_cgroup_rules: &serial_ports
       - c 188:* rw # ttyUSB
       - c 166:* rw # ttyACM
       - c 204:* rw # ttyAMA, the Pi's own UART
     group_add: ["${DIALOUT_GID:-20}"]
+
+  # For `docker compose run --rm setup scan ...`. It may write to the folder, whoever owns that.
+  setup:
+    <<: *service
+    profiles: [setup]
+    restart: "no"
+    user: root
+    cap_add: [CHOWN, DAC_OVERRIDE, FOWNER]
+    working_dir: /etc/display2mqtt
+    secrets: [mqtt_password]
+    volumes:
+      - ./config:/etc/display2mqtt
+      - /dev:/dev
+    device_cgroup_rules: *serial_ports
+    healthcheck: { disable: true }
 
   dashboard:
     <<: *service
