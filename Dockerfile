@@ -13,7 +13,7 @@ RUN ldd build/display2mqtt | grep -o '/[^ ]*' | xargs realpath | xargs dpkg-quer
 FROM debian:trixie-slim AS program
 COPY --from=build /libraries /tmp/libraries
 RUN apt-get update \
-    && xargs -a /tmp/libraries apt-get install -y --no-install-recommends ca-certificates \
+    && xargs -a /tmp/libraries apt-get install -y --no-install-recommends ca-certificates tzdata \
     && rm -rf /var/lib/apt/lists/* /tmp/libraries
 COPY --from=build /source/build/display2mqtt /usr/bin/
 ENTRYPOINT ["display2mqtt"]

@@ -92,6 +92,9 @@ std::shared_ptr<const Model> Catalogue::find(std::string_view name, const Origin
     const std::size_t problems_before = problems.count();
     const auto file = merged_file(key, origin, {}, problems);
     auto model = file ? load_model(key, *file, problems) : std::nullopt;
+    if (model) {
+        model->fingerprint = file->fingerprint();
+    }
     auto shared = model && problems.count() == problems_before
                       ? std::make_shared<const Model>(std::move(*model))
                       : nullptr;

@@ -82,6 +82,13 @@ std::expected<Value, std::string> parse_value(const Attribute& attribute, std::s
                                        can_toggle(attribute) ? ", TOGGLE" : ""));
 }
 
+std::optional<bool> parse_switch(std::string_view input) {
+    const Attribute any{.meaning = {.kind = Kind::on_off},
+                        .encoding = {.options = {{value_on}, {value_off}}}};
+    const auto value = match_option(any, unquoted(input));
+    return value ? std::optional{is_on(*value)} : std::nullopt;
+}
+
 std::expected<Value, std::string> parse_command_value(const Attribute& attribute,
                                                       std::string_view input) {
     if (!attribute.write) {

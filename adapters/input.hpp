@@ -18,7 +18,10 @@ std::string folded(std::string_view word);
 /// forgiving about the form and strict about the value. The error says what is accepted.
 std::expected<Value, std::string> parse_value(const Attribute& attribute, std::string_view input);
 
-/// The same for a command, so also `TOGGLE`, and nothing for a read-only attribute.
+/// Reads ON or OFF in the same forms.
+std::optional<bool> parse_switch(std::string_view input);
+
+/// As `parse_value`, but for a command, so also `TOGGLE`, and nothing for a read-only attribute.
 std::expected<Value, std::string> parse_command_value(const Attribute& attribute,
                                                       std::string_view input);
 

@@ -34,6 +34,8 @@ public:
     Listener& operator=(const Listener&) = delete;
     virtual ~Listener() = default;
 
+    /// The displays on the line have changed. Unless `keeps_request`, the last request's has gone.
+    virtual void replace_participants(std::vector<Participant> displays, bool keeps_request) = 0;
     virtual void opened() = 0;
     virtual void sent(const Request& request, TimePoint now) = 0;
     virtual Sorted take(ByteView bytes, TimePoint now) = 0;

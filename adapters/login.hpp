@@ -11,6 +11,8 @@ struct DisplayAccess {
     bool is_lan = false;  ///< The port is the display's own LAN port, where it greets or logs in.
     std::string username;
     std::optional<std::string> password;
+
+    bool operator==(const DisplayAccess&) const = default;
 };
 
 /// Why a connection has to end.

@@ -47,6 +47,8 @@ std::shared_ptr<const Model> with_options(const Model& model, AttributeId attrib
     for (Option& option : kept) {
         option.built_in_name = option.common_name();
         option.name = options.at(option.name);
+        copy->fingerprint = std::hash<std::string>{}(std::to_string(copy->fingerprint) +
+                                                     option.built_in_name + "=" + option.name);
     }
     return copy;
 }

@@ -94,6 +94,8 @@ struct Timing {
     bool polls_only_power_in_standby = false;
     std::optional<Duration>
         save_after;  ///< For a display that forgets what it is not told to save.
+
+    bool operator==(const Timing&) const = default;
 };
 
 /// How `scan` tells a model from others that speak the same protocol at the same speed.
@@ -123,6 +125,7 @@ struct Addressing {
 /// Everything that the gateway knows about a kind of display, as loaded from its model file.
 struct Model {
     std::string name;
+    std::size_t fingerprint = 0;  ///< The same for two loads of an unchanged model.
     std::string manufacturer;
     std::string product;
     std::string evidence;

@@ -1,11 +1,11 @@
 # shellcheck shell=bash disable=SC2034  # The lists are for the scripts that source this file.
 # The Debian packages that the project needs, and a way to install them.
 
-build_tools=(g++ cmake ninja-build ccache pkgconf)
+build_tools=(g++ cmake ninja-build ccache pkgconf tzdata)
 libraries=(
-    libasio-dev libcli11-dev libcpp-httplib-dev libfmt-dev libjs-chart.js libpaho-mqtt-dev
-    libpaho-mqttpp-dev libserialport-dev libspdlog-dev libssl-dev libtomlplusplus-dev
-    nlohmann-json3-dev prometheus-cpp-dev
+    libasio-dev libcctz-dev libcli11-dev libcpp-httplib-dev libfmt-dev libjs-chart.js
+    libpaho-mqtt-dev libpaho-mqttpp-dev libserialport-dev libspdlog-dev libssl-dev
+    libtomlplusplus-dev nlohmann-json3-dev prometheus-cpp-dev
 )
 build_packages=("${build_tools[@]}" "${libraries[@]}")
 demo_packages=(mosquitto mosquitto-clients)

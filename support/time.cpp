@@ -12,6 +12,14 @@ TimePoint read_clock() {
     return std::chrono::steady_clock::now();
 }
 
+WallClock read_wall_clock() {
+    return {std::chrono::system_clock::now(), read_clock()};
+}
+
+WallTime time_now() {
+    return std::chrono::floor<std::chrono::seconds>(std::chrono::system_clock::now());
+}
+
 std::optional<Duration> parse_duration(std::string_view text) {
     constexpr std::array<std::pair<std::string_view, Duration>, 4> units{
         {{"ms", 1ms}, {"s", 1s}, {"min", 1min}, {"h", 1h}}};

@@ -20,6 +20,23 @@ inline constexpr TimePoint long_ago = TimePoint{} - std::chrono::years{10};
 /// the time, so that tests can run it in virtual time.
 TimePoint read_clock();
 
+using WallTime = std::chrono::sys_seconds;
+
+/// What the wall clock showed at one moment. Unlike `TimePoint`, it can be wrong and be stepped.
+struct WallClock {
+    std::chrono::system_clock::time_point wall;
+    TimePoint at;
+
+    [[nodiscard]] WallTime time_at(TimePoint moment) const {
+        return std::chrono::floor<std::chrono::seconds>(wall + (moment - at));
+    }
+    [[nodiscard]] TimePoint moment_of(WallTime time) const { return at + (time - wall); }
+};
+
+/// For the same callers as `read_clock`.
+WallClock read_wall_clock();
+WallTime time_now();
+
 /// Reads "500ms", "1.5s", "5min" or "2h". A bare number is refused, as its unit would be a guess.
 std::optional<Duration> parse_duration(std::string_view text);
 std::string format_duration(Duration duration);

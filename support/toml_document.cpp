@@ -48,6 +48,11 @@ TomlNode convert(const toml::node& parsed, const Origin& file) {
         node.number = boolean->get() ? 1 : 0;
     } else {
         node.type = TomlNode::Type::date;
+        if (const auto date = parsed.value<toml::date>()) {
+            node.text = fmt::format("{:04}-{:02}-{:02}", date->year, date->month, date->day);
+        } else if (const auto time = parsed.value<toml::time>()) {
+            node.text = fmt::format("{:02}:{:02}:{:02}", time->hour, time->minute, time->second);
+        }
     }
     return node;
 }
@@ -113,6 +118,15 @@ std::string Problems::report() const {
 const TomlNode* TomlNode::find(std::string_view child_key) const {
     const auto found = std::ranges::find(children, child_key, &TomlNode::key);
     return found == children.end() ? nullptr : &*found;
+}
+
+std::size_t TomlNode::fingerprint() const {
+    std::string content =
+        fmt::format("{} {} {} {} {}", std::to_underlying(type), number, key.size(), key, text);
+    for (const TomlNode& child : children) {
+        content += fmt::format(" {}", child.fingerprint());
+    }
+    return std::hash<std::string>{}(content);
 }
 
 std::optional<TomlNode> parse_toml(std::string_view text, const std::string& source,

@@ -51,11 +51,13 @@ struct TomlNode {
     Type type = Type::table;
     Origin origin;
     std::string key;
-    std::string text;
+    std::string text;   ///< Also a date or a time, as in ISO 8601.
     double number = 0;  ///< Also a boolean, as 0 or 1.
     std::vector<TomlNode> children;
 
     [[nodiscard]] const TomlNode* find(std::string_view child_key) const;
+    /// A hash of the content, which comments and line numbers do not change.
+    [[nodiscard]] std::size_t fingerprint() const;
 };
 
 std::optional<TomlNode> parse_toml(std::string_view text, const std::string& source,

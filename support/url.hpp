@@ -15,6 +15,8 @@ struct Url {
     std::string host;  ///< An IPv6 address is without its brackets.
     std::optional<int> port;
     std::string path;
+
+    bool operator==(const Url&) const = default;
 };
 
 /// The error never quotes the text, which may hold a password.

@@ -15,6 +15,14 @@ public:
     explicit LineListener(std::vector<Participant> displays)
         : displays_(std::move(displays)), dialect_(&dialect_of(*displays_.front().model)) {}
 
+    void replace_participants(std::vector<Participant> displays, bool keeps_request) override {
+        displays_ = std::move(displays);
+        dialect_ = &dialect_of(*displays_.front().model);
+        if (!keeps_request) {
+            awaited_.reset();
+        }
+    }
+
     void opened() override {
         start_line();
         awaited_.reset();

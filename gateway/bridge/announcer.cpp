@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "gateway/bridge/command_parser.hpp"
 #include "support/text.hpp"
 
 namespace d2m {
@@ -11,6 +12,7 @@ constexpr Duration settle_time = 1s;
 /// For Home Assistant to subscribe to what it has just discovered.
 constexpr Duration time_to_subscribe = 3s;
 constexpr std::size_t most_retired = 100;
+constexpr std::size_t most_gone = 20'000;
 
 }  // namespace
 
@@ -33,11 +35,8 @@ void Announcer::line_up(const std::string& name, bool watches) {
 }
 
 void Announcer::line_up_devices(bool watches) {
-    for (const Member& member : directory_->members()) {
-        line_up(member.settings().key, watches);
-    }
-    for (const Group& group : directory_->groups()) {
-        line_up(group.key, watches);
+    for (const std::string& name : directory_->names()) {
+        line_up(name, watches);
     }
 }
 
@@ -49,8 +48,18 @@ void Announcer::announce(const std::string& name, TimePoint now) {
 }
 
 void Announcer::name_has_gone(const std::string& name) {
+    if (gone_.size() == most_gone) {
+        gone_.erase(gone_.begin());
+    }
     gone_.insert(name);
     line_up(name, !state_->config.enabled || gone_.size() <= most_retired);
+}
+
+void Announcer::name_has_changed(const std::string& name) {
+    gone_.erase(name);
+    if (state_->config.enabled) {
+        line_up(name, true);
+    }
 }
 
 std::optional<Message> Announcer::announcement(std::string_view name) const {
@@ -65,14 +74,36 @@ std::optional<Message> Announcer::announcement(std::string_view name) const {
         return retained(discovery.describe_bridge());
     }
     if (const auto member = directory_->find_member(name)) {
-        return retained(discovery.describe(directory_->members()[*member]));
+        return retained(discovery.describe(directory_->members()[*member], presets_for({*member})));
+    }
+    if (directory_->find_schedule(name)) {
+        return retained(discovery.describe_schedule(name));
     }
     const Group* group = directory_->find_group(name);
     if (group == nullptr || group->controls.empty() ||
         (name == "all" && group->members.size() < 2)) {
         return std::nullopt;
     }
-    return retained(discovery.describe(*group));
+    return retained(discovery.describe(*group, presets_for(group->members)));
+}
+
+/// Those that at least one of the displays can do anything with.
+std::vector<std::string> Announcer::presets_for(const std::vector<MemberId>& members) const {
+    const auto& presets = directory_->schedules().presets();
+    std::vector<std::string> names;
+    for (const Preset& preset : presets) {
+        const auto fits = [&](MemberId member) {
+            const DisplaySettings& display = directory_->members()[member].settings();
+            const auto raw =
+                with_preset({{{std::string{preset_leaf}, preset.name}}}, display, presets);
+            return !display.model->find(preset_leaf) &&
+                   !check_command(*raw, display, true).command.assignments.empty();
+        };
+        if (std::ranges::any_of(members, fits)) {
+            names.push_back(preset.name);
+        }
+    }
+    return names;
 }
 
 void Announcer::publish(Message document) {
@@ -100,6 +131,9 @@ void Announcer::start(const Task& task) {
         publish(std::move(*document));
     } else if (state_->config.enabled && gone_.contains(task.name)) {
         ready_.emplace_back(Message{topic, "", true});
+    }
+    if (task.watches && may_watch_ && limits_.delivery.retain && gone_.contains(task.name)) {
+        ready_.emplace_back(Unsubscribe{topic});
     }
 }
 

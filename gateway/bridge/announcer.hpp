@@ -28,6 +28,8 @@ public:
     void announce(const std::string& name, TimePoint now);
     /// The broker has topics under a name that the configuration no longer has.
     void name_has_gone(const std::string& name);
+    /// A reload has added or changed what is behind a name.
+    void name_has_changed(const std::string& name);
     void received(const Message& message, TimePoint now);
     /// The broker has refused a subscription, and probably has no room for more.
     void stop_watching() { may_watch_ = false; }
@@ -49,6 +51,7 @@ private:
     void line_up_devices(bool watches);
     void start(const Task& task);
     [[nodiscard]] std::optional<Message> announcement(std::string_view name) const;
+    [[nodiscard]] std::vector<std::string> presets_for(const std::vector<MemberId>& members) const;
     void publish(Message document);
     bool retire(const std::string& name, const Message& older);
 

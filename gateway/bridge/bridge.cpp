@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "adapters/input.hpp"
 #include "support/text.hpp"
 
 namespace d2m {
@@ -12,20 +13,96 @@ std::size_t room_for_results(std::size_t displays) {
     return (std::size_t{4} * 1024 * 1024) + (displays * 1024);
 }
 
+std::size_t hash_of(const std::vector<Preset>& presets) {
+    std::string all;
+    for (const Preset& preset : presets) {
+        all += preset.name + "\n";
+        for (const Preset::Entry& entry : preset.entries) {
+            all += fmt::format("{}={}\n", entry.attribute, entry.input);
+        }
+    }
+    return std::hash<std::string>{}(all);
+}
+
 }  // namespace
 
-Bridge::Bridge(const Config& config, std::vector<const Bus*> buses, const Identity& identity,
-               TimePoint now)
+Bridge::Bridge(const Config& config, std::vector<const Bus*> buses, const Schedules& schedules,
+               Identity identity, TimePoint now)
     : gateway_id_(config.gateway_id),
-      directory_(buses, config.groups),
-      topics_(config, std::move(buses), directory_, identity, now),
+      identity_(std::move(identity)),
+      health_(now),
+      directory_(buses, config.groups, schedules),
+      topics_(config, std::move(buses), directory_, identity_, health_),
       outbox_(topics_.topics_per_page(), room_for_results(directory_.members().size())),
-      discovery_{config.home_assistant, {config, identity.version}},
+      discovery_{config.home_assistant, {config, identity_.version}},
       limit_finder_(last_will().topic) {}
 
+Bridge::Legacy Bridge::before_reload(const std::set<std::string>& kept) {
+    Legacy legacy{.presets = hash_of(directory_.schedules().presets())};
+    for (const std::string& name : directory_.names()) {
+        if (kept.contains(name)) {
+            legacy.kept_pages[name] = *directory_.find_member(name);
+        } else {
+            legacy.changing_names.insert(name);
+            std::ranges::move(topics_.topics_of(name), std::inserter(leftovers_, leftovers_.end()));
+        }
+    }
+    return legacy;
+}
+
+void Bridge::reload(const Config& config, std::vector<const Bus*> buses, Legacy legacy) {
+    const std::string former_will = last_will().topic;
+    gateway_id_ = config.gateway_id;
+    directory_ = Directory{buses, config.groups, directory_.schedules()};
+    topics_ = Topics{config, std::move(buses), directory_, identity_, health_};
+    health_.set_reload_error("");
+    std::erase_if(leftovers_, [&](const std::string& topic) { return topics_.is_in_use(topic); });
+    if (last_will().topic != former_will) {
+        leftovers_.clear();
+        limit_finder_ = LimitFinder{last_will().topic};
+    }
+
+    // Each display's document has a list of presets.
+    const bool has_new_presets = legacy.presets != hash_of(config.presets);
+    std::vector<std::optional<std::size_t>> former_pages;
+    for (const std::string& name : directory_.names()) {
+        const auto kept = legacy.kept_pages.find(name);
+        former_pages.push_back(kept != legacy.kept_pages.end() ? std::optional{kept->second}
+                                                               : std::nullopt);
+        if (!former_pages.back() || has_new_presets) {
+            legacy.changing_names.insert(name);
+        }
+    }
+    former_pages.emplace_back();
+    outbox_.set_room(room_for_results(directory_.members().size()));
+    outbox_.repaginate(topics_.topics_per_page(), former_pages);
+
+    const bool has_new_discovery = discovery_.config != config.home_assistant;
+    discovery_.config = config.home_assistant;
+    discovery_.discovery = Discovery{config, identity_.version};
+    if (session_) {
+        session_->follow_reload(legacy.changing_names, has_new_discovery);
+    } else {
+        gone_names_.merge(legacy.changing_names);
+    }
+}
+
+void Bridge::reject_reload(std::string error) {
+    health_.set_reload_error(std::move(error));
+    outbox_.mark(topics_.bridge_health_slot());
+}
+
+void Bridge::schedule_changed(std::size_t schedule) {
+    outbox_.mark(topics_.week_slot(schedule));
+    outbox_.mark(topics_.status_slot(schedule));
+}
+
 void Bridge::connected(const BrokerLimits& limits, TimePoint now) {
-    session_.emplace(Session::Parts{&topics_, &outbox_, &discovery_, &limit_finder_, &once_},
-                     limits, now);
+    session_.emplace(
+        Session::Parts{&topics_, &outbox_, &discovery_, &limit_finder_, &once_, &leftovers_},
+        limits, now);
+    std::erase_if(gone_names_, [&](const std::string& name) { return topics_.has_name(name); });
+    session_->follow_reload(std::exchange(gone_names_, {}), false);
 }
 
 void Bridge::disconnected(const Ending& ending, TimePoint now) {
@@ -152,7 +229,7 @@ bool Bridge::may_complain(TimePoint now) {
     return complaints_ <= most_per_minute;
 }
 
-std::vector<Dispatch> Bridge::received(const Message& message, TimePoint now) {
+Bridge::Requests Bridge::received(const Message& message, TimePoint now) {
     if (!session_ || !session_->received(message, now)) {
         return {};
     }
@@ -174,7 +251,33 @@ std::vector<Dispatch> Bridge::received(const Message& message, TimePoint now) {
         }
         return {};
     }
-    return take_command(levels, message.payload, now);
+    if (const auto schedule = directory_.find_schedule(levels.front())) {
+        return {.pause = take_pause(*schedule, levels, message.payload)};
+    }
+    return {take_command(levels, message.payload, now)};
+}
+
+std::optional<std::pair<std::size_t, bool>> Bridge::take_pause(
+    std::size_t schedule, std::span<const std::string_view> levels, std::string_view payload) {
+    if (levels.back() == "get") {
+        schedule_changed(schedule);
+        return std::nullopt;
+    }
+    const auto raw =
+        levels.size() == 3 ? parse_plain_command(levels[1], payload) : parse_json_command(payload);
+    const bool is_pause = raw && raw->members.size() == 1 && raw->members.front().name == "paused";
+    const std::string input = is_pause ? raw->members.front().input.value_or("") : "";
+    const auto pauses = to_upper(unquoted(input)) == value_toggle
+                            ? !directory_.schedules().statuses()[schedule].is_paused
+                            : parse_switch(input);
+    Verdict verdict{.error = "a schedule takes only paused, which is ON or OFF",
+                    .id = raw ? raw->id : raw.error().id};
+    if (pauses) {
+        verdict = {"paused", *pauses ? value_on : value_off, Status::ok, "", verdict.id};
+    }
+    outbox_.push(topics_.status_slot(schedule).page,
+                 {topics_.topic(levels.front(), "result"), result_payload(verdict)});
+    return pauses ? std::optional{std::pair{schedule, *pauses}} : std::nullopt;
 }
 
 std::vector<Dispatch> Bridge::take_command(std::span<const std::string_view> levels,
@@ -214,8 +317,12 @@ std::vector<Dispatch> Bridge::take_command(std::span<const std::string_view> lev
 /// first connecting, and possible once more from a broker that restarts with old data.
 void Bridge::watch_for_twin(const Message& info) {
     constexpr int certain = 3;
-    if (twin_sightings_ >= 4 * certain || info.payload == topics_.bridge_info().payload ||
-        instance_in(info.payload).empty()) {
+    if (twin_sightings_ >= 4 * certain || info.payload == topics_.bridge_info().payload) {
+        return;
+    }
+    // Its own from before a reload may still be on the way.
+    if (const std::string instance = instance_in(info.payload);
+        instance.empty() || instance == identity_.instance) {
         return;
     }
     const bool knew = twin_sightings_ >= certain;

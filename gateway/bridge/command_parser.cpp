@@ -35,14 +35,13 @@ RawCommand::Member member_of(const std::string& name, const Json& value) {
     return {name};
 }
 
-std::expected<AttributeId, std::string> find_offered(const DisplaySettings& display,
-                                                     std::string_view name) {
+std::expected<AttributeId, std::string> offered_or_why_not(const DisplaySettings& display,
+                                                           std::string_view name) {
     const Model& model = *display.model;
-    const auto id = model.find(name);
-    if (id && display.offered[*id]) {
+    if (const auto id = display.find_offered(name)) {
         return *id;
     }
-    if (id) {
+    if (const auto id = model.find(name)) {
         return std::unexpected(
             model.attributes[*id].meaning.needs_enable
                 ? fmt::format(
@@ -58,7 +57,7 @@ std::expected<Assignment, Verdict> check_member(const RawCommand::Member& member
     const auto reject = [&](Status status, std::string error) {
         return std::unexpected(Verdict{member.name, member.echo, status, std::move(error)});
     };
-    const auto id = find_offered(display, member.name);
+    const auto id = offered_or_why_not(display, member.name);
     if (!id) {
         return reject(Status::unsupported, id.error());
     }
@@ -83,9 +82,7 @@ std::expected<RawCommand, Verdict> parse_plain_command(std::string_view attribut
         verdict->attribute = attribute;
         return std::unexpected(std::move(*verdict));
     }
-    const auto number = parse_number(payload);
-    return RawCommand{{{std::string{attribute}, std::string{payload},
-                        number ? Value{*number} : Value{std::string{payload}}}}};
+    return RawCommand{{{std::string{attribute}, std::string{payload}, plain_value(payload)}}};
 }
 
 std::expected<RawCommand, Verdict> parse_json_command(std::string_view payload) {
@@ -129,6 +126,54 @@ std::expected<RawCommand, Verdict> parse_json_command(std::string_view payload) 
     return raw;
 }
 
+std::expected<RawCommand, Verdict> with_preset(RawCommand raw, const DisplaySettings& display,
+                                               std::span<const Preset> presets) {
+    const auto named = std::ranges::find(raw.members, preset_leaf, &RawCommand::Member::name);
+    if (named == raw.members.end() || display.model->find(preset_leaf)) {
+        return raw;
+    }
+    const std::string name{unquoted(named->input.value_or(""))};
+    std::vector<std::string> names(presets.size());
+    std::ranges::transform(presets, names.begin(), &Preset::name);
+    auto preset = std::ranges::find(presets, name, &Preset::name);
+    preset =
+        preset != presets.end() ? preset : std::ranges::find_if(presets, [&](const Preset& each) {
+            return to_lower(each.name) == to_lower(name);
+        });
+    if (preset == presets.end()) {
+        return std::unexpected(Verdict{
+            named->name, named->echo, Status::invalid,
+            fmt::format("there is no preset {}; {}", quote(name),
+                        names.empty() ? "add one to the configuration" : suggest(name, names)),
+            raw.id});
+    }
+    raw.members.erase(named);
+    for (const Preset::Entry& entry : preset->entries) {
+        if (std::ranges::find(raw.members, entry.attribute, &RawCommand::Member::name) ==
+            raw.members.end()) {
+            raw.members.push_back({entry.attribute, entry.input, plain_value(entry.input), true});
+        }
+    }
+    return raw;
+}
+
+RawCommand with_layout(RawCommand raw, const DisplaySettings& display, const WallPlace& place) {
+    const auto given =
+        std::ranges::find(raw.members, well_known::wall_enabled, &RawCommand::Member::name);
+    const auto inputs = given != raw.members.end()
+                            ? layout_inputs(given->input.value_or(""), display, place)
+                            : std::nullopt;
+    if (inputs) {
+        std::erase_if(raw.members, [](const RawCommand::Member& member) {
+            return is_part_of_layout(member.name);
+        });
+        for (const auto& [name, input] : *inputs) {
+            raw.members.push_back({name, input, plain_value(input)});
+        }
+    }
+    return raw;
+}
+
 CheckedCommand check_command(const RawCommand& raw, const DisplaySettings& display, bool in_group) {
     std::vector<std::expected<Assignment, Verdict>> checked;
     std::optional<std::string> culprit;
@@ -138,7 +183,8 @@ CheckedCommand check_command(const RawCommand& raw, const DisplaySettings& displ
                                                         .error = "id must be a string or a number"})
                               : check_member(member, display));
         const bool is_bad =
-            !checked.back() && !(in_group && checked.back().error().status == Status::unsupported);
+            !checked.back() && !((in_group || member.is_from_preset) &&
+                                 checked.back().error().status == Status::unsupported);
         if (is_bad && !culprit) {
             culprit = member.name;
         }
@@ -172,7 +218,7 @@ std::expected<Refresh, Verdict> check_refresh(std::string_view payload,
     if (name.empty()) {
         return Refresh{};
     }
-    const auto id = find_offered(display, name);
+    const auto id = offered_or_why_not(display, name);
     if (!id) {
         return std::unexpected(
             Verdict{.attribute = name, .status = Status::unsupported, .error = id.error()});

@@ -15,6 +15,7 @@ struct RawCommand {
         std::string name;
         std::optional<std::string> input;  ///< Nothing for null, a list or an object.
         std::optional<Value> echo;         ///< The input as a result repeats it.
+        bool is_from_preset = false;
     };
     std::vector<Member> members;
     CommandId id;
@@ -26,12 +27,22 @@ std::expected<RawCommand, Verdict> parse_plain_command(std::string_view attribut
 /// The payload of `set`.
 std::expected<RawCommand, Verdict> parse_json_command(std::string_view payload);
 
+/// A command may name a preset as if it were an attribute, unless the model has one of that name.
+inline constexpr std::string_view preset_leaf = "preset";
+
+/// Puts a preset's values in the place of its name. The command's own members win.
+std::expected<RawCommand, Verdict> with_preset(RawCommand raw, const DisplaySettings& display,
+                                               std::span<const Preset> presets);
+/// For a member of a layout, `wall_enabled` brings the rest of the wall's settings along.
+RawCommand with_layout(RawCommand raw, const DisplaySettings& display, const WallPlace& place);
+
 struct CheckedCommand {
     Command command;  ///< What to send, which may be nothing.
     std::vector<Verdict> rejections;
 };
 
-/// One bad member stops them all. In a group, an attribute that a display lacks is not bad.
+/// One bad member stops them all. In a group or a preset, an attribute that a display lacks is not
+/// bad.
 CheckedCommand check_command(const RawCommand& raw, const DisplaySettings& display, bool in_group);
 
 /// The payload of `get`.

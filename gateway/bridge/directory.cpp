@@ -38,8 +38,8 @@ std::optional<Attribute> common_control(std::span<const Member> all, const Group
     std::optional<Attribute> common;
     for (const MemberId member : group.members) {
         const DisplaySettings& settings = all[member].settings();
-        const auto id = settings.model->find(name);
-        if (!id || !settings.offered[*id] || !settings.model->attributes[*id].write) {
+        const auto id = settings.find_offered(name);
+        if (!id || !settings.model->attributes[*id].write) {
             continue;
         }
         const Attribute& own = settings.model->attributes[*id];
@@ -95,19 +95,29 @@ std::set<std::size_t> ports_held_whole(std::span<const Bus* const> buses,
 
 }  // namespace
 
-Directory::Directory(std::span<const Bus* const> buses, std::span<const GroupConfig> groups) {
+Directory::Directory(std::span<const Bus* const> buses, std::span<const GroupConfig> groups,
+                     const Schedules& schedules)
+    : schedules_(&schedules) {
     for (std::size_t port = 0; port < buses.size(); ++port) {
         first_of_port_.push_back(members_.size());
         for (DisplayId id = 0; id < buses[port]->displays().size(); ++id) {
             const Display& display = buses[port]->displays()[id];
             member_by_key_.emplace(display.settings().key, members_.size());
             members_.push_back({port, id, &display});
+            for (const Attribute& attribute : display.settings().model->attributes) {
+                if (attribute.listed_in) {
+                    follow_list(members_.size() - 1, *attribute.listed_in);
+                }
+            }
         }
     }
     for (const GroupConfig& configured : groups) {
         Group group{configured.key};
         for (const std::string& key : configured.displays) {
             group.members.push_back(member_by_key_.at(key));
+        }
+        for (const auto& [key, place] : configured.places()) {
+            group.places[member_by_key_.at(key)] = place;
         }
         if (configured.broadcast) {
             group.broadcast_ports = ports_held_whole(buses, members_, group);
@@ -141,6 +151,29 @@ std::optional<MemberId> Directory::find_member(std::string_view key) const {
 const Group* Directory::find_group(std::string_view key) const {
     const auto found = group_by_key_.find(key);
     return found != group_by_key_.end() ? &groups_[found->second] : nullptr;
+}
+
+std::optional<std::size_t> Directory::find_schedule(std::string_view key) const {
+    const auto& all = schedules_->statuses();
+    const auto found = std::ranges::find_if(
+        all, [&](const Schedules::Status& each) { return each.config.key == key; });
+    return found != all.end() ? std::optional{static_cast<std::size_t>(found - all.begin())}
+                              : std::nullopt;
+}
+
+std::vector<std::string> Directory::names() const {
+    std::vector<std::string> names;
+    names.reserve(members_.size() + groups_.size() + schedules_->statuses().size());
+    for (const Member& member : members_) {
+        names.push_back(member.settings().key);
+    }
+    for (const Group& group : groups_) {
+        names.push_back(group.key);
+    }
+    for (const Schedules::Status& schedule : schedules_->statuses()) {
+        names.push_back(schedule.config.key);
+    }
+    return names;
 }
 
 bool Directory::follow_list(MemberId id, AttributeId list) {

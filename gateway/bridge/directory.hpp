@@ -4,8 +4,7 @@
 #include <set>
 #include <unordered_map>
 
-#include "gateway/bus/bus.hpp"
-#include "gateway/config/config.hpp"
+#include "gateway/schedule/schedules.hpp"
 
 namespace d2m {
 
@@ -33,13 +32,16 @@ struct Group {
     std::set<std::size_t> broadcast_ports;
     /// Power, source and volume, each with the values that all members take who have it.
     std::vector<Attribute> controls;
+    std::map<MemberId, WallPlace> places;  ///< If it has a layout.
 };
 
-/// Who is behind each name in a gateway's topics: the displays of all ports, and the groups.
+/// Who is behind each name in a gateway's topics: the displays of all ports, the groups and the
+/// schedules.
 class Directory {
 public:
-    /// The buses must outlive it.
-    Directory(std::span<const Bus* const> buses, std::span<const GroupConfig> groups);
+    /// The buses and the schedules must outlive it.
+    Directory(std::span<const Bus* const> buses, std::span<const GroupConfig> groups,
+              const Schedules& schedules);
 
     [[nodiscard]] const std::vector<Member>& members() const { return members_; }
     /// The last is `all`.
@@ -49,6 +51,10 @@ public:
     }
     [[nodiscard]] std::optional<MemberId> find_member(std::string_view key) const;
     [[nodiscard]] const Group* find_group(std::string_view key) const;
+    [[nodiscard]] const Schedules& schedules() const { return *schedules_; }
+    [[nodiscard]] std::optional<std::size_t> find_schedule(std::string_view key) const;
+    /// Of all displays, then of all groups, then of all schedules.
+    [[nodiscard]] std::vector<std::string> names() const;
 
     /// For a new value that may list another attribute's options. True if the offer has changed.
     bool follow_list(MemberId id, AttributeId list);
@@ -60,6 +66,7 @@ public:
 private:
     void add_group(Group group);
 
+    const Schedules* schedules_;
     std::vector<Member> members_;
     std::vector<Group> groups_;
     /// They are never dropped, since caches go by their addresses.

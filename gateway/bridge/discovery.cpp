@@ -162,6 +162,22 @@ public:
         }
     }
 
+    /// It shows no choice, so that the same preset can be applied again.
+    void add_presets(const std::vector<std::string>& presets) {
+        if (!presets.empty()) {
+            add_entity("select", "preset",
+                       inside_of({{"name", "Preset"},
+                                  {"icon", "mdi:playlist-check"},
+                                  {"options", presets},
+                                  {"value_template", "{{ none }}"}}));
+            add_topic("command_topic", "preset/set");
+        }
+    }
+
+    void add_topic(std::string_view key, std::string_view leaf) {
+        add_members(fmt::format(R"("{}":"{}{}")", key, escaped_topic_, leaf));
+    }
+
     /// For a document with at least one entity.
     [[nodiscard]] std::string finish() const {
         return fmt::format(R"({{{},"components":{{{}}}}}}})", inside_of(json_), components_);
@@ -176,10 +192,6 @@ private:
     void add_members(std::string_view members) {
         components_ += ',';
         components_ += members;
-    }
-
-    void add_topic(std::string_view key, std::string_view leaf) {
-        add_members(fmt::format(R"("{}":"{}{}")", key, escaped_topic_, leaf));
     }
 
     const Discovery* owner_;
@@ -244,14 +256,14 @@ std::string Discovery::describe_bridge() const {
     return document.finish();
 }
 
-std::string Discovery::describe(const Member& member) const {
+std::string Discovery::describe(const Member& member,
+                                const std::vector<std::string>& presets) const {
     const Display& display = *member.display;
     const DisplaySettings& settings = member.settings();
     const Model& model = *settings.model;
     const auto reading = [&](std::string_view name) {
-        const auto id = model.find(name);
-        return id && settings.offered[*id] ? to_text(display.readings().value(*id).value_or(""))
-                                           : "";
+        const auto id = settings.find_offered(name);
+        return id ? to_text(display.readings().value(*id).value_or("")) : "";
     };
     Document document{*this, settings.key, settings.name};
     document.add_detail("manufacturer", model.manufacturer);
@@ -272,6 +284,7 @@ std::string Discovery::describe(const Member& member) const {
             document.keep_available(live_power_leaf);
         }
     }
+    document.add_presets(presets);
     // A model of the user's own may have an attribute with the usual name.
     const char* const key =
         model.find("offline_reason") ? "gateway_offline_reason" : "offline_reason";
@@ -284,7 +297,7 @@ std::string Discovery::describe(const Member& member) const {
     return document.finish();
 }
 
-std::string Discovery::describe(const Group& group) const {
+std::string Discovery::describe(const Group& group, const std::vector<std::string>& presets) const {
     Document document{*this, group.key,
                       group.key == "all" ? "All displays of " + gateway_id_ : group.key};
     document.add_detail("manufacturer", "display2mqtt");
@@ -293,6 +306,33 @@ std::string Discovery::describe(const Group& group) const {
     for (const Attribute& control : group.controls) {
         document.add_entity(control);
     }
+    document.add_presets(presets);
+    return document.finish();
+}
+
+std::string Discovery::describe_schedule(std::string_view key) const {
+    Document document{*this, key, key};
+    document.add_detail("manufacturer", "display2mqtt");
+    document.add_detail("model", "Schedule");
+    document.take_state_from("status");
+    document.add_entity(
+        "switch", "paused",
+        inside_of({{"name", "Paused"},
+                   {"icon", "mdi:pause"},
+                   {"value_template", "{{ 'ON' if value_json.paused else 'OFF' }}"}}));
+    document.add_topic("command_topic", "paused/set");
+    document.add_entity("sensor", "preset",
+                        inside_of({{"name", "Preset"},
+                                   {"icon", "mdi:playlist-check"},
+                                   {"value_template", "{{ value_json.preset }}"}}));
+    document.add_entity("sensor", "next_preset",
+                        inside_of({{"name", "Next preset"},
+                                   {"icon", "mdi:playlist-play"},
+                                   {"value_template", "{{ value_json.next_preset }}"}}));
+    document.add_entity("sensor", "next_change",
+                        inside_of({{"name", "Next change"},
+                                   {"device_class", "timestamp"},
+                                   {"value_template", "{{ value_json.next_time }}"}}));
     return document.finish();
 }
 

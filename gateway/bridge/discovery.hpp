@@ -9,7 +9,7 @@ class Discovery {
 public:
     Discovery(const Config& config, std::string version);
 
-    /// For a display, a group or "bridge".
+    /// For a display, a group, a schedule or "bridge".
     [[nodiscard]] std::string id_of(std::string_view name) const;
     [[nodiscard]] std::string topic_of(std::string_view name) const;
     /// The name behind a discovery topic, if the topic is this gateway's.
@@ -18,8 +18,11 @@ public:
     [[nodiscard]] std::string topic_filter() const { return topic_start_ + "+/config"; }
 
     [[nodiscard]] std::string describe_bridge() const;
-    [[nodiscard]] std::string describe(const Member& member) const;
-    [[nodiscard]] std::string describe(const Group& group) const;
+    [[nodiscard]] std::string describe(const Member& member,
+                                       const std::vector<std::string>& presets) const;
+    [[nodiscard]] std::string describe(const Group& group,
+                                       const std::vector<std::string>& presets) const;
+    [[nodiscard]] std::string describe_schedule(std::string_view key) const;
 
 private:
     class Document;

@@ -18,6 +18,14 @@ std::string members_of(const Counters& counters) {
                        counters.bad_frames);
 }
 
+std::string offline_since(const Display& display, const Schedules& schedules) {
+    return display.online() || display.silent_since() == never
+               ? ""
+               : fmt::format(
+                     R"(,"offline_since":"{}")",
+                     schedules.zone().format(schedules.clock().time_at(display.silent_since())));
+}
+
 void add_to(Counters& total, const Counters& part) {
     total.requests += part.requests;
     total.retries += part.retries;
@@ -28,22 +36,28 @@ void add_to(Counters& total, const Counters& part) {
 
 }  // namespace
 
-std::string HealthReporter::report(std::span<const Bus* const> buses, std::uint64_t dropped_results,
-                                   TimePoint now) {
+void HealthReporter::set_reload_error(std::string error) {
+    constexpr std::size_t longest = 4096;
+    reload_error_ = error.size() > longest ? error.substr(0, longest) + "..." : std::move(error);
+}
+
+std::string HealthReporter::report(std::span<const Bus* const> buses, const Schedules& schedules,
+                                   std::uint64_t dropped_results, TimePoint now) {
     const Duration period = std::max<Duration>(now - std::exchange(last_report_, now), 1s);
     std::string ports;
     std::string displays;
-    for (std::size_t index = 0; index < buses.size(); ++index) {
-        const Bus& bus = *buses[index];
+    auto last_busy = std::exchange(last_busy_, {});
+    for (const Bus* each : buses) {
+        const Bus& bus = *each;
         Counters total;
         for (const Display& display : bus.displays()) {
             add_to(total, display.counters());
-            fmt::format_to(std::back_inserter(displays), R"({}"{}":{{"online":{},{}}})",
+            fmt::format_to(std::back_inserter(displays), R"({}"{}":{{"online":{},{}{}}})",
                            displays.empty() ? "" : ",", display.settings().key, display.online(),
-                           members_of(display.counters()));
+                           members_of(display.counters()), offline_since(display, schedules));
         }
-        const double load =
-            ratio(bus.busy_time() - std::exchange(last_busy_[index], bus.busy_time()), period);
+        last_busy_[bus.settings().port] = bus.busy_time();
+        const double load = ratio(bus.busy_time() - last_busy[bus.settings().port], period);
         fmt::format_to(std::back_inserter(ports),
                        R"({}{}:{{"open":{},"error":{},"load":{},{},"open_failures":{}}})",
                        ports.empty() ? "" : ",", serialise(bus.settings().port), bus.port_is_open(),
@@ -51,8 +65,10 @@ std::string HealthReporter::report(std::span<const Bus* const> buses, std::uint6
                        std::round(std::clamp(load, 0.0, 1.0) * 1000) / 1000, members_of(total),
                        bus.open_failures());
     }
-    return fmt::format(R"({{"uptime_s":{},"dropped_results":{},"ports":{{{}}},"displays":{{{}}}}})",
-                       (now - started_) / 1s, dropped_results, ports, displays);
+    return fmt::format(
+        R"({{"uptime_s":{},"dropped_results":{},"reload_error":{},"ports":{{{}}},"displays":{{{}}}}})",
+        (now - started_) / 1s, dropped_results,
+        reload_error_.empty() ? "null" : serialise(reload_error_), ports, displays);
 }
 
 }  // namespace d2m

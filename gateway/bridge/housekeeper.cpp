@@ -1,5 +1,7 @@
 #include "gateway/bridge/housekeeper.hpp"
 
+#include <algorithm>
+
 #include "support/text.hpp"
 
 namespace d2m {
@@ -148,6 +150,15 @@ void Housekeeper::close_listings() {
     }
 }
 
+void Housekeeper::follow_reload() {
+    const auto is_in_use = [this](const std::string& topic) { return topics_->is_in_use(topic); };
+    std::erase_if(index_topics_, is_in_use);
+    std::erase_if(requests_, [&](const BrokerRequest::What& request) {
+        return std::holds_alternative<Message>(request) &&
+               is_in_use(std::get<Message>(request).topic);
+    });
+}
+
 std::optional<BrokerRequest::What> Housekeeper::next(TimePoint now) {
     if (phase_ == Phase::probing && !std::exchange(has_waited_for_probe_, true)) {
         due_ = std::min(due_, now + patience);
@@ -176,12 +187,7 @@ void Housekeeper::start_round() {
     if (directory.members().size() <= small_site) {
         names_.emplace_back("+");
     } else if (rounds_ == 0) {
-        for (const Member& member : directory.members()) {
-            names_.push_back(member.settings().key);
-        }
-        for (const Group& group : directory.groups()) {
-            names_.push_back(group.key);
-        }
+        std::ranges::move(directory.names(), std::back_inserter(names_));
     }
     ++rounds_;
 }
@@ -202,6 +208,7 @@ void Housekeeper::start_batch() {
     is_indexing_ = std::exchange(needs_index_, false);
     if (is_indexing_) {
         list("+", "summary");
+        list("+", "status");
         list("+", "availability");
     }
     for (; !is_indexing_ && !names_.empty() && requests_.size() < names_at_once &&

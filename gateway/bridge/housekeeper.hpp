@@ -23,6 +23,8 @@ public:
     /// Returns true if the message came only because of a listing.
     bool received(const Message& message, TimePoint now);
     void completed(const Errand& errand, bool worked, TimePoint now);
+    /// Spares the topics that a reload has brought back.
+    void follow_reload();
     void advance(TimePoint now);
     [[nodiscard]] TimePoint wake_at() const { return due_; }
 

@@ -1,9 +1,12 @@
 #include "gateway/bridge/outbox.hpp"
 
+#include <algorithm>
 #include <utility>
 
 namespace d2m {
 namespace {
+
+constexpr std::size_t any_page = ~std::size_t{0};
 
 std::optional<Message> take_first(std::deque<Message>& lane) {
     if (lane.empty()) {
@@ -22,6 +25,32 @@ Outbox::Outbox(const std::vector<std::size_t>& topics_per_page, std::size_t most
     for (const std::size_t topics : topics_per_page) {
         pages_.push_back({std::vector<bool>(topics)});
     }
+}
+
+void Outbox::repaginate(const std::vector<std::size_t>& topics_per_page,
+                        const std::vector<std::optional<std::size_t>>& former) {
+    Outbox next{topics_per_page, most_queued_bytes_};
+    std::vector<std::size_t> new_pages(pages_.size(), topics_per_page.size() - 1);
+    for (std::size_t page = 0; page < former.size(); ++page) {
+        for (std::size_t topic = 0; topic < topics_per_page[page]; ++topic) {
+            if (!former[page] || pages_[*former[page]].changed[topic]) {
+                next.mark({page, topic});
+            }
+        }
+        if (former[page]) {
+            new_pages[*former[page]] = page;
+        }
+    }
+    while (!queued_.empty()) {
+        const auto [page, message] = queued_.pop();
+        next.push(new_pages[page], message);
+    }
+    // What has been written goes out first, since a new page may have the same topics.
+    next.result_lane_ = std::move(result_lane_);
+    std::ranges::move(change_lane_, std::back_inserter(next.result_lane_));
+    next.result_page_ = any_page;
+    next.dropped_ = dropped_;
+    *this = std::move(next);
 }
 
 void Outbox::mark(Slot slot) {
@@ -95,7 +124,8 @@ std::optional<Message> Outbox::pop_change(const Render& render) {
         line_.pop_front();
         pages_[change_page_].in_line = false;
         // A newer value must not overtake an older one that is still in the other lane.
-        const bool is_behind = change_page_ == result_page_ && !result_lane_.empty();
+        const bool is_behind =
+            (change_page_ == result_page_ || result_page_ == any_page) && !result_lane_.empty();
         write_page(change_page_, render, is_behind ? result_lane_ : change_lane_);
     }
     return take_first(change_lane_);

@@ -28,6 +28,11 @@ public:
 
     Outbox(const std::vector<std::size_t>& topics_per_page, std::size_t most_queued_bytes);
 
+    /// For a new set of pages. `former` has, for each, the page that it continues. Any other page
+    /// starts with all its topics marked. Results stay, and those without a page go to the last.
+    void repaginate(const std::vector<std::size_t>& topics_per_page,
+                    const std::vector<std::optional<std::size_t>>& former);
+
     void mark(Slot slot);
     void mark_all();
     /// Starts over with every topic of every page, and with these pages first.
@@ -40,6 +45,10 @@ public:
     /// The next result, or a change that has to go before it.
     std::optional<Message> pop_result(const Render& render);
     std::optional<Message> pop_change(const Render& render);
+
+    void set_room(std::size_t most_queued_bytes) {
+        most_queued_bytes_ = std::max(most_queued_bytes_, most_queued_bytes);
+    }
 
     [[nodiscard]] bool empty() const {
         return result_lane_.empty() && queued_.empty() && change_lane_.empty() && line_.empty();

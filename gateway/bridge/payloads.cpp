@@ -2,6 +2,8 @@
 
 #include <nlohmann/json.hpp>
 
+#include "support/text.hpp"
+
 namespace d2m {
 namespace {
 
@@ -36,6 +38,11 @@ Json json_value(const std::optional<Value>& value) {
         return json_number(*number);
     }
     return std::get<std::string>(*value);
+}
+
+Value plain_value(std::string_view input) {
+    const auto number = parse_number(input);
+    return number ? Value{*number} : Value{std::string{input}};
 }
 
 std::string result_payload(const Verdict& verdict) {
@@ -118,19 +125,30 @@ std::string InfoWriter::write(const DisplaySettings& display, std::string_view p
     return info + R"(,"attributes":)" + attributes_ + "}";
 }
 
-std::string bridge_info_payload(const Identity& identity, const std::string& gateway_id,
-                                std::span<const std::string> displays,
-                                std::span<const GroupConfig> groups) {
-    Json json{{"version", identity.version},
-              {"id", gateway_id},
-              {"instance", identity.instance},
-              {"displays", Json::array()},
-              {"groups", Json::object()}};
+std::string bridge_info_payload(const Identity& identity, const Config& config,
+                                std::span<const std::string> displays) {
+    Json json{{"version", identity.version},   {"id", config.gateway_id},
+              {"instance", identity.instance}, {"displays", Json::array()},
+              {"groups", Json::object()},      {"layouts", Json::object()},
+              {"presets", Json::object()},     {"schedules", Json::object()},
+              {"timezone", config.zone.name()}};
     for (const std::string& display : displays) {
         json["displays"].push_back(display);
     }
-    for (const GroupConfig& group : groups) {
+    for (const GroupConfig& group : config.groups) {
         json["groups"][group.key] = group.displays;
+        for (const std::vector<std::string>& row : group.layout) {
+            json["layouts"][group.key].push_back(row);
+        }
+    }
+    for (const Preset& preset : config.presets) {
+        Json& values = json["presets"][preset.name] = Json::object();
+        for (const Preset::Entry& entry : preset.entries) {
+            values[entry.attribute] = json_value(plain_value(entry.input));
+        }
+    }
+    for (const ScheduleConfig& schedule : config.schedules) {
+        json["schedules"][schedule.key] = schedule.names;
     }
     return serialise(json);
 }

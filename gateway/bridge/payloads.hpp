@@ -25,6 +25,8 @@ struct Verdict {
 
 /// A number, a string, or null for unknown.
 Json json_value(const std::optional<Value>& value);
+/// A number if the text is one, and otherwise the text.
+Value plain_value(std::string_view input);
 
 std::string result_payload(const Verdict& verdict);
 /// A result without the parts that repeat the command, for a broker that takes only small packets.
@@ -55,9 +57,8 @@ struct Identity {
     std::string instance;
 };
 
-std::string bridge_info_payload(const Identity& identity, const std::string& gateway_id,
-                                std::span<const std::string> displays,
-                                std::span<const GroupConfig> groups);
+std::string bridge_info_payload(const Identity& identity, const Config& config,
+                                std::span<const std::string> displays);
 /// The `instance` in such a payload; empty if there is none.
 std::string instance_in(std::string_view bridge_info);
 

@@ -70,9 +70,12 @@ std::optional<Routed> route_set(const Directory& directory, std::string_view nam
             const auto [kind, is_new] =
                 by_kind.try_emplace({settings.model.get(), settings.offered});
             Checked& checked = kind->second;
-            if (is_new) {
-                checked = summarise(raw ? check_command(*raw, settings, group != nullptr)
-                                        : CheckedCommand{.rejections = {raw.error()}});
+            const bool has_place = group != nullptr && group->places.contains(id);
+            if (is_new || has_place) {
+                auto own = raw ? with_preset(*raw, settings, directory.schedules().presets()) : raw;
+                own = own && has_place ? with_layout(*own, settings, group->places.at(id)) : own;
+                checked = summarise(own ? check_command(*own, settings, group != nullptr)
+                                        : CheckedCommand{.rejections = {own.error()}});
             }
             if (checked.rejections) {
                 bytes += checked.bytes;

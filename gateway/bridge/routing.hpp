@@ -5,13 +5,6 @@
 
 namespace d2m {
 
-/// An order, and the display that it is for.
-struct Dispatch {
-    std::size_t port = 0;
-    DisplayId display = 0;
-    Order order;
-};
-
 /// What a message to a display or a group comes to for each member.
 struct Routed {
     std::vector<Dispatch> dispatches;

@@ -26,9 +26,7 @@ Session::Session(const Parts& parts, const BrokerLimits& limits, TimePoint now)
       next_offline_(pages_before_online),
       health_due_(now + health_interval(*parts.topics)) {
     Topics& topics = *parts.topics;
-    for (std::string& filter : topics.command_filters(limits.has_wildcards)) {
-        subscriptions_.push_back({Lane::commands, Subscribe{std::move(filter)}});
-    }
+    subscribe_to_commands();
     // To notice another gateway with the same id.
     subscriptions_.push_back({Lane::housekeeping, Subscribe{topics.bridge_info().topic, 0}});
     if (limits_.has_wildcards && limits_.delivery.retain) {
@@ -41,6 +39,38 @@ Session::Session(const Parts& parts, const BrokerLimits& limits, TimePoint now)
     first_pages.push_back(topics.bridge_page());
     topics.forget_summaries();
     parts.outbox->restart(first_pages);
+}
+
+void Session::subscribe_to_commands() {
+    const std::vector<std::string> filters = parts_.topics->command_filters(limits_.has_wildcards);
+    std::set<std::string> former =
+        std::exchange(command_filters_, {filters.begin(), filters.end()});
+    for (const std::string& filter : filters) {
+        if (former.erase(filter) == 0) {
+            subscriptions_.push_back({Lane::commands, Subscribe{filter}});
+        }
+    }
+    for (const std::string& filter : former) {
+        subscriptions_.push_back({Lane::commands, Unsubscribe{filter}});
+    }
+}
+
+void Session::follow_reload(const std::set<std::string>& names, bool has_new_discovery) {
+    subscribe_to_commands();
+    if (housekeeper_) {
+        housekeeper_->follow_reload();
+    }
+    if (held_ && held_->lane == Lane::housekeeping && held_->message() != nullptr) {
+        parts_.leftovers->insert(std::exchange(held_, std::nullopt)->subject());
+    }
+    if (has_new_discovery) {
+        announcer_ = Announcer{*parts_.discovery, parts_.topics->directory(),
+                               parts_.limit_finder->for_discovery(limits_), *parts_.once};
+    }
+    for (const std::string& name : names) {
+        parts_.topics->has_name(name) ? announcer_.name_has_changed(name)
+                                      : announcer_.name_has_gone(name);
+    }
 }
 
 void Session::end(const Ending& ending, TimePoint now) {
@@ -206,10 +236,22 @@ std::optional<Errand> Session::take_from(Lane lane, TimePoint now) {
         what = what ? std::move(what) : parts_.outbox->pop_change(render);
     } else if (lane == Lane::discovery) {
         what = announcer_.next(now);
+    } else if (auto blank = next_leftover()) {
+        what = std::move(*blank);
     } else if (housekeeper_ && !parts_.topics->is_stopping()) {
         what = housekeeper_->next(now);
     }
     return what ? std::optional{Errand{lane, std::move(*what)}} : std::nullopt;
+}
+
+std::optional<Message> Session::next_leftover() {
+    while (!parts_.leftovers->empty()) {
+        std::string topic = std::move(parts_.leftovers->extract(parts_.leftovers->begin()).value());
+        if (limits_.delivery.retain && !parts_.topics->is_in_use(topic)) {
+            return Message{std::move(topic), "", true};
+        }
+    }
+    return std::nullopt;
 }
 
 /// The broker may still say `online` for a display that is not. That is put right before the bridge

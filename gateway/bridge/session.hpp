@@ -22,6 +22,7 @@ public:
         DiscoveryState* discovery;
         LimitFinder* limit_finder;
         log::Once* once;
+        std::set<std::string>* leftovers;  ///< Retained topics that a reload may have ended.
     };
 
     Session(const Parts& parts, const BrokerLimits& limits, TimePoint now);
@@ -31,6 +32,8 @@ public:
     /// Returns false for a message that the bridge is to ignore.
     bool received(const Message& message, TimePoint now);
     void announce(const std::string& name, TimePoint now) { announcer_.announce(name, now); }
+    /// The parts have changed. `names` are those with something new or nothing more behind them.
+    void follow_reload(const std::set<std::string>& names, bool has_new_discovery);
     /// Hands back the results that the broker may not have got. Destroy the session after this.
     void end(const Ending& ending, TimePoint now);
 
@@ -44,6 +47,8 @@ private:
     void advance(TimePoint now);
     std::optional<Errand> choose(TimePoint now);
     std::optional<Errand> take_from(Lane lane, TimePoint now);
+    std::optional<Message> next_leftover();
+    void subscribe_to_commands();
     std::optional<Message> next_offline(TimePoint now);
     bool admit(Errand& errand, TimePoint now);
     void refused(const Errand& errand, std::string_view error, TimePoint now);
@@ -55,6 +60,7 @@ private:
     std::optional<Housekeeper> housekeeper_;
 
     std::deque<Errand> subscriptions_;
+    std::set<std::string> command_filters_;
     MemberId next_offline_;
     std::optional<Errand> held_;  ///< Chosen, and waiting to be alone in the window.
     bool is_alone_ = false;

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "gateway/bridge/command_parser.hpp"
+#include "gateway/bridge/schedule_payloads.hpp"
 #include "support/text.hpp"
 
 namespace d2m {
@@ -11,6 +13,9 @@ namespace {
 /// `availability`, so that `online` follows the values.
 constexpr std::size_t info_topic = 0;
 constexpr std::size_t first_value_topic = 1;
+
+constexpr std::array<std::string_view, 4> leaves_of_every_display{"state", "info", "availability",
+                                                                  offline_reason_leaf};
 
 std::vector<std::string> keys_of(const std::vector<Member>& members) {
     std::vector<std::string> keys(members.size());
@@ -22,15 +27,13 @@ std::vector<std::string> keys_of(const std::vector<Member>& members) {
 }  // namespace
 
 Topics::Topics(const Config& config, std::vector<const Bus*> buses, const Directory& directory,
-               const Identity& identity, TimePoint now)
+               const Identity& identity, HealthReporter& health)
     : base_(config.base_topic() + "/"),
       buses_(std::move(buses)),
       directory_(&directory),
       info_{topic("bridge", "info"),
-            bridge_info_payload(identity, config.gateway_id, keys_of(directory.members()),
-                                config.groups),
-            true},
-      health_(buses_.size(), now),
+            bridge_info_payload(identity, config, keys_of(directory.members())), true},
+      health_(&health),
       summaries_(directory.groups().size()) {}
 
 std::string Topics::topic(std::string_view name, std::string_view leaf) const {
@@ -49,6 +52,9 @@ std::vector<std::string> Topics::command_filters(bool has_wildcards) const {
     std::set<std::string> filters;
     const auto add = [&](std::string_view name, const DisplaySettings& settings) {
         filters.insert({topic(name, "set"), topic(name, "get")});
+        if (!directory_->schedules().presets().empty()) {
+            filters.insert(topic(name, fmt::format("{}/set", preset_leaf)));
+        }
         const auto& attributes = settings.model->attributes;
         for (AttributeId id = 0; id < attributes.size(); ++id) {
             if (settings.offered[id] && attributes[id].write) {
@@ -62,24 +68,53 @@ std::vector<std::string> Topics::command_filters(bool has_wildcards) const {
             add(directory_->groups()[group].key, member.settings());
         }
     }
+    for (const Group& group : directory_->groups()) {
+        if (!group.places.empty()) {
+            filters.insert(topic(group.key, fmt::format("{}/set", well_known::wall_enabled)));
+        }
+    }
+    for (const Schedules::Status& schedule : directory_->schedules().statuses()) {
+        filters.insert(topic(schedule.config.key, "paused/set"));
+    }
     return {filters.begin(), filters.end()};
 }
 
 bool Topics::has_name(std::string_view name) const {
     return name == "bridge" || directory_->find_member(name) ||
-           directory_->find_group(name) != nullptr;
+           directory_->find_group(name) != nullptr || directory_->find_schedule(name);
 }
 
 bool Topics::has_topic(std::string_view name, std::string_view leaf) const {
     if (const auto member = directory_->find_member(name)) {
         const DisplaySettings& settings = directory_->members()[*member].settings();
-        const auto id = settings.model->find(leaf);
-        return leaf == "state" || leaf == "info" || leaf == "availability" ||
-               leaf == offline_reason_leaf ||
-               (leaf == live_power_leaf && has_live_power(settings)) ||
-               (id && settings.offered[*id]);
+        return std::ranges::find(leaves_of_every_display, leaf) != leaves_of_every_display.end() ||
+               (leaf == live_power_leaf && has_live_power(settings)) || settings.find_offered(leaf);
+    }
+    if (directory_->find_schedule(name)) {
+        return leaf == "status" || leaf == "week";
     }
     return name == "bridge" || (directory_->find_group(name) != nullptr && leaf == "summary");
+}
+
+bool Topics::is_in_use(std::string_view topic) const {
+    const auto levels = levels_of(topic);
+    return levels.size() == 2 && has_topic(levels[0], levels[1]);
+}
+
+std::vector<std::string> Topics::topics_of(const std::string& name) const {
+    std::vector<std::string> leaves{"summary", "status", "week"};
+    if (const auto member = directory_->find_member(name)) {
+        leaves = directory_->members()[*member].settings().model->attribute_names();
+        leaves.insert(leaves.end(), leaves_of_every_display.begin(), leaves_of_every_display.end());
+        leaves.emplace_back(live_power_leaf);
+    }
+    std::vector<std::string> topics;
+    for (const std::string& leaf : leaves) {
+        if (has_topic(name, leaf)) {
+            topics.push_back(topic(name, leaf));
+        }
+    }
+    return topics;
 }
 
 std::vector<std::size_t> Topics::topics_per_page() const {
@@ -87,12 +122,13 @@ std::vector<std::size_t> Topics::topics_per_page() const {
     for (MemberId member = 0; member < directory_->members().size(); ++member) {
         counts[member] = availability_slot(member).topic + 1;
     }
+    std::ranges::fill(std::span{counts}.subspan(week_slot(0).page), status_slot(0).topic + 1);
     counts.push_back(bridge_availability_slot().topic + 1);
     return counts;
 }
 
 std::size_t Topics::bridge_page() const {
-    return summary_slot(directory_->groups().size()).page;
+    return week_slot(directory_->schedules().statuses().size()).page;
 }
 
 Slot Topics::info_slot(MemberId member) {
@@ -123,6 +159,10 @@ Slot Topics::summary_slot(std::size_t group) const {
     return {directory_->members().size() + group, 0};
 }
 
+Slot Topics::week_slot(std::size_t schedule) const {
+    return {summary_slot(directory_->groups().size()).page + schedule, 0};
+}
+
 Message Topics::last_will() const {
     return {topic("bridge", "availability"), "offline", true};
 }
@@ -133,14 +173,18 @@ void Topics::forget_summaries() {
 
 std::optional<Message> Topics::render(Slot slot, std::uint64_t dropped_results, TimePoint now) {
     const std::size_t displays = directory_->members().size();
-    if (slot.page < bridge_page()) {
+    if (slot.page < week_slot(0).page) {
         return slot.page < displays ? render_display(slot) : render_summary(slot.page - displays);
+    }
+    if (slot.page < bridge_page()) {
+        return render_schedule(slot);
     }
     if (slot.topic == bridge_info_slot().topic) {
         return info_;
     }
     if (slot.topic == bridge_health_slot().topic) {
-        return Message{topic("bridge", "health"), health_.report(buses_, dropped_results, now),
+        return Message{topic("bridge", "health"),
+                       health_->report(buses_, directory_->schedules(), dropped_results, now),
                        true};
     }
     return is_stopping_ ? std::nullopt : std::optional{Message{last_will().topic, "online", true}};
@@ -181,6 +225,15 @@ std::optional<Message> Topics::render_display(Slot slot) {
     }
     const auto& value = readings.value(id);
     return retained(settings.model->attributes[id].name(), value ? to_text(*value) : "");
+}
+
+Message Topics::render_schedule(Slot slot) const {
+    const Schedules& schedules = directory_->schedules();
+    const std::size_t schedule = slot.page - week_slot(0).page;
+    const std::string& key = schedules.statuses()[schedule].config.key;
+    return slot.topic == week_slot(schedule).topic
+               ? Message{topic(key, "week"), week_payload(schedules, schedule), true}
+               : Message{topic(key, "status"), status_payload(schedules, schedule), true};
 }
 
 std::optional<Message> Topics::render_summary(std::size_t group) {

@@ -13,6 +13,7 @@ constexpr int late_replies_until_warning = 5;
 }  // namespace
 
 void Availability::answered(bool has_returned, TimePoint now) {
+    silent_since_ = never;
     reason_due_ = never;
     blames_port_ = false;
     suspicion_.clear();
@@ -22,6 +23,7 @@ void Availability::answered(bool has_returned, TimePoint now) {
 }
 
 void Availability::unanswered(std::string reason, TimePoint started) {
+    silent_since_ = std::min(silent_since_, started);
     reason_due_ = std::min(reason_due_, started + wait_for_evidence);
     suspicion_ = std::move(reason);
 }
@@ -38,7 +40,8 @@ void Availability::answered_late(std::string reason) {
     }
 }
 
-void Availability::port_failed(std::string reason) {
+void Availability::port_failed(std::string reason, TimePoint now) {
+    silent_since_ = std::min(silent_since_, now);
     reason_due_ = long_ago;
     blames_port_ = true;
     suspicion_ = std::move(reason);

@@ -19,7 +19,7 @@ public:
     /// One of those has got its reply after all, which is a better explanation.
     void answered_late(std::string reason);
     /// The bus has already logged this reason, for all of the port's displays.
-    void port_failed(std::string reason);
+    void port_failed(std::string reason, TimePoint now);
     void port_recovered();
 
     /// Announces what is due, and returns when to call it again. A display's first telemetry goes
@@ -28,6 +28,7 @@ public:
 
     [[nodiscard]] bool online() const { return stage_ == Stage::online; }
     [[nodiscard]] bool awaits_telemetry() const { return announce_by_ != never; }
+    [[nodiscard]] TimePoint silent_since() const { return silent_since_; }
     /// Empty while it is online, and until there is enough evidence.
     [[nodiscard]] const std::string& reason() const { return reason_; }
 
@@ -43,6 +44,7 @@ private:
     TimePoint announce_by_ = never;
     std::string reason_;
     std::string suspicion_;  ///< The reason that it would give now.
+    TimePoint silent_since_ = never;
     TimePoint reason_due_ = never;
     int late_replies_while_online_ = 0;
     bool blames_port_ = false;

@@ -15,21 +15,24 @@ constexpr std::size_t most_traced_bytes = 300;
 /// Displays lock an account after a few wrong passwords in a row.
 constexpr Duration wait_after_refused_login = 5min;
 
+std::vector<Participant> participants_of(const BusSettings& settings) {
+    std::vector<Participant> participants;
+    participants.reserve(settings.displays.size());
+    for (const DisplaySettings& display : settings.displays) {
+        participants.push_back({display.model.get(), display.address});
+    }
+    return participants;
+}
+
 /// A port with a login has one display, and displays that share a port share their framing.
 Link make_link(const BusSettings& settings) {
     const DisplaySettings& first = settings.displays.front();
     const LoginScheme* login = first.access.is_lan ? first.model->login : nullptr;
     const auto make_listener = first.model->protocol->make_listener;
-    std::vector<Participant> participants;
-    for (const DisplaySettings& display : make_listener != nullptr
-                                              ? std::span{settings.displays}
-                                              : std::span<const DisplaySettings>{}) {
-        participants.push_back({display.model.get(), display.address});
-    }
     return {
         settings.kind, settings.line,
         LoginWatch{login != nullptr ? login->make_login(first.access) : nullptr, settings.patience},
-        make_listener != nullptr ? make_listener(std::move(participants)) : nullptr};
+        make_listener != nullptr ? make_listener(participants_of(settings)) : nullptr};
 }
 
 }  // namespace
@@ -59,8 +62,60 @@ void Bus::ask(Request request) {
 void Bus::stop(TimePoint deadline) {
     stop_by_ = deadline;
     for (Display& display : displays_) {
-        display.stop();
+        display.stop("the gateway stopped");
     }
+}
+
+Events Bus::release_all_but(std::span<const DisplaySettings> next, TimePoint now) {
+    static constexpr std::string_view reason = "a reload has changed or removed the display";
+    bool ends_exchange = false;
+    for (DisplayId id = 0; id < displays_.size(); ++id) {
+        if (find_alike(next, displays_[id].settings()) == nullptr) {
+            displays_[id].stop(reason);
+            ends_exchange =
+                ends_exchange ||
+                (in_flight_ && (in_flight_->job.display == id || !in_flight_->shares.empty()));
+        }
+    }
+    if (ends_exchange) {
+        finish(in_flight_->shares.empty() ? Outcome{.reason = std::string{reason}}
+                                          : in_flight_->exchange.at_deadline(),
+               now);
+    }
+    return std::exchange(actions_.events, {});
+}
+
+void Bus::replace_displays(std::vector<DisplaySettings> next) {
+    if (std::ranges::equal(next, settings_.displays, works_alike)) {
+        for (DisplayId id = 0; id < next.size(); ++id) {
+            settings_.displays[id].name = std::move(next[id].name);
+            settings_.displays[id].area = std::move(next[id].area);
+        }
+        return;
+    }
+    const std::vector<DisplaySettings> former = std::exchange(settings_.displays, std::move(next));
+    std::vector<Display> former_displays = std::exchange(displays_, {});
+    std::vector<DisplayId> new_ids(former.size());
+    for (DisplaySettings& settings : settings_.displays) {
+        if (const DisplaySettings* old = find_alike(former, settings)) {
+            const auto old_id = static_cast<DisplayId>(old - former.data());
+            new_ids[old_id] = displays_.size();
+            settings.model = old->model;
+            displays_.emplace_back(std::move(former_displays[old_id]))
+                .rebind(new_ids[old_id], settings);
+        } else {
+            displays_.emplace_back(displays_.size(), settings, settings_.polls, actions_.events);
+        }
+    }
+    if (in_flight_) {
+        in_flight_->job.display = new_ids[in_flight_->job.display];
+        for (Job& share : in_flight_->shares) {
+            share.display = new_ids[share.display];
+        }
+    }
+    link_.replace_participants(participants_of(settings_), in_flight_.has_value());
+    limiter_.set_gaps(settings_.gaps());
+    scheduler_.set_display_count(displays_.size());
 }
 
 void Bus::port_opened(TimePoint now) {
@@ -391,7 +446,7 @@ void Bus::diagnose(const Job& job, Outcome& outcome, TimePoint now) {
         link_.unanswered(adapter_for(*display.model), job.request, outcome.symptom);
     }
     outcome.symptom = link_.symptom_of(job.request.address);
-    outcome.reason = explain_silence(display);
+    outcome.reason = outcome.reason.empty() ? explain_silence(display) : outcome.reason;
 }
 
 void Bus::wake_at(TimePoint time) {

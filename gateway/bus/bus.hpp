@@ -39,6 +39,14 @@ public:
     /// Lets the exchange in flight and any last save finish, but not past the deadline.
     void stop(TimePoint deadline);
 
+    /// The first step of a change of settings. The displays that `next` does not have alike give
+    /// every command its result. Returns the events so far, in which displays have their old ids.
+    Events release_all_but(std::span<const DisplaySettings> next, TimePoint now);
+    /// The second step. The remaining displays keep all that they know and all that is waiting.
+    void replace_displays(std::vector<DisplaySettings> next);
+    /// When the line will have fallen silent, for a bus that is to take over the port.
+    [[nodiscard]] TimePoint quiet_from() const { return limiter_.earliest(true); }
+
     void port_opened(TimePoint now);
     void port_failed(const std::string& reason, TimePoint now);
     void port_closed(const std::string& reason, TimePoint now);

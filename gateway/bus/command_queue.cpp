@@ -16,7 +16,6 @@ constexpr int most_tries = 3;
 constexpr std::ptrdiff_t most_waiting_actions = 32;
 constexpr Duration longest_standstill = 60s;
 constexpr Duration longest_wait = 5min;
-constexpr std::string_view gateway_stopped = "the gateway stopped";
 
 Value opposite(const Value& state) {
     return is_on(state) ? value_off : value_on;
@@ -71,7 +70,7 @@ void CommandQueue::add_write(QueuedWrite write) {
     QueuedWrite* older =
         is_waiting_action(write) ? nullptr : find_waiting(write.attribute, write.ticket);
     if (closed_) {
-        report_result(write, Status::expired, std::string{gateway_stopped});
+        report_result(write, Status::expired, std::string{*closed_});
     } else if (is_waiting_action(write) &&
                std::ranges::count_if(writes_, is_waiting_action) >= most_waiting_actions) {
         report_result(
@@ -188,7 +187,7 @@ void CommandQueue::await_confirmation(Ticket ticket, TimePoint confirm_by) {
     write->stage = Stage::unconfirmed;
     write->confirm_by = confirm_by;
     if (closed_) {
-        abandon(std::span{&ticket, 1}, gateway_stopped);
+        abandon(std::span{&ticket, 1}, *closed_);
     }
 }
 
@@ -264,7 +263,7 @@ void CommandQueue::separate(std::span<const Ticket> tickets) {
         }
     }
     if (closed_) {
-        abandon(tickets, gateway_stopped);
+        abandon(tickets, *closed_);
     }
 }
 
@@ -286,15 +285,15 @@ TimePoint CommandQueue::next_expiry(TimePoint last_write) const {
     return next;
 }
 
-void CommandQueue::close() {
-    closed_ = true;
+void CommandQueue::close(std::string_view reason) {
+    closed_ = reason;
     std::vector<Ticket> waiting;
     for (const QueuedWrite& write : writes_) {
         if (write.stage != Stage::on_wire && !write.is_own) {
             waiting.push_back(write.ticket);
         }
     }
-    abandon(waiting, gateway_stopped);
+    abandon(waiting, *closed_);
 }
 
 /// `expired` promises that the display has not acted, so it is not for a write that went out.

@@ -69,13 +69,14 @@ public:
     /// Ends what has waited too long. `last_write` is the port's, whichever display it went to.
     void expire(TimePoint last_write, TimePoint now);
     [[nodiscard]] TimePoint next_expiry(TimePoint last_write) const;
-    /// Ends all that is not on the wire, and tries nothing again.
-    void close();
+    /// Ends all that is not on the wire, and tries nothing again. The reason must outlive the
+    /// queue.
+    void close(std::string_view reason);
 
     [[nodiscard]] std::span<const QueuedWrite> writes() const { return writes_; }
     [[nodiscard]] const QueuedWrite* find(Ticket ticket) const;
     [[nodiscard]] std::optional<Ticket> find_power_on() const;
-    [[nodiscard]] bool is_closed() const { return closed_; }
+    [[nodiscard]] bool is_closed() const { return closed_.has_value(); }
     /// This queue's part in another display's write, if both can be one broadcast.
     [[nodiscard]] std::optional<Ticket> counterpart(const QueuedWrite& other,
                                                     bool must_be_next) const;
@@ -99,7 +100,7 @@ private:
     std::vector<Result> results_;
     std::optional<std::pair<ReadId, Bytes>> report_;
     Ticket last_ticket_ = 0;
-    bool closed_ = false;
+    std::optional<std::string_view> closed_;  ///< Why.
 };
 
 }  // namespace d2m

@@ -27,6 +27,18 @@ void Display::submit(const Order& order, TimePoint now) {
     pass_on_results();
 }
 
+void Display::stop(std::string_view reason) {
+    commander_.stop(reason);
+    pass_on_results();
+}
+
+void Display::rebind(DisplayId id, const DisplaySettings& settings) {
+    state_->id = id;
+    state_->settings = &settings;
+    state_->readings.rebind(id, settings);
+    poller_.rebind(settings);
+}
+
 TimePoint Display::advance(TimePoint last_write, TimePoint now) {
     const TimePoint for_commands = commander_.advance(last_write, now);
     if (now >= state_->power.warm_up_ends()) {
@@ -162,7 +174,7 @@ void Display::missed(TimePoint now) {
 
 void Display::port_failed(const std::string& reason, TimePoint now) {
     commander_.port_failed(reason);
-    availability_.port_failed(reason);
+    availability_.port_failed(reason, now);
     missed(now);
     pass_on_results();
 }

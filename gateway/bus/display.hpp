@@ -18,7 +18,9 @@ public:
 
     void submit(const Order& order, TimePoint now);
     /// Gives what is waiting its result, and from then on sends nothing but a last save.
-    void stop() { commander_.stop(); }
+    void stop(std::string_view reason);
+    /// Its position and its settings have moved. They work as before, and have the same model.
+    void rebind(DisplayId id, const DisplaySettings& settings);
     /// Does what has fallen due without a request, and returns when to call it again.
     TimePoint advance(TimePoint last_write, TimePoint now);
 
@@ -49,6 +51,8 @@ public:
     [[nodiscard]] const Counters& counters() const { return counters_; }
     [[nodiscard]] bool online() const { return availability_.online(); }
     [[nodiscard]] const std::string& offline_reason() const { return availability_.reason(); }
+    /// When its first unanswered request went out; `never` while it answers.
+    [[nodiscard]] TimePoint silent_since() const { return availability_.silent_since(); }
     /// Like `online`, but without waiting for the first telemetry.
     [[nodiscard]] bool responding() const { return state_->presence.responding(); }
     [[nodiscard]] bool has_commands() const { return commander_.has_work(); }

@@ -28,6 +28,8 @@ public:
     CommandId() = default;
     explicit CommandId(std::string text) : text_(std::make_shared<std::string>(std::move(text))) {}
 
+    /// Whether both come from one command, rather than merely read the same.
+    [[nodiscard]] bool is(const CommandId& other) const { return text_ == other.text_; }
     /// Empty if the command had none.
     [[nodiscard]] std::string_view text() const { return text_ ? *text_ : std::string_view{}; }
 
@@ -50,6 +52,13 @@ struct Refresh {
 };
 
 using Order = std::variant<Command, Refresh>;
+
+/// An order, and the display that it is for.
+struct Dispatch {
+    std::size_t port = 0;
+    DisplayId display = 0;
+    Order order;
+};
 
 enum class Status : std::uint8_t {
     ok,

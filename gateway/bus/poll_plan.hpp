@@ -15,6 +15,7 @@ namespace d2m {
 class PollPlan {
 public:
     explicit PollPlan(const DisplaySettings& settings);
+    void rebind(const DisplaySettings& settings) { timing_ = &settings.timing; }
 
     [[nodiscard]] Offer offer(Tier tier, TimePoint now) const;
     /// The largest useful block around a read. `with_settings` lets due settings join telemetry.

@@ -32,6 +32,7 @@ public:
     void follow_power();
     /// The display was away, and may not be the one that left.
     void display_returned() { plan_.invalidate_all(); }
+    void rebind(const DisplaySettings& settings) { plan_.rebind(settings); }
     void display_left() { plan_.drop_requests(); }
 
     [[nodiscard]] const PollPlan& poll_plan() const { return plan_; }

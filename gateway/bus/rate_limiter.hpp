@@ -16,6 +16,7 @@ public:
 
     explicit RateLimiter(Gaps gaps) : gaps_(gaps) {}
 
+    void set_gaps(Gaps gaps) { gaps_ = gaps; }
     /// Another process may just have used the port, so the longest gap starts now.
     void port_opened(TimePoint now);
     void exchange_ended(bool was_poll, Ending ending, TimePoint end, Duration reply_timeout);

@@ -30,6 +30,11 @@ public:
     /// The settings and the events must outlive it.
     Readings(DisplayId display, const DisplaySettings& settings, Events& events);
 
+    void rebind(DisplayId display, const DisplaySettings& settings) {
+        display_ = display;
+        settings_ = &settings;
+    }
+
     /// Takes every attribute of one read from its data.
     News take_report(ReadId read, ByteView data, TimePoint started);
     /// Makes a read's values unknown, because the display keeps refusing it.

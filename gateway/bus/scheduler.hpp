@@ -25,6 +25,8 @@ public:
 
     explicit Scheduler(std::size_t displays) : last_turns_(displays) {}
 
+    void set_display_count(std::size_t displays) { last_turns_.resize(displays); }
+
     /// Commits to nothing, so that a command can still overtake a poll that waits for its gap.
     [[nodiscard]] Choice choose(std::span<Display> displays, TimePoint now) const;
     /// The chosen job has gone out.

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "adapters/adapter.hpp"
+#include "adapters/protocol.hpp"
 
 namespace d2m {
 
@@ -16,6 +16,40 @@ DisplaySettings default_settings(std::string key, std::shared_ptr<const Model> m
     }
     settings.model = std::move(model);
     return settings;
+}
+
+std::optional<AttributeId> DisplaySettings::find_offered(std::string_view attribute) const {
+    const auto id = model->find(attribute);
+    return id && offered[*id] ? id : std::nullopt;
+}
+
+bool works_alike(const DisplaySettings& one, const DisplaySettings& other) {
+    const auto essence = [](const DisplaySettings& each) {
+        return std::tie(each.key, each.model->name, each.model->fingerprint, each.address,
+                        each.timing, each.offered, each.wake, each.access);
+    };
+    return essence(one) == essence(other);
+}
+
+const DisplaySettings* find_alike(std::span<const DisplaySettings> all,
+                                  const DisplaySettings& one) {
+    const auto found = std::ranges::find_if(
+        all, [&](const DisplaySettings& each) { return works_alike(each, one); });
+    return found != all.end() ? &*found : nullptr;
+}
+
+bool BusSettings::connects_like(const BusSettings& other) const {
+    const auto essence = [](const BusSettings& each) {
+        const DisplaySettings& first = each.displays.front();
+        const LoginScheme* login = first.access.is_lan ? first.model->login : nullptr;
+        return std::tuple{each.port,
+                          each.kind,
+                          each.line,
+                          login,
+                          login != nullptr ? first.access : DisplayAccess{},
+                          first.model->protocol->make_listener};
+    };
+    return essence(*this) == essence(other);
 }
 
 Gaps BusSettings::gaps() const {

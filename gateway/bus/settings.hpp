@@ -15,6 +15,8 @@ struct WakeTarget {
     std::array<Byte, 6> mac{};
     std::string host = "255.255.255.255";
     int port = 9;
+
+    bool operator==(const WakeTarget&) const = default;
 };
 
 struct DisplaySettings {
@@ -29,7 +31,15 @@ struct DisplaySettings {
     DisplayAccess access;
     double phase =
         0;  ///< From 0 to 1: how much of an interval its cycles are ahead of their start.
+
+    /// The attribute of this name, if the display has it and users can see it.
+    [[nodiscard]] std::optional<AttributeId> find_offered(std::string_view attribute) const;
 };
+
+/// Whether the two differ in nothing but what is there for people to read.
+bool works_alike(const DisplaySettings& one, const DisplaySettings& other);
+/// Null if there is none.
+const DisplaySettings* find_alike(std::span<const DisplaySettings> all, const DisplaySettings& one);
 
 /// A display with everything as its model has it.
 DisplaySettings default_settings(std::string key, std::shared_ptr<const Model> model,
@@ -57,6 +67,8 @@ struct BusSettings {
     [[nodiscard]] bool sets_speed() const {
         return kind == PortKind::serial || kind == PortKind::rfc2217;
     }
+    /// Whether a connection that was made for these settings will do for the others.
+    [[nodiscard]] bool connects_like(const BusSettings& other) const;
     /// The strictest among the displays, since each of them hears every request.
     [[nodiscard]] Gaps gaps() const;
     /// How long a display may take to answer, on top of wire time.

@@ -4,6 +4,7 @@
 #include "gateway/cli/arguments.hpp"
 #include "gateway/cli/terminal.hpp"
 #include "gateway/loop/name_lookup.hpp"
+#include "gateway/schedule/calendar.hpp"
 #include "support/text.hpp"
 
 namespace d2m {
@@ -39,10 +40,22 @@ void print_gateway(const Config& config) {
     rows.push_back({"Discovery", home.enabled ? fmt::format("for Home Assistant, under {}/",
                                                             home.discovery_prefix)
                                               : "off"});
+    rows.push_back({"Time zone", config.describe_zone(time_now())});
     for (const GroupConfig& group : config.groups) {
+        const std::string wall =
+            group.layout.empty() ? ""
+                                 : fmt::format(", as a wall {} wide and {} high",
+                                               group.layout.front().size(), group.layout.size());
         rows.push_back(
-            {"Group", fmt::format("{}: {}{}", group.key, join(group.displays),
+            {"Group", fmt::format("{}: {}{}{}", group.key, join(group.displays), wall,
                                   group.broadcast ? ", by broadcast where it can" : "")});
+    }
+    for (const ScheduleConfig& schedule : config.schedules) {
+        const ScheduledPreset preset = preset_at(schedule, config.zone, time_now());
+        rows.push_back(
+            {"Schedule",
+             fmt::format("{}: {} display(s), now with {}", schedule.key, schedule.targets.size(),
+                         preset ? "preset " + config.presets[*preset].name : "no preset")});
     }
     print_table(rows);
 }

@@ -22,6 +22,13 @@ struct PurgeOptions {
     bool forced = false;
 };
 
+struct ScheduleOptions {
+    ConfigOption config;
+    std::optional<std::string> from;
+    int days = 7;
+    bool as_json = false;
+};
+
 struct DashboardOptions {
     std::map<std::string, std::string> mqtt;  ///< By the keys of [mqtt].
     std::string listen = "127.0.0.1:8080";
@@ -134,6 +141,7 @@ struct RawOptions {
 
 Exit run(const ConfigOption& config);
 Exit check(const ConfigOption& config);
+Exit schedule(const ScheduleOptions& options);
 Exit health(const ConfigOption& config);
 Exit purge(const PurgeOptions& options);
 Exit simulate(const SimulateOptions& options);

@@ -28,7 +28,32 @@ constexpr auto demo_displays = std::to_array<DemoDisplay>({
     {"entrance", "Entrance", "agneovo-pn-55d3", true, 36},
     {"hall", "Great hall", "nec-lcd8205", false, 39},
     {"menu", "Menu board", "samsung-mdc", true, 41},
+    {"top_left", "Wall, top left", "agneovo-pn-55d3", true, 40},
+    {"top_right", "Wall, top right", "agneovo-pn-55d3", true, 41},
+    {"bottom_left", "Wall, bottom left", "agneovo-pn-55d3", true, 37},
+    {"bottom_right", "Wall, bottom right", "agneovo-pn-55d3", true, 38},
 });
+
+/// The wall changes its preset by day and by night, so there is one in force whenever the demo
+/// runs.
+constexpr std::string_view wall_and_schedule = R"(
+[groups.wall]
+layout = [["top_left", "top_right"], ["bottom_left", "bottom_right"]]
+
+[presets]
+open = { power = "ON", source = "displayport", wall_enabled = "ON", brightness = 80 }
+dimmed = { power = "ON", source = "displayport", wall_enabled = "ON", brightness = 20 }
+closed = { power = "OFF" }
+
+[schedules.shop]
+displays = ["wall"]
+default = "dimmed"
+enforce = ["power", "source"]
+periods = [
+  { days = "mon-fri", from = "08:00", to = "20:00", preset = "open" },
+  { days = "sat", from = "10:00", to = "16:00", preset = "open" },
+]
+)";
 
 constexpr std::string_view base_topic = "display2mqtt/demo";
 
@@ -103,8 +128,10 @@ public:
 private:
     /// The headline values from the start; the many settings only once they change.
     void show(const Message& message) {
-        const std::set<std::string_view> headline{"power", "source", "temperature", "availability"};
-        const std::set<std::string_view> hidden{"state", "info", "health", "summary", "set", "get"};
+        const std::set<std::string_view> headline{"power", "source", "temperature", "availability",
+                                                  "status"};
+        const std::set<std::string_view> hidden{"state", "info", "health", "summary",
+                                                "week",  "set",  "get"};
         const std::string_view leaf = split(message.topic, '/').back();
         const auto [last, is_new] = last_payloads_.try_emplace(message.topic, message.payload);
         const bool changed = std::exchange(last->second, message.payload) != message.payload;
@@ -147,11 +174,12 @@ Exit demo(const std::optional<std::string>& listen) {
     Showroom showroom{loop};
     const auto displays = broker ? showroom.open() : std::unexpected(broker.error());
     auto config =
-        displays ? parse_config(
-                       fmt::format("gateway.id = \"demo\"\nmqtt.url = \"mqtt://127.0.0.1:{}\"\n{}",
-                                   broker->port(), *displays),
-                       "demo", {})
-                 : std::unexpected(displays.error());
+        displays
+            ? parse_config(
+                  fmt::format("gateway.id = \"demo\"\nmqtt.url = \"mqtt://127.0.0.1:{}\"\n{}{}",
+                              broker->port(), *displays, wall_and_schedule),
+                  "demo", {})
+            : std::unexpected(displays.error());
     if (!config) {
         print_problem(config.error());
         return Exit::failed;

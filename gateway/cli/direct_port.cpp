@@ -37,7 +37,9 @@ std::string things_to_check(const Model& model, const BusSettings& bus) {
 }  // namespace
 
 DirectPort::DirectPort(EventLoop& loop, PortConfig config)
-    : loop_(&loop), driver_(loop, std::move(config), [this](const Events& events) {
+    : loop_(&loop),
+      bus_(std::move(config.bus)),
+      driver_(loop, bus_, config.address, [this](const Events& events) {
           if (first_request_ == never && display().counters().requests > 0) {
               first_request_ = read_clock();
           }
@@ -48,7 +50,8 @@ DirectPort::DirectPort(EventLoop& loop, PortConfig config)
       }) {
     loop.on_termination([this] {
         interrupted_ = true;
-        driver_.stop(read_clock() + time_to_finish);
+        bus_.stop(read_clock() + time_to_finish);
+        driver_.turn();
     });
 }
 
@@ -72,10 +75,10 @@ void DirectPort::read(std::span<const AttributeId> attributes) {
     std::size_t total = 0;
     const auto submit = [&] {
         for (const AttributeId id : attributes) {
-            driver_.submit(0, Refresh{id});
+            bus_.submit(0, Refresh{id}, read_clock());
         }
         if (attributes.empty()) {
-            driver_.submit(0, Refresh{});
+            bus_.submit(0, Refresh{}, read_clock());
         }
     };
     wait(submit, [&](const Events& /*events*/) {
@@ -96,7 +99,7 @@ void DirectPort::read(std::span<const AttributeId> attributes) {
 void DirectPort::write(const Command& command,
                        const std::function<void(const Result&)>& on_result) {
     std::size_t open = command.assignments.size();
-    wait([&] { driver_.submit(0, command); },
+    wait([&] { bus_.submit(0, command, read_clock()); },
          [&](const Events& events) {
              for (const DisplayEvent& event : events.displays) {
                  if (const auto* result = std::get_if<Result>(&event.what)) {
@@ -117,14 +120,14 @@ void DirectPort::pause(Duration duration) {
 
 void DirectPort::finish() {
     if (display().responding() || display().counters().timeouts == 0) {
-        wait([&] { driver_.stop(read_clock() + time_to_finish); },
+        wait([&] { bus_.stop(read_clock() + time_to_finish); },
              [](const Events& /*events*/) { return false; });
     }
 }
 
 Answered DirectPort::ask(Request request) {
     Answered answered;
-    wait([&] { driver_.ask(std::move(request)); },
+    wait([&] { bus_.ask(std::move(request)); },
          [&](const Events& events) {
              answered = events.answered.value_or(Answered{});
              return events.answered.has_value();

@@ -25,7 +25,7 @@ public:
     Answered ask(Request request);
 
     [[nodiscard]] bool was_interrupted() const { return interrupted_; }
-    [[nodiscard]] const Bus& bus() const { return driver_.bus(); }
+    [[nodiscard]] const Bus& bus() const { return bus_; }
     [[nodiscard]] const Display& display() const { return bus().displays().front(); }
     /// What came in place of the replies from this address. It first listens for a few seconds, as
     /// a slow display looks like a dead one until its reply arrives.
@@ -38,6 +38,7 @@ private:
     void wait(const std::function<void()>& start, std::function<bool(const Events&)> handle);
 
     EventLoop* loop_;
+    Bus bus_;
     PortDriver driver_;
     std::function<bool(const Events&)> handle_;
     TimePoint first_request_ = never;

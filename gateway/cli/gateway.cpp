@@ -18,6 +18,9 @@ constexpr Duration nap_for_each_port = 5us;
 constexpr Duration longest_nap = 8ms;
 constexpr Duration alert_after_command = 2s;
 
+/// The wall clock can be stepped without notice.
+constexpr Duration time_between_clock_checks = 1s;
+
 Duration nap_for(std::size_t ports) {
     return ports <= ports_without_nap
                ? Duration::zero()
@@ -33,98 +36,124 @@ Identity new_identity() {
 
 Gateway::Gateway(EventLoop& loop, Config config)
     : loop_(&loop),
-      bridge_(config, start_ports(loop, std::move(config.ports)), new_identity(), read_clock()),
-      client_(loop, config.mqtt, bridge_.last_will(), broker_handlers()),
-      timer_(loop, [this] { turn(); }),
-      give_up_(loop, [this] { on_stopped_(); }) {}
-
-std::vector<const Bus*> Gateway::start_ports(EventLoop& loop, std::vector<PortConfig> ports) {
-    std::vector<const Bus*> buses;
-    for (PortConfig& port : ports) {
-        ports_.emplace_back(loop, std::move(port),
-                            [this, index = buses.size()](const Events& events) {
-                                bridge_.report(index, events.displays, read_clock());
-                                if (!events.displays.empty() || phase_ != Phase::running) {
-                                    turn();
-                                }
-                            });
-        buses.push_back(&ports_.back().bus());
-    }
-    return buses;
+      site_(std::move(config), new_identity(), read_wall_clock()),
+      timer_(loop,
+             [this] {
+                 site_.set_clock(read_wall_clock());
+                 clock_check_at_ = read_clock() + time_between_clock_checks;
+                 turn_ports(site_.advance(read_clock()));
+             }),
+      give_up_(loop, [this] { on_stopped_(); }) {
+    drive_new_ports();
+    connect();
+    timer_.set(long_ago);
 }
 
-BrokerHandlers Gateway::broker_handlers() {
-    return {.connected =
-                [this](const BrokerLimits& limits) {
-                    bridge_.connected(limits, read_clock());
-                    turn();
-                },
-            .ended =
-                [this](const Ending& ending) {
-                    why_offline_ = ending.reason;
-                    bridge_.disconnected(ending, read_clock());
-                    turn();
-                },
-            .received =
-                [this](const Message& message) {
-                    const auto dispatches = bridge_.received(message, read_clock());
-                    for (const auto& [port, display, order] : dispatches) {
-                        ports_[port].submit(display, order);
-                    }
-                    for (const Dispatch& dispatch : dispatches) {
-                        ports_[dispatch.port].turn();
-                        alert_until_ = read_clock() + alert_after_command;
-                    }
-                    turn();
-                },
-            .completed =
-                [this](RequestId id, const std::string& error) {
-                    bridge_.completed(id, error, read_clock());
-                    turn();
-                }};
+void Gateway::drive_new_ports() {
+    for (const auto& owned : site_.ports()) {
+        drivers_.try_emplace(owned.get(), *loop_, owned->bus, owned->address,
+                             [this, port = owned.get()](const Events& events) {
+                                 site_.report(*port, events.displays, read_clock());
+                                 if (!events.displays.empty() || site_.is_stopping()) {
+                                     turn();
+                                 }
+                             });
+    }
+}
+
+void Gateway::connect() {
+    BrokerHandlers handlers{
+        .connected =
+            [this](const BrokerLimits& limits) {
+                site_.bridge().connected(limits, read_clock());
+                turn();
+            },
+        .ended =
+            [this](const Ending& ending) {
+                why_offline_ = ending.reason;
+                site_.bridge().disconnected(ending, read_clock());
+                turn();
+            },
+        .received =
+            [this](const Message& message) {
+                const auto ports = site_.received(message, read_clock());
+                alert_until_ = ports.empty() ? alert_until_ : read_clock() + alert_after_command;
+                turn_ports(ports);
+            },
+        .completed =
+            [this](RequestId id, const std::string& error) {
+                site_.bridge().completed(id, error, read_clock());
+                turn();
+            }};
+    why_offline_ = "it is still connecting to the broker";
+    former_client_ = std::exchange(
+        client_, std::make_unique<MqttClient>(*loop_, site_.mqtt(), site_.bridge().last_will(),
+                                              std::move(handlers)));
+}
+
+void Gateway::reload(Config config) {
+    site_.set_clock(read_wall_clock());
+    const Site::Reloaded reloaded = site_.reload(std::move(config), read_clock());
+    for (const auto& port : reloaded.closed) {
+        drivers_.erase(port.get());
+    }
+    drive_new_ports();
+    if (reloaded.has_new_broker) {
+        client_->hang_up();
+        connect();
+    }
+    turn_all_ports();
+}
+
+void Gateway::reject_reload(std::string error) {
+    site_.reject_reload(std::move(error));
+    turn();
 }
 
 std::optional<std::string> Gateway::why_offline() const {
-    return bridge_.is_connected() ? std::nullopt : std::optional{why_offline_};
+    return site_.bridge().is_connected() ? std::nullopt : std::optional{why_offline_};
+}
+
+void Gateway::turn_ports(const std::vector<Site::Port*>& ports) {
+    for (const Site::Port* port : ports) {
+        drivers_.at(port).turn();
+    }
+    turn();
+}
+
+void Gateway::turn_all_ports() {
+    for (const auto& port : site_.ports()) {
+        drivers_.at(port.get()).turn();
+    }
+    turn();
 }
 
 void Gateway::turn() {
-    if (phase_ == Phase::stopping_ports) {
-        while (stopped_ports_ < ports_.size() && ports_[stopped_ports_].bus().has_stopped()) {
-            ++stopped_ports_;
-        }
-        if (stopped_ports_ == ports_.size()) {
-            phase_ = Phase::stopping_bridge;
-            bridge_.stop();
-        }
-    }
-    while (auto request = bridge_.next_request(read_clock())) {
-        client_.send(std::move(*request));
+    Bridge& bridge = site_.bridge();
+    while (auto request = bridge.next_request(read_clock())) {
+        client_->send(std::move(*request));
     }
     const bool is_alert = read_clock() < alert_until_;
-    const bool may_nap = !is_alert && phase_ == Phase::running && client_.is_idle();
-    loop_->set_nap(may_nap ? nap_for(ports_.size()) : Duration::zero());
-    timer_.set(std::min(bridge_.wake_at(), is_alert ? alert_until_ : never));
+    const bool may_nap = !is_alert && !site_.is_stopping() && client_->is_idle();
+    loop_->set_nap(may_nap ? nap_for(drivers_.size()) : Duration::zero());
+    timer_.set(std::min({bridge.wake_at(), site_.wake_at(), is_alert ? alert_until_ : never,
+                         site_.has_schedules() ? clock_check_at_ : never}));
     // Only a broker that has taken `offline` gets a goodbye. Otherwise the last will says it.
-    if (phase_ == Phase::stopping_bridge && bridge_.has_stopped()) {
-        phase_ = Phase::closing;
-        client_.close();
+    if (bridge.has_stopped() && !std::exchange(is_closed_, true)) {
+        client_->close();
         give_up_.set(long_ago);
     }
 }
 
 void Gateway::stop(std::function<void()> on_stopped) {
-    if (phase_ != Phase::running) {
+    if (site_.is_stopping()) {
         return;
     }
     on_stopped_ = std::move(on_stopped);
-    phase_ = Phase::stopping_ports;
     const TimePoint now = read_clock();
     give_up_.set(now + time_to_stop);
-    for (PortDriver& port : ports_) {
-        port.stop(now + time_to_stop_ports);
-    }
-    turn();
+    site_.stop(now + time_to_stop_ports);
+    turn_all_ports();
 }
 
 }  // namespace d2m

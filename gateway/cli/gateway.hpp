@@ -1,42 +1,46 @@
 #pragma once
 
-#include <deque>
 #include <functional>
+#include <unordered_map>
 
-#include "gateway/bridge/bridge.hpp"
 #include "gateway/mqtt/mqtt_client.hpp"
 #include "gateway/ports/port_driver.hpp"
+#include "gateway/site/site.hpp"
 
 namespace d2m {
 
-/// The ports, the bridge and the MQTT client, wired together on one event loop.
+/// Runs a site on real ports, a real broker and the real clocks.
 class Gateway {
 public:
     Gateway(EventLoop& loop, Config config);
 
+    void reload(Config config);
+    void reject_reload(std::string error);
     /// Finishes what is on the wire, gives every command its result and says `offline`, then calls
     /// back. That takes less than two seconds whatever the displays and the broker do.
     void stop(std::function<void()> on_stopped);
+    [[nodiscard]] bool is_stopping() const { return site_.is_stopping(); }
     /// Nothing while it is connected to the broker.
     [[nodiscard]] std::optional<std::string> why_offline() const;
 
 private:
-    enum class Phase : std::uint8_t { running, stopping_ports, stopping_bridge, closing };
-
-    std::vector<const Bus*> start_ports(EventLoop& loop, std::vector<PortConfig> ports);
-    BrokerHandlers broker_handlers();
+    void drive_new_ports();
+    void connect();
+    void turn_ports(const std::vector<Site::Port*>& ports);
+    void turn_all_ports();
     void turn();
 
     EventLoop* loop_;
-    std::deque<PortDriver> ports_;
-    Bridge bridge_;
-    MqttClient client_;
+    Site site_;
+    std::unordered_map<const Site::Port*, PortDriver> drivers_;
+    std::unique_ptr<MqttClient> client_;
+    std::unique_ptr<MqttClient> former_client_;  ///< Kept while Paho lets go of it.
     Timer timer_;
     Timer give_up_;
-    std::string why_offline_ = "it is still connecting to the broker";
+    std::string why_offline_;
     TimePoint alert_until_ = long_ago;
-    Phase phase_ = Phase::running;
-    std::size_t stopped_ports_ = 0;
+    TimePoint clock_check_at_ = long_ago;
+    bool is_closed_ = false;
     std::function<void()> on_stopped_;
 };
 

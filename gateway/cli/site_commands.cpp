@@ -18,6 +18,21 @@ void add_with_config(CommandLine& line, const std::string& name, const std::stri
                config);
 }
 
+void add_schedule(CommandLine& line) {
+    auto& options = line.keep<ScheduleOptions>();
+    CLI::App& command =
+        line.add("schedule", "List what the schedules will do, without opening anything",
+                 "schedule -c lobby.toml --from 2027-03-27T12:00 --days 2",
+                 [&options] { return schedule(options); });
+    add_config(command, options.config);
+    command.add_option("--from", options.from, "A local date and time; by default now")
+        ->type_name("TIME");
+    command.add_option("--days", options.days, "How many times 24 hours to list")
+        ->type_name("N")
+        ->capture_default_str();
+    command.add_flag("--json", options.as_json, "Print JSON");
+}
+
 void add_demo(CommandLine& line) {
     auto& listen = line.keep<std::optional<std::string>>();
     line.add("demo", "Try it with a private broker, simulated displays and the dashboard", "demo",
@@ -73,6 +88,7 @@ void add_purge(CommandLine& line) {
 void add_site_commands(CommandLine& line) {
     add_with_config(line, "run", "Run the gateway", run);
     add_with_config(line, "check", "Check a configuration and show what it comes to", check);
+    add_schedule(line);
     add_demo(line);
     add_dashboard(line);
     add_with_config(line, "health", "Exit with 0 if this gateway is online at the broker", health);

@@ -30,7 +30,7 @@ bool Search::is_worth_trying(const Pass& pass) const {
 }
 
 std::optional<Search::Step> Search::start_pass() {
-    while (index_ < plan_.passes.size() && !is_worth_trying(pass())) {
+    while (!is_settled_ && index_ < plan_.passes.size() && !is_worth_trying(pass())) {
         ++index_;
     }
     if (index_ == plan_.passes.size() || is_settled_) {

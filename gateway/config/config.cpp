@@ -1,7 +1,6 @@
 #include "gateway/config/config.hpp"
 
 #include <algorithm>
-#include <set>
 #include <utility>
 
 #include <fmt/core.h>
@@ -73,47 +72,30 @@ HomeAssistantConfig load_home_assistant(TableReader table) {
     return config;
 }
 
-GroupConfig load_group(TableReader table, const std::string& key,
-                       const std::vector<std::string>& sorted_displays, int& suggestions_left) {
-    table.require("displays", R"(["entrance"])");
-    GroupConfig group{key, table.texts("displays"), table.boolean("broadcast").value_or(false)};
-    if (table.has("displays") && group.displays.empty()) {
-        table.report(
-            "displays",
-            fmt::format("group {} has no displays; list some, or remove the group", quote(key)));
+/// The system's zone may be anything, as long as no schedule depends on it.
+void load_zone(TableReader& gateway, bool is_needed, Config& config) {
+    const auto name = gateway.text("timezone");
+    config.has_own_zone = name.has_value();
+    if (auto zone = name ? TimeZone::named(std::string{trim(*name)}) : TimeZone::of_system()) {
+        config.zone = std::move(*zone);
+    } else if (name || is_needed) {
+        gateway.report("timezone",
+                       name ? zone.error()
+                            : "the variable TZ will not do, so set timezone here: " + zone.error());
     }
-    std::set<std::string_view> seen;
-    for (const std::string& member : group.displays) {
-        if (!std::ranges::binary_search(sorted_displays, member)) {
-            table.report("displays",
-                         fmt::format("there is no display {}; {}", quote(member),
-                                     --suggestions_left < 0 ? "correct or remove it"
-                                                            : suggest(member, sorted_displays)));
-        } else if (!seen.insert(member).second) {
-            table.report("displays", fmt::format("{} is listed twice; remove one", quote(member)));
-        }
-    }
-    table.reject_unknown_keys();
-    return group;
 }
 
-std::vector<GroupConfig> load_groups(TableReader groups, const TableReader& displays) {
-    std::vector<std::string> display_keys(displays.entries().size());
-    std::ranges::transform(displays.entries(), display_keys.begin(), &TomlNode::key);
-    std::ranges::sort(display_keys);
-    std::vector<GroupConfig> loaded;
-    int suggestions_left = 20;  // Each compares against every display.
-    for (const TomlNode& entry : groups.entries()) {
-        check_key(groups, entry, "group");
-        if (std::ranges::binary_search(display_keys, entry.key)) {
-            groups.report(entry,
-                          fmt::format("{} is already a display's name; give the group another",
-                                      quote(entry.key)));
-        }
-        loaded.push_back(
-            load_group(groups.table(entry), entry.key, display_keys, suggestions_left));
+DisplayIndex index_of(const TableReader& displays, const std::vector<PortConfig>& ports) {
+    DisplayIndex index;
+    for (const TomlNode& entry : displays.entries()) {
+        index[entry.key] = nullptr;
     }
-    return loaded;
+    for (const PortConfig& port : ports) {
+        for (const DisplaySettings& display : port.bus.displays) {
+            index[display.key] = &display;
+        }
+    }
+    return index;
 }
 
 std::expected<Config, std::string> build(std::optional<TomlNode> root,
@@ -127,7 +109,9 @@ std::expected<Config, std::string> build(std::optional<TomlNode> root,
     TableReader top{*root, "", problems};
     Catalogue catalogue;
     Config config;
-    config.gateway_id = load_gateway(top.table("gateway"), folder, catalogue, problems);
+    TableReader gateway = top.table("gateway");
+    load_zone(gateway, top.has("schedules"), config);
+    config.gateway_id = load_gateway(gateway, folder, catalogue, problems);
     config.mqtt = load_mqtt(top.table("mqtt"), folder);
     if (config.mqtt.client_id.empty()) {
         config.mqtt.client_id = fmt::format("{}-{}", config.mqtt.prefix, config.gateway_id);
@@ -135,7 +119,11 @@ std::expected<Config, std::string> build(std::optional<TomlNode> root,
     config.home_assistant = load_home_assistant(top.table("home_assistant"));
     const TableReader displays = top.table("displays");
     config.ports = load_displays(displays, catalogue, folder, problems);
-    config.groups = load_groups(top.table("groups"), displays);
+    const DisplayIndex index = index_of(displays, config.ports);
+    config.groups = load_groups(top.table("groups"), index);
+    config.presets = load_presets(top.table("presets"), index, problems);
+    config.schedules =
+        load_schedules(top.table("schedules"), config.presets, index, config.groups, problems);
     top.reject_unknown_keys();
     if (problems.count() > 0) {
         return std::unexpected(problems.report());
@@ -145,6 +133,14 @@ std::expected<Config, std::string> build(std::optional<TomlNode> root,
 }
 
 }  // namespace
+
+std::string Config::describe_zone(WallTime now) const {
+    return fmt::format(
+        "{}, where it is {}{}", printable(zone.name()), zone.format(now),
+        has_own_zone
+            ? ""
+            : "; this is the system's zone, so set timezone in [gateway] if you mean another");
+}
 
 Environment read_environment() {
     Environment variables;

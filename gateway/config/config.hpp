@@ -7,7 +7,9 @@
 #include <vector>
 
 #include "gateway/config/port_address.hpp"
+#include "gateway/config/schedule_config.hpp"
 #include "gateway/mqtt/mqtt_config.hpp"
+#include "support/time_zone.hpp"
 
 namespace d2m {
 
@@ -15,25 +17,27 @@ struct HomeAssistantConfig {
     bool enabled = true;
     std::string discovery_prefix = "homeassistant";
     std::string status_topic = "homeassistant/status";
-};
 
-struct GroupConfig {
-    std::string key;
-    std::vector<std::string> displays;
-    bool broadcast = false;
+    bool operator==(const HomeAssistantConfig&) const = default;
 };
 
 /// A configuration file, checked and with every default filled in.
 struct Config {
     std::string gateway_id;
+    TimeZone zone;
+    bool has_own_zone = false;  ///< Otherwise it is the system's.
     MqttConfig mqtt;
     HomeAssistantConfig home_assistant;
     std::vector<PortConfig> ports;
     std::vector<GroupConfig> groups;
+    std::vector<Preset> presets;
+    std::vector<ScheduleConfig> schedules;
     std::vector<std::string> warnings;  ///< Each with its file and line.
 
     /// "<prefix>/<gateway id>", under which all of this gateway's topics lie.
     [[nodiscard]] std::string base_topic() const { return mqtt.prefix + "/" + gateway_id; }
+    /// "Europe/Berlin, where it is 2027-03-30T20:00:00+02:00", with advice if it is the system's.
+    [[nodiscard]] std::string describe_zone(WallTime now) const;
 };
 
 using Environment = std::map<std::string, std::string>;

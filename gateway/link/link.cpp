@@ -27,6 +27,13 @@ Link::Input input_for(const Login::Step& step) {
 
 }  // namespace
 
+void Link::replace_participants(std::vector<Participant> displays, bool keeps_request) {
+    late_replies_ = {};  // Its requests may refer to a model that has gone.
+    if (listener_) {
+        listener_->replace_participants(std::move(displays), keeps_request);
+    }
+}
+
 Bytes Link::opened(TimePoint now) {
     opened_ = now;
     transport_ = make_transport(kind_, format_);

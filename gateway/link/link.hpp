@@ -31,6 +31,9 @@ public:
          std::unique_ptr<Listener> listener = nullptr)
         : kind_(kind), format_(format), login_(std::move(login)), listener_(std::move(listener)) {}
 
+    /// For a port whose displays have changed. `keeps_request` if one is still awaiting its reply.
+    void replace_participants(std::vector<Participant> displays, bool keeps_request);
+
     /// Returns what to send at once.
     Bytes opened(TimePoint now);
     Input closed_by_other_end(TimePoint now);

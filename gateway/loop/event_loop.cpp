@@ -17,15 +17,16 @@ struct EventLoop::State {
     asio::io_context context{1};
     asio::signal_set signals{context};
     std::function<void()> on_termination;
+    std::function<void()> on_hang_up;
     Duration nap{};
 
     void wait_for_signal() {
-        signals.async_wait([this](const std::error_code& error, int /*signal*/) {
+        signals.async_wait([this](const std::error_code& error, int signal) {
             if (error) {
                 return;
             }
             wait_for_signal();
-            on_termination();
+            signal == SIGHUP&& on_hang_up ? on_hang_up() : on_termination();
         });
     }
 };
@@ -71,6 +72,11 @@ void EventLoop::on_termination(std::function<void()> handler) {
         state_->signals.add(SIGHUP);
     }
     state_->wait_for_signal();
+}
+
+void EventLoop::on_hang_up(std::function<void()> handler) {
+    state_->on_hang_up = std::move(handler);
+    state_->signals.add(SIGHUP);
 }
 
 asio::io_context& EventLoop::context() {

@@ -31,6 +31,8 @@ public:
     void post(std::function<void()> work);
     /// For SIGINT, SIGTERM and SIGHUP, each time that one arrives.
     void on_termination(std::function<void()> handler);
+    /// Takes SIGHUP away from termination. Call it after `on_termination`.
+    void on_hang_up(std::function<void()> handler);
 
     asio::io_context& context();
 

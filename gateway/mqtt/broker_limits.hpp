@@ -51,6 +51,8 @@ struct BrokerLimits {
     std::size_t packet_size = no_limit;
     std::size_t in_flight = no_limit;  ///< Requests that it has not answered yet.
     bool has_wildcards = true;
+
+    bool operator==(const BrokerLimits&) const = default;
 };
 
 /// The size of the PUBLISH packet at QoS 1 with MQTT 5, which no other way of sending it exceeds.

@@ -242,6 +242,10 @@ void Connection::close() {
         channel_.send(Packet::bare(PacketType::disconnect).bytes());
         channel_.flush();
     }
+    hang_up();
+}
+
+void Connection::hang_up() {
     end({});
     shut();
 }

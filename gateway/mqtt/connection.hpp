@@ -30,6 +30,8 @@ public:
     [[nodiscard]] std::size_t unanswered() const { return pulse_ ? pulse_->unanswered() : 0; }
     /// Says goodbye, so that the broker drops the last will. No handler is called after this.
     void close();
+    /// The same without the goodbye, so that the broker publishes the last will.
+    void hang_up();
 
 private:
     void log_in();

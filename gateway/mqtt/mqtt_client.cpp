@@ -170,10 +170,17 @@ bool MqttClient::is_idle() const {
 }
 
 void MqttClient::close() {
+    if (connection_) {
+        connection_->close();
+    }
+    hang_up();
+}
+
+void MqttClient::hang_up() {
     retry_timer_.set(never);
     connected_at_ = never;
     if (connection_) {
-        connection_->close();
+        connection_->hang_up();
     }
 }
 

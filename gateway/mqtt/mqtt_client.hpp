@@ -25,6 +25,8 @@ public:
     [[nodiscard]] bool is_idle() const;
     /// Says goodbye, so that the broker drops the last will, and does not come back.
     void close();
+    /// The same without the goodbye, so that the broker publishes the last will.
+    void hang_up();
 
 private:
     void attempt();

@@ -33,6 +33,8 @@ struct MqttConfig {
     /// A message that arrives is cut to this size. It is far more than a command may have.
     std::size_t longest_incoming = std::size_t{256} * 1024;
 
+    bool operator==(const MqttConfig&) const = default;
+
     /// Without the login and the query, so fit to show.
     [[nodiscard]] std::string url() const;
     /// The same with a client id of its own, so that it does not put the gateway off the broker.

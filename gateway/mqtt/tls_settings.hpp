@@ -10,6 +10,8 @@ struct TlsSettings {
     std::string cert_file;
     std::string key_file;
 
+    bool operator==(const TlsSettings&) const = default;
+
     /// A sentence that names the key and its file, the fault and the fix.
     [[nodiscard]] std::string describe(const TlsFileProblem& problem) const;
 };

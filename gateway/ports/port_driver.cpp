@@ -31,28 +31,15 @@ std::string explain(const ConnectFailure& failure) {
 
 }  // namespace
 
-PortDriver::PortDriver(EventLoop& loop, PortConfig config, Listener listener)
+PortDriver::PortDriver(EventLoop& loop, Bus& bus, PortAddress address, Listener listener,
+                       Duration connect_timeout)
     : loop_(&loop),
-      address_(std::move(config.address)),
-      connect_timeout_(config.connect_timeout.value_or(usual_connect_timeout)),
+      address_(std::move(address)),
+      connect_timeout_(connect_timeout),
       listener_(std::move(listener)),
-      bus_(std::move(config.bus)),
+      bus_(&bus),
       timer_(loop, [this] { turn(); }) {
     timer_.set(long_ago);
-}
-
-void PortDriver::submit(DisplayId display, const Order& order) {
-    bus_.submit(display, order, read_clock());
-}
-
-void PortDriver::ask(Request request) {
-    bus_.ask(std::move(request));
-    turn();
-}
-
-void PortDriver::stop(TimePoint deadline) {
-    bus_.stop(deadline);
-    turn();
 }
 
 void PortDriver::turn() {
@@ -61,7 +48,7 @@ void PortDriver::turn() {
     read_input();
     Events events;
     for (bool again = true; again;) {
-        Bus::Actions actions = bus_.advance(read_clock());
+        Bus::Actions actions = bus_->advance(read_clock());
         again = perform(actions);
         for (const auto& [level, text] : actions.events.notices) {
             log::write(level, text);
@@ -81,7 +68,7 @@ void PortDriver::read_input() {
     if (const auto bytes = read_waiting(port_->descriptor()); !bytes) {
         closed(bytes.error());
     } else if (!bytes->empty()) {
-        bus_.received(*bytes, read_clock());
+        bus_->received(*bytes, read_clock());
     }
 }
 
@@ -91,20 +78,20 @@ bool PortDriver::perform(const Bus::Actions& actions) {
     for (const DisplayId display : actions.events.to_wake) {
         wake(display);
     }
-    if (actions.close_port || bus_.has_stopped()) {
+    if (actions.close_port || bus_->has_stopped()) {
         close();
     }
     if (const auto* tcp = std::get_if<TcpAddress>(&address_); actions.open_port && tcp != nullptr) {
         connect(*tcp);
     } else if (actions.open_port) {
-        opened(open_serial(std::get<SerialAddress>(address_).path, bus_.settings().line));
+        opened(open_serial(std::get<SerialAddress>(address_).path, bus_->settings().line));
         return true;
     }
     if (actions.send.empty() || !port_) {
         return false;
     }
     if (const auto written = write_whole(port_->descriptor(), actions.send)) {
-        bus_.written(read_clock());
+        bus_->written(read_clock());
     } else {
         closed(written.error());
     }
@@ -124,12 +111,13 @@ void PortDriver::connect(const TcpAddress& address) {
 }
 
 void PortDriver::wake(DisplayId id) {
-    const DisplaySettings& display = bus_.settings().displays[id];
-    magic_packets_[id] =
-        send_magic_packet(*loop_, *display.wake, [this, &display](const std::string& reason) {
+    const DisplaySettings& display = bus_->settings().displays[id];
+    magic_packets_[display.address] = send_magic_packet(
+        *loop_, *display.wake,
+        [this, key = display.key, host = display.wake->host](const std::string& reason) {
             if (!std::exchange(warned_of_waking_, true)) {
-                log::warning("{}: cannot send Wake-on-LAN to {}: {}; check wake_address",
-                             display.key, display.wake->host, reason);
+                log::warning("{}: cannot send Wake-on-LAN to {}: {}; check wake_address", key, host,
+                             reason);
             }
         });
 }
@@ -137,14 +125,14 @@ void PortDriver::wake(DisplayId id) {
 void PortDriver::opened(Opened port) {
     if (port) {
         port_.emplace(*loop_, std::move(*port), [this] { turn(); });
-        bus_.port_opened(read_clock());
+        bus_->port_opened(read_clock());
     } else {
-        bus_.port_failed(port.error(), read_clock());
+        bus_->port_failed(port.error(), read_clock());
     }
 }
 
 void PortDriver::close() {
-    if (port_ && !bus_.settings().is_network()) {
+    if (port_ && !bus_->settings().is_network()) {
         release_serial(port_->descriptor());
     }
     port_.reset();
@@ -152,7 +140,7 @@ void PortDriver::close() {
 
 void PortDriver::closed(const std::string& reason) {
     close();
-    bus_.port_closed(reason, read_clock());
+    bus_->port_closed(reason, read_clock());
 }
 
 }  // namespace d2m

@@ -17,19 +17,15 @@ public:
     /// Called after each turn of the bus, with what happened in it.
     using Listener = std::function<void(const Events&)>;
 
-    /// Starts with the loop.
-    PortDriver(EventLoop& loop, PortConfig config, Listener listener);
+    /// Starts with the loop. The bus must outlive it.
+    PortDriver(EventLoop& loop, Bus& bus, PortAddress address, Listener listener,
+               Duration connect_timeout = usual_connect_timeout);
     PortDriver(const PortDriver&) = delete;
     PortDriver& operator=(const PortDriver&) = delete;
     ~PortDriver() { close(); }
 
-    /// Takes effect with the next `turn`, so that several displays can get theirs at once.
-    void submit(DisplayId display, const Order& order);
+    /// Call it after giving the bus anything to do.
     void turn();
-    void ask(Request request);
-    void stop(TimePoint deadline);
-
-    [[nodiscard]] const Bus& bus() const { return bus_; }
 
 private:
     void read_input();
@@ -44,11 +40,11 @@ private:
     PortAddress address_;
     Duration connect_timeout_;
     Listener listener_;
-    Bus bus_;
+    Bus* bus_;
     Timer timer_;
     std::optional<TcpConnect> connecting_;
     std::optional<Watch> port_;
-    std::map<DisplayId, std::unique_ptr<NameLookup>> magic_packets_;
+    std::map<Address, std::unique_ptr<NameLookup>> magic_packets_;
     bool warned_of_waking_ = false;
 };
 

@@ -14,7 +14,7 @@ SearchDriver::SearchDriver(EventLoop& loop, ScanPlan plan, std::function<void()>
 /// Always from the timer, since a port cannot be replaced from within its own callback.
 void SearchDriver::take_step() {
     if (const auto answered = std::exchange(answered_, std::nullopt)) {
-        step_ = search_.advance(*answered, port_->bus(), read_clock());
+        step_ = search_.advance(*answered, *bus_, read_clock());
     }
     if (!step_) {
         port_.reset();
@@ -32,13 +32,22 @@ void SearchDriver::take_step() {
         timer_.set(long_ago);
     };
     if (step_->port) {
-        port_.emplace(*loop_, std::move(*step_->port), [finish](const Events& events) {
+        port_.reset();
+        bus_.emplace(std::move(step_->port->bus));
+        const auto listen = [finish](const Events& events) {
             if (events.answered) {
                 finish(*events.answered);
             }
-        });
+        };
+        port_.emplace(*loop_, *bus_, step_->port->address, listen,
+                      step_->port->connect_timeout.value_or(usual_connect_timeout));
     }
-    step_->request ? port_->ask(*step_->request) : finish({});
+    if (step_->request) {
+        bus_->ask(*step_->request);
+        port_->turn();
+    } else {
+        finish({});
+    }
 }
 
 }  // namespace d2m

@@ -23,6 +23,7 @@ private:
     std::function<void()> on_progress_;
     std::optional<Search::Step> step_;
     std::optional<Answered> answered_;  ///< What has come of the step, once it is over.
+    std::optional<Bus> bus_;
     std::optional<PortDriver> port_;
     Timer timer_;
 };

@@ -46,21 +46,21 @@ std::string any_value(const Attribute& attribute, Dice& dice) {
 Faults::Faults(VirtualSite& site, Referee& referee, Dice& dice)
     : site_(&site), referee_(&referee), dice_(&dice), spoilt_of_8_(site.ports.size()) {
     for (std::size_t index = 0; index < site.ports.size(); ++index) {
-        const PortKind kind = site.ports[index].bus.settings().kind;
+        const PortKind kind = site.port(index).bus.settings().kind;
         // A request that selects a display must share its connection with the one that follows.
-        const DisplaySettings& last = site.ports[index].bus.settings().displays.back();
+        const DisplaySettings& last = site.port(index).bus.settings().displays.back();
         const bool selects = adapter_for(*last.model)
                                  .read(last.address, last.model->reads.front().location)
                                  .prelude != nullptr;
         if (kind == PortKind::tcp && !selects && dice.one_in(5)) {
-            site.ports[index].closes_after_reply = dice.up_to(400ms);
-        } else if (kind != PortKind::modbus_tcp && !site.ports[index].account.is_lan) {
-            site.ports[index].line.set_echo(dice.one_in(3));
+            site.port(index).closes_after_reply = dice.up_to(400ms);
+        } else if (kind != PortKind::modbus_tcp && !site.port(index).account.is_lan) {
+            site.port(index).line.set_echo(dice.one_in(3));
         }
-        site.ports[index].line.tamper = [this, index](const Served& /*served*/,
-                                                      std::vector<Burst>& bursts) {
+        site.port(index).line.tamper = [this, index](const Served& /*served*/,
+                                                     std::vector<Burst>& bursts) {
             if (!bursts.empty() && dice_->below(8) < spoilt_of_8_[index]) {
-                spoil(site_->ports[index], bursts);
+                spoil(site_->port(index), bursts);
             }
         };
     }
@@ -137,7 +137,7 @@ void Faults::stir() {
 }
 
 void Faults::upset_port(std::size_t index) {
-    VirtualPort& port = site_->ports[index];
+    VirtualPort& port = site_->port(index);
     switch (dice_->below(8)) {
         case 0:
             port.can_open = false;

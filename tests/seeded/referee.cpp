@@ -34,8 +34,8 @@ Referee::Referee(VirtualSite& site) : site_(&site) {
     for (VirtualPort& port : site.ports) {
         first_of_port.push_back(subjects_.size());
         for (std::size_t id = 0; id < port.line.displays().size(); ++id) {
-            subjects_.push_back(
-                {&port.bus.settings().displays[id], &port.line.displays()[id], &port.line});
+            subjects_.push_back({&port.bus.settings().displays[id], &port.line.displays()[id],
+                                 &port.line, &port.bus.displays()[id]});
         }
     }
     for (const Subject& subject : subjects_) {
@@ -109,6 +109,13 @@ void Referee::check_accepted(const Subject& subject, AttributeId id, const Value
 }
 
 bool Referee::is_asked_for(const Subject& subject, const Attribute& attribute) const {
+    const auto is_scheduled = [&](const QueuedWrite& write) {
+        return write.id.text() == R"("schedule:shop")" &&
+               subject.settings->model->attributes[write.attribute].name() == attribute.name();
+    };
+    if (std::ranges::any_of(subject.known->queue().writes(), is_scheduled)) {
+        return true;
+    }
     const std::string start = fact(subject, attribute.name(), "");
     const auto open = open_results_.lower_bound(start);
     return open != open_results_.end() && open->starts_with(start);
@@ -164,6 +171,8 @@ void Referee::check_message(const Message& message) {
     if (const auto repeat = may_repeat_.find(message.topic + message.payload);
         repeat != may_repeat_.end()) {
         may_repeat_.erase(repeat);
+    } else if (message.payload.ends_with(R"("id":"schedule:shop"})")) {
+        ++statuses_["scheduled"];
     } else if (levels.at(3) == "result") {
         const Json result = Json::parse(message.payload);
         const auto open = open_results_.find(

@@ -13,6 +13,7 @@ struct Subject {
     const DisplaySettings* settings = nullptr;
     SimulatedDisplay* actual = nullptr;
     SimulatedLine* line = nullptr;
+    const Display* known = nullptr;
 };
 
 /// Watches a site, and throws as soon as the gateway breaks a promise.

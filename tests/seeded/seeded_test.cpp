@@ -31,6 +31,17 @@ std::string any_line_for(const Model& model, Dice& dice) {
               model.protocol->is_modbus ? "modbus-tcp://192.0.2.1:600" : "tcp://192.0.2.1:600"});
 }
 
+/// It has no say at lunch time, when the referee checks how the site recovers.
+constexpr std::string_view shop_schedule = R"(
+[presets]
+open = { power = "ON", volume = 20 }
+closed = { power = "OFF" }
+[schedules.shop]
+displays = ["all"]
+enforce = ["power"]
+periods = [{ from = "08:00", to = "11:00", preset = "open" }, { from = "20:00", to = "08:00", preset = "closed" }]
+)";
+
 /// One to three ports, each with a chain of any model. The first port's displays are a group.
 Config any_site(Dice& dice) {
     const Lines models = Catalogue{}.names();
@@ -66,8 +77,12 @@ Config any_site(Dice& dice) {
             }
         }
     }
-    return config_with(fmt::format("{}[groups.wall]\ndisplays = [{}]\nbroadcast = {}", tables,
-                                   join(wall), dice.one_in(2)));
+    tables +=
+        fmt::format("[groups.wall]\ndisplays = [{}]\nbroadcast = {}\n", join(wall), dice.one_in(2));
+    Config config = config_with(tables);
+    const bool has_volume =
+        config.ports.front().bus.displays.front().find_offered("volume").has_value();
+    return has_volume && dice.one_in(3) ? config_with(tables + std::string{shop_schedule}) : config;
 }
 
 /// Mostly the few attributes that people use, so that commands meet and supersede each other.
@@ -169,6 +184,44 @@ void write_in_peace(VirtualSite& site, Referee& referee, Dice& dice, int id) {
     }
 }
 
+/// The clock jumps about, somebody pauses the schedule, or the same configuration is reloaded.
+void upset_schedule(VirtualSite& site, Dice& dice) {
+    if (dice.one_in(4)) {
+        site.reload(site.config);
+    } else if (dice.one_in(4)) {
+        site.publish("shop/paused/set", dice.one_in(3) ? "ON" : "OFF");
+    } else {
+        site.step_clock_to("2027-01-04T" +
+                           dice.pick(Lines{"07:59:55", "09:00", "10:59:50", "19:59:58", "23:00"}));
+    }
+}
+
+/// On a healthy site, every display follows a change, whatever has gone before.
+void close_and_open(VirtualSite& site, const Referee& referee) {
+    site.publish("shop/paused/set", "OFF");
+    for (const auto& [time, power] :
+         {std::pair{"2027-01-04T19:59:50", value_off}, {"2027-01-05T07:59:50", value_on}}) {
+        site.step_clock_to(time);
+        site.run_for(4min);
+        for (const Subject& subject : referee.subjects()) {
+            const SimulatedDisplay& display = *subject.actual;
+            const auto volume = display.model().find("volume");
+            // A projector that a fault has left warming refuses to change its power.
+            const auto mode = display.model().find("power_mode");
+            const bool is_kept = !display.behaviour.forgets.contains("power") &&
+                                 !(mode && display.value(*mode) == Value{"warming"});
+            const bool has_volume =
+                power == std::string{value_off} || !volume ||
+                display.behaviour.forgets.contains("volume") ||
+                std::abs(std::get<double>(display.value(*volume).value()) - 20) <= 5;
+            if (is_kept && (display.value(*display.model().power) != Value{power} || !has_volume)) {
+                throw std::logic_error{fmt::format("{} has not followed its schedule at {}",
+                                                   subject.settings->key, time)};
+            }
+        }
+    }
+}
+
 /// Returns how often each status came up.
 std::map<std::string, int> live_through(std::uint32_t seed) {
     Dice dice{seed};
@@ -177,7 +230,9 @@ std::map<std::string, int> live_through(std::uint32_t seed) {
     Faults faults{site, referee, dice};
     for (int step = 0; step < 80; ++step) {
         site.run_for(dice.up_to(dice.one_in(2) ? 100ms : 4s));
-        if (dice.one_in(2)) {
+        if (site.site.has_schedules() && dice.one_in(8)) {
+            upset_schedule(site, dice);
+        } else if (dice.one_in(2)) {
             faults.stir();
         } else if (dice.one_in(20)) {
             site.publish(dice.pick(referee.subjects()).settings->key + "/get", "");
@@ -186,9 +241,13 @@ std::map<std::string, int> live_through(std::uint32_t seed) {
         }
     }
 
+    site.step_clock_to("2027-01-04T12:00");
     recover(site, referee, faults);
     for (int id = 1000; id < 1004; ++id) {
         write_in_peace(site, referee, dice, id);
+    }
+    if (site.site.has_schedules()) {
+        close_and_open(site, referee);
     }
     return referee.statuses();
 }
@@ -210,7 +269,7 @@ TEST_CASE("whatever happens to a site, every promise holds and the state converg
     }
     // The seeds must reach the hard cases, not pass by avoiding them.
     for (const char* status :
-         {"ok", "invalid", "unsupported", "refused", "timeout", "superseded"}) {
+         {"ok", "invalid", "unsupported", "refused", "timeout", "superseded", "scheduled"}) {
         INFO(status);
         CHECK((chosen != nullptr || statuses[status] > 1000));
     }

@@ -14,7 +14,7 @@ namespace {
 struct Wall : VirtualSite {
     explicit Wall(const std::string& tables) : VirtualSite(config_with(tables)) {
         run_for(200s);
-        ports[0].line.on_request = [this](const Served& served, TimePoint /*first_byte*/) {
+        port(0).line.on_request = [this](const Served& served, TimePoint /*first_byte*/) {
             if (!served.is_read) {
                 writes.push_back(to_hex(served.request));
             }
@@ -35,7 +35,7 @@ struct Wall : VirtualSite {
         run_for(30s);
     }
 
-    SimulatedDisplay& display(std::size_t address) { return ports[0].line.displays()[address - 1]; }
+    SimulatedDisplay& display(std::size_t address) { return port(0).line.displays()[address - 1]; }
 
     Lines writes;
     Lines results;
@@ -90,7 +90,7 @@ TEST_CASE("each value of a command is broadcast in its turn, unless a member lag
 
 TEST_CASE("a slow wall gets one frame, and is not confirmed by what it showed before a write") {
     Wall wall{chain_of(3, GENERATE(po_55, pn_55d3)) + wall_of_3};
-    for (SimulatedDisplay& display : wall.ports[0].line.displays()) {
+    for (SimulatedDisplay& display : wall.port(0).line.displays()) {
         display.behaviour.lag = 4s;
     }
     wall.command("wall/source/set", "vga");

@@ -1,7 +1,7 @@
 add_layer(test_support
-  SOURCES fixtures.cpp open_websocket.cpp rig.cpp virtual_broker.cpp virtual_port.cpp
+  SOURCES fixtures.cpp open_websocket.cpp rig.cpp shop.cpp virtual_broker.cpp virtual_port.cpp
     virtual_scan.cpp virtual_server.cpp virtual_site.cpp
-  USES bridge commissioning simulator
+  USES commissioning simulator site
   PRIVATELY_USES OpenSSL::Crypto)
 
 add_library(catch_main STATIC catch_main.cpp transcript.cpp)

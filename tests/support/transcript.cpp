@@ -75,7 +75,8 @@ void show_that_nothing_echoes(Bus& bus, TimePoint& now) {
 
 void check_gateway(std::string_view model, const std::vector<Transcript>& transcripts) {
     DisplaySettings display = default_settings("display", model_named(model), 1);
-    display.address = display.model->signature.only_default_address ? 0 : 1;
+    display.address =
+        display.model->signature.only_default_address ? display.model->addresses.lowest : 1;
     display.timing.warm_up = 0s;
     display.timing.settle_time = 0s;  // Examples stand alone, so no acknowledgement carries over.
     Bus bus{{.port = "port", .line = display.model->line, .displays = {display}, .polls = false}};

@@ -9,9 +9,15 @@ VirtualPort::VirtualPort(const BusSettings& settings, std::vector<SimulatedDispl
     : VirtualPort(settings, SimulatedLine{std::move(displays), {.format = settings.line}}) {}
 
 VirtualPort::VirtualPort(BusSettings settings, SimulatedLine simulated)
-    : bus(std::move(settings)),
-      line(std::move(simulated)),
-      account(bus.settings().displays.front().access) {
+    : VirtualPort(std::make_unique<Bus>(std::move(settings)), std::move(simulated)) {}
+
+VirtualPort::VirtualPort(std::unique_ptr<Bus> owned, SimulatedLine simulated)
+    : VirtualPort(*owned, std::move(simulated)) {
+    own_bus = std::move(owned);
+}
+
+VirtualPort::VirtualPort(Bus& driven, SimulatedLine simulated)
+    : bus(driven), line(std::move(simulated)), account(bus.settings().displays.front().access) {
     line.on_broken_gap = [this](const std::string& rule) {
         throw std::logic_error{bus.settings().port + ": gap broken: " + rule};
     };

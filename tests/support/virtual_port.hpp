@@ -16,6 +16,8 @@ class VirtualPort {
 public:
     VirtualPort(const BusSettings& settings, std::vector<SimulatedDisplay> displays);
     VirtualPort(BusSettings settings, SimulatedLine simulated);
+    /// For a bus that outlives it.
+    VirtualPort(Bus& driven, SimulatedLine simulated);
 
     /// Does all that is due. Call it at `next_event`, and after touching the bus.
     void turn(TimePoint now);
@@ -24,7 +26,8 @@ public:
     }
     void hang_up(TimePoint now);
 
-    Bus bus;
+    std::unique_ptr<Bus> own_bus;
+    Bus& bus;
     SimulatedLine line;
     bool can_open = true;
     bool is_half_open = false;  ///< Until it is opened again, nothing gets through.
@@ -38,6 +41,7 @@ public:
     std::function<void(const Events&)> on_events;
 
 private:
+    VirtualPort(std::unique_ptr<Bus> owned, SimulatedLine simulated);
     void open(TimePoint now);
     void deliver(ByteView bytes, TimePoint now);
     void close(TimePoint now);

@@ -1,34 +1,47 @@
 #pragma once
 
-#include <deque>
+#include <list>
 
+#include "gateway/site/site.hpp"
 #include "tests/support/virtual_broker.hpp"
 #include "tests/support/virtual_port.hpp"
 
 namespace d2m::test {
 
-/// A whole gateway in virtual time: the production bridge and buses, between a virtual broker and
-/// simulated displays. A gap that the simulator finds broken throws.
+/// The production `Site` in virtual time, between a virtual broker and simulated displays. A gap
+/// that the simulator finds broken throws.
 class VirtualSite {
 public:
-    explicit VirtualSite(Config site_config);
+    /// `time` is what the wall clock shows at the start, in the configuration's zone.
+    explicit VirtualSite(Config site_config, const std::string& time = "2027-01-04T12:00");
 
     void run_for(Duration duration);
+    void run_until(const std::string& time);
+    void step_clock_to(const std::string& time);
+    [[nodiscard]] WallTime time() const { return clock.time_at(now); }
+    /// A line keeps its simulated displays for as long as the configuration has its port.
+    void reload(Config next);
+
     /// `topic` is relative to the gateway's.
     void publish(std::string_view topic, std::string payload);
     /// Empty if there is none.
     [[nodiscard]] std::string retained(std::string_view topic) const;
+    VirtualPort& port(std::size_t index) { return *driver_of(*site.ports().at(index)); }
+    SimulatedDisplay& display(std::string_view key);
 
     Config config;
     TimePoint now;
-    std::deque<VirtualPort> ports;
-    Bridge bridge;
+    WallClock clock;
+    Site site;
+    std::list<VirtualPort> ports;
     VirtualBroker broker;
     std::function<void(std::size_t port, const Events&)> on_events;
     std::function<void(const Message&)> on_delivered;  ///< To the gateway.
 
 private:
-    std::vector<const Bus*> make_ports();
+    std::list<VirtualPort>::iterator driver_of(const Site::Port& port);
+    void drive(Site::Port& port, SimulatedLine line);
+    void turn(const std::vector<Site::Port*>& stirred);
 };
 
 }  // namespace d2m::test

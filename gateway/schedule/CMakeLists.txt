@@ -1,0 +1,3 @@
+add_layer(schedule
+  SOURCES calendar.cpp keeper.cpp schedules.cpp
+  USES config)

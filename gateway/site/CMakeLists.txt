@@ -1,0 +1,3 @@
+add_layer(site
+  SOURCES site.cpp
+  USES bridge)
