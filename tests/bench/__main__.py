@@ -109,7 +109,7 @@ def broker_figures():
 def main():
     parser = argparse.ArgumentParser("./run bench", description="All of it takes about 10 minutes.")
     parser.add_argument("--peer", type=Path, help="the binary of modmqttd")
-    parser.add_argument("--only", choices=["line", "scale", "broker", "fleet", "scan"])
+    parser.add_argument("--only", choices=["line", "scale", "broker", "fleet", "scan", "schedule"])
     parser.add_argument("--displays", type=int, nargs="+", default=[100, 1000, 10_000])
     parser.add_argument("--chart", type=Path, help="write the line's figures to this SVG file")
     options = parser.parse_args()
@@ -120,6 +120,7 @@ def main():
         "scale": lambda: scale_figures(options.displays),
         "broker": broker_figures,
         "fleet": fleet_figures,
+        "schedule": lambda: on_a_site(scale.scheduled_change, max(options.displays)),
         "scan": lambda: on_a_site(scan.network_scan),
     }
     for name in [options.only] if options.only else parts:

@@ -85,6 +85,50 @@ def one_gateway(site, count, base_kib):
     ]
 
 
+def scheduled_change(site, count):
+    """One schedule switches all but one display off, while that one gets command after command."""
+    lan = Lan(site)
+    displays = lan.displays(count)
+    site.broker.start()
+    watcher = site.client(topics="+/serial_number")
+    gateway = site.gateway(displays, "--log-level", "warning")
+    wait_until(lambda: len(watcher.latest) == count, "every display", 300)
+    watcher.close()
+    client = site.client(topics="d0/result")
+
+    def slowest_command_until(moment):
+        delays = []
+        while time.time() < moment:
+            sent = time.monotonic()
+            client.command("d0/set", {"volume": 30})
+            delays.append(client.messages[-1].time - sent)
+        return 1000 * max(delays)
+
+    change = int(time.time()) + 40
+    start, end = (time.strftime("%T", time.gmtime(moment)) for moment in [change, change + 600])
+    plan = f"""[presets.closed]
+        power = 'OFF'
+        [schedules.shop]
+        displays = {list(displays)[1:]}
+        periods = [{{ from = {start}, to = {end}, preset = 'closed' }}]"""
+    site.config(displays, gateway={"timezone": "UTC"}, more=plan)
+    gateway.popen.send_signal(signal.SIGHUP)
+    reload_ms = slowest_command_until(change - 10)
+    before_ms = slowest_command_until(change - 1)
+    lan.take_record()
+    during_ms = slowest_command_until(change + 15)
+    writes = sorted(lan.take_record()["power"])
+    last_s = writes[count - 2] + time.time() - time.monotonic() - change
+    return [
+        Figure(
+            f"{count:,} displays under one schedule: from the change to the last write", "s", last_s
+        ),
+        Figure("… the slowest command meanwhile, to its result", "ms", during_ms, target=250),
+        Figure("… the slowest command before the change", "ms", before_ms),
+        Figure("… the slowest command during the reload that added the schedule", "ms", reload_ms),
+    ]
+
+
 def at_rest(site):
     """Also returns the peak memory of a gateway with one display."""
     line = Line(site, None, 1)

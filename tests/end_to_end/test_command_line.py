@@ -72,7 +72,9 @@ def test_the_demo_shows_all_families_obeys_its_own_line_and_leaves_nothing(site)
             demo.wait_for(f"display2mqtt/demo/{display}/{attribute} ")
     address = demo.wait_for("The dashboard is at ").split()[-1]
     opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-    wait_until(lambda: opener.open(address + "metrics").read().count(b"celsius{") == 4, "metrics")
+    wait_until(lambda: opener.open(address + "metrics").read().count(b"celsius{") == 8, "metrics")
+    demo.wait_for("display2mqtt/demo/shop/status ")
+    assert '"value":4,"status":"ok"' in demo.wait_for('"attribute":"wall_position","value":4')
     subprocess.run(shlex.split(line), check=True, timeout=PATIENCE_S)
     assert demo.wait_for("display2mqtt/demo/entrance/power ", 2).endswith(" OFF")
 

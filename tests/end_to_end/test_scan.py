@@ -102,7 +102,7 @@ def test_a_network_scan_needs_a_range_that_makes_sense(site, arguments, words):
     assert words in site.finish("scan", *arguments, status=2).log
 
 
-OLD = "# Café\n[gateway]\nid = 'shop'  # mine\n\n[displays.display0]\nmodel = 'lg-tv'\nport = '/dev/x'"
+OLD = "# Café\n[gateway]\nid = 'a' # mine\n\n[displays.display0]\nmodel = 'lg-tv'\nport = '/dev/x'"
 
 
 def scan_into(site, file, display, status=0, **options):

@@ -2,6 +2,7 @@
 
 import json
 import re
+import signal
 import socket
 import uuid
 from pathlib import Path
@@ -77,7 +78,7 @@ def test_every_entity_of_every_model_is_created_and_gets_its_value(site):
         displays[key_of(model)] = simulator.display(enable=enable, area="Hall")
         expected |= {f"{key_of(model)}_{name}" for name in [*attributes, "offline_reason"]}
         readable |= {f"{key_of(model)}_{n}" for n in attributes if "r" in attributes[n]["access"]}
-    expected |= {"site_all_power", "site_all_source", "site_all_volume"}
+    expected |= {"site_all_power", "site_all_volume"}
     site.bring_up(displays)
 
     home = HomeAssistant(site).start()
@@ -269,3 +270,32 @@ def test_a_sleeping_displays_power_switch_stays_usable(site):
     home.expect("sensor.a_offline_reason", "unknown")
     home.stop()
     assert home.complaints() == []
+
+
+def test_presets_and_schedules_and_their_removal_by_a_reload(site):
+    display = site.simulator(PN_55D3)
+    displays = {"left": display.display(), "right": site.simulator(PN_55D3).display()}
+    plan = (
+        "[presets]\nloud = { volume = 80 }\nquiet = { volume = 30 }\n"
+        "[schedules.shop]\ndisplays = ['left']\n"
+        "default = 'quiet'\nperiods = [{ dates = ['2030-01-02'], preset = 'loud' }]"
+    )
+    client, gateway = site.bring_up(displays, more=plan, gateway={"timezone": "Europe/Berlin"})
+    home = HomeAssistant(site).start()
+    home.expect("sensor.shop_preset", "quiet")
+    home.expect("sensor.shop_next_change", "2030-01-01T23:00:00+00:00")
+    home.expect("switch.shop_paused", "off")
+    home.ask("call", service="turn_on", entity_id="switch.shop_paused")
+    home.expect("switch.shop_paused", "on")
+    assert client.json("shop/status")["paused"]
+    home.ask("call", service="select_option", entity_id="select.left_preset", option="loud")
+    display.wait_for("volume=80")
+
+    site.config({"left": displays["left"]})
+    gateway.popen.send_signal(signal.SIGHUP)
+    home.until(
+        lambda found: not any(re.search("shop|right|preset", name) for name in found), "the removal"
+    )
+    home.expect("number.left_volume", "80")
+    home.stop()
+    assert home.complaints("No device components to cleanup") == []
