@@ -34,6 +34,21 @@ Checked summarise(CheckedCommand checked) {
     return summary;
 }
 
+CheckedCommand check_for(const Directory& directory, std::expected<RawCommand, Verdict> raw,
+                         MemberId id, const Group* group) {
+    const DisplaySettings& settings = directory.members()[id].settings();
+    if (raw) {
+        raw = with_preset(std::move(*raw), settings, directory.schedules().presets());
+    }
+    if (!raw) {
+        return {.rejections = {raw.error()}};
+    }
+    if (group != nullptr && group->places.contains(id)) {
+        raw = with_layout(std::move(*raw), settings, group->places.at(id));
+    }
+    return check_command(*raw, settings, group != nullptr);
+}
+
 template <typename Route>
 std::optional<Routed> for_each_addressee(const Directory& directory, std::string_view name,
                                          Route route) {
@@ -70,12 +85,8 @@ std::optional<Routed> route_set(const Directory& directory, std::string_view nam
             const auto [kind, is_new] =
                 by_kind.try_emplace({settings.model.get(), settings.offered});
             Checked& checked = kind->second;
-            const bool has_place = group != nullptr && group->places.contains(id);
-            if (is_new || has_place) {
-                auto own = raw ? with_preset(*raw, settings, directory.schedules().presets()) : raw;
-                own = own && has_place ? with_layout(*own, settings, group->places.at(id)) : own;
-                checked = summarise(own ? check_command(*own, settings, group != nullptr)
-                                        : CheckedCommand{.rejections = {own.error()}});
+            if (is_new || (group != nullptr && group->places.contains(id))) {
+                checked = summarise(check_for(directory, raw, id, group));
             }
             if (checked.rejections) {
                 bytes += checked.bytes;

@@ -244,7 +244,7 @@ std::optional<Errand> Session::take_from(Lane lane, TimePoint now) {
     return what ? std::optional{Errand{lane, std::move(*what)}} : std::nullopt;
 }
 
-std::optional<Message> Session::next_leftover() {
+std::optional<Message> Session::next_leftover() const {
     while (!parts_.leftovers->empty()) {
         std::string topic = std::move(parts_.leftovers->extract(parts_.leftovers->begin()).value());
         if (limits_.delivery.retain && !parts_.topics->is_in_use(topic)) {

@@ -47,7 +47,7 @@ private:
     void advance(TimePoint now);
     std::optional<Errand> choose(TimePoint now);
     std::optional<Errand> take_from(Lane lane, TimePoint now);
-    std::optional<Message> next_leftover();
+    [[nodiscard]] std::optional<Message> next_leftover() const;
     void subscribe_to_commands();
     std::optional<Message> next_offline(TimePoint now);
     bool admit(Errand& errand, TimePoint now);

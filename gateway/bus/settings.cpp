@@ -34,7 +34,7 @@ bool works_alike(const DisplaySettings& one, const DisplaySettings& other) {
 const DisplaySettings* find_alike(std::span<const DisplaySettings> all,
                                   const DisplaySettings& one) {
     const auto found = std::ranges::find_if(
-        all, [&](const DisplaySettings& each) { return works_alike(each, one); });
+        all, [&](const DisplaySettings& each) { return works_alike(one, each); });
     return found != all.end() ? &*found : nullptr;
 }
 

@@ -124,6 +124,7 @@ Finding judge(const Model& model, AttributeId id, const Trial& trial) {
 
 std::vector<Finding> findings_of(const Model& model, const Verification& verification) {
     std::vector<Finding> findings;
+    findings.reserve(model.attributes.size());
     for (const Attribute& attribute : model.attributes) {
         findings.push_back(
             {.attribute = findings.size(), .note = attribute.read ? "" : "it can only be written"});

@@ -169,7 +169,7 @@ TEST_CASE("no request of a scan is a write to any model, at any monitor ID") {
             }
         }
     }
-    CHECK(writes == Lines{});
+    CHECK(writes.empty());
     CHECK(reads > 1000);
 }
 

@@ -44,8 +44,8 @@ TEST_CASE(
     }
     CHECK(shop.port(0).opens.size() == 1);
     CHECK(shop.broker.connections == 1);
-    CHECK(retained_with(shop, "/d1/") == Lines{});
-    CHECK(retained_with(shop, "_d1_") == Lines{});
+    CHECK(retained_with(shop, "/d1/").empty());
+    CHECK(retained_with(shop, "_d1_").empty());
 }
 
 TEST_CASE("a changed display loses only what it no longer has, and a new name disturbs nothing") {

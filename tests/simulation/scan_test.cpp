@@ -26,7 +26,7 @@ TEST_CASE(
         CHECK(report.found == Lines{as_seen(*model)});
         CHECK(report.time < 28s);
         CHECK(report.shortest_silence >= 1s);
-        CHECK(report.writes == Lines{});
+        CHECK(report.writes.empty());
         ++checked;
     }
     CHECK(checked >= 20);
@@ -41,7 +41,7 @@ TEST_CASE("a quick scan finds every model on its own LAN port within 10 s") {
                 scan_quickly(fmt::format("tcp://192.0.2.1:{}", *model->tcp_port), model);
             CHECK(report.found == Lines{as_seen(*model)});
             CHECK(report.time < 7s);
-            CHECK(report.writes == Lines{});
+            CHECK(report.writes.empty());
             ++checked;
         }
     }

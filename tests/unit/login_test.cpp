@@ -17,10 +17,12 @@ TEST_CASE("PJLink falls back to MD5, whatever a device makes of the request for 
     const auto login = make_pjlink_login(jbmia);
     login->opened();
     CHECK(login->receive("PJLINK 1 11111111\r").answer == "PJLINK 2\r");
-    const Login::Step step =
-        reaction == "close"
-            ? login->closed()
-            : (reaction == "silence" ? login->timed_out() : login->receive(reaction));
+    const Login::Step step = [&] {
+        if (reaction == "close") {
+            return login->closed();
+        }
+        return reaction == "silence" ? login->timed_out() : login->receive(reaction);
+    }();
     CHECK(step.setback.value().kind == Setback::Kind::try_again);
 
     login->opened();
