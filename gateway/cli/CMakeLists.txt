@@ -4,7 +4,7 @@ add_layer(cli
     direct_port.cpp gateway.cpp get.cpp health.cpp models.cpp network_scan.cpp ports.cpp
     private_broker.cpp progress.cpp purge.cpp raw.cpp restore.cpp run.cpp scan.cpp
     scan_output.cpp schedule.cpp service_manager.cpp set.cpp set_address.cpp simulate.cpp
-    status_socket.cpp terminal.cpp verify.cpp
+    status_socket.cpp terminal.cpp verify.cpp watchdog.cpp
   USES commissioning dashboard ports simulator site)
 target_compile_definitions(cli PUBLIC D2M_VERSION="${PROJECT_VERSION}")
 

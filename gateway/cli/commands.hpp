@@ -30,6 +30,8 @@ struct ScheduleOptions {
 };
 
 struct DashboardOptions {
+    std::optional<std::string> config;
+    std::string ingress;
     std::map<std::string, std::string> mqtt;  ///< By the keys of [mqtt].
     std::string listen = "127.0.0.1:8080";
     std::string password_file;

@@ -32,14 +32,20 @@ std::optional<std::string> password_argument(const DashboardOptions& options,
 
 DashboardSettings settings_argument(const DashboardOptions& options) {
     const Environment environment = read_environment();
-    const auto mqtt = load_mqtt_alone(options.mqtt, environment);
+    const auto mqtt = load_mqtt_alone(options.config, options.mqtt, environment);
     if (!mqtt) {
         throw UsageError{mqtt.error()};
     }
     const auto [host, port, kind] = listen_argument("--listen", options.listen);
     Access access{.password = password_argument(options, environment),
-                  .is_read_only = options.is_read_only};
-    if (!is_loopback(host) && !access.password && !options.needs_no_password) {
+                  .is_read_only = options.is_read_only,
+                  .ingress = options.ingress};
+    if (!access.ingress.empty() && !is_address(access.ingress)) {
+        throw UsageError{fmt::format("--ingress: {} is not an IP address; write it as 172.30.32.2",
+                                     quote(access.ingress))};
+    }
+    if (!is_loopback(host) && !access.password && !options.needs_no_password &&
+        access.ingress.empty()) {
         throw UsageError{fmt::format(
             "anyone who reaches {} could see and control the displays; give a password with "
             "--password-file or DISPLAY2MQTT_DASHBOARD_PASSWORD, or add --no-password",

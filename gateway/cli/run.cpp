@@ -7,6 +7,7 @@
 #include "gateway/cli/service_manager.hpp"
 #include "gateway/cli/status_socket.hpp"
 #include "gateway/cli/terminal.hpp"
+#include "gateway/cli/watchdog.hpp"
 #include "support/text.hpp"
 
 namespace d2m {
@@ -115,6 +116,7 @@ Exit run(const ConfigOption& config) {
     service.emplace(loop, std::move(loaded));
     ::malloc_trim(0);  // Gives back what reading the configuration took.
     service_manager.emplace(loop);
+    const Watchdog watchdog{loop};
     loop.run();
     log::info("stopped");
     exit_now(Exit::done);

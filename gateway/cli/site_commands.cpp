@@ -64,6 +64,12 @@ void add_dashboard(CommandLine& line) {
                          ->type_name("FILE");
     command.add_flag("--no-password", options.needs_no_password, "Let in anyone who reaches it")
         ->excludes(password);
+    command.add_option("-c,--config", options.config, "Take [mqtt] from a gateway's configuration")
+        ->type_name("FILE");
+    command
+        .add_option("--ingress", options.ingress,
+                    "Accept only the proxy at this IP address, which has checked who the user is")
+        ->type_name("ADDRESS");
     command.add_flag("--read-only", options.is_read_only, "Send no commands");
     command.add_option("--allow-host", options.hosts, "A name that browsers reach it by")
         ->type_name("NAME");

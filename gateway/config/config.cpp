@@ -14,6 +14,7 @@ namespace {
 
 constexpr std::string_view variable_prefix = "DISPLAY2MQTT_";
 constexpr std::string_view gateway_id_variable = "DISPLAY2MQTT_GATEWAY_ID";
+constexpr std::string_view default_variable_prefix = "DISPLAY2MQTT_DEFAULT_MQTT_";
 constexpr std::string_view mqtt_variable_prefix = "DISPLAY2MQTT_MQTT_";
 
 void override_key(TomlNode& root, const std::string& table_key, TomlNode value) {
@@ -32,16 +33,51 @@ void override_key(TomlNode& root, const std::string& table_key, TomlNode value) 
 
 /// An empty variable counts as unset, which is what Compose makes of a missing one. A secret that
 /// was made with `echo` ends in a line break, which is dropped.
+std::optional<TomlNode> variable_as(const std::string& key, const Environment& environment,
+                                    const std::string& name) {
+    const auto found = environment.find(name);
+    const std::string text =
+        found != environment.end()
+            ? found->second.substr(0, found->second.find_last_not_of("\r\n") + 1)
+            : "";
+    return text.empty() ? std::nullopt
+                        : std::optional{TomlNode{.type = TomlNode::Type::text,
+                                                 .origin = origin_named(name),
+                                                 .key = key,
+                                                 .text = text}};
+}
+
 void apply_environment(TomlNode& root, const Environment& environment) {
     for (const auto& [name, given] : environment) {
-        const std::string text = given.substr(0, given.find_last_not_of("\r\n") + 1);
-        TomlNode value{.type = TomlNode::Type::text, .origin = origin_named(name), .text = text};
-        if (!text.empty() && name == gateway_id_variable) {
-            value.key = "id";
-            override_key(root, "gateway", std::move(value));
-        } else if (!text.empty() && name.starts_with(mqtt_variable_prefix)) {
-            value.key = to_lower(name.substr(mqtt_variable_prefix.size()));
-            override_key(root, "mqtt", std::move(value));
+        const bool is_id = name == gateway_id_variable;
+        if (!is_id && !name.starts_with(mqtt_variable_prefix)) {
+            continue;
+        }
+        if (auto value =
+                variable_as(is_id ? "id" : to_lower(name.substr(mqtt_variable_prefix.size())),
+                            environment, name)) {
+            override_key(root, is_id ? "gateway" : "mqtt", std::move(*value));
+        }
+    }
+}
+
+/// A default login yields to one of the user's own. If it comes with a URL, it is for that broker
+/// alone.
+void apply_defaults(TomlNode& root, const Environment& environment) {
+    const TomlNode own = root.find("mqtt") != nullptr ? *root.find("mqtt") : TomlNode{};
+    const auto default_of = [&](const std::string& key) {
+        return variable_as(key, environment, std::string{default_variable_prefix} + to_upper(key));
+    };
+    const TomlNode* url = own.find("url");
+    if (url != nullptr && (default_of("url") || url->text.contains('@'))) {
+        return;
+    }
+    const bool has_password =
+        own.find("password") != nullptr || own.find("password_file") != nullptr;
+    for (const std::string key : {"url", "username", "password"}) {
+        if (auto value = default_of(key);
+            value && own.find(key) == nullptr && !(key == "password" && has_password)) {
+            override_key(root, "mqtt", std::move(*value));
         }
     }
 }
@@ -105,6 +141,7 @@ std::expected<Config, std::string> build(std::optional<TomlNode> root,
         return std::unexpected(problems.report());
     }
     apply_environment(*root, environment);
+    apply_defaults(*root, environment);
     const std::filesystem::path folder = file.parent_path();
     TableReader top{*root, "", problems};
     Catalogue catalogue;
@@ -168,8 +205,11 @@ std::expected<Config, std::string> parse_config(std::string_view text,
 }
 
 std::expected<MqttConfig, std::string> load_mqtt_alone(
-    const std::map<std::string, std::string>& flags, const Environment& environment) {
-    TomlNode root{.origin = origin_named("the broker's options")};
+    const std::optional<std::string>& file, const std::map<std::string, std::string>& flags,
+    const Environment& environment) {
+    Problems problems;
+    const TomlNode empty{.origin = origin_named("the broker's options")};
+    TomlNode root = file ? load_toml(*file, problems).value_or(empty) : empty;
     apply_environment(root, environment);
     for (const auto& [key, text] : flags) {
         override_key(root, "mqtt",
@@ -178,8 +218,9 @@ std::expected<MqttConfig, std::string> load_mqtt_alone(
                       .key = key,
                       .text = text});
     }
-    Problems problems;
-    MqttConfig mqtt = load_mqtt(TableReader{root, "", problems}.table("mqtt"), "");
+    apply_defaults(root, environment);
+    MqttConfig mqtt = load_mqtt(TableReader{root, "", problems}.table("mqtt"),
+                                std::filesystem::path{file.value_or("")}.parent_path());
     if (problems.count() > 0) {
         return std::unexpected(problems.report());
     }

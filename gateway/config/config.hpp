@@ -53,10 +53,11 @@ std::expected<Config, std::string> parse_config(std::string_view text,
                                                 const std::filesystem::path& file,
                                                 const Environment& environment);
 
-/// The keys of [mqtt] without a file: from the environment, overridden by flags. `flags` has the
-/// keys.
+/// Only [mqtt]: from the file if there is one, overridden by the environment and then by flags.
+/// `flags` has the keys.
 std::expected<MqttConfig, std::string> load_mqtt_alone(
-    const std::map<std::string, std::string>& flags, const Environment& environment);
+    const std::optional<std::string>& file, const std::map<std::string, std::string>& flags,
+    const Environment& environment);
 
 /// "--mqtt-ca-file" for "ca_file".
 std::string mqtt_flag(const std::string& key);

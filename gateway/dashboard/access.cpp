@@ -15,6 +15,8 @@
 namespace d2m {
 namespace {
 
+constexpr const char* from_another_site = "Another site's page may not use this dashboard.";
+
 std::array<unsigned char, SHA256_DIGEST_LENGTH> digest_of(std::string_view text) {
     std::array<unsigned char, SHA256_DIGEST_LENGTH> digest{};
     ::EVP_Digest(text.data(), text.size(), digest.data(), nullptr, ::EVP_sha256(), nullptr);
@@ -39,18 +41,7 @@ bool has_password(std::string_view authorization, const std::string& password) {
     return ::CRYPTO_memcmp(given.data(), digest_of(password).data(), given.size()) == 0;
 }
 
-}  // namespace
-
-bool is_address(const std::string& host) {
-    in6_addr parsed{};
-    return ::inet_pton(host.contains(':') ? AF_INET6 : AF_INET, host.c_str(), &parsed) == 1;
-}
-
-bool is_loopback(const std::string& host) {
-    return host == "localhost" || host == "::1" || (is_address(host) && host.starts_with("127."));
-}
-
-std::optional<Denied> check_access(const Access& access, const Credentials& given) {
+std::optional<Denied> check_names(const Access& access, const Credentials& given) {
     const auto is_listed = [&](const std::string& name) {
         return std::ranges::find(access.hosts, name) != access.hosts.end();
     };
@@ -66,10 +57,35 @@ std::optional<Denied> check_access(const Access& access, const Credentials& give
     const bool is_own_origin = origin && origin->host == host->host && origin->port == host->port;
     // A reverse proxy may have put another Host in place of the one that the browser used.
     const bool is_proxy_origin = origin && origin->host != host->host && is_listed(origin->host);
-    const bool is_from_elsewhere = (!given.origin.empty() && !is_own_origin && !is_proxy_origin) ||
-                                   (given.fetch_site.ends_with("-site") && !given.is_navigation);
-    if (is_from_elsewhere) {
-        return Denied{403, "Another site's page may not use this dashboard."};
+    return given.origin.empty() || is_own_origin || is_proxy_origin
+               ? std::nullopt
+               : std::optional{Denied{403, from_another_site}};
+}
+
+}  // namespace
+
+bool is_address(const std::string& host) {
+    in6_addr parsed{};
+    return ::inet_pton(host.contains(':') ? AF_INET6 : AF_INET, host.c_str(), &parsed) == 1;
+}
+
+bool is_loopback(const std::string& host) {
+    return host == "localhost" || host == "::1" || (is_address(host) && host.starts_with("127."));
+}
+
+std::optional<Denied> check_access(const Access& access, const Credentials& given) {
+    if (!access.ingress.empty() && given.peer != access.ingress &&
+        given.peer != "::ffff:" + access.ingress) {
+        return Denied{403, "This dashboard can be reached only through its proxy."};
+    }
+    if (given.fetch_site.ends_with("-site") && !given.is_navigation) {
+        return Denied{403, from_another_site};
+    }
+    // A page that has pointed its own name at this address would not have the password, and the
+    // proxy's names are its own affair.
+    const bool has_any_name = !access.ingress.empty() || (given.is_for_metrics && access.password);
+    if (auto denied = has_any_name ? std::nullopt : check_names(access, given)) {
+        return denied;
     }
     if (access.password && !has_password(given.authorization, *access.password)) {
         return Denied{401, "The password is missing or wrong. Any user name will do."};

@@ -12,6 +12,8 @@ struct Access {
     std::vector<std::string>
         hosts;  ///< Names that it is reached by, besides localhost and addresses.
     bool is_read_only = false;
+    /// The address of a proxy that lets in only its own users. Nobody else may then connect.
+    std::string ingress;
 };
 
 /// The headers that decide about a request. Absent ones are empty.
@@ -21,6 +23,8 @@ struct Credentials {
     std::string fetch_site;
     std::string authorization;
     bool is_navigation = false;
+    bool is_for_metrics = false;
+    std::string peer;  ///< The IP address at the other end of the connection.
 };
 
 struct Denied {

@@ -4,7 +4,7 @@
 
 #include <poll.h>
 
-#include "gateway/loop/descriptor.hpp"
+#include "gateway/loop/tcp.hpp"
 #include "support/time.hpp"
 
 namespace d2m {
@@ -90,6 +90,7 @@ bool BoundedServer::process_and_close_socket(socket_t socket) {
     BoundedStream stream{socket};
     const bool served = process(*this, stream, [&](httplib::Request& request) {
         stream.expect_body();
+        request.remote_addr = peer_of(socket);
         request.ranges.clear();  // Many of them would multiply an answer.
         // Brotli at the library's setting takes seconds for a large answer, on a Raspberry Pi.
         if (const auto accepted = request.headers.find("Accept-Encoding");

@@ -152,7 +152,8 @@ std::optional<Denied> check_request(const Access& access, const Request& request
     const bool is_navigation = request.path == "/" && header("Sec-Fetch-Mode") == "navigate";
     if (auto denied =
             check_access(access, {header("Host"), header("Origin"), header("Sec-Fetch-Site"),
-                                  header("Authorization"), is_navigation})) {
+                                  header("Authorization"), is_navigation,
+                                  request.path == "/metrics", request.remote_addr})) {
         return denied;
     }
     if (request.method == "GET" || request.method == "HEAD") {
@@ -166,7 +167,10 @@ std::optional<Denied> check_request(const Access& access, const Request& request
         request.has_header("Content-Encoding")) {
         return Denied{415, "A command is plain application/json."};
     }
-    if (!parse_integer(header("Content-Length"), 0, BoundedServer::largest_body)) {
+    // Home Assistant's ingress passes a body on in chunks. The server bounds those too.
+    const bool is_chunked = !access.ingress.empty() && !request.has_header("Content-Length") &&
+                            header("Transfer-Encoding") == "chunked";
+    if (!is_chunked && !parse_integer(header("Content-Length"), 0, BoundedServer::largest_body)) {
         return Denied{413, "A command needs a Content-Length, of at most 1 MiB."};
     }
     return std::nullopt;
@@ -177,9 +181,10 @@ std::optional<Denied> check_request(const Access& access, const Request& request
 void add_routes(BoundedServer& server, const DashboardSettings& settings, Feed& feed) {
     server.set_default_headers({
         {"Content-Security-Policy",
-         "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src "
-         "'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; "
-         "require-trusted-types-for 'script'"},
+         fmt::format("default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
+                     "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors "
+                     "'{}'; require-trusted-types-for 'script'",
+                     settings.access.ingress.empty() ? "none" : "self")},
         {"Cross-Origin-Resource-Policy", "same-origin"},
         {"X-Content-Type-Options", "nosniff"},
         {"Referrer-Policy", "same-origin"},

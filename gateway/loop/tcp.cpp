@@ -141,6 +141,12 @@ std::expected<Listening, std::string> listen_tcp(EventLoop& loop, const std::str
     }
 }
 
+std::string peer_of(int socket) {
+    tcp::endpoint peer;
+    auto size = static_cast<socklen_t>(peer.capacity());
+    return ::getpeername(socket, peer.data(), &size) == 0 ? peer.address().to_string() : "";
+}
+
 Descriptor accept_tcp(int listening) {
     return without_delay(::accept4(listening, nullptr, nullptr, SOCK_CLOEXEC));
 }

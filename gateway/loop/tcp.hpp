@@ -40,6 +40,8 @@ struct Listening {
 /// Listens on a numeric address. Port 0 takes a free one.
 std::expected<Listening, std::string> listen_tcp(EventLoop& loop, const std::string& address,
                                                  int port);
+/// The IP address at the other end of a connection; empty if there is none.
+std::string peer_of(int socket);
 /// The next connection that is waiting, if any.
 Descriptor accept_tcp(int listening);
 /// The same, but a connection from another process is dropped. Both ends send without delay.

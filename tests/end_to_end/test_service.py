@@ -1,7 +1,12 @@
-"""What the gateway does for systemd, and about its limit on open files."""
+"""What the gateway does for systemd and Docker, and about its limit on open files."""
 
+import os
 import resource
+import signal
 import socket
+import time
+
+import pytest
 
 from harness.process import PATIENCE_S
 from harness.site import PN_55D3
@@ -39,3 +44,34 @@ def test_it_raises_the_soft_limit_on_open_files_and_explains_a_hard_one(site):
         connection = site.enter_context(listener.accept()[0])
         assert connection.recv(1) == b"\xa6"
     assert "Too many open files" not in gateway.log
+
+
+def test_a_gateway_whose_loop_stands_still_ends_itself(site):
+    gateway = site.gateway({})
+    gateway.wait_for("cannot connect")
+    # Reading a pipe that nobody writes to blocks the loop for good.
+    (site.folder / "site.toml").unlink()
+    os.mkfifo(site.folder / "site.toml")
+    stuck_since = time.monotonic()
+    gateway.popen.send_signal(signal.SIGHUP)
+    assert gateway.wait(120) == 1
+    assert time.monotonic() - stuck_since > 59
+    assert "stood still" in gateway.log
+
+
+@pytest.mark.parametrize(
+    ("own", "default_url", "expected"),
+    [
+        ("", "", ["localhost", 'user "fallback", with a password']),
+        ("url = 'mqtt://own'\nusername = 'me'", "", ["//own", 'user "me", with a password']),
+        ("url = 'mqtt://me@own'", "", ['user "me", no password']),
+        ("", "mqtt://theirs", ["//theirs", 'user "fallback", with a password']),
+        ("url = 'mqtt://own'", "mqtt://theirs", ["//own", "anonymous"]),
+    ],
+)
+def test_defaults_from_the_environment_yield_to_the_file(site, own, default_url, expected):
+    (site.folder / "own.toml").write_text(f"gateway.id = 'a'\n[mqtt]\n{own}")
+    defaults = {"URL": default_url, "USERNAME": "fallback", "PASSWORD": "secret"}
+    variables = {f"DISPLAY2MQTT_DEFAULT_MQTT_{key}": value for key, value in defaults.items()}
+    check = site.finish("check", "-c", site.folder / "own.toml", env=variables)
+    assert [words for words in expected if words not in check.output] == []

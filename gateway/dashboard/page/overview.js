@@ -122,7 +122,7 @@ export function overviewView() {
     const nothing =
       fleet.displays.size > 0
         ? "No display matches."
-        : "No displays yet. They appear here as soon as a gateway connects to the broker.";
+        : "No displays yet. Add some to a gateway's configuration, and they appear here once it connects to the broker.";
     list.replaceChildren(
       ...(shown.length > 0 ? sections : [element("p", { className: "empty" }, nothing)]),
     );
