@@ -14,7 +14,7 @@ FROM debian:trixie-slim AS program
 COPY --from=build /libraries /tmp/libraries
 RUN apt-get update \
     && xargs -a /tmp/libraries apt-get install -y --no-install-recommends ca-certificates tzdata \
-    && rm -rf /var/lib/apt/lists/* /tmp/libraries
+    && rm -rf /var/lib/apt/lists/* /tmp/libraries /etc/localtime
 COPY --from=build /source/build/display2mqtt /usr/bin/
 ENTRYPOINT ["display2mqtt"]
 

@@ -16,3 +16,6 @@ services:
       MQTT_USERNAME: ${MQTT_USERNAME:-display2mqtt}
     secrets: [mqtt_password]
     volumes: ["./mosquitto:/mosquitto:ro"]
+
+secrets:
+  mqtt_password: { file: ./secrets/mqtt_password }

@@ -1,57 +1,80 @@
 # The gateway and the dashboard, beside a broker that is already there. See docs/deployment.md.
 name: display2mqtt
 
+# Each of these overrides config/display2mqtt.toml, but only if you set it in .env.
+x-broker: &broker
+  DISPLAY2MQTT_MQTT_URL: ${MQTT_URL:-}
+  DISPLAY2MQTT_MQTT_USERNAME: ${MQTT_USERNAME:-}
+
 x-service: &service
   build: ..
   restart: unless-stopped
   # So that localhost is the Pi, and Wake-on-LAN reaches its network.
   network_mode: host
   read_only: true
+  # The script needs these to read the secrets and to become an ordinary user with no capabilities.
+  entrypoint: [sh, /compose-entry.sh]
+  user: root
   cap_drop: [ALL]
+  cap_add: [DAC_READ_SEARCH, SETGID, SETUID]
   security_opt: ["no-new-privileges:true"]
   logging:
     driver: json-file
     options: { max-size: 1m, max-file: "3" }
-  environment:
-    DISPLAY2MQTT_MQTT_URL: ${MQTT_URL:-mqtt://localhost:1883}
-    DISPLAY2MQTT_MQTT_USERNAME: ${MQTT_USERNAME:-display2mqtt}
-    DISPLAY2MQTT_MQTT_PASSWORD_FILE: /run/secrets/mqtt_password
+
+# A node under `devices` is dead after a replug, so the container gets /dev. These rules decide what
+# it can open there, and empty folders hide what other programs keep there.
+x-serial-ports: &serial-ports
+  tmpfs: [/dev/shm, /dev/mqueue]
+  device_cgroup_rules:
+    - c 188:* rw # ttyUSB
+    - c 166:* rw # ttyACM
+    - c 204:* rw # ttyAMA, the Pi's own UART
+    - c 4:64 rw # ttyS0, the Pi's other one. The lower numbers are consoles.
+    - c 4:65 rw
+    - c 4:66 rw
+    - c 4:67 rw
 
 services:
   gateway:
-    <<: *service
-    secrets: [mqtt_password]
+    <<: [*service, *serial-ports]
+    command: run
+    environment:
+      <<: *broker
+      SERIAL_GROUPS: ${DIALOUT_GID:-20},${PLUGDEV_GID:-46}
+    healthcheck:
+      test: [CMD, sh, /compose-entry.sh, health]
     volumes:
+      - ./compose-entry.sh:/compose-entry.sh:ro
       - ./config:/etc/display2mqtt:ro
-      # A node under `devices` is dead after a replug. With /dev, these rules decide what opens.
-      - /dev:/dev
-    device_cgroup_rules: &serial_ports
-      - c 188:* rw # ttyUSB
-      - c 166:* rw # ttyACM
-      - c 204:* rw # ttyAMA, the Pi's own UART
-    group_add: ["${DIALOUT_GID:-20}"]
-
-  # For `docker compose run --rm setup scan ...`. It may write to the folder, whoever owns that.
-  setup:
-    <<: *service
-    profiles: [setup]
-    restart: "no"
-    user: root
-    cap_add: [CHOWN, DAC_OVERRIDE, FOWNER]
-    working_dir: /etc/display2mqtt
-    secrets: [mqtt_password]
-    volumes:
-      - ./config:/etc/display2mqtt
-      - /dev:/dev
-    device_cgroup_rules: *serial_ports
-    healthcheck: { disable: true }
+      - ./secrets:/run/secrets:ro
+      - /etc/localtime:/etc/localtime:ro
+      - /dev:/dev:ro
 
   dashboard:
     <<: *service
-    command: dashboard --listen 0.0.0.0:8080 --password-file /run/secrets/dashboard_password
-    secrets: [mqtt_password, dashboard_password]
+    command: dashboard --config /etc/display2mqtt/display2mqtt.toml
+    environment: *broker
     healthcheck: { disable: true } # The image's is for a gateway.
+    volumes:
+      - ./compose-entry.sh:/compose-entry.sh:ro
+      - ./config:/etc/display2mqtt:ro
+      - ./secrets:/run/secrets:ro
 
-secrets:
-  mqtt_password: { file: ./secrets/mqtt_password }
-  dashboard_password: { file: ./secrets/dashboard_password }
+  # For `docker compose run --rm setup scan ...`. It may write to the folder, whoever owns that.
+  setup:
+    <<: [*service, *serial-ports]
+    profiles: [setup]
+    restart: "no"
+    cap_add: [CHOWN, DAC_OVERRIDE, FOWNER]
+    working_dir: /etc/display2mqtt
+    environment:
+      <<: *broker
+      STAYS_ROOT: "yes"
+    healthcheck: { disable: true }
+    volumes:
+      - ./compose-entry.sh:/compose-entry.sh:ro
+      - ./config:/etc/display2mqtt
+      - ./secrets:/run/secrets:ro
+      - /etc/localtime:/etc/localtime:ro
+      - /dev:/dev:ro

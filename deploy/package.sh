@@ -22,5 +22,6 @@ TEXT
 } >"$stage/debian/copyright"
 
 (cd "$stage" && DEB_BUILD_OPTIONS=noautodbgsym dpkg-buildpackage --build=binary --no-sign "--jobs=$1")
+rm -f build/display2mqtt_*.deb
 mv build/package/display2mqtt_*.deb build/
 ls build/display2mqtt_"$version"_*.deb

@@ -13,7 +13,7 @@ clang_packages=(clang-19 libclang-rt-19-dev llvm-19)
 lint_packages=("${clang_packages[@]}" clang-format-19 clang-tidy-19 python3-venv shellcheck)
 interop_packages=(busybox-static chromium cpio qemu-system-x86 xz-utils)
 test_packages=(
-    "${demo_packages[@]}" catch2 libmodbus-dev mbpoll openssl
+    "${demo_packages[@]}" catch2 curl jq libmodbus-dev mbpoll openssl
     python3-paho-mqtt python3-pytest python3-pytest-xdist python3-serial ser2net zsh
 )
 

@@ -34,3 +34,12 @@ groups:
           severity: critical
         annotations:
           summary: The dashboard cannot reach the MQTT broker
+
+      # Without the dashboard, none of the rules above has anything to go on.
+      - alert: DisplayDashboardDown
+        expr: up{job="display2mqtt"} == 0 or absent(up{job="display2mqtt"})
+        for: 5m
+        labels:
+          severity: critical
+        annotations:
+          summary: Prometheus cannot scrape the dashboard

@@ -1,8 +1,10 @@
 import re
+import shutil
 import subprocess
 from pathlib import Path
 
 from harness.docs import ROOT
+from harness.process import wait_until
 from harness.site import PN_55D3
 
 
@@ -10,6 +12,7 @@ def promtool(site, *arguments, text=None):
     program = site.build_dir / "promtool/usr/bin/promtool"
     done = subprocess.run([program, *arguments], input=text, text=True, capture_output=True)
     assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
 
 
 def test_the_metrics_pass_promtool_and_are_those_of_the_rules_and_docs(site):
@@ -27,3 +30,32 @@ def test_the_metrics_pass_promtool_and_are_those_of_the_rules_and_docs(site):
 
 def test_the_alert_rules(site):
     promtool(site, "test", "rules", Path(__file__).with_name("alerts_test.yml"))
+
+
+def test_prometheus_scrapes_by_name_as_documented_and_notices_a_dead_dashboard(site):
+    site.broker.start()
+    dashboard = site.dashboard(env={"DISPLAY2MQTT_DASHBOARD_PASSWORD": "sesame"})
+    folder = shutil.copytree(ROOT / "deploy/prometheus", site.folder / "prometheus")
+    (folder / "dashboard_password").write_text("sesame\n")
+    config = folder / "prometheus.yml"
+    # With its dot, this is a name that the dashboard has not been told of.
+    text = config.read_text().replace("signage.example.org:8080", f"localhost.:{dashboard.port}")
+    config.write_text(text.replace("15s", "1s"))
+    address = f"127.0.0.1:{site.broker.new_port()}"
+    options = [
+        f"--config.file={config}",
+        f"--web.listen-address={address}",
+        f"--storage.tsdb.path={folder}/data",
+    ]
+    site.tool(site.build_dir / "promtool/usr/bin/prometheus", *options).wait_for("Server is ready")
+
+    def has(query):
+        return promtool(site, "query", "instant", f"http://{address}", query).strip()
+
+    wait_until(lambda: has("display2mqtt_broker_up == 1"), "a scrape", pause_s=0.5)
+    dashboard.stop()
+    wait_until(
+        lambda: has('ALERTS{alertname="DisplayDashboardDown", instance!=""}'),
+        "the alert",
+        pause_s=0.5,
+    )
