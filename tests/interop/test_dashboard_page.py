@@ -1,15 +1,13 @@
 """The page in Chromium, against the real dashboard, gateway, broker and simulator."""
 
-import http.client
-import http.server
 import re
 import shutil
 import signal
-import threading
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from harness import supervisor
 from harness.dashboard import publish_fleet
 from harness.process import PATIENCE_S
 from harness.site import PN_55D3, PO_55, SAMSUNG
@@ -164,33 +162,21 @@ def test_it_works_under_a_proxys_sub_path(site, page):
     site.bring_up({"a": display.display()})
     dashboard = site.dashboard()
 
-    class Proxy(http.server.BaseHTTPRequestHandler):
-        def do_GET(self):
-            if not self.path.startswith("/screens/"):
-                self.send_error(404)
-                return
-            body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
-            with dashboard.connect() as upstream:
-                upstream.request(
-                    self.command, self.path.removeprefix("/screens"), body, self.headers
-                )
-                answer = upstream.getresponse()
-                self.send_response(answer.status)
-                for name, value in answer.getheaders():
-                    if name != "Transfer-Encoding":
-                        self.send_header(name, value)
-                self.end_headers()
-                while piece := answer.read1():
-                    self.wfile.write(piece)
-
-        do_POST = do_GET
-
-    proxy = site.enter_context(http.server.ThreadingHTTPServer(("127.0.0.1", 0), Proxy))
-    threading.Thread(target=proxy.serve_forever, daemon=True).start()
-    site.callback(proxy.shutdown)
-    page.goto(f"http://127.0.0.1:{proxy.server_port}/screens/")
+    page.goto(f"http://127.0.0.1:{supervisor.proxy(site, dashboard.port, '/screens')}/screens/")
     page.get_by_role("link", name="a", exact=True).click()
     page.get_by_role("switch", name="Power").click()
+    display.wait_for("1 power=OFF")
+
+
+def test_it_works_in_the_frame_of_home_assistants_ingress(site, page):
+    display = site.simulator(PN_55D3)
+    site.bring_up({"a": display.display()})
+    dashboard = site.dashboard("--ingress", supervisor.ADDRESS)
+    proxy_port = supervisor.proxy(site, dashboard.port, "/api/hassio_ingress/x1", True)
+    page.goto(f"http://127.0.0.1:{proxy_port}/")
+    frame = page.frame_locator("iframe")
+    frame.get_by_role("link", name="a", exact=True).click()
+    frame.get_by_role("switch", name="Power").click()
     display.wait_for("1 power=OFF")
 
 

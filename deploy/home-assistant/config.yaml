@@ -1,0 +1,22 @@
+# The app's manifest. `./run app` assembles the folder that Home Assistant builds it from.
+name: display2mqtt
+version: "0.2.0"
+slug: display2mqtt
+description: Signage displays, video walls and projectors over RS-232 or LAN
+arch: [aarch64, amd64]
+homeassistant: "2025.10.0"
+services: ["mqtt:want"]
+uart: true
+# For Wake-on-LAN and for scans of the network.
+host_network: true
+map:
+  - { type: addon_config, read_only: false }
+ingress: true
+ingress_port: 18099
+ingress_stream: true
+panel_icon: mdi:monitor-dashboard
+panel_title: Displays
+options: {}
+schema:
+  scan_port: device(subsystem=tty)?
+  scan_network: str?
