@@ -1,0 +1,227 @@
+"""The package under systemd, and Compose under Docker, by the commands of docs/deployment.md."""
+
+import pytest
+from guest import Guest
+
+from harness.docs import examples
+from harness.process import wait_until
+from harness.site import PN_55D3, SAMSUNG
+
+CLONE = "git clone -q /opt/origin.git ~/display2mqtt; cd ~/display2mqtt"
+NEEDS_LOGIN = """
+sudo sed -i '3s|.*|password_file /etc/mosquitto/passwords|' /etc/mosquitto/mosquitto.conf
+sudo systemctl restart mosquitto"""
+
+
+def documented(words):
+    """The block of commands that has these words. Nothing can be built in the guest."""
+    block = next(block for block in examples("docs/deployment.md", "sh") if words in block)
+    return block.replace(
+        "./run package", "mkdir -p build; cp /opt/display2mqtt_*.deb build"
+    ).replace(" --build", "")
+
+
+class Package:
+    folder = "/etc/display2mqtt"
+    reload = "sudo systemctl reload display2mqtt"
+    stop = "sudo systemctl stop display2mqtt"
+    log = "sudo journalctl --no-pager -n 60 -u 'display2mqtt*'"
+    install = f"{CLONE}\n{documented('apt install')}"
+    open_dashboard = documented("dashboard.env")
+
+
+def load_image(archive, *services):
+    tags = "; ".join(f"docker tag {archive} display2mqtt-{service}" for service in services)
+    return f"docker load -q -i /opt/{archive}.tar; {tags}"
+
+
+class Compose:
+    deploy = "cd ~/display2mqtt/deploy"
+    folder = "/home/pi/display2mqtt/deploy/config"
+    reload = f"{deploy}; docker compose kill -s HUP gateway"
+    stop = f"{deploy}; docker compose stop gateway"
+    log = f"{deploy}; docker compose logs --tail 60"
+    images = load_image("display2mqtt", "gateway", "dashboard", "setup")
+    install = f"{images}; {CLONE}\n{documented('setup scan')}"
+    open_dashboard = f"{deploy}\n{documented('secrets/dashboard_password')}"
+
+
+RELEASED_CONFIG = """[gateway]
+id = 'lobby'
+[displays.display0]
+model = 'agneovo-pn-55d3'
+port = '/dev/ttyUSB0'"""
+GATEWAY_PID = "pgrep -xf '(/usr/bin/)?display2mqtt run'"
+
+
+@pytest.fixture
+def display(site, request):
+    """The last release did not have Samsung's protocol."""
+    return site.simulator(
+        PN_55D3 if "upgrade" in request.node.name else SAMSUNG, "--tcp", "0", checks_gaps=False
+    )
+
+
+@pytest.fixture
+def guest(site):
+    guest = Guest(site, site.simulator(SAMSUNG, "--tcp", "0", "temperature=21", checks_gaps=False))
+    yield guest
+    print(guest.attempt(Package.log)[1], guest.attempt(Compose.log)[1])
+
+
+def obeys(guest, display, volume):
+    guest.expect("bridge/availability", "online")
+    guest.expect("display0/availability", "online")
+    guest.publish("display0/volume/set", volume)
+    display.wait_for(f" volume={volume}")
+
+
+def restarts(guest, script):
+    instance = guest.info()["instance"]
+    guest.run(script)
+    wait_until(lambda: guest.info().get("instance", instance) != instance, "a new process", 180, 2)
+
+
+def check_dashboard(guest, way):
+    status = "curl -s -o /dev/null -w '%{http_code}' "
+    guest.until("curl -sf localhost:8080/metrics | grep 'display_up.* 1'")
+    assert guest.attempt(status + "127.0.0.2:8080")[1] == "000"
+    guest.run(way.open_dashboard.replace("a password", "sesame"))
+    guest.until(f"[[ $({status} 127.0.0.2:8080) == 401 ]]")
+    assert guest.run(status + "-u any:sesame 127.0.0.2:8080") == "200"
+
+
+def check_sandbox(guest, way):
+    """By a reload: a host name, TLS and a login, the Pi's UART, a time zone and Wake-on-LAN."""
+    process = guest.run(GATEWAY_PID)
+    assert guest.run(f"grep -c '^CapEff:.0*$' /proc/{process}/status") == "1"
+    guest.run(f"sudo cp /etc/mosquitto/cert.pem {way.folder}")
+    guest.write(
+        f"{way.folder}/display2mqtt.toml",
+        guest.run(f"cat {way.folder}/display2mqtt.toml").replace(
+            'url = "mqtt://localhost:1883"',
+            """url = 'mqtts://broker.test'
+            ca_file = 'cert.pem'
+            username = 'shop'
+            password = 'own-password'""",
+        )
+        + f"""
+        [displays.uart]
+        model = '{SAMSUNG}'
+        port = '/dev/ttyS0'
+        [displays.asleep]
+        model = '{SAMSUNG}'
+        port = 'tcp://127.0.0.9'
+        mac = '02:00:00:00:00:01'
+        wake_address = '127.255.255.255:9009'
+        [presets.quiet]
+        mute = 'ON'
+        [schedules.evening]
+        displays = ['display0']
+        periods = [{{ dates = ['2099-01-01'], preset = 'quiet' }}]""",
+    )
+    guest.run(way.reload)
+    guest.expect("uart/temperature", "21")
+    guest.until(f"{way.log} | grep 'connected to mqtts://broker.test'")
+    guest.until(f"{way.log} | grep 'schedules follow.*+05:45'")
+    guest.publish("asleep/power/set", "ON")
+    assert guest.run("timeout 60 socat -u UDP-RECVFROM:9009 - | wc -c") == "102"
+    assert guest.run(GATEWAY_PID) == process
+
+
+def check_life_without_broker(guest, way, display):
+    process = guest.run(GATEWAY_PID)
+    guest.run(f"""sudo systemctl stop mosquitto
+        period="from = $(date -d '80 sec' +%T), to = $(date -d '1 hour' +%T)"
+        sudo sed -i "s/dates = .*01'\\]/$period/" {way.folder}/display2mqtt.toml
+        {way.reload}""")
+    wait_until(lambda: "0 mute=ON" in display.changes(), "the schedule's change", 180)
+    assert guest.run(GATEWAY_PID) == process
+    guest.run("sudo systemctl start mosquitto")
+
+
+@pytest.mark.parametrize("way", [Package, Compose], ids=lambda way: way.__name__)
+def test_a_first_installation_and_all_that_can_happen_to_it(guest, display, way):
+    guest.write("/etc/udev/rules.d/99-ftdi.rules", 'KERNEL=="ttyUSB*", GROUP="plugdev"')
+    guest.run("sudo udevadm control --reload; touch /dev/shm/of-the-host")
+    guest.plug(display)
+    assert guest.run("stat -c %G /dev/ttyUSB0") == "plugdev"
+    guest.run(way.install)
+    guest.expect("display0/temperature", "38")
+    obeys(guest, display, 1)
+    assert "/dev/serial/by-id/" in guest.run(f"grep ^port {way.folder}/display2mqtt.toml")
+    if way is Compose:
+        assert guest.run(f"stat -c %U {way.folder}/display2mqtt.toml") == "pi"
+        assert guest.run("docker exec display2mqtt-gateway-1 ls /dev/shm") == ""
+        guest.until("docker ps | grep '(healthy).*gateway'")
+    check_dashboard(guest, way)
+    check_sandbox(guest, way)
+
+    guest.unplug()
+    guest.expect("display0/availability", "offline")
+    guest.plug(display)
+    obeys(guest, display, 2)
+    restarts(guest, f"sudo kill -KILL $({GATEWAY_PID})")
+    obeys(guest, display, 3)
+    # Reading a pipe that nobody writes to blocks the loop for good.
+    restarts(
+        guest,
+        f"""cd {way.folder}; sudo mv display2mqtt.toml kept; sudo mkfifo display2mqtt.toml
+        process=$({GATEWAY_PID}); sudo kill -HUP $process
+        until sudo grep -q 'wait_for_partner\\|fifo_open' /proc/$process/wchan; do sleep 1; done
+        sudo mv kept display2mqtt.toml""",
+    )
+    obeys(guest, display, 4)
+    check_life_without_broker(guest, way, display)
+
+    guest.unplug()
+    guest.reboot()
+    guest.expect("bridge/availability", "online")
+    guest.plug(display)
+    obeys(guest, display, 5)
+    guest.run(way.stop)
+    guest.expect("bridge/availability", "offline")
+    assert "stopped" in guest.run(way.log)
+
+
+def test_an_upgrade_and_a_removal_of_the_package(guest, display):
+    guest.plug(display)
+    guest.run(f"{NEEDS_LOGIN}\nsudo apt-get install /opt/released.deb")
+    config = RELEASED_CONFIG + "\n[mqtt]\nusername = 'shop'\npassword_file = 'mqtt_password'"
+    guest.write("/etc/display2mqtt/display2mqtt.toml", config)
+    guest.write("/etc/display2mqtt/mqtt_password", "own-password")
+    guest.run("sudo systemctl enable --now display2mqtt")
+    obeys(guest, display, 1)
+
+    guest.run(f"{CLONE}\n{documented('force-confold')}")
+    wait_until(lambda: "timezone" in guest.info(), "the new version", 180, 2)
+    obeys(guest, display, 2)
+    assert guest.run("cat /etc/display2mqtt/display2mqtt.toml") == config
+    guest.run("systemctl is-enabled display2mqtt; sudo systemctl start display2mqtt-dashboard")
+    guest.until("curl -sf localhost:8080/metrics | grep 'display_up.* 1'")
+
+    guest.run("sudo apt-get remove display2mqtt")
+    assert guest.retained("bridge/availability") == "offline"
+    assert guest.attempt("pgrep display2mqtt")[0] == 1
+
+
+def test_an_upgrade_of_the_compose_folder(guest, display):
+    guest.plug(display)
+    guest.run(f"""{NEEDS_LOGIN}
+        {load_image("released", "gateway", "dashboard")}; {CLONE}; git reset -q --hard released
+        cd deploy; mkdir config; mkdir -m 700 secrets
+        echo released-password > secrets/mqtt_password; echo sesame > secrets/dashboard_password""")
+    guest.write(f"{Compose.folder}/display2mqtt.toml", RELEASED_CONFIG)
+    guest.run(f"{Compose.deploy}; docker compose up -d")
+    obeys(guest, display, 1)
+
+    guest.run(f"{Compose.images}; {Compose.deploy}\n{documented('git pull')}")
+    wait_until(lambda: "timezone" in guest.info(), "the new version", 180, 2)
+    obeys(guest, display, 2)
+    guest.until("curl -sf -u any:sesame 127.0.0.2:8080/metrics | grep 'display_up.* 1'")
+
+    own_broker = documented("compose.mosquitto.yaml").replace("the password", "released-password")
+    guest.run(f"sudo systemctl stop mosquitto; {load_image('broker', 'mosquitto')}")
+    guest.run(f"{Compose.deploy}\n{own_broker}")
+    login = "-u display2mqtt -P released-password"
+    guest.until(f"mosquitto_sub {login} -C 1 -W 5 -t display2mqtt/lobby/display0/temperature")
