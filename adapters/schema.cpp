@@ -39,8 +39,8 @@ void add_presentation(Meaning& meaning) {
     static const Table quantity_by_unit{
         {"°C", "temperature"}, {"lx", "illuminance"}, {"h", "duration"}, {"s", "duration"}};
     static const Table quantity_by_name{
-        // converted to °F as a
-        // temperature.
+        {"fan_running", "running"},
+        {"fan_hysteresis", ""},  // A difference, which would be converted to °F as a temperature.
     };
     const auto look_up = [](const Table& table, std::string_view key, const char* otherwise) {
         return table.contains(key) ? table.at(key) : otherwise;

@@ -45,6 +45,10 @@ def facts_of_discovery(documents):
         for entity in entities:
             name = entity["unique_id"].removeprefix(device)
             yield f"entity {device} {name} {entity['default_entity_id']}"
+            # Home Assistant converts and records a value by these.
+            keys = ["device_class", "state_class", "unit_of_measurement"]
+            if traits := [f"{key}={entity[key]}" for key in keys if key in entity]:
+                yield " ".join(["traits", entity["default_entity_id"], *traits])
 
 
 def facts_of_topics(client, display):
