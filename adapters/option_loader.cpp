@@ -57,7 +57,8 @@ public:
                            index == 0 ? option.key : fmt::format("{}{}", option.key, index + 1));
             }
         }
-        for (const TomlNode& option : entry_->table("more_options").entries()) {
+        TableReader more_options = entry_->table("more_options");
+        for (const TomlNode& option : more_options.entries()) {
             check_name(option);
             if (std::ranges::find(encoding_->options, option.key, &Option::name) !=
                 encoding_->options.end()) {

@@ -70,7 +70,7 @@ buildah=(env BUILDAH_ISOLATION=chroot buildah --root "$work/containers" --runroo
 
 # build_image TAG FOLDER [OPTION...]
 build_image() {
-    "${buildah[@]}" bud --quiet --pull-never --format docker --layers --tag "$1" "${@:3}" "$2"
+    "${buildah[@]}" bud --pull-never --format docker --layers --tag "$1" "${@:3}" "$2"
     rm -f "$artefacts/$1.tar"
     "${buildah[@]}" push --quiet "$1" "docker-archive:$artefacts/$1.tar:$1:latest"
 }
