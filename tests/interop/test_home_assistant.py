@@ -294,7 +294,8 @@ def test_presets_and_schedules_and_their_removal_by_a_reload(site):
     site.config({"left": displays["left"]})
     gateway.popen.send_signal(signal.SIGHUP)
     home.until(
-        lambda found: not any(re.search("shop|right|preset", name) for name in found), "the removal"
+        lambda found: not any(re.search(r"\.shop|\.right|preset$", name) for name in found),
+        "the removal",
     )
     home.expect("number.left_volume", "80")
     home.stop()

@@ -3,6 +3,7 @@ import shutil
 import subprocess
 from pathlib import Path
 
+from harness import supervisor
 from harness.docs import ROOT
 from harness.process import wait_until
 from harness.site import PN_55D3
@@ -38,8 +39,9 @@ def test_prometheus_scrapes_by_name_as_documented_and_notices_a_dead_dashboard(s
     folder = shutil.copytree(ROOT / "deploy/prometheus", site.folder / "prometheus")
     (folder / "dashboard_password").write_text("sesame\n")
     config = folder / "prometheus.yml"
-    # With its dot, this is a name that the dashboard has not been told of.
-    text = config.read_text().replace("signage.example.org:8080", f"localhost.:{dashboard.port}")
+    # The proxy stands in for DNS, and passes the name on as the request's Host.
+    proxy_port = supervisor.proxy(site, dashboard.port, "http://signage.example.org:8080")
+    text = config.read_text() + f"    proxy_url: http://127.0.0.1:{proxy_port}\n"
     config.write_text(text.replace("15s", "1s"))
     address = f"127.0.0.1:{site.broker.new_port()}"
     options = [

@@ -18,7 +18,7 @@ INIT = f"""#!/bin/busybox sh
 /bin/busybox --install -s /bin
 mount -t devtmpfs dev /dev; mount -t sysfs sys /sys; mount -t proc proc /proc
 for module in {" ".join(MODULES)}; do insmod /$module.ko; done
-ip address add 10.0.2.15/24 dev eth0; ip link set eth0 up
+ip address add 10.0.2.15/24 dev eth0; ip link set eth0 up; ip link set lo up
 mkdir -p /dev/serial/by-id
 while true; do
     for node in /dev/ttyUSB*; do [ -e $node ] && ln -sf $node {STABLE_NAME}; done
