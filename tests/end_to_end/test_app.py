@@ -8,6 +8,7 @@ import http.client
 import json
 import os
 import shlex
+import signal
 from pathlib import Path
 
 import pytest
@@ -30,18 +31,29 @@ def folder(site):
 
 
 def start_app(site, folder, mqtt):
+    """Returns the app, its dashboard's port, and a function that stops it as Docker would."""
     port = site.broker.new_port()
     variables = supervisor.app_environment(site, mqtt, port)
-    if "APP" in os.environ:
-        command = [
-            *shlex.split(os.environ["APP"]),
-            "env",
-            *(f"{k}={v}" for k, v in variables.items()),
-        ]
-        return site.tool(*command, "bash", "/start.sh"), port
-    variables |= {"CONFIG_FOLDER": str(folder), "OPTIONS_FILE": str(folder / "options.json")}
-    variables["PATH"] = f"{site.build_dir}:{os.environ['PATH']}"
-    return site.tool("bash", ROOT / "deploy/home-assistant/start.sh", env=variables), port
+    script = "/start.sh"
+    if "APP" not in os.environ:
+        script = ROOT / "deploy/home-assistant/start.sh"
+        variables |= {"CONFIG_FOLDER": folder, "OPTIONS_FILE": folder / "options.json"}
+        variables["PATH"] = f"{site.build_dir}:{os.environ['PATH']}"
+    app = site.tool(
+        *shlex.split(os.environ.get("APP", "")),
+        *["env", *(f"{name}={value}" for name, value in variables.items())],
+        *["bash", "-c", 'echo $$; exec bash "$0"', script],
+    )
+    script_id = int(app.first_line())
+
+    # The signal goes to the script itself, since buildah would turn it into SIGKILL.
+    def stop():
+        if app.popen.poll() is None:
+            os.kill(script_id, signal.SIGTERM)
+        return app.wait()
+
+    site.callback(stop)
+    return app, port, stop
 
 
 def status_of(port, source, path="/"):
@@ -64,14 +76,13 @@ def test_it_logs_in_finds_a_display_and_serves_only_the_supervisor(site, folder)
         "username": "addons",
         "password": PASSWORD,
     }
-    app, port = start_app(site, folder, mqtt)
-    site.callback(app.stop)
+    app, port, stop = start_app(site, folder, mqtt)
     client = site.client("display2mqtt/home", login=("addons", PASSWORD))
     client.expect("display0/temperature", "38")
     assert client.json("bridge/info")["timezone"] == "Asia/Kathmandu"
     assert status_of(port, supervisor.ADDRESS) == 200
     assert [status_of(port, "127.0.0.1", path) for path in ["/", "/metrics"]] == [403, 403]
-    assert app.stop() == 0
+    assert stop() == 0
     client.expect("bridge/availability", "offline")
     assert "w/ord" not in app.log + app.output + (folder / "display2mqtt.toml").read_text()
 
@@ -79,8 +90,7 @@ def test_it_logs_in_finds_a_display_and_serves_only_the_supervisor(site, folder)
 def test_with_no_display_and_no_broker_it_starts_and_says_what_to_do(site, folder):
     own_broker = f"[gateway]\nid = 'a'\n[mqtt]\nurl = 'mqtt://127.0.0.1:{site.broker.port}'"
     (folder / "display2mqtt.toml").write_text(own_broker)
-    app, port = start_app(site, folder, None)
-    site.callback(app.stop)
+    app, port, _ = start_app(site, folder, None)
     app.wait_for("Install the Mosquitto app")
     app.wait_for("No display is configured yet")
     assert status_of(port, supervisor.ADDRESS) == 200
@@ -88,7 +98,7 @@ def test_with_no_display_and_no_broker_it_starts_and_says_what_to_do(site, folde
 
 def test_a_mistake_in_the_configuration_ends_it_with_the_line(site, folder):
     (folder / "display2mqtt.toml").write_text("[gateway]\nid = 'a b'")
-    app, _ = start_app(site, folder, None)
+    app, _, _ = start_app(site, folder, None)
     assert app.wait() == 2
     assert "display2mqtt.toml:2" in app.log
 
