@@ -35,8 +35,7 @@ std::optional<Meaning> load_meaning(TableReader& entry, const TomlNode& node) {
         return std::nullopt;
     }
     if (!entry.has("kind")) {
-        std::vector<std::string> names(schema().size());
-        std::ranges::transform(schema(), names.begin(), &Meaning::name);
+        const auto names = names_of(schema(), &Meaning::name);
         const auto match = nearest(node.key, names);
         entry.report(
             node,

@@ -33,8 +33,8 @@ private:
     std::optional<TomlNode> merged_file(const std::string& name, const Origin& origin,
                                         std::vector<std::string> chain, Problems& problems) const;
 
-    std::map<std::string, std::optional<TomlNode>>
-        own_files_;  ///< Empty where a file is unreadable.
+    /// Empty where a file is unreadable.
+    std::map<std::string, std::optional<TomlNode>> own_files_;
     std::map<std::string, std::shared_ptr<const Model>> loaded_;
     std::map<std::tuple<std::string, AttributeId, OptionNames>, std::shared_ptr<const Model>>
         narrowed_;

@@ -58,8 +58,8 @@ struct Encoding {
     std::size_t max_width = 0;  ///< In data that is long enough, the field grows up to this.
     std::uint32_t mask = ~0U;
     std::uint32_t report_mask = ~0U;  ///< The bits of an option's code that a report repeats.
-    std::optional<std::uint32_t>
-        absent;  ///< The code by which a display says that it lacks the value.
+    /// The code by which a display says that it lacks the value.
+    std::optional<std::uint32_t> absent;
     std::optional<Byte> report_prefix;  ///< A byte that some displays put ahead of a report's data.
     std::optional<std::uint32_t> unreadable;  ///< The code that stands for what made no number.
     std::uint32_t grid_base = 0;

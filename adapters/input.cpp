@@ -105,8 +105,7 @@ std::string describe_values(const Attribute& attribute) {
         return fmt::format("{} to {}{}", range->lowest, range->highest,
                            range->step == 1 ? "" : fmt::format(" in steps of {}", range->step));
     }
-    std::vector<std::string> names(attribute.encoding.options.size());
-    std::ranges::transform(attribute.encoding.options, names.begin(), &Option::name);
+    const auto names = names_of(attribute.encoding.options, &Option::name);
     return join(names);
 }
 

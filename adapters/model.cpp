@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "support/text.hpp"
+
 namespace d2m {
 
 Encoding Attribute::write_encoding() const {
@@ -29,9 +31,7 @@ std::optional<AttributeId> Model::find(std::string_view attribute) const {
 }
 
 std::vector<std::string> Model::attribute_names() const {
-    std::vector<std::string> names(attributes.size());
-    std::ranges::transform(attributes, names.begin(), &Attribute::name);
-    return names;
+    return names_of(attributes, &Attribute::name);
 }
 
 bool Model::must_be_alone() const {

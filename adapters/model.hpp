@@ -47,8 +47,8 @@ struct Attribute {
     std::optional<Condition> only_while;  ///< The display takes a write only while this holds.
     bool is_wrong_in_standby = false;  ///< A switch that may read as ON while the display is off.
     std::optional<Steps> steps;        ///< For a number that cannot be written, but only stepped.
-    std::optional<AttributeId>
-        listed_in;                   ///< A text with the codes of the options that a display has.
+    /// A text with the codes of the options that a display has.
+    std::optional<AttributeId> listed_in;
     std::optional<Value> simulated;  ///< What a simulated display starts with.
     std::string refusal_hint;        ///< The usual reason why the display refuses a write.
     Duration pause{};  ///< How long the display is to be left alone after it has taken a write.
@@ -92,8 +92,8 @@ struct Timing {
     /// How long it may turn connections away because it serves another client.
     Duration busy_time{};
     bool polls_only_power_in_standby = false;
-    std::optional<Duration>
-        save_after;  ///< For a display that forgets what it is not told to save.
+    /// For a display that forgets what it is not told to save.
+    std::optional<Duration> save_after;
 
     bool operator==(const Timing&) const = default;
 };
@@ -131,8 +131,8 @@ struct Model {
     std::string evidence;
     std::string cable;
     std::string power_saving_menu;
-    std::string
-        shared_port_model;  ///< What to use instead, if this model must be alone on its port.
+    /// What to use instead, if this model must be alone on its port.
+    std::string shared_port_model;
 
     const Protocol* protocol = nullptr;
     std::shared_ptr<Detail> detail;  ///< Nothing changes it once the model is loaded.
@@ -149,8 +149,8 @@ struct Model {
     std::vector<Read> reads;            ///< Registers by number, anything else as the attributes.
     std::vector<Write> writes;
     std::optional<AttributeId> power;
-    ReadId lead_read =
-        0;  ///< The read that shows that a display is there: its power, if it has one.
+    /// The read that shows that a display is there: its power, if it has one.
+    ReadId lead_read = 0;
 
     [[nodiscard]] std::optional<AttributeId> find(std::string_view attribute) const;
     [[nodiscard]] std::vector<std::string> attribute_names() const;

@@ -40,8 +40,7 @@ void load_line(TableReader line, Model& model) {
     if (model.protocol->is_modbus) {
         model.address_register = line.integer("address_register", 0, 0xFFFF);
     }
-    std::vector<std::string> logins(login_schemes().size());
-    std::ranges::transform(login_schemes(), logins.begin(), &LoginScheme::name);
+    const auto logins = names_of(login_schemes(), &LoginScheme::name);
     if (const auto login = line.choice("login", logins)) {
         model.login = &login_schemes()[*login];
     }
@@ -184,8 +183,7 @@ std::optional<Model> load_model(std::string name, const TomlNode& file, Problems
     model.shared_port_model = top.text("shared_port_model").value_or("");
 
     top.require("protocol", R"("modbus_rtu")");
-    std::vector<std::string> names(protocols().size());
-    std::ranges::transform(protocols(), names.begin(), &Protocol::name);
+    const auto names = names_of(protocols(), &Protocol::name);
     const auto protocol = top.choice("protocol", names);
     model.protocol = &protocols()[protocol.value_or(0)];
     model.addresses = model.protocol->addresses;

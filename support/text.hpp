@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <span>
 #include <string>
@@ -16,6 +17,17 @@ std::string to_lower(std::string_view text);
 std::string to_upper(std::string_view text);
 std::vector<std::string_view> split(std::string_view text, char separator);
 std::string join(std::span<const std::string> parts, std::string_view separator = ", ");
+
+/// The name of each element, as in `names_of(presets, &Preset::name)`.
+template <typename Elements, typename Name>
+std::vector<std::string> names_of(const Elements& elements, Name name) {
+    std::vector<std::string> names;
+    names.reserve(std::size(elements));
+    for (const auto& element : elements) {
+        names.push_back(std::invoke(name, element));
+    }
+    return names;
+}
 
 /// A finite decimal number that fills the text, apart from surrounding space.
 std::optional<double> parse_number(std::string_view text);

@@ -13,10 +13,10 @@ std::unique_ptr<LoginHost> make_panasonic_host(DisplayAccess access);
 std::unique_ptr<Login> make_escvp_login(DisplayAccess access);
 std::unique_ptr<LoginHost> make_escvp_host(DisplayAccess access);
 
-/// These give lower-case hex.
 /// What a client puts ahead of its first request. The nonces are in hex.
 std::string pjlink_sha256_proof(std::string_view device_nonce, const std::string& own_nonce,
                                 const std::string& password);
+/// These three give lower-case hex.
 std::string md5_of(std::string_view text);
 std::string sha256_of(std::string_view text);
 std::string random_hex(std::size_t bytes);

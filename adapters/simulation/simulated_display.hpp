@@ -68,8 +68,8 @@ public:
 
     Address address;
     Behaviour behaviour;
-    bool is_selected =
-        false;  ///< For the next request, in a protocol whose requests have no address.
+    /// For the next request, in a protocol whose requests have no address.
+    bool is_selected = false;
     using Watcher = std::function<void(const SimulatedDisplay&, const Attribute&, const Value&)>;
     /// Told of each value that a write changes, and of each action.
     Watcher on_change;

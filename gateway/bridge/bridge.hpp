@@ -79,8 +79,8 @@ private:
     LimitFinder limit_finder_;
     log::Once once_;
     std::set<std::string> leftovers_;
-    std::set<std::string>
-        gone_names_;  ///< That a reload has removed while there was no connection.
+    /// That a reload has removed while there was no connection.
+    std::set<std::string> gone_names_;
     std::optional<Session> session_;
     TimePoint complaints_until_ = long_ago;
     std::uint64_t commands_ = 0;

@@ -133,8 +133,7 @@ std::expected<RawCommand, Verdict> with_preset(RawCommand raw, const DisplaySett
         return raw;
     }
     const std::string name{unquoted(named->input.value_or(""))};
-    std::vector<std::string> names(presets.size());
-    std::ranges::transform(presets, names.begin(), &Preset::name);
+    const auto names = names_of(presets, &Preset::name);
     auto preset = std::ranges::find(presets, name, &Preset::name);
     preset =
         preset != presets.end() ? preset : std::ranges::find_if(presets, [&](const Preset& each) {

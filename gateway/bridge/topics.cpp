@@ -18,10 +18,7 @@ constexpr std::array<std::string_view, 4> leaves_of_every_display{"state", "info
                                                                   offline_reason_leaf};
 
 std::vector<std::string> keys_of(const std::vector<Member>& members) {
-    std::vector<std::string> keys(members.size());
-    std::ranges::transform(members, keys.begin(),
-                           [](const Member& member) { return member.settings().key; });
-    return keys;
+    return names_of(members, [](const Member& member) { return member.settings().key; });
 }
 
 }  // namespace

@@ -8,6 +8,7 @@
 
 namespace d2m {
 
+/// The standard allows twice as many, but a command has to wait for the block in flight.
 inline constexpr std::size_t most_block_bytes = 128;
 
 /// The reads from `first` to `last` in one request. Only Modbus has more than one to a block.

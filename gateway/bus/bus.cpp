@@ -24,10 +24,10 @@ std::vector<Participant> participants_of(const BusSettings& settings) {
     return participants;
 }
 
-/// A port with a login has one display, and displays that share a port share their framing.
+/// Displays that share a port share their framing.
 Link make_link(const BusSettings& settings) {
     const DisplaySettings& first = settings.displays.front();
-    const LoginScheme* login = first.access.is_lan ? first.model->login : nullptr;
+    const LoginScheme* login = settings.login();
     const auto make_listener = first.model->protocol->make_listener;
     return {
         settings.kind, settings.line,

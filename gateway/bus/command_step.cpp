@@ -201,10 +201,8 @@ std::optional<std::string> objection_to(const Model& model, const Write& write, 
     for (const AttributeId id : write.attributes) {
         const Attribute& field = model.attributes[id];
         if (const auto most = exceeded_limit(model, field, data)) {
-            std::vector<std::string> names(field.at_most.size());
-            std::ranges::transform(field.at_most, names.begin(), [&](AttributeId factor) {
-                return model.attributes[factor].name();
-            });
+            const auto names = names_of(
+                field.at_most, [&](AttributeId factor) { return model.attributes[factor].name(); });
             return fmt::format(
                 "{} would be {}, but {} would allow at most {}; set them together in one command",
                 field.name(), format_number(number_in_frame(field, data)), join(names, " times "),

@@ -35,8 +35,8 @@ struct Job {
     Block block;                   ///< Of a read.
     std::vector<Ticket> tickets;   ///< The writes that it serves.
     bool spans_locations = false;  ///< It writes to several registers at once.
-    bool is_step =
-        false;  ///< It moves a value by one step, and only a read shows where that has got to.
+    /// It moves a value by one step, and only a read shows where that has got to.
+    bool is_step = false;
     bool can_be_repeated = true;
     TimePoint started;
 

@@ -6,7 +6,6 @@
 namespace d2m {
 namespace {
 
-/// 128 bytes. The standard allows twice that, but a command has to wait for the block in flight.
 constexpr int failures_as_refusal = 3;
 constexpr Duration longest_rest = 30min;
 /// When a chain is too long for its intervals, power is read twice as often as the rest.

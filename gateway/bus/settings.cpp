@@ -38,10 +38,14 @@ const DisplaySettings* find_alike(std::span<const DisplaySettings> all,
     return found != all.end() ? &*found : nullptr;
 }
 
+const LoginScheme* BusSettings::login() const {
+    return displays.front().access.is_lan ? displays.front().model->login : nullptr;
+}
+
 bool BusSettings::connects_like(const BusSettings& other) const {
     const auto essence = [](const BusSettings& each) {
         const DisplaySettings& first = each.displays.front();
-        const LoginScheme* login = first.access.is_lan ? first.model->login : nullptr;
+        const LoginScheme* login = each.login();
         return std::tuple{each.port,
                           each.kind,
                           each.line,

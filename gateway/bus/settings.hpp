@@ -29,8 +29,8 @@ struct DisplaySettings {
     std::vector<bool> offered;  ///< By attribute: whether users can see and set it.
     std::optional<WakeTarget> wake;
     DisplayAccess access;
-    double phase =
-        0;  ///< From 0 to 1: how much of an interval its cycles are ahead of their start.
+    /// From 0 to 1: how much of an interval its cycles are ahead of their start.
+    double phase = 0;
 
     /// The attribute of this name, if the display has it and users can see it.
     [[nodiscard]] std::optional<AttributeId> find_offered(std::string_view attribute) const;
@@ -67,6 +67,8 @@ struct BusSettings {
     [[nodiscard]] bool sets_speed() const {
         return kind == PortKind::serial || kind == PortKind::rfc2217;
     }
+    /// Null unless each connection begins with a login. Such a port has one display.
+    [[nodiscard]] const LoginScheme* login() const;
     /// Whether a connection that was made for these settings will do for the others.
     [[nodiscard]] bool connects_like(const BusSettings& other) const;
     /// The strictest among the displays, since each of them hears every request.

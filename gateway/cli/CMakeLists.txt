@@ -1,11 +1,10 @@
 add_layer(cli
   SOURCES
     arguments.cpp backup.cpp broker_visit.cpp check.cpp completion.cpp dashboard.cpp demo.cpp
-    direct_port.cpp gateway.cpp get.cpp health.cpp models.cpp network_scan.cpp ports.cpp
-    private_broker.cpp progress.cpp purge.cpp raw.cpp restore.cpp run.cpp scan.cpp
-    scan_output.cpp schedule.cpp service_manager.cpp set.cpp set_address.cpp simulate.cpp
-    status_socket.cpp terminal.cpp verify.cpp watchdog.cpp
-  USES commissioning dashboard ports simulator site)
+    direct_port.cpp get.cpp health.cpp models.cpp network_scan.cpp ports.cpp private_broker.cpp
+    progress.cpp purge.cpp raw.cpp restore.cpp run.cpp scan.cpp scan_output.cpp schedule.cpp
+    set.cpp set_address.cpp simulate.cpp terminal.cpp verify.cpp
+  USES commissioning dashboard service simulator)
 target_compile_definitions(cli PUBLIC D2M_VERSION="${PROJECT_VERSION}")
 
 add_executable(display2mqtt command_line.cpp commissioning_commands.cpp main.cpp site_commands.cpp)

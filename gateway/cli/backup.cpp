@@ -22,7 +22,7 @@ Exit backup(const BackupOptions& options) {
     DirectPort port{loop, target_argument(options.target, model)};
     port.read(wanted);
     if (port.was_interrupted() || !port.display().responding()) {
-        print_problem(port.was_interrupted() ? "Interrupted." : port.explain_silence());
+        print_problem(port.explain_silence());
         return Exit::failed;
     }
 

@@ -5,10 +5,10 @@
 
 #include "adapters/protocol.hpp"
 #include "gateway/cli/arguments.hpp"
-#include "gateway/cli/gateway.hpp"
 #include "gateway/cli/private_broker.hpp"
 #include "gateway/cli/terminal.hpp"
 #include "gateway/dashboard/dashboard.hpp"
+#include "gateway/service/gateway.hpp"
 #include "gateway/simulator/simulator_port.hpp"
 #include "support/text.hpp"
 
@@ -199,7 +199,7 @@ Exit demo(const std::optional<std::string>& listen) {
         fmt::format("\nThe dashboard is at {}\n\nThis is arriving at the broker:\n\n", *address));
 
     const Viewer viewer{loop, config->mqtt};
-    Gateway gateway{loop, std::move(*config)};
+    Gateway gateway{loop, std::move(*config), program_version};
     loop.on_termination([&] { gateway.stop([&] { loop.stop(); }); });
     loop.run();
     broker->stop();

@@ -149,6 +149,9 @@ Symptom DirectPort::symptom_of(Address address) {
 }
 
 std::string DirectPort::explain_silence() {
+    if (interrupted_) {
+        return "Interrupted.";
+    }
     const DisplaySettings& settings = display().settings();
     const Symptom::Kind symptom = symptom_of(settings.address).kind;
     std::string explanation = bus().explain_silence(settings);

@@ -30,7 +30,7 @@ public:
     /// What came in place of the replies from this address. It first listens for a few seconds, as
     /// a slow display looks like a dead one until its reply arrives.
     Symptom symptom_of(Address address);
-    /// Why nothing came back, and what to do about it.
+    /// Why nothing came back, which may be Ctrl-C, and what to do about it.
     std::string explain_silence();
 
 private:

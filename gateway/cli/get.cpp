@@ -51,7 +51,7 @@ Exit get(const GetOptions& options) {
     const Display& display = port.display();
     const Readings& readings = display.readings();
     if (!readings.has_any() && display.counters().refusals == 0) {
-        print_problem(port.was_interrupted() ? "Interrupted." : port.explain_silence());
+        print_problem(port.explain_silence());
         return Exit::failed;
     }
     DisplaySettings shown = display.settings();

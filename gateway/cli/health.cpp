@@ -2,8 +2,8 @@
 
 #include "gateway/cli/arguments.hpp"
 #include "gateway/cli/broker_visit.hpp"
-#include "gateway/cli/status_socket.hpp"
 #include "gateway/cli/terminal.hpp"
+#include "gateway/service/status_socket.hpp"
 
 namespace d2m {
 

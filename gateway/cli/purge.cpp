@@ -5,8 +5,8 @@
 #include "gateway/bridge/discovery.hpp"
 #include "gateway/cli/arguments.hpp"
 #include "gateway/cli/broker_visit.hpp"
-#include "gateway/cli/status_socket.hpp"
 #include "gateway/cli/terminal.hpp"
+#include "gateway/service/status_socket.hpp"
 #include "support/text.hpp"
 
 namespace d2m {

@@ -44,7 +44,7 @@ Exit raw(const RawOptions& options) {
     const auto& reply = answered.reply;
     const Bytes& heard = answered.heard;
     if (port.display().counters().requests == 0) {
-        print_problem(port.was_interrupted() ? "Interrupted." : port.explain_silence());
+        print_problem(port.explain_silence());
         return Exit::failed;
     }
     std::vector<Row> rows{{"Sent", show_frame(request->frame, *model)},

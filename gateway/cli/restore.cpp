@@ -93,7 +93,7 @@ Exit restore(const RestoreOptions& options) {
         print_report(*model, *plan, restoration, options.is_dry_run);
     }
     if (is_silent || port.was_interrupted()) {
-        print_problem(port.was_interrupted() ? "Interrupted." : port.explain_silence());
+        print_problem(port.explain_silence());
         return Exit::failed;
     }
     port.finish();

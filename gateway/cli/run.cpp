@@ -3,11 +3,11 @@
 
 #include "gateway/bus/poll_load.hpp"
 #include "gateway/cli/arguments.hpp"
-#include "gateway/cli/gateway.hpp"
-#include "gateway/cli/service_manager.hpp"
-#include "gateway/cli/status_socket.hpp"
 #include "gateway/cli/terminal.hpp"
-#include "gateway/cli/watchdog.hpp"
+#include "gateway/service/gateway.hpp"
+#include "gateway/service/service_manager.hpp"
+#include "gateway/service/status_socket.hpp"
+#include "gateway/service/watchdog.hpp"
 #include "support/text.hpp"
 
 namespace d2m {
@@ -56,7 +56,7 @@ public:
     Service(EventLoop& loop, Config config)
         : loop_(&loop),
           socket_name_(status_socket_name(config)),
-          gateway_(loop, std::move(config)) {
+          gateway_(loop, std::move(config), program_version) {
         listen();
     }
 

@@ -74,7 +74,7 @@ Exit verify(const VerifyOptions& options) {
     run_verification(port, verification);
     if (std::ranges::none_of(verification.trials(),
                              [](const Trial& trial) { return trial.reply.has_value(); })) {
-        print_problem(port.was_interrupted() ? "Interrupted." : port.explain_silence());
+        print_problem(port.explain_silence());
         return Exit::failed;
     }
 

@@ -24,7 +24,7 @@ bool is_on_own_port(const Pass& pass) {
 }
 
 bool logs_in(const Pass& pass) {
-    return pass.port.bus.displays.front().access.is_lan && pass.model().login != nullptr;
+    return pass.port.bus.login() != nullptr;
 }
 
 std::vector<Address> addresses_for(const Family& family, const ScanStyle& style) {

@@ -80,8 +80,7 @@ private:
         const auto name = table.text(key);
         const auto found = std::ranges::find(*presets_, name.value_or(""), &Preset::name);
         if (name && found == presets_->end()) {
-            std::vector<std::string> names(presets_->size());
-            std::ranges::transform(*presets_, names.begin(), &Preset::name);
+            const auto names = names_of(*presets_, &Preset::name);
             table.report(key, fmt::format("there is no preset {}; {}", quote(*name),
                                           names.empty() ? "add a [presets.NAME] table for it"
                                                         : suggest(*name, names)));
@@ -256,8 +255,8 @@ private:
     const DisplayIndex* displays_;
     const std::vector<GroupConfig>* groups_;
     Problems* problems_;
-    std::map<std::string, std::map<std::string, std::string>>
-        owners_;  ///< By display and attribute.
+    /// By display and attribute.
+    std::map<std::string, std::map<std::string, std::string>> owners_;
     std::set<std::string> reported_;
 };
 

@@ -9,8 +9,8 @@ namespace d2m {
 /// Who may use the dashboard, and for what.
 struct Access {
     std::optional<std::string> password;
-    std::vector<std::string>
-        hosts;  ///< Names that it is reached by, besides localhost and addresses.
+    /// Names that it is reached by, besides localhost and addresses.
+    std::vector<std::string> hosts;
     bool is_read_only = false;
     /// The address of a proxy that lets in only its own users. Nobody else may then connect.
     std::string ingress;

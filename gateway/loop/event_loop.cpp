@@ -26,7 +26,8 @@ struct EventLoop::State {
                 return;
             }
             wait_for_signal();
-            signal == SIGHUP&& on_hang_up ? on_hang_up() : on_termination();
+            const bool is_reload = signal == SIGHUP && on_hang_up;
+            is_reload ? on_hang_up() : on_termination();
         });
     }
 };

@@ -1,4 +1,4 @@
-#include "gateway/cli/service_manager.hpp"
+#include "gateway/service/service_manager.hpp"
 
 #include <algorithm>
 #include <cstddef>

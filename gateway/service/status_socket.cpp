@@ -1,4 +1,4 @@
-#include "gateway/cli/status_socket.hpp"
+#include "gateway/service/status_socket.hpp"
 
 #include <array>
 

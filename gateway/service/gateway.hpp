@@ -12,7 +12,7 @@ namespace d2m {
 /// Runs a site on real ports, a real broker and the real clocks.
 class Gateway {
 public:
-    Gateway(EventLoop& loop, Config config);
+    Gateway(EventLoop& loop, Config config, std::string version);
 
     void reload(Config config);
     void reject_reload(std::string error);

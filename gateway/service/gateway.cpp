@@ -1,9 +1,7 @@
-#include "gateway/cli/gateway.hpp"
+#include "gateway/service/gateway.hpp"
 
 #include <random>
 #include <utility>
-
-#include "gateway/cli/commands.hpp"
 
 namespace d2m {
 namespace {
@@ -27,16 +25,16 @@ Duration nap_for(std::size_t ports) {
                : std::min(nap_for_each_port * static_cast<int>(ports), longest_nap);
 }
 
-Identity new_identity() {
+Identity new_identity(std::string version) {
     std::random_device random;
-    return {program_version, fmt::format("{:08x}{:08x}", random(), random())};
+    return {std::move(version), fmt::format("{:08x}{:08x}", random(), random())};
 }
 
 }  // namespace
 
-Gateway::Gateway(EventLoop& loop, Config config)
+Gateway::Gateway(EventLoop& loop, Config config, std::string version)
     : loop_(&loop),
-      site_(std::move(config), new_identity(), read_wall_clock()),
+      site_(std::move(config), new_identity(std::move(version)), read_wall_clock()),
       timer_(loop,
              [this] {
                  site_.set_clock(read_wall_clock());

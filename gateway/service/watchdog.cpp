@@ -1,4 +1,4 @@
-#include "gateway/cli/watchdog.hpp"
+#include "gateway/service/watchdog.hpp"
 
 #include <csignal>
 #include <string_view>
