@@ -46,6 +46,7 @@ services:
       test: [CMD, sh, /compose-entry.sh, health]
     volumes:
       - ./compose-entry.sh:/compose-entry.sh:ro
+      - ./compose-reload.sh:/usr/local/bin/reload:ro
       - ./config:/etc/display2mqtt:ro
       - ./secrets:/run/secrets:ro
       - /etc/localtime:/etc/localtime:ro

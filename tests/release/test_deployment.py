@@ -38,7 +38,7 @@ def load_image(archive, *services):
 class Compose:
     deploy = "cd ~/display2mqtt/deploy"
     folder = "/home/pi/display2mqtt/deploy/config"
-    reload = f"{deploy}; docker compose kill -s HUP gateway"
+    reload = f"{deploy}; docker compose exec gateway reload"
     stop = f"{deploy}; docker compose stop gateway"
     log = f"{deploy}; docker compose logs --tail 60"
     images = load_image("display2mqtt", "gateway", "dashboard", "setup")
