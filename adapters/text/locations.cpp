@@ -247,6 +247,32 @@ Locations::Field describe_field(Dialect& dialect, const Pattern::Piece& piece,
     return field;
 }
 
+/// Nothing for a text, which has its reply to itself, and after a mistake.
+std::optional<Locations::Field> load_text_field(TableReader& entry, const Meaning& meaning,
+                                                Dialect& dialect,
+                                                const std::optional<TextCommand>& read,
+                                                const std::optional<TextCommand>& write) {
+    const Pattern::Piece* reported = read ? field_in(*read, meaning.name) : nullptr;
+    const Pattern::Piece* written = write ? field_in(*write, meaning.name) : nullptr;
+    const bool is_alike = reported == nullptr || written == nullptr ||
+                          (reported->is_number() == written->is_number() &&
+                           (written->name.empty() || written->name == reported->name));
+    const Pattern::Piece* piece = read ? reported : written;
+    if ((read && reported == nullptr) || (write && written == nullptr) || !is_alike) {
+        entry.report(
+            "data",
+            fmt::format(
+                R"(the data of {0} needs one field for it, of the same kind in reads and writes; use data = "{{:d}}", or {{{0}:d}} in [text.shared])",
+                meaning.name));
+    } else if (piece != nullptr && meaning.kind == Kind::text &&
+               (piece->is_number() || !piece->name.empty())) {
+        entry.report("data", R"(a text must have a reply to itself; use data = "{}")");
+    } else if (piece != nullptr && meaning.kind != Kind::text) {
+        return describe_field(dialect, *piece, written);
+    }
+    return std::nullopt;
+}
+
 }  // namespace
 
 Locations load_text_locations(TableReader& entry, const Meaning& meaning, const Model& model) {
@@ -265,24 +291,8 @@ Locations load_text_locations(TableReader& entry, const Meaning& meaning, const 
         set && meaning.kind != Kind::text && access != "r" ? maker.make(*set, false) : std::nullopt;
 
     Locations locations{.most_bytes = Dialect::longest_line};
-    const Pattern::Piece* reported = read ? field_in(*read, meaning.name) : nullptr;
+    locations.field = load_text_field(entry, meaning, dialect, read, write);
     const Pattern::Piece* written = write ? field_in(*write, meaning.name) : nullptr;
-    const bool is_alike = reported == nullptr || written == nullptr ||
-                          (reported->is_number() == written->is_number() &&
-                           (written->name.empty() || written->name == reported->name));
-    const Pattern::Piece* piece = read ? reported : written;
-    if ((read && reported == nullptr) || (write && written == nullptr) || !is_alike) {
-        entry.report(
-            "data",
-            fmt::format(
-                R"(the data of {0} needs one field for it, of the same kind in reads and writes; use data = "{{:d}}", or {{{0}:d}} in [text.shared])",
-                meaning.name));
-    } else if (piece != nullptr && meaning.kind == Kind::text &&
-               (piece->is_number() || !piece->name.empty())) {
-        entry.report("data", R"(a text must have a reply to itself; use data = "{}")");
-    } else if (piece != nullptr && meaning.kind != Kind::text) {
-        locations.field = describe_field(dialect, *piece, written);
-    }
     const std::string owner = written != nullptr && !written->name.empty() ? "" : meaning.name;
     if (write) {
         write->timeout = entry.duration("write_timeout", 10ms, 5min).value_or(0s);

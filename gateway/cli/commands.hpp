@@ -146,7 +146,7 @@ Exit check(const ConfigOption& config);
 Exit schedule(const ScheduleOptions& options);
 Exit health(const ConfigOption& config);
 Exit purge(const PurgeOptions& options);
-Exit simulate(const SimulateOptions& options);
+Exit simulate(SimulateOptions options);
 Exit dashboard(const DashboardOptions& options);
 Exit demo(const std::optional<std::string>& listen);
 Exit ports();

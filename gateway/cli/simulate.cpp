@@ -149,8 +149,7 @@ private:
 
 }  // namespace
 
-Exit simulate(const SimulateOptions& given) {
-    SimulateOptions options = given;
+Exit simulate(SimulateOptions options) {
     const auto recording = replay_argument(options);
     EventLoop loop;
     const auto model = model_argument(options.model);

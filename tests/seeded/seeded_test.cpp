@@ -42,6 +42,15 @@ enforce = ["power"]
 periods = [{ from = "08:00", to = "11:00", preset = "open" }, { from = "20:00", to = "08:00", preset = "closed" }]
 )";
 
+bool uses_own_port(const Model& model, Dice& dice) {
+    return model.is_lan_only || (model.detail && model.tcp_port && dice.one_in(3));
+}
+
+/// Sharp's ID 0 stands for a display that is not on a chain.
+std::size_t first_address(const Model& model, std::size_t displays) {
+    return displays > 1 && model.signature.only_default_address ? 1 : model.addresses.lowest;
+}
+
 /// One to three ports, each with a chain of any model. The first port's displays are a group.
 Config any_site(Dice& dice) {
     const Lines models = Catalogue{}.names();
@@ -50,16 +59,13 @@ Config any_site(Dice& dice) {
     Lines wall;
     for (std::size_t port = 0, ports = 1 + dice.below(3); port < ports; ++port) {
         const auto model = model_named(dice.pick(models));
-        const bool is_own_port =
-            model->is_lan_only || (model->detail && model->tcp_port && dice.one_in(3));
+        const bool is_own_port = uses_own_port(*model, dice);
         const std::string url = is_own_port
                                     ? fmt::format("tcp://192.0.2.{}:{}", port + 2, *model->tcp_port)
                                     : any_line_for(*model, dice) + std::to_string(port);
         const bool has_login = is_own_port && model->login != nullptr;
         const std::size_t count = model->must_be_alone() || has_login ? 1 : 1 + dice.below(4);
-        // Sharp's ID 0 stands for a display that is not on a chain.
-        const std::size_t first =
-            count > 1 && model->signature.only_default_address ? 1 : model->addresses.lowest;
+        const std::size_t first = first_address(*model, count);
         for (std::size_t index = 0; index < count; ++index) {
             const std::size_t address = first + index;
             const auto other = model_named(dice.pick(models));
