@@ -1,7 +1,7 @@
 add_layer(dashboard
   SOURCES
-    access.cpp bounded_server.cpp dashboard.cpp feed.cpp fleet.cpp fleet_json.cpp history.cpp
-    metrics.cpp routes.cpp
+    access.cpp bounded_server.cpp dashboard.cpp document.cpp feed.cpp fleet.cpp fleet_csv.cpp
+    fleet_json.cpp history.cpp metrics.cpp routes.cpp seen_display.cpp seen_gateway.cpp
   USES mqtt
   PRIVATELY_USES OpenSSL::Crypto PkgConfig::httplib PkgConfig::prometheus)
 

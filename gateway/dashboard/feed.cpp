@@ -85,7 +85,8 @@ void Feed::connected(const BrokerLimits& limits) {
     fetches_.clear();
     // At QoS 0, since a broker queues only so many messages that wait for an acknowledgement.
     for (const char* filter :
-         {"+/bridge/health", "+/+/result", "+/+/availability", "+/+/state", "+/+/info"}) {
+         {"+/bridge/health", "+/+/result", "+/+/availability", "+/+/offline-reason", "+/+/status",
+          "+/+/week", "+/+/state", "+/+/info"}) {
         to_send_.emplace_back(Subscribe{prefix_ + filter, 0});
     }
     fetch_timer_.set(read_clock() + time_for_retained);
@@ -121,9 +122,16 @@ void Feed::fetch_missing() {
             fetch(id, "bridge");
         }
         for (const std::string& name : gateway.listed) {
-            const auto display = gateway.displays.find(name);
-            if (display == gateway.displays.end() || display->second.info.empty() ||
-                display->second.state.empty() || !display->second.online) {
+            const SeenDisplay* display = gateway.find_display(name);
+            if (display == nullptr || display->state.empty() || !display->online ||
+                (!*display->online && display->reason.empty())) {
+                fetch(id, name);
+            }
+        }
+        for (const auto& [name, targets] : gateway.scheduled) {
+            const auto found = gateway.schedules.find(name);
+            if (found == gateway.schedules.end() || found->second.status.is_null() ||
+                found->second.week.is_null()) {
                 fetch(id, name);
             }
         }

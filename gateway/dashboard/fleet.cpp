@@ -1,6 +1,6 @@
 #include "gateway/dashboard/fleet.hpp"
 
-#include <algorithm>
+#include <utility>
 
 #include "support/text.hpp"
 
@@ -9,69 +9,12 @@ namespace {
 
 constexpr std::size_t most_gateways = 10'000;
 constexpr std::size_t most_displays = 100'000;
+constexpr std::size_t most_schedules_per_gateway = 1000;
 constexpr std::size_t largest_display_payload = std::size_t{256} * 1024;
 constexpr std::size_t largest_bridge_payload = std::size_t{8} * 1024 * 1024;
 constexpr std::size_t largest_result = 2048;
 constexpr std::size_t results_per_display = 10;
 constexpr std::size_t results_in_all = 20'000;
-
-std::string text_in(const Json& object, std::string_view key) {
-    const Json& value = member_of(object, key);
-    return value.is_string() ? value.get<std::string>().substr(0, 256) : "";
-}
-
-std::optional<double> number_in(const Json& object, std::string_view key) {
-    const Json& value = member_of(object, key);
-    return value.is_number() && std::abs(value.get<double>()) < 1e9
-               ? std::optional{value.get<double>()}
-               : std::nullopt;
-}
-
-std::vector<std::string> texts_of(const Json& list) {
-    std::vector<std::string> texts;
-    for (const Json& each : list) {
-        if (list.is_array() && each.is_string()) {
-            texts.push_back(each);
-        }
-    }
-    return texts;
-}
-
-void take_info(SeenDisplay& display, const Json& info) {
-    const Json& attributes = member_of(info, "attributes");
-    display.info = serialise(info);
-    display.name = text_in(info, "name");
-    display.area = text_in(info, "area");
-    display.model = text_in(info, "model");
-    display.sources = texts_of(member_of(member_of(attributes, "source"), "options"));
-    display.can_switch = text_in(member_of(attributes, "power"), "access").contains('w');
-    display.can_wake = member_of(info, "wake_on_lan") == true;
-}
-
-void take_state(SeenDisplay& display, const Json& state) {
-    display.state = state.is_object() ? serialise(state) : "";
-    display.power = text_in(state, "power");
-    display.source = text_in(state, "source");
-    display.temperature = number_in(state, "temperature");
-    display.hours = number_in(state, "operating_hours");
-}
-
-void take_for_display(SeenDisplay& display, std::string_view leaf, const std::string& payload) {
-    if (leaf == "availability") {
-        if (payload == "online" || payload == "offline" || payload.empty()) {
-            display.online = payload.empty() ? std::nullopt : std::optional{payload == "online"};
-        }
-        return;
-    }
-    const Json json = parse_shallow(payload);
-    if (leaf == "state" && (json.is_object() || payload.empty())) {
-        take_state(display, json);
-    } else if (leaf == "info" && member_of(json, "attributes").is_object()) {
-        take_info(display, json);
-    } else if (leaf == "info" && payload.empty()) {
-        display.info.clear();
-    }
-}
 
 template <typename Map>
 auto find_or_add(Map& map, std::string_view key, bool may_add) {
@@ -81,51 +24,33 @@ auto find_or_add(Map& map, std::string_view key, bool may_add) {
 
 }  // namespace
 
-const Json& member_of(const Json& object, std::string_view key) {
-    static const Json null;
-    const auto found = object.find(std::string{key});
-    return found != object.end() ? *found : null;
-}
-
 void Fleet::take(std::string_view gateway_id, std::string_view name, std::string_view leaf,
                  const std::string& payload, TimePoint now) {
     const bool is_bridge = name == "bridge";
-    const bool is_known_leaf =
-        leaf == "info" || leaf == "availability" || leaf == (is_bridge ? "health" : "state");
     if (!is_topic_name(gateway_id) || !is_topic_name(name) ||
         payload.size() > (is_bridge ? largest_bridge_payload : largest_display_payload)) {
         return;
     }
-    const bool may_add = is_known_leaf && !payload.empty();
-    const auto gateway =
-        find_or_add(gateways_, gateway_id, may_add && gateways_.size() < most_gateways);
-    if (gateway == gateways_.end()) {
+    const auto found = find_or_add(gateways_, gateway_id, gateways_.size() < most_gateways);
+    if (found == gateways_.end()) {
         return;
     }
-    auto& displays = gateway->second.displays;
-    displays_ -= displays.size();
+    SeenGateway& gateway = found->second;
+    const std::size_t displays_before = gateway.displays.size();
     if (is_bridge) {
-        take_for_bridge(gateway->second, leaf, payload, now);
-    } else if (const auto found = find_or_add(
-                   displays, name, may_add && displays_ + displays.size() < most_displays);
-               found != displays.end()) {
-        SeenDisplay& display = found->second;
-        const bool was_shown = !display.info.empty();
-        if (leaf == "result") {
-            take_result(gateway_id, name, display, payload, now);
-        } else if (is_known_leaf) {
-            take_for_display(display, leaf, payload);
-            changed(gateway->second, display, now);
-        }
-        last_removal_ = was_shown && display.info.empty() ? revision_ : last_removal_;
-        if (display.info.empty() && display.state.empty() && !display.online) {
-            displays.erase(found);
-        }
+        take_for_bridge(gateway, leaf, payload, now);
+    } else if (leaf == "result") {
+        take_result(gateway, {0, now, found->first, std::string{name}, payload});
+    } else if (leaf == "status" || leaf == "week") {
+        take_for_schedule(gateway, name, leaf, payload);
+    } else if (SeenDisplay::has_leaf(leaf)) {
+        take_for_display(gateway, name, leaf, payload, now);
     }
-    displays_ += displays.size();
-    if (displays.empty() && !gateway->second.online && gateway->second.version.empty()) {
-        gateways_.erase(gateway);
-        last_removal_ = ++revision_;
+    displays_ = displays_ - displays_before + gateway.displays.size();
+    if (gateway.displays.empty() && gateway.schedules.empty() && !gateway.online &&
+        gateway.version.empty() && gateway.health.is_null()) {
+        last_removal_ = gateway.revision > 0 || displays_before > 0 ? ++revision_ : last_removal_;
+        gateways_.erase(found);
     }
 }
 
@@ -136,40 +61,83 @@ void Fleet::take_for_bridge(SeenGateway& gateway, std::string_view leaf, const s
         set_online(gateway, payload == "online", now);
         return;
     }
-    const Json json = parse_shallow(payload);
-    if (!json.is_object() && !payload.empty()) {
+    Document document = parse_document(payload);
+    if (!document.is_object() && !payload.empty()) {
         return;
     }
     gateway.revision = ++revision_;
     if (leaf == "health") {
-        gateway.health = json;
-    } else if (leaf == "info") {
-        gateway.version = text_in(json, "version");
-        gateway.listed = texts_of(member_of(json, "displays"));
-        gateway.groups.clear();
-        for (const auto& [key, members] : member_of(json, "groups").items()) {
-            if (is_topic_name(key) && members.is_array()) {
-                gateway.groups[key] = texts_of(members);
-            }
+        take_health(gateway, std::move(document));
+    } else if (leaf == "info" && gateway.take_info(document)) {
+        last_removal_ = revision_;
+    }
+}
+
+void Fleet::take_health(SeenGateway& gateway, Document health) {
+    gateway.health = std::move(health);
+    for (auto& [key, display] : gateway.displays) {
+        std::string since = gateway.offline_since(key);
+        if (display.online != true && since != display.offline_since) {
+            display.offline_since = std::move(since);
+            display.revision = ++revision_;
         }
     }
 }
 
-void Fleet::take_result(std::string_view gateway_id, std::string_view name, SeenDisplay& display,
-                        const std::string& payload, TimePoint now) {
-    const Json json = payload.size() <= largest_result ? parse_shallow(payload) : Json();
-    if (text_in(json, "status").empty()) {
+void Fleet::take_for_display(SeenGateway& gateway, std::string_view key, std::string_view leaf,
+                             const std::string& payload, TimePoint now) {
+    const bool is_new = !gateway.displays.contains(key);
+    const auto found =
+        find_or_add(gateway.displays, key, !payload.empty() && displays_ < most_displays);
+    if (found == gateway.displays.end()) {
         return;
     }
-    display.revision = ++revision_;
-    results_.push_back(
-        {revision_, now, std::string{gateway_id}, std::string{name}, serialise(json)});
-    display.results.push_back(results_.back());
+    SeenDisplay& display = found->second;
+    const bool was_known = display.is_known();
+    display.offline_since = is_new ? gateway.offline_since(key) : display.offline_since;
+    display.take(leaf, payload);
+    changed(gateway, display, now);
+    last_removal_ = was_known && !display.is_known() ? revision_ : last_removal_;
+    if (display.is_cleared()) {
+        gateway.displays.erase(found);
+    }
+}
+
+/// A model of a user's own may have an attribute of the same name, but that is never an object.
+void Fleet::take_for_schedule(SeenGateway& gateway, std::string_view key, std::string_view leaf,
+                              const std::string& payload) {
+    Document document = parse_document(payload);
+    const auto found =
+        find_or_add(gateway.schedules, key,
+                    document.is_object() && gateway.schedules.size() < most_schedules_per_gateway);
+    if (found == gateway.schedules.end() || (!document.is_object() && !payload.empty())) {
+        return;
+    }
+    auto& [status, week] = found->second;
+    (leaf == "week" ? week : status) = std::move(document);
+    gateway.revision = ++revision_;
+    if (status.is_null() && week.is_null()) {
+        gateway.schedules.erase(found);
+    }
+}
+
+void Fleet::take_result(SeenGateway& gateway, SeenResult result) {
+    if (result.payload.size() > largest_result || !gateway.has_name(result.name) ||
+        text_in(parse_document(result.payload), "status").empty()) {
+        return;
+    }
+    result.revision = ++revision_;
+    if (const auto found = gateway.displays.find(result.name); found != gateway.displays.end()) {
+        SeenDisplay& display = found->second;
+        display.revision = revision_;
+        display.results.push_back(result);
+        if (display.results.size() > results_per_display) {
+            display.results.erase(display.results.begin());
+        }
+    }
+    results_.push_back(std::move(result));
     if (results_.size() > results_in_all) {
         results_.pop_front();
-    }
-    if (display.results.size() > results_per_display) {
-        display.results.erase(display.results.begin());
     }
 }
 
@@ -190,6 +158,9 @@ void Fleet::set_connected(bool connected, TimePoint now) {
     ++revision_;
     for (auto& [id, gateway] : gateways_) {
         set_online(gateway, false, now);
+        for (auto& [key, display] : gateway.displays) {
+            display.is_at_broker = false;
+        }
     }
 }
 

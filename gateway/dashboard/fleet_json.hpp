@@ -1,6 +1,7 @@
 #pragma once
 
 #include "gateway/dashboard/fleet.hpp"
+#include "support/json.hpp"
 
 namespace d2m {
 

@@ -6,6 +6,7 @@
 
 #include <fmt/format.h>
 
+#include "gateway/dashboard/fleet_csv.hpp"
 #include "gateway/dashboard/fleet_json.hpp"
 #include "gateway/dashboard/metrics.hpp"
 #include "support/text.hpp"
@@ -54,17 +55,12 @@ void serve_file(std::string_view name, Response& response) {
 const SeenDisplay* find_display(const Fleet& fleet, const std::string& gateway_id,
                                 const std::string& key) {
     const auto gateway = fleet.gateways().find(gateway_id);
-    if (gateway == fleet.gateways().end()) {
-        return nullptr;
-    }
-    const auto display = gateway->second.displays.find(key);
-    return display != gateway->second.displays.end() && !display->second.info.empty()
-               ? &display->second
-               : nullptr;
+    return gateway != fleet.gateways().end() ? gateway->second.find_display(key) : nullptr;
 }
 
 /// {"id": "a1", "targets": [["lobby", "entrance"]], "values": {"power": "ON"}}. A target is a
-/// gateway and one of its displays or groups. Without values, the targets are read afresh.
+/// gateway and one of its displays, groups or schedules. Without values, the targets are read
+/// afresh.
 std::expected<std::vector<Message>, Denied> messages_for(const Fleet& fleet, const Json& command) {
     Json values = member_of(command, "values");
     const Json& targets = member_of(command, "targets");
@@ -90,11 +86,10 @@ std::expected<std::vector<Message>, Denied> messages_for(const Fleet& fleet, con
         const std::string id = is_pair ? target[0].get<std::string>() : "";
         const std::string name = is_pair ? target[1].get<std::string>() : "";
         const auto gateway = fleet.gateways().find(id);
-        if (gateway == fleet.gateways().end() ||
-            (name != "all" && !gateway->second.groups.contains(name) &&
-             find_display(fleet, id, name) == nullptr)) {
-            return std::unexpected(Denied{
-                404, fmt::format("There is no display or group {}.", quote(serialise(target)))});
+        if (gateway == fleet.gateways().end() || !gateway->second.has_name(name)) {
+            return std::unexpected(
+                Denied{404, fmt::format("There is no display, group or schedule {}.",
+                                        quote(serialise(target)))});
         }
         if (!gateway->second.online) {
             return std::unexpected(Denied{503, fmt::format("The gateway {} is offline.", id)});
@@ -217,6 +212,10 @@ void add_routes(BoundedServer& server, const DashboardSettings& settings, Feed& 
                 ? response.set_content(describe_display(*display, read_clock()), "application/json")
                 : answer(response, 404, "There is no such display.");
         });
+    });
+    server.Get(R"(/api/displays\.csv)", [&feed](const Request& /*request*/, Response& response) {
+        response.set_header("Content-Disposition", R"(attachment; filename="displays.csv")");
+        response.set_content(feed.read(describe_as_csv), "text/csv; charset=utf-8");
     });
     server.Post("/api/command", [&settings, &feed](const Request& request, Response& response) {
         serve_command(settings, feed, request, response);

@@ -11,7 +11,7 @@ import pytest
 from harness.certificates import Authority
 from harness.dashboard import publish_fleet
 from harness.process import PATIENCE_S, wait_until
-from harness.site import PN_55D3
+from harness.site import PN_55D3, SAMSUNG
 
 A = '{gateway="site",display="a"}'
 SWITCH_OFF = {"targets": [["site", "a"]], "values": {"power": "OFF"}}
@@ -169,7 +169,8 @@ def test_malformed_messages_on_the_broker_are_ignored(site):
             anyone.publish(f"site/{topic}", payload)
     for value in [None, 7, "x", [None], {"a": [7]}]:
         keys = ["attributes", "name", "displays", "groups", "ports", "temperature", "status"]
-        for topic in ["b/info", "b/state", "b/result", "bridge/info", "bridge/health"]:
+        keys += ["layouts", "presets", "schedules", "changes", "fan_fault", "reload_error"]
+        for topic in ["b/info", "b/state", "b/result", "a/week", "bridge/info", "bridge/health"]:
             anyone.publish(f"odd/{topic}", dict.fromkeys(keys, value))
     publish_fleet(anyone, "last", 1)
     assert f"display_temperature_celsius{A} 38" in dashboard.expect_metric(
@@ -191,3 +192,52 @@ def test_a_fleet_is_learnt_whole_from_a_broker_that_drops_retained_messages(site
         return dashboard.request("/metrics")[1].count("temperature_celsius{") == 3000
 
     wait_until(has_all, "every display", patience_s=300, pause_s=2)
+
+
+def test_a_display_that_is_removed_while_the_broker_forgets_goes(site):
+    kept, removed = site.simulator(PN_55D3).display(), site.simulator(PN_55D3).display()
+    _, gateway = site.bring_up({"a": kept, "b": removed})
+    dashboard = site.dashboard()
+    dashboard.expect_metric('display_up{gateway="site",display="b"} 1')
+    site.broker.kill()
+    dashboard.expect_metric("broker_up 0")
+    gateway.stop()
+    site.bring_up({"a": kept})
+    dashboard.expect_metric(f"display_up{A} 1")
+    wait_until(lambda: 'display="b"' not in dashboard.request("/metrics")[1], "b to go")
+    assert [row["display"] for row in dashboard.csv()] == ["a"]
+
+
+def test_the_csv_keeps_text_as_text(site):
+    name, area = 'Café "Süd", 1;2\n東', "=1+1"
+    live = site.simulator(PN_55D3).display(name=name, area=area)
+    dead = {"model": PN_55D3, "port": f"tcp://127.0.0.1:{site.broker.new_port()}", "name": " @x"}
+    site.broker.start()
+    site.gateway({"a": live, "b": dead})
+    dashboard = site.dashboard()
+    dashboard.expect_metric(f"display_operating_seconds_total{A} 4320000")
+
+    def rows():
+        found = dashboard.csv()
+        return len(found) == 2 and found[0]["serial_number"] and found[1]["offline_since"] and found
+
+    a, b = wait_until(rows, "both displays")
+    assert dashboard.request("/api/displays.csv")[1].startswith("\ufeffgateway,display,")
+    assert a.items() >= {"name": name, "area": "'=1+1", "model": PN_55D3, "power": "ON"}.items()
+    assert (a["temperature"], a["operating_hours"], a["reason"]) == ("38", "1200", "")
+    assert (b["name"], b["availability"], b["power"]) == ("' @x", "offline", "")
+    assert "cannot connect" in b["reason"]
+
+
+def test_metrics_have_faults_signal_lamp_hours_and_a_rejected_reload(site):
+    samsung = site.simulator(SAMSUNG, "fan_fault=ON", "signal_present=OFF")
+    displays = {"a": samsung.display(), "b": site.simulator("pjlink").display()}
+    _, gateway = site.bring_up(displays)
+    dashboard = site.dashboard()
+    dashboard.expect_metric('display_fault{gateway="site",display="a",fault="fan"} 1')
+    dashboard.expect_metric('display_fault{gateway="site",display="a",fault="lamp"} 0')
+    dashboard.expect_metric(f"display_signal_present{A} 0")
+    dashboard.expect_metric('display_lamp_seconds_total{gateway="site",display="b"} 2880000')
+    site.config(displays, more="nonsense")
+    gateway.popen.send_signal(signal.SIGHUP)
+    dashboard.expect_metric('gateway_reload_rejected{gateway="site"} 1')

@@ -1,4 +1,6 @@
+import csv
 import http.client
+import io
 import json
 from contextlib import closing
 from urllib.parse import urlsplit
@@ -27,6 +29,10 @@ class Dashboard(Process):
             connection.request("GET" if body is None else "POST", path, body, headers)
             response = connection.getresponse()
             return response.status, response.read().decode()
+
+    def csv(self):
+        text = self.request("/api/displays.csv")[1].removeprefix("\ufeff")
+        return list(csv.DictReader(io.StringIO(text, newline="")))
 
     def expect_metric(self, line, **headers):
         def text():

@@ -1,38 +1,16 @@
 """The page in Chromium, against the real dashboard, gateway, broker and simulator."""
 
 import re
-import shutil
 import signal
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from harness import supervisor
 from harness.dashboard import publish_fleet
-from harness.process import PATIENCE_S
 from harness.site import PN_55D3, PO_55, SAMSUNG
 
-FLAGS = ["--no-sandbox", "--disable-gpu", "--disable-quic", "--disable-background-networking"]
 MARKUP = "<img src=x onerror=alert(1)> & <b>Hall</b>"
-expect.set_options(timeout=PATIENCE_S * 1000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=shutil.which("chromium"), args=FLAGS)
-
-
-@pytest.fixture
-def page(browser):
-    """Fails the test on a script error, a breach of the page's policy, or a request elsewhere."""
-    page, faults = browser.new_page(), []
-    page.on("pageerror", lambda error: faults.append(error.message))
-    page.on("console", lambda line: "Policy" in line.text and faults.append(line.text))
-    page.on("request", lambda sent: "//127.0.0.1:" in sent.url or faults.append(sent.url))
-    yield page
-    page.context.close()
-    assert faults == []
 
 
 def card(page, name):
@@ -180,20 +158,29 @@ def test_it_works_in_the_frame_of_home_assistants_ingress(site, page):
     display.wait_for("1 power=OFF")
 
 
-def test_among_a_thousand_displays_a_change_touches_only_its_own_card(site, page):
+def test_among_a_thousand_displays_only_those_in_view_are_drawn(site, page):
     site.broker.start()
     anyone = site.client("display2mqtt", topics="sync")
     publish_fleet(anyone, "big", 1000)
     page.goto(site.dashboard().url)
     expect(page.get_by_role("button", name=re.compile(r"1.?000 On"))).to_be_visible()
+    expect(card(page, "d5")).to_contain_text("40 °C")
     page.evaluate("""() => {
         window.changes = [];
         const observer = new MutationObserver((records) => changes.push(...records));
         observer.observe(document.querySelector(".cards"), { subtree: true, childList: true });
     }""")
-    anyone.publish("big/d500/state", {"power": "ON", "temperature": 41})
-    expect(page.locator(".card", has_text="d500")).to_contain_text("41 °C")
+    anyone.publish("big/d5/state", {"power": "ON", "temperature": 41})
+    expect(card(page, "d5")).to_contain_text("41 °C")
     assert page.evaluate("changes.length") == 1
+
+    for view, rows in [("Cards", ".card"), ("Table", "tbody tr")]:
+        page.get_by_role("button", name=view).click()
+        expect(page.get_by_role("link", name="d0", exact=True)).to_be_visible()
+        page.evaluate("scrollTo(0, 1e9)")
+        expect(page.get_by_role("link", name="d999")).to_be_visible()
+        expect(page.get_by_role("link", name="d0", exact=True)).to_have_count(0)
+        assert page.locator(rows).count() <= 100
 
 
 def test_a_samsung_at_id_0_shows_its_faults_and_takes_keys(site, page):

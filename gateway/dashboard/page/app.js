@@ -7,6 +7,8 @@ import { setText } from "./dom.js";
 import { fleet, follow } from "./fleet.js";
 import { gatewaysView } from "./gateways.js";
 import { overviewView } from "./overview.js";
+import { schedulesView } from "./schedules.js";
+import { wallsView } from "./walls.js";
 
 /** @param {string} id */
 const part = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
@@ -26,7 +28,10 @@ const links = {
   },
 };
 
-const overview = overviewView(); // It keeps its search and selection while another is open.
+const overview = overviewView(); // It keeps its selection while another view is open.
+const pages = new Map(
+  Object.entries({ walls: wallsView, schedules: schedulesView, gateways: gatewaysView }),
+);
 /** @type {View} */
 let view = overview;
 
@@ -43,12 +48,17 @@ function draw() {
 }
 
 function route() {
-  const [, page, gateway, key] = location.hash.split("/");
+  const [path, query] = location.hash.split("?");
+  const [, page, gateway, key] = path.split("/");
   view.close?.();
-  if (page === "display" && key) view = detailView(`${gateway}/${key}`);
-  else view = page === "gateways" ? gatewaysView() : overview;
-  part("to-displays").ariaCurrent = page === "gateways" ? null : "page";
-  part("to-gateways").ariaCurrent = page === "gateways" ? "page" : null;
+  if (page === "display" && key) view = detailView(`${gateway}/${key}`, overview.address());
+  else view = pages.get(page)?.() ?? overview;
+  if (view === overview) overview.open(query ?? "");
+  /** @type {HTMLAnchorElement} */ (part("to-displays")).href =
+    view === overview ? "#/" : overview.address();
+  for (const name of ["displays", ...pages.keys()]) {
+    part(`to-${name}`).ariaCurrent = name === (pages.has(page) ? page : "displays") ? "page" : null;
+  }
   part("main").replaceChildren(view.element);
   draw();
 }

@@ -1,6 +1,7 @@
 // A control for each kind of attribute, made from what the display's `info` says of it.
 
 /** @import { Attribute, Value } from "./types.js" */
+import { describeValue } from "./attributes.js";
 import { button, confirm, element, prompt, setText, toggle } from "./dom.js";
 import { optionLabel } from "./words.js";
 
@@ -11,18 +12,9 @@ import { optionLabel } from "./words.js";
  */
 
 /** @param {Attribute} attribute @returns {Widget} */
-function reading({ kind, unit }) {
+function reading(attribute) {
   const text = element("span", { className: "reading" });
-  /** @param {Value} value */
-  const describe = (value) =>
-    kind === "switch"
-      ? value === "ON"
-        ? "Yes"
-        : "No"
-      : kind === "option"
-        ? optionLabel(value)
-        : `${value} ${unit}`.trim();
-  return { parts: [text], show: (value) => setText(text, value === null ? "–" : describe(value)) };
+  return { parts: [text], show: (value) => setText(text, describeValue(attribute, value)) };
 }
 
 /** @param {Attribute} attribute @param {Send} send @returns {Widget} */

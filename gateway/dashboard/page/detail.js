@@ -1,46 +1,15 @@
 // One display: its controls, its temperature and its recent results.
 
-/** @import { Attribute, Detail, Display, View } from "./types.js" */
+/** @import { Detail, Display, View } from "./types.js" */
+import { checked, SECTIONS } from "./attributes.js";
 import { Feedback, post } from "./commands.js";
 import { control } from "./controls.js";
 import { button, element, setText } from "./dom.js";
-import { fleet, takesCommands, takesPower } from "./fleet.js";
+import { fetchDetail, fleet, takesCommands, takesPower } from "./fleet.js";
 import { temperatureChart } from "./history.js";
 import { remotePad } from "./remote.js";
-import { clock, conditionOf, optionLabel, reasonOf } from "./words.js";
-
-const SECTIONS = new Map(
-  Object.entries({
-    main: "Controls",
-    picture: "Picture",
-    sound: "Sound",
-    wall: "Video wall",
-    power: "Power and timers",
-    menu: "Menu and locks",
-    cooling: "Cooling",
-    about: "About",
-  }),
-);
-
-/**
- * Anyone may have published the `info`, so nothing in it is taken on trust.
- * @param {string} name
- * @param {Partial<Attribute> | null} given
- * @returns {Attribute}
- */
-function checked(name, given) {
-  const { kind, access, label, section, unit, range, step, options } = given ?? {};
-  return {
-    kind: String(kind),
-    access: String(access),
-    label: String(label ?? optionLabel(name)),
-    section: SECTIONS.has(String(section)) ? String(section) : "main",
-    unit: String(unit ?? ""),
-    range: Array.isArray(range) ? range : undefined,
-    step,
-    options: Array.isArray(options) ? options.map(String) : undefined,
-  };
-}
+import { conditionOf, troubleOf } from "./trouble.js";
+import { clock, optionLabel, reasonOf } from "./words.js";
 
 /** @param {string} title @param {(HTMLElement | undefined)[]} parts */
 function panel(title, parts) {
@@ -48,12 +17,9 @@ function panel(title, parts) {
 }
 
 /** @param {Display} display */
-function adviceFor({ status, can_wake, gateway }) {
-  if (status === "unreachable")
-    return `Its gateway, ${gateway}, cannot be reached. These are its last known values.`;
-  if (status === "online") return "";
-  const remedy = can_wake ? "Switching it on will wake it." : "Check its mains and its cable.";
-  return `It is not answering. ${remedy} These are its last known values.`;
+function adviceFor(display) {
+  const caveat = display.status === "online" ? "" : " These are its last known values.";
+  return troubleOf(display) + caveat;
 }
 
 /** @param {Detail} detail @param {number} fetched */
@@ -82,8 +48,8 @@ function resultRows({ results, info }, fetched) {
   });
 }
 
-/** @param {string} id @returns {View} */
-export function detailView(id) {
+/** @param {string} id @param {string} overview Its address. @returns {View} */
+export function detailView(id, overview) {
   const [gateway, key] = id.split("/");
   const title = element("h1");
   const condition = element("span");
@@ -152,11 +118,7 @@ export function detailView(id) {
   /** @param {Display} display */
   async function load(display) {
     isFetching = true;
-    const response = await fetch(`api/display?${new URLSearchParams({ gateway, key })}`).catch(
-      () => {},
-    );
-    /** @type {Detail | undefined} */
-    const latest = response?.ok ? await response.json().catch(() => {}) : undefined;
+    const latest = await fetchDetail(display);
     isFetching = false;
     if (!latest || isClosed) return;
     if (JSON.stringify(latest.info) !== JSON.stringify(detail?.info)) build(latest.info);
@@ -196,7 +158,7 @@ export function detailView(id) {
     element("div", {}, element("div", { className: "title" }, title, condition), subtitle),
     refresh,
   );
-  const back = element("a", { className: "back", href: "#/" }, "← All displays");
+  const back = element("a", { className: "back", href: overview }, "← All displays");
   const close = () => {
     isClosed = true;
     chart.close();

@@ -33,6 +33,34 @@ export function setText(target, text) {
 }
 
 /**
+ * Leaves the children that stay where they are, which spares the layout and the focus.
+ * @param {HTMLElement} parent
+ * @param {HTMLElement[]} children
+ */
+export function setChildren(parent, children) {
+  const wanted = new Set(/** @type {Element[]} */ (children));
+  for (const child of [...parent.children]) if (!wanted.has(child)) child.remove();
+  let next = parent.firstElementChild;
+  for (const child of children) {
+    if (child === next) next = child.nextElementSibling;
+    else parent.insertBefore(child, next);
+  }
+}
+
+/**
+ * Returns a function that runs `work` whenever its key is not the same as last time.
+ * @returns {(key: unknown, work: () => void) => void}
+ */
+export function whenChanged() {
+  let last = "";
+  return (key, work) => {
+    const text = JSON.stringify(key);
+    if (text !== last) work();
+    last = text;
+  };
+}
+
+/**
  * A switch that shows only what it is told. Neither on nor off is `null`.
  * @param {(on: boolean) => void} onWish
  */
@@ -76,4 +104,32 @@ export function prompt(label) {
   const option = new Option(label, "", true, true);
   option.disabled = true;
   return option;
+}
+
+/**
+ * A menu whose choices are actions, so that it always shows its own label.
+ * @param {string} label
+ * @param {(value: string) => void} onChoice
+ */
+export function actionMenu(label, onChoice) {
+  const select = element("select", { ariaLabel: label });
+  select.onchange = () => {
+    onChoice(select.value);
+    select.value = "";
+  };
+  // On a closed menu, these keys would choose its first action and carry that out.
+  select.onkeydown = (event) => {
+    if (event.ctrlKey || event.metaKey || !/^(Arrow.*|Page.*|Home|End|\S)$/.test(event.key)) return;
+    event.preventDefault();
+    select.showPicker?.();
+  };
+  const ifNew = whenChanged();
+  /** @param {string[]} values @param {(value: string) => string} describe */
+  const offer = (values, describe = String) =>
+    ifNew(values, () => {
+      select.hidden = values.length === 0;
+      const options = values.map((value) => new Option(describe(value), value));
+      select.replaceChildren(prompt(label), ...options);
+    });
+  return { element: select, offer };
 }

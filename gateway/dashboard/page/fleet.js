@@ -1,6 +1,6 @@
 // The fleet as the server last told of it, kept up to date over a stream that comes back by itself.
 
-/** @import { Changes, Display, Gateway } from "./types.js" */
+/** @import { Changes, Display, Gateway, Target } from "./types.js" */
 
 const SILENCE_MS = 10_000; // The server speaks every two seconds.
 const RETRY_MS = 1500;
@@ -15,12 +15,13 @@ export const fleet = {
   displays: new Map(),
 };
 
-/** @param {{ gateway: string, key: string }} display */
-export const idOf = (display) => `${display.gateway}/${display.key}`;
+/** @param {Target} target */
+export const idOf = (target) => `${target.gateway}/${target.key}`;
 
-/** Whether a command for it has a way to go. @param {Display} display */
-export function takesCommands(display) {
-  return fleet.link === "live" && !fleet.settings.read_only && display.status !== "unreachable";
+/** Whether a command for it has a way to go. @param {{ gateway: string }} target */
+export function takesCommands({ gateway }) {
+  const isReachable = fleet.link === "live" && fleet.gateways.get(gateway)?.online === true;
+  return isReachable && !fleet.settings.read_only;
 }
 
 /** A display that is asleep can still be woken. @param {Display} display */
@@ -38,7 +39,24 @@ function apply(changes) {
   fleet.link = changes.broker ? "live" : "no broker";
   fleet.settings = changes.settings;
   for (const gateway of changes.gateways) fleet.gateways.set(gateway.id, gateway);
-  for (const display of changes.displays) fleet.displays.set(idOf(display), display);
+  for (const display of changes.displays) {
+    display.id = idOf(display);
+    fleet.displays.set(display.id, display);
+  }
+}
+
+/**
+ * One display's attributes and values. Nothing if the server cannot tell.
+ * @param {Target} display
+ * @returns {Promise<import("./types.js").Detail | undefined>}
+ */
+export async function fetchDetail({ gateway, key }) {
+  try {
+    const response = await fetch(`api/display?${new URLSearchParams({ gateway, key })}`);
+    return response.ok ? await response.json() : undefined;
+  } catch {
+    return undefined;
+  }
 }
 
 /** @param {(changes?: Changes) => void} onChange */

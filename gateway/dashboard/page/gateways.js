@@ -1,11 +1,13 @@
-// Each gateway's ports, with their load and errors.
+// The gateways: what is wrong with them, and each one's ports with their load and errors.
 
-/** @import { Gateway, Port, View } from "./types.js" */
-import { element } from "./dom.js";
+/** @import { Gateway, Port } from "./types.js" */
+import { element, whenChanged } from "./dom.js";
 import { fleet } from "./fleet.js";
+import { panelsView } from "./panels.js";
 import { byName, count } from "./words.js";
 
 const MOST_PORTS = 100;
+const MOST_ALERTS = 5;
 const COLUMNS = ["Port", "State", "Load", "Requests", "Retries", "Timeouts", "Bad frames"];
 
 /** @param {Port} a @param {Port} b */
@@ -52,7 +54,44 @@ function portRow(port) {
 }
 
 /** @param {Gateway} gateway */
-function gatewayPanel({ id, online, version, ports }) {
+const isInTrouble = ({ online, reload_error }) => !online || reload_error !== "";
+
+/** @param {Gateway} gateway */
+function alertFor({ id, online, reload_error }) {
+  const [what, advice] = online
+    ? ["has rejected a reload", "It runs on as before. Correct the file, and reload it again."]
+    : ["is down", "Check its power, its network and its log. Its schedules may still be running."];
+  return element(
+    "div",
+    { className: "advice" },
+    element("strong", {}, `The gateway ${id} ${what}. `),
+    advice,
+    online && element("pre", {}, reload_error),
+  );
+}
+
+/** For the top of the overview. Without the broker, the banner has said it all. */
+export function gatewayAlerts() {
+  const alerts = element("div");
+  const ifNew = whenChanged();
+  function update() {
+    const all = fleet.link === "live" ? [...fleet.gateways.values()].filter(isInTrouble) : [];
+    const more = `And ${count(all.length - MOST_ALERTS, "more gateway")}`;
+    ifNew(
+      all.map(({ id, online, reload_error }) => [id, online, reload_error]),
+      () => {
+        alerts.replaceChildren(...all.slice(0, MOST_ALERTS).map(alertFor));
+        if (all.length <= MOST_ALERTS) return;
+        alerts.append(element("a", { className: "advice", href: "#/gateways" }, more));
+      },
+    );
+  }
+  return { element: alerts, update };
+}
+
+/** @param {Gateway} gateway */
+function gatewayPanel(gateway) {
+  const { id, online, version, ports } = gateway;
   const state = element(
     "span",
     { className: `pill ${online ? "on" : "offline"}` },
@@ -66,7 +105,12 @@ function gatewayPanel({ id, online, version, ports }) {
     ),
   );
   const rows = [...ports].sort(troubleFirst).slice(0, MOST_PORTS).map(portRow);
-  const table = element("table", {}, element("thead", {}, head), element("tbody", {}, ...rows));
+  const table = element(
+    "table",
+    { className: "ports" },
+    element("thead", {}, head),
+    element("tbody", {}, ...rows),
+  );
   const hidden = ports.length - rows.length;
   return element(
     "section",
@@ -78,6 +122,7 @@ function gatewayPanel({ id, online, version, ports }) {
       state,
       element("span", { className: "note" }, version && `Version ${version}`),
     ),
+    isInTrouble(gateway) && alertFor(gateway),
     online && ports.length > 0 && element("div", { className: "scrolls", tabIndex: 0 }, table),
     online &&
       hidden > 0 &&
@@ -89,29 +134,20 @@ function gatewayPanel({ id, online, version, ports }) {
   );
 }
 
-/** @returns {View} */
 export function gatewaysView() {
-  const list = element("div");
-  /** @type {Map<Gateway, HTMLElement>} */
-  let panels = new Map();
-
-  function update() {
-    const gateways = [...fleet.gateways.values()].sort(
-      (a, b) => Number(a.online) - Number(b.online) || byName(a.id, b.id),
+  const gateways = () =>
+    [...fleet.gateways.values()].sort(
+      (a, b) => Number(isInTrouble(b)) - Number(isInTrouble(a)) || byName(a.id, b.id),
     );
-    if (
-      gateways.length > 0 &&
-      gateways.length === panels.size &&
-      gateways.every((each) => panels.has(each))
-    )
-      return;
-    panels = new Map(gateways.map((each) => [each, panels.get(each) ?? gatewayPanel(each)]));
-    list.replaceChildren(
-      ...(panels.size > 0
-        ? panels.values()
-        : [element("p", { className: "empty" }, "No gateways yet.")]),
-    );
-  }
-  const page = element("div", {}, element("h1", { className: "unseen" }, "Gateways"), list);
-  return { element: page, title: () => "Gateways", update };
+  return panelsView("Gateways", "No gateways yet.", gateways, () => {
+    const holder = element("div");
+    /** @type {Gateway | undefined} */
+    let shown;
+    /** @param {Gateway} gateway */
+    const update = (gateway) => {
+      if (gateway !== shown) holder.replaceChildren(gatewayPanel(gateway));
+      shown = gateway;
+    };
+    return { element: holder, update };
+  });
 }

@@ -2,10 +2,9 @@
 
 import { element, setText } from "./dom.js";
 import { fleet } from "./fleet.js";
-import { clock } from "./words.js";
+import { clock, DAY_MS } from "./words.js";
 
 const MINUTE_MS = 60_000;
-const DAY_MS = 24 * 60 * MINUTE_MS;
 
 export function temperatureChart() {
   const canvas = element("canvas", { role: "img" });

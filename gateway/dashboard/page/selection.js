@@ -1,76 +1,120 @@
-// The bar that acts on the selected displays.
+// The selected displays, and the bar that acts on them.
 
+/** @import { Display } from "./types.js" */
 import { Feedback } from "./commands.js";
-import { button, confirm, element, prompt, setText } from "./dom.js";
+import { compare } from "./compare.js";
+import { actionMenu, button, confirm, element, setText } from "./dom.js";
 import { fleet } from "./fleet.js";
 import { count, optionLabel } from "./words.js";
 
+export class Selection {
+  /** @type {Set<string>} */
+  #ids = new Set();
+  #onChange;
+
+  /** @param {() => void} onChange */
+  constructor(onChange) {
+    this.#onChange = onChange;
+  }
+
+  /** @param {string} id */
+  has(id) {
+    return this.#ids.has(id);
+  }
+
+  /** @param {string[]} ids */
+  set(ids) {
+    this.#ids = new Set(ids);
+    this.#onChange();
+  }
+
+  displays() {
+    return [...this.#ids].flatMap((id) => fleet.displays.get(id) ?? []);
+  }
+
+  /** A checkbox for one display. @param {string} id */
+  boxFor(id) {
+    const box = element("input", { type: "checkbox" });
+    box.onchange = () => {
+      this.#ids[box.checked ? "add" : "delete"](id);
+      this.#onChange();
+    };
+    /** @param {string} name */
+    const show = (name) =>
+      Object.assign(box, { checked: this.has(id), ariaLabel: `Select ${name}` });
+    return { element: box, show };
+  }
+}
+
+/** What all the lists have. @param {string[][]} lists */
+const shared = (lists) =>
+  lists[0]?.filter((one) => lists.every((list) => list.includes(one))) ?? [];
+
 /**
- * @param {Set<string>} selection
- * @param {() => void} onSelect
+ * The buttons and menus that act on several displays at once.
+ * @param {() => Display[]} displays
+ * @param {string} [group] The id of the group that they make up.
  */
-export function selectionBar(selection, onSelect) {
+export function groupControls(displays, group) {
   const feedback = new Feedback();
-  const selected = () => [...selection].flatMap((id) => fleet.displays.get(id) ?? []);
-  const tally = element("strong");
+  /** @param {string} attribute @param {string} value */
+  const send = (attribute, value) =>
+    feedback.sendEach([{ targets: displays(), values: { [attribute]: value }, name: group }]);
 
   async function switchOff() {
-    const displays = selected();
-    const question = `Switch off ${count(displays.length, "display")}?`;
-    if (displays.length === 1 || (await confirm(question, "Switch off"))) {
-      feedback.send(displays, "power", "OFF");
-    }
+    const { length } = displays();
+    const question = `Switch off ${count(length, "display")}?`;
+    if (length === 1 || (await confirm(question, "Switch off"))) send("power", "OFF");
   }
 
-  /** @param {string} attribute @param {string} label */
-  function menu(attribute, label) {
-    const select = element("select", { ariaLabel: label });
-    select.onchange = () => {
-      feedback.send(selected(), attribute, select.value);
-      select.value = "";
-    };
-    let shown = "";
-    /** @param {string[]} values @param {(value: string) => string} describe */
-    const offer = (values, describe) => {
-      select.hidden = values.length === 0;
-      if (shown === values.join()) return;
-      shown = values.join();
-      const options = values.map((value) => new Option(describe(value), value));
-      select.replaceChildren(prompt(label), ...options);
-    };
-    return { select, offer };
-  }
-
-  const source = menu("source", "Source");
-  const volume = menu("volume", "Volume");
+  const preset = actionMenu("Preset", (value) => send("preset", value));
+  const source = actionMenu("Source", (value) => send("source", value));
+  const volume = actionMenu("Volume", (value) => send("volume", value));
   volume.offer(
     Array.from({ length: 11 }, (_, step) => String(10 * step)),
     (value) => `${value} %`,
   );
-  const clear = () => {
-    selection.clear();
-    onSelect();
-  };
+  const controls = element(
+    "div",
+    { className: "actions" },
+    button("Switch on", () => send("power", "ON"), "primary"),
+    button("Switch off", switchOff),
+    preset.element,
+    source.element,
+    volume.element,
+  );
+
+  function update() {
+    const all = displays();
+    const gateways = [...new Set(all.map((each) => fleet.gateways.get(each.gateway)))];
+    controls.hidden = fleet.settings.read_only;
+    preset.offer(shared(gateways.map((each) => Object.keys(each?.presets ?? {}))));
+    source.offer(shared(all.map((each) => each.sources)), optionLabel);
+  }
+  return { element: controls, feedback, send, update };
+}
+
+/** @param {Selection} selection */
+export function selectionBar(selection) {
+  const controls = groupControls(() => selection.displays());
+  const tally = element("strong");
+  const compareButton = button("Compare", () => compare(selection.displays(), controls.feedback));
   const bar = element(
     "section",
     { className: "bar", ariaLabel: "Selected displays" },
     tally,
-    button("Switch on", () => feedback.send(selected(), "power", "ON"), "primary"),
-    button("Switch off", switchOff),
-    source.select,
-    volume.select,
-    button("Clear", clear, "quiet"),
-    feedback.element,
+    controls.element,
+    compareButton,
+    button("Clear", () => selection.set([]), "quiet"),
+    controls.feedback.element,
   );
 
   function update() {
-    const displays = selected();
-    bar.hidden = displays.length === 0;
-    setText(tally, `${displays.length.toLocaleString()} selected`);
-    const shared = displays[0]?.sources.filter((one) =>
-      displays.every((each) => each.sources.includes(one)),
-    );
-    source.offer(shared ?? [], optionLabel);
+    const { length } = selection.displays();
+    bar.hidden = length === 0;
+    compareButton.hidden = length < 2;
+    setText(tally, `${length.toLocaleString()} selected`);
+    controls.update();
   }
   return { element: bar, update };
 }

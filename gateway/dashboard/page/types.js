@@ -2,6 +2,7 @@
 
 /**
  * @typedef {object} Display
+ * @property {string} id Added by the page.
  * @property {string} gateway
  * @property {string} key
  * @property {number} revision
@@ -12,14 +13,29 @@
  * @property {string | null} power
  * @property {string | null} source
  * @property {string[]} sources
+ * @property {string} reason
+ * @property {string} offline_since
+ * @property {string | null} signal
+ * @property {string[]} faults
  * @property {number | null} temperature
+ * @property {number | null} volume
+ * @property {number | null} hours
+ * @property {number | null} lamp_hours
+ * @property {string} serial_number
+ * @property {string} firmware
  * @property {boolean} can_switch
  * @property {boolean} can_wake
  *
  * @typedef {{ name: string, open: boolean, error: string | null, load: number, requests: number,
  *   retries: number, timeouts: number, bad_frames: number }} Port
- * @typedef {{ id: string, online: boolean, version: string, groups: Record<string, string[]>,
- *   ports: Port[] }} Gateway
+ * @typedef {{ key: string, targets: string[], preset: string, next_preset: string,
+ *   next_time: string, paused: boolean, timezone: string, until: string,
+ *   changes: { time: string, preset: string }[] }} Schedule
+ * @typedef {{ id: string, online: boolean, version: string, reload_error: string,
+ *   groups: Record<string, string[]>, layouts: Record<string, string[][]>,
+ *   presets: Record<string, Values>, schedules: Schedule[], ports: Port[] }} Gateway
+ * @typedef {Record<string, Value>} Values
+ * @typedef {{ gateway: string, key: string }} Target A display, a group or a schedule.
  * @typedef {string | number} Value
  * @typedef {{ attribute?: string, value?: Value, status: string, id?: unknown,
  *   error?: string }} Result

@@ -1,6 +1,6 @@
 // How values and states are put to an operator.
 
-import { fleet } from "./fleet.js";
+export const DAY_MS = 86_400_000;
 
 const capitals = /\b(hdmi|vga|dvi|ops|usb|pdf|av|adc|dicom|ok)(?=\b|\d)/g;
 
@@ -20,23 +20,6 @@ export function count(number, noun) {
   return `${number.toLocaleString()} ${noun}${number === 1 ? "" : "s"}`;
 }
 
-/** @param {import("./types.js").Display} display */
-export function isHot(display) {
-  // Most displays stop reporting in standby, where their last temperature would stay for ever.
-  const isRunning = display.status === "online" && display.power !== "OFF";
-  return isRunning && (display.temperature ?? -Infinity) >= fleet.settings.hot;
-}
-
-/**
- * The one word that sums a display up.
- * @param {import("./types.js").Display} display
- */
-export function conditionOf(display) {
-  if (display.status !== "online") return display.status;
-  if (isHot(display)) return "hot";
-  return display.power === "ON" ? "on" : display.power === "OFF" ? "off" : "online";
-}
-
 /** @param {import("./types.js").Result} result */
 export function reasonOf(result) {
   const reason = String(result.error ?? result.status);
@@ -47,7 +30,13 @@ export function reasonOf(result) {
 export function clock(time) {
   const date = new Date(time);
   const weekday = date.toDateString() === new Date().toDateString() ? undefined : "short";
-  return date.toLocaleString([], { weekday, hour: "2-digit", minute: "2-digit" });
+  const dateStyle = Math.abs(time - Date.now()) > 6 * DAY_MS ? "medium" : undefined;
+  return dateStyle
+    ? date.toLocaleString([], { dateStyle, timeStyle: "short" })
+    : date.toLocaleString([], { weekday, hour: "2-digit", minute: "2-digit" });
 }
 
-export const byName = new Intl.Collator(undefined, { numeric: true }).compare;
+const collator = new Intl.Collator(undefined, { numeric: true });
+
+/** @param {string} a @param {string} b */
+export const byName = (a, b) => (a === b ? 0 : collator.compare(a, b));
