@@ -19,6 +19,38 @@ groups:
         annotations:
           summary: "{{ $labels.gateway }}/{{ $labels.display }} does not answer"
 
+      - alert: DisplayFault
+        expr: display2mqtt_display_fault == 1
+        for: 5m
+        labels:
+          severity: critical
+        annotations:
+          summary: "{{ $labels.gateway }}/{{ $labels.display }} reports a fault: {{ $labels.fault }}"
+
+      - alert: DisplayWithoutSignal
+        expr: display2mqtt_display_signal_present == 0 unless display2mqtt_display_power_on == 0
+        for: 5m
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.gateway }}/{{ $labels.display }} is on, but has no signal"
+
+      # Set this to the life that your projector's manual gives for its lamp.
+      - alert: DisplayLampWorn
+        expr: display2mqtt_display_lamp_seconds_total / 3600 >= 3000
+        labels:
+          severity: warning
+        annotations:
+          summary: "The lamp of {{ $labels.gateway }}/{{ $labels.display }} has run for {{ $value }} hours"
+
+      - alert: DisplayReloadRejected
+        expr: display2mqtt_gateway_reload_rejected == 1
+        for: 5m
+        labels:
+          severity: warning
+        annotations:
+          summary: "The gateway {{ $labels.gateway }} has rejected a reload, and would fail at a restart"
+
       - alert: DisplayGatewayOffline
         expr: display2mqtt_gateway_up == 0 and on (instance) display2mqtt_broker_up == 1
         for: 5m

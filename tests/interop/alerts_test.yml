@@ -33,3 +33,36 @@ tests:
         exp_alerts:
           - exp_labels: { severity: critical }
             exp_annotations: { summary: The dashboard cannot reach the MQTT broker }
+  - interval: 1m
+    input_series:
+      - { series: 'display2mqtt_display_fault{gateway="g",display="a",fault="fan"}', values: 1x10 }
+      - { series: 'display2mqtt_display_fault{gateway="g",display="a",fault="lamp"}', values: 0x10 }
+      - { series: 'display2mqtt_display_signal_present{gateway="g",display="a"}', values: 0x10 }
+      - { series: 'display2mqtt_display_signal_present{gateway="g",display="off"}', values: 0x10 }
+      - { series: 'display2mqtt_display_power_on{gateway="g",display="off"}', values: 0x10 }
+      - series: display2mqtt_display_lamp_seconds_total{gateway="g",display="a"}
+        values: 10796400x4 10800000x5
+      - { series: 'display2mqtt_gateway_reload_rejected{gateway="g"}', values: 1x10 }
+    alert_rule_test:
+      - eval_time: 9m
+        alertname: DisplayFault
+        exp_alerts:
+          - exp_labels: { severity: critical, gateway: g, display: a, fault: fan }
+            exp_annotations: { summary: "g/a reports a fault: fan" }
+      - eval_time: 9m
+        alertname: DisplayWithoutSignal
+        exp_alerts:
+          - exp_labels: { severity: warning, gateway: g, display: a }
+            exp_annotations: { summary: "g/a is on, but has no signal" }
+      - { eval_time: 3m, alertname: DisplayLampWorn }
+      - eval_time: 9m
+        alertname: DisplayLampWorn
+        exp_alerts:
+          - exp_labels: { severity: warning, gateway: g, display: a }
+            exp_annotations: { summary: The lamp of g/a has run for 3000 hours }
+      - eval_time: 9m
+        alertname: DisplayReloadRejected
+        exp_alerts:
+          - exp_labels: { severity: warning, gateway: g }
+            exp_annotations:
+              summary: The gateway g has rejected a reload, and would fail at a restart

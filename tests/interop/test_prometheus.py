@@ -1,3 +1,4 @@
+import json
 import re
 import shutil
 import subprocess
@@ -6,7 +7,9 @@ from pathlib import Path
 from harness import supervisor
 from harness.docs import ROOT
 from harness.process import wait_until
-from harness.site import PN_55D3
+from harness.site import PN_55D3, SAMSUNG
+
+GRAFANA = "deploy/prometheus/grafana.json"
 
 
 def promtool(site, *arguments, text=None):
@@ -17,13 +20,16 @@ def promtool(site, *arguments, text=None):
 
 
 def test_the_metrics_pass_promtool_and_are_those_of_the_rules_and_docs(site):
-    site.bring_up({"a": site.simulator(PN_55D3).display(name='A "b" \\ \n é')})
+    others = {"b": site.simulator(SAMSUNG).display(), "c": site.simulator("pjlink").display()}
+    site.bring_up({"a": site.simulator(PN_55D3).display(name='A "b" \\ \n é')} | others)
     hours = 'display_operating_seconds_total{gateway="site",display="a"} 4320000'
     dashboard = site.dashboard()
     dashboard.expect_metric('gateway_dropped_results_total{gateway="site"} 0')
+    dashboard.expect_metric('display_signal_present{gateway="site",display="b"} 1')
+    dashboard.expect_metric('display_lamp_seconds_total{gateway="site",display="c"} 2880000')
     metrics = dashboard.expect_metric(hours)
     promtool(site, "check", "metrics", text=metrics)
-    for page in ["deploy/prometheus/alerts.yml", "docs/dashboard.md"]:
+    for page in ["deploy/prometheus/alerts.yml", GRAFANA, "docs/dashboard.md"]:
         names = re.findall(r"display2mqtt_\w+", (ROOT / page).read_text("utf-8"))
         assert len(names) >= 4
         assert [name for name in names if f"# TYPE {name} " not in metrics] == []
@@ -31,6 +37,18 @@ def test_the_metrics_pass_promtool_and_are_those_of_the_rules_and_docs(site):
 
 def test_the_alert_rules(site):
     promtool(site, "test", "rules", Path(__file__).with_name("alerts_test.yml"))
+
+
+def test_the_queries_of_the_grafana_dashboard(site):
+    panels = json.loads((ROOT / GRAFANA).read_text())["panels"]
+    rules = [
+        {"record": f"panel{panel['id']}", "expr": target["expr"].replace("$gateway", ".*")}
+        for panel in panels
+        for target in panel["targets"]
+    ]
+    file = site.folder / "rules.yml"
+    file.write_text(json.dumps({"groups": [{"name": "grafana", "rules": rules}]}))
+    assert "SUCCESS: 12 rules found" in promtool(site, "check", "rules", file)
 
 
 def test_prometheus_scrapes_by_name_as_documented_and_notices_a_dead_dashboard(site):
