@@ -7,7 +7,7 @@ import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from bench import distance, line, scale, scan
+from bench import dashboard, distance, line, scale, scan
 from bench.report import HEADER, Figure, chart
 from harness.docs import ROOT, table
 from harness.site import PO_55, Site
@@ -109,7 +109,9 @@ def broker_figures():
 def main():
     parser = argparse.ArgumentParser("./run bench", description="All of it takes about 10 minutes.")
     parser.add_argument("--peer", type=Path, help="the binary of modmqttd")
-    parser.add_argument("--only", choices=["line", "scale", "broker", "fleet", "scan", "schedule"])
+    parser.add_argument(
+        "--only", choices=["line", "scale", "broker", "fleet", "scan", "schedule", "page"]
+    )
     parser.add_argument("--displays", type=int, nargs="+", default=[100, 1000, 10_000])
     parser.add_argument("--chart", type=Path, help="write the line's figures to this SVG file")
     options = parser.parse_args()
@@ -121,6 +123,7 @@ def main():
         "broker": broker_figures,
         "fleet": fleet_figures,
         "schedule": lambda: on_a_site(scale.scheduled_change, max(options.displays)),
+        "page": lambda: on_a_site(dashboard.large_fleet, max(options.displays)),
         "scan": lambda: on_a_site(scan.network_scan),
     }
     for name in [options.only] if options.only else parts:
