@@ -34,7 +34,7 @@ def test_every_link_leads_to_a_file_and_heading():
 
 
 def test_the_example_configurations_are_valid(site):
-    for page in ["README.md", "docs/configuration.md"]:
+    for page in ["README.md", "docs/configuration.md", "docs/tutorial.md"]:
         (site.folder / "example.toml").write_text(examples(page, "toml")[0])
         assert " is valid." in site.finish("check", "-c", site.folder / "example.toml").output
 
