@@ -130,7 +130,7 @@ class TextAdapter final : public Adapter {
         const TextCommand& like = text_command_of(request.location);
         const std::string usual = fill_form(like.request, request.address, "");
         const std::string text = text_of(request.data);
-        const auto is_control = [](char letter) { return letter >= 0 && letter < ' '; };
+        const auto is_control = [](char letter) { return static_cast<Byte>(letter) < ' '; };
         const auto first = std::ranges::find_if_not(usual, is_control);
         const auto last =
             std::find_if_not(usual.rbegin(), std::make_reverse_iterator(first), is_control).base();
