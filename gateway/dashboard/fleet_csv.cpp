@@ -7,7 +7,7 @@ namespace {
 
 /// Without this mark, Excel reads the file in the system's code page.
 constexpr std::string_view byte_order_mark = "\xEF\xBB\xBF";
-constexpr std::string_view header =
+constexpr std::string_view column_names =
     "gateway,display,name,area,model,availability,reason,offline_since,power,source,"
     "signal_present,faults,temperature,volume,operating_hours,lamp_hours,serial_number,firmware";
 
@@ -60,7 +60,7 @@ std::string row_of(const std::string& id, const SeenGateway& gateway, const std:
 }  // namespace
 
 std::string describe_as_csv(const Fleet& fleet) {
-    std::string text = std::string{byte_order_mark} + std::string{header} + "\r\n";
+    std::string text = std::string{byte_order_mark} + std::string{column_names} + "\r\n";
     for (const auto& [id, gateway] : fleet.gateways()) {
         for (const auto& [key, display] : gateway.displays) {
             text += display.is_known() ? row_of(id, gateway, key, display) + "\r\n" : "";
