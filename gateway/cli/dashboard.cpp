@@ -4,6 +4,7 @@
 
 #include "gateway/cli/arguments.hpp"
 #include "gateway/cli/terminal.hpp"
+#include "gateway/loop/name_lookup.hpp"
 #include "support/log.hpp"
 #include "support/text.hpp"
 #include "support/text_file.hpp"
@@ -40,7 +41,7 @@ DashboardSettings settings_argument(const DashboardOptions& options) {
     Access access{.password = password_argument(options, environment),
                   .is_read_only = options.is_read_only,
                   .ingress = options.ingress};
-    if (!access.ingress.empty() && !is_address(access.ingress)) {
+    if (!access.ingress.empty() && !is_numeric_address(access.ingress)) {
         throw UsageError{fmt::format("--ingress: {} is not an IP address; write it as 172.30.32.2",
                                      quote(access.ingress))};
     }

@@ -3,12 +3,12 @@
 #include <algorithm>
 #include <array>
 
-#include <arpa/inet.h>
 #include <fmt/format.h>
 #include <openssl/crypto.h>
 #include <openssl/evp.h>
 #include <openssl/sha.h>
 
+#include "gateway/loop/name_lookup.hpp"
 #include "support/text.hpp"
 #include "support/url.hpp"
 
@@ -48,7 +48,7 @@ std::optional<Denied> check_names(const Access& access, const Credentials& given
     // Another site can point a name of its own at this address, and so become the same origin.
     const auto host = parse_url("http://" + given.host);
     if (!host || host->username ||
-        !(host->host == "localhost" || is_address(host->host) || is_listed(host->host))) {
+        !(host->host == "localhost" || is_numeric_address(host->host) || is_listed(host->host))) {
         return Denied{403, fmt::format("This dashboard does not go by the name {}. If it should, "
                                        "start it with --allow-host.",
                                        quote(given.host))};
@@ -64,13 +64,9 @@ std::optional<Denied> check_names(const Access& access, const Credentials& given
 
 }  // namespace
 
-bool is_address(const std::string& host) {
-    in6_addr parsed{};
-    return ::inet_pton(host.contains(':') ? AF_INET6 : AF_INET, host.c_str(), &parsed) == 1;
-}
-
 bool is_loopback(const std::string& host) {
-    return host == "localhost" || host == "::1" || (is_address(host) && host.starts_with("127."));
+    return host == "localhost" || host == "::1" ||
+           (is_numeric_address(host) && host.starts_with("127."));
 }
 
 std::optional<Denied> check_access(const Access& access, const Credentials& given) {

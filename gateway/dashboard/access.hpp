@@ -34,8 +34,7 @@ struct Denied {
 
 std::optional<Denied> check_access(const Access& access, const Credentials& given);
 
-/// Whether a host is an IP address as opposed to a name, and whether it stays on this machine.
-bool is_address(const std::string& host);
+/// Whether a host stays on this machine.
 bool is_loopback(const std::string& host);
 
 }  // namespace d2m

@@ -19,7 +19,7 @@ Json summary_of(const std::string& gateway_id, const SeenGateway& gateway, const
                 const SeenDisplay& display) {
     Json summary = Json::object();
     auto& members = summary.get_ref<Json::object_t&>();
-    // With ten thousand displays, a list of pairs would take several times as long.
+    // Appending spares the search for each name, and the pairs that an initializer list builds.
     members.reserve(24);
     const auto add = [&](const char* name, Json value) {
         members.emplace_back(name, std::move(value));
