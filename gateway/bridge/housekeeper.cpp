@@ -32,7 +32,12 @@ constexpr Duration patience = 3s;
 
 std::vector<Subscribe> Housekeeper::probes() const {
     const std::string topic = topics_->last_will().topic;
-    return {{topic, 0}, {topic + "/#", 0}};
+    return {{topic, 0}, {topic + "/#", 0}, {topics_->bridge_info().topic + "/#", 0}};
+}
+
+/// A full queue can drop a message's second copy, so one probe that came once proves nothing.
+bool Housekeeper::broker_may_double() const {
+    return online_copies_ != 1 || info_copies_ != 1;
 }
 
 bool Housekeeper::is_listing(std::string_view name) const {
@@ -49,15 +54,20 @@ bool Housekeeper::received(const Message& message, TimePoint now) {
         const bool is_listed = is_listing(levels[0]);
         return message.retained
                    ? is_listed
-                   : copy_filter_.is_copy(message, is_listed && probe_copies_ > 1, now);
+                   : copy_filter_.is_copy(message, is_listed && broker_may_double(), now);
     }
+    const bool is_info = message.topic == topics_->bridge_info().topic;
     if (message.retained) {
         due_ = phase_ == Phase::listing ? now + quiet_after_messages : due_;
         has_heard_ = true;
         found(levels[0], levels[1], message.topic);
+        return is_info && std::exchange(has_seen_retained_info_, true);
+    }
+    if (phase_ == Phase::probing && is_info) {
+        ++info_copies_;
     } else if (phase_ == Phase::probing && message.topic == topics_->last_will().topic &&
                message.payload == "online") {
-        ++probe_copies_;
+        ++online_copies_;
         due_ = now + quiet_after_messages;
     }
     return false;
@@ -132,7 +142,7 @@ void Housekeeper::end_phase(TimePoint now) {
         due_ = rests ? now + rest : never;
     } else if (phase_ == Phase::resting) {
         phase_ = Phase::between;
-    } else if (probe_copies_ > 0) {
+    } else if (online_copies_ > 0) {
         start_round();
     } else {
         warn();  // It goes on listening, in case the broker is only slow.

@@ -16,11 +16,12 @@ class Housekeeper {
 public:
     Housekeeper(const Topics& topics, log::Once& once) : topics_(&topics), once_(&once) {}
 
-    /// Two filters for `bridge/availability`, to be in place before `online` is published. How
-    /// often that comes back tells whether we can read, and whether the broker doubles messages.
+    /// With the session's own filter for `bridge/info`, these make two for it and two for
+    /// `bridge/availability`. How often those messages come back tells whether we can read, and
+    /// whether the broker doubles messages. They must be in place before either is published.
     [[nodiscard]] std::vector<Subscribe> probes() const;
 
-    /// Returns true if the message came only because of a listing.
+    /// Returns true if the message came only because of a listing or a probe.
     bool received(const Message& message, TimePoint now);
     void completed(const Errand& errand, bool worked, TimePoint now);
     /// Spares the topics that a reload has brought back.
@@ -41,6 +42,7 @@ private:
     void start_batch();
     void found(std::string_view name, std::string_view leaf, const std::string& topic);
     [[nodiscard]] bool is_listing(std::string_view name) const;
+    [[nodiscard]] bool broker_may_double() const;
     void warn();
     void give_up();
 
@@ -49,7 +51,9 @@ private:
     Phase phase_ = Phase::probing;
     TimePoint due_ = never;
     bool has_waited_for_probe_ = false;
-    int probe_copies_ = 0;
+    int online_copies_ = 0;
+    int info_copies_ = 0;
+    bool has_seen_retained_info_ = false;
     CopyFilter copy_filter_;
 
     bool needs_index_ = false;

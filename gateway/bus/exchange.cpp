@@ -142,9 +142,17 @@ Outcome Exchange::at_deadline() const {
 }
 
 Outcome Exchange::at_closing() const {
-    return unchecked_reply_
-               ? at_deadline()
-               : Outcome{.kind = Outcome::Kind::hang_up, .symptom = {Symptom::Kind::hang_up}};
+    if (unchecked_reply_) {
+        return at_deadline();
+    }
+    return {.kind = Outcome::Kind::hang_up,
+            .symptom = {Symptom::Kind::hang_up},
+            .expected_until =
+                is_lan_ ? long_ago : request_end() + reply_timeout_ + quiet_after_timeout()};
+}
+
+Duration Exchange::quiet_after_timeout() const {
+    return request_.is_text ? std::min(reply_timeout_, longest_quiet_after_text) : reply_timeout_;
 }
 
 Symptom Exchange::symptom() const {
@@ -162,9 +170,7 @@ std::size_t Exchange::bad_frames() const {
 void Exchange::report_end(RateLimiter& limiter, const Outcome& outcome, TimePoint now) const {
     using enum RateLimiter::Ending;
     const auto report = [&](RateLimiter::Ending ending, TimePoint end) {
-        limiter.exchange_ended(
-            request_.is_read, ending, end,
-            request_.is_text ? std::min(reply_timeout_, longest_quiet_after_text) : reply_timeout_);
+        limiter.exchange_ended(request_.is_read, ending, end, quiet_after_timeout());
     };
     switch (outcome.kind) {
         case Outcome::Kind::replied:

@@ -41,6 +41,7 @@ public:
 
 private:
     [[nodiscard]] TimePoint timeout() const;
+    [[nodiscard]] Duration quiet_after_timeout() const;
     [[nodiscard]] std::size_t bad_frames() const;
     [[nodiscard]] Symptom symptom() const;
 

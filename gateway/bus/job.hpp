@@ -60,6 +60,8 @@ struct Outcome {
     Symptom symptom;          ///< What came in place of a reply.
     std::string reason;       ///< The likely cause of that and its fix, in a sentence.
     bool may_be_cut = false;  ///< It has a weak check, and stray bytes came right behind it.
+    /// After a hang-up: until when the reply may yet come, on the next connection.
+    TimePoint expected_until = long_ago;
 
     [[nodiscard]] bool succeeded() const {
         return kind == Kind::sent || (kind == Kind::replied && reply);

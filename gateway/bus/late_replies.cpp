@@ -1,6 +1,7 @@
 #include "gateway/bus/late_replies.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace d2m {
 namespace {
@@ -12,10 +13,11 @@ constexpr Duration jitter = 100ms;
 
 }  // namespace
 
-void LateReplies::unanswered(const Request& request, TimePoint started, TimePoint now) {
+void LateReplies::unanswered(const Request& request, TimePoint started, TimePoint expected_until,
+                             TimePoint now) {
     std::erase_if(owed_, [&](const Owed& owed) { return owed.until <= now; });
     if (request.reply_class != 0) {
-        owed_.push_back({request.reply_class, request.frame, started, now + patience});
+        owed_.push_back({request.reply_class, request.frame, started, std::max(now + patience, expected_until)});
     }
     if (request.is_text && request.reply_class != 0) {
         std::erase_if(long_owed_, [&](const Owed& owed) { return owed.frame == request.frame; });
@@ -42,7 +44,7 @@ void LateReplies::answered(const Request& request, TimePoint started, TimePoint 
     // follow it as closely as the tries followed each other.
     for (Owed& owed : owed_) {
         if (owed.frame == request.frame) {
-            owed.until = now + (started - owed.started) + jitter;
+            owed.until = now + (started - std::exchange(owed.started, started)) + jitter;
         }
     }
 }

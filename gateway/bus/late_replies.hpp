@@ -13,7 +13,9 @@ inline constexpr Duration wait_for_double = 60ms;
 /// different request that would accept it has to wait until it can no longer be expected.
 class LateReplies {
 public:
-    void unanswered(const Request& request, TimePoint started, TimePoint now);
+    /// The reply is expected for a while from now, and at least until `expected_until`.
+    void unanswered(const Request& request, TimePoint started, TimePoint expected_until,
+                    TimePoint now);
     void answered(const Request& request, TimePoint started, TimePoint now);
     [[nodiscard]] TimePoint safe_from(const Request& request) const;
 

@@ -21,7 +21,8 @@ void Pacing::pause_until(TimePoint time) {
 bool Pacing::admit(const Job& job) {
     const TimePoint safe = late_replies_.safe_from(job.request);
     if (safe > job.started) {
-        job.is_poll() ? hold_polls_until(safe) : hold_commands_until(safe);
+        // Polls wait in either case, since a poll's reply could leave another one owed.
+        job.is_poll() ? hold_polls_until(safe) : hold_until(safe);
     }
     return safe <= job.started;
 }
@@ -36,7 +37,7 @@ void Pacing::exchange_ended(const Job& job, const Outcome& outcome, TimePoint no
     } else if (outcome.kind == Outcome::Kind::doubtful && job.request.is_text) {
         hold_until(now + wait_for_true_reply);
     } else if (outcome.is_unanswered() || job.request.answer == Answer::hoped) {
-        late_replies_.unanswered(job.request, job.started, now);
+        late_replies_.unanswered(job.request, job.started, outcome.expected_until, now);
         last_unanswered_ = job.started;
     }
 }

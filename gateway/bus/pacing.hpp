@@ -14,8 +14,8 @@ public:
     /// A hold that not even a broadcast may cut short.
     void pause_until(TimePoint time);
 
-    /// False if the job could take an earlier request's reply for its own. Its kind of work is
-    /// then held until that reply can no longer come.
+    /// False if the job could take an earlier request's reply for its own. It is then held until
+    /// that reply can no longer come.
     bool admit(const Job& job);
     bool may_be_anothers_reply(const Job& job, TimePoint now) {
         return late_replies_.may_be_anothers(job.request, now);

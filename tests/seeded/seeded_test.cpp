@@ -178,7 +178,7 @@ void write_in_peace(VirtualSite& site, Referee& referee, Dice& dice, int id) {
     referee.expect_result(subject, attribute.name(), value, id);
     site.publish(subject.settings->key + "/set",
                  fmt::format(R"({{"id":{},"{}":"{}"}})", id, attribute.name(), value));
-    const TimePoint deadline = site.now + 1min;
+    const TimePoint deadline = site.now + 5min;  // A value that is stepped can need minutes.
     while (referee.awaits_results() && site.now < deadline) {
         site.run_for(100ms);
     }

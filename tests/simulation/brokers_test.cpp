@@ -130,6 +130,23 @@ TEST_CASE(
     CHECK(site.results.size() == 3);
 }
 
+TEST_CASE("a command runs once even if a full queue has hidden that the broker doubles messages") {
+    Lan site{1};
+    const std::string victim = GENERATE("bridge/info", "bridge/availability");
+    // Only the first copy of that message finds room.
+    site.broker.on_published = [&, record = site.broker.on_published](const Message& message) {
+        record(message);
+        site.broker.settings.queue_size =
+            message.topic.ends_with(victim) ? site.broker.queued() + 1 : BrokerLimits::no_limit;
+    };
+    site.run_until([&] { return site.last("bridge/availability") == "online"; });
+    site.broker.settings.queue_size = BrokerLimits::no_limit;
+    site.run_until([&] { return site.broker.delivers("display2mqtt/site/d1/set") == 2; });
+    site.publish("d1/set", R"({"remote_key":"menu"})");
+    site.run_for(30s);
+    CHECK(site.results.size() == 1);
+}
+
 TEST_CASE("no display is left online from an earlier run once the bridge is") {
     Lan site{20};
     for (VirtualPort& port : site.ports) {

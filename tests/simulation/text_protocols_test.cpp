@@ -71,6 +71,40 @@ TEST_CASE("a bare value that comes long after its timeout is not taken for anoth
     CHECK(rig.events == Lines{"d0 refreshed"});
 }
 
+TEST_CASE("after a lost reply, regular polls do not keep commands waiting") {
+    Rig rig{on_lan("pjlink", "poll_interval = '1s'")};
+    rig.run_for(1min);
+    rig.forget();
+    answer_once(rig, "POWR ?", {});
+    rig.run_until([&] { return has(requests_in(rig.wire), "POWR ?"); });
+    rig.run_for(GENERATE(500ms, 1500ms, 3000ms));
+    rig.port.hang_up(rig.now);
+    rig.run_for(40s);
+    rig.order(1, "power=OFF");
+    rig.run_for(15s);
+    CHECK(rig.results == Lines{"d1 power=OFF ok"});
+}
+
+TEST_CASE("a reply that a serial server owes from its last connection answers no other write") {
+    Rig rig{chain_of(1, "epson-projector", rarely, "tcp://192.0.2.1:6000")};
+    rig.settle();
+    rig.port.line.on_broken_gap = nullptr;
+    rig.port.line.tamper = [&](const Served& served, std::vector<Burst>& reply) {
+        if (text_of(served.request).starts_with("FREEZE ON")) {
+            reply.front().delay = 8500ms;
+        } else if (text_of(served.request).starts_with("BRIGHT ") && rig.writes().size() > 2) {
+            reply.clear();
+        }
+    };
+    rig.display(1).behaviour.refuses = {"brightness"};
+    rig.order(1, "freeze=ON");
+    rig.run_for(1s);
+    rig.port.hang_up(rig.now);
+    rig.order(1, "freeze=OFF brightness=100");
+    rig.run_until_results(3);
+    CHECK_FALSE(has(rig.results, "brightness=100 ok"));
+}
+
 TEST_CASE("a Sharp down the chain is selected before each request, and WAIT earns more time") {
     Rig rig{chain_of(2, "sharp-pn", rarely)};
     rig.settle();

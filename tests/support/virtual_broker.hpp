@@ -38,6 +38,8 @@ public:
     void publish(const Message& message, TimePoint now);
     /// How many of the gateway's subscriptions match a topic.
     [[nodiscard]] std::ptrdiff_t delivers(std::string_view topic) const;
+    /// How many packets are on their way to the gateway.
+    [[nodiscard]] std::size_t queued() const { return downward_.size(); }
     /// Cuts the connection, with all that was on its way, for a while.
     void fail_until(TimePoint time, bool forgets, TimePoint now);
     /// Sends MQTT 5's DISCONNECT behind what is on its way.

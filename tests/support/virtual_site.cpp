@@ -13,6 +13,10 @@ SimulatedLine new_line(const BusSettings& settings) {
     return {displays_for(settings), {.format = settings.line}};
 }
 
+void trace_at(TimePoint now, log::Level level, std::string_view text) {
+    log::write(level, fmt::format("at {:.3f} s: {}", ratio(now - TimePoint{}, 1s), text));
+}
+
 }  // namespace
 
 VirtualSite::VirtualSite(Config site_config, const std::string& time)
@@ -25,6 +29,9 @@ VirtualSite::VirtualSite(Config site_config, const std::string& time)
         drive(*port, new_line(port->bus.settings()));
     }
     broker.on_delivered = [this](const Message& message) {
+        if (log::enabled(log::Level::trace) && message.topic.ends_with("/set")) {
+            trace_at(now, log::Level::trace, fmt::format("{} {}", message.topic, message.payload));
+        }
         if (on_delivered) {
             on_delivered(message);
         }
@@ -36,7 +43,7 @@ void VirtualSite::drive(Site::Port& port, SimulatedLine line) {
     ports.emplace_back(port.bus, std::move(line)).on_events = [this, &port](const Events& events) {
         site.report(port, events.displays, now);
         for (const auto& [level, text] : events.notices) {
-            log::write(level, fmt::format("at {:.3f} s: {}", ratio(now - TimePoint{}, 1s), text));
+            trace_at(now, level, text);
         }
         if (on_events) {
             on_events(port.index, events);
