@@ -72,12 +72,16 @@ Config any_site(Dice& dice) {
             const bool mixes = count > 1 && dice.one_in(4) && can_share(*model, *other) &&
                                other->addresses.has(static_cast<int>(address));
             const std::string key = fmt::format("p{}d{}", port, address);
+            // One at a time, because compilers evaluate a call's arguments in different orders.
+            const std::size_t poll_interval = 3 + dice.below(15);
+            const bool has_mac = dice.one_in(4);
+            const bool has_password = has_login && dice.one_in(2);
             tables += fmt::format(
                 "[displays.{}]\nmodel = '{}'\nport = '{}'\naddress = {}\n"
                 "poll_interval = '{}s'\nsettings_interval = '60s'\n{}\n{}\n",
-                key, (mixes ? other : model)->name, url, address, 3 + dice.below(15),
-                dice.one_in(4) ? "mac = '02:00:00:00:00:01'" : "",
-                has_login && dice.one_in(2) ? "password = 'sesame'" : "");
+                key, (mixes ? other : model)->name, url, address, poll_interval,
+                has_mac ? "mac = '02:00:00:00:00:01'" : "",
+                has_password ? "password = 'sesame'" : "");
             if (port == 0) {
                 wall.push_back(quote(key));
             }
