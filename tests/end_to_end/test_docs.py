@@ -39,6 +39,19 @@ def test_the_example_configurations_are_valid(site):
         assert " is valid." in site.finish("check", "-c", site.folder / "example.toml").output
 
 
+def test_the_examples_of_model_files_describe_what_the_pages_say(site):
+    variant, *attributes = examples("docs/model-files.md", "toml")
+    (site.folder / "my-philips.toml").write_text(variant + "".join(attributes))
+    listing = site.finish("models", "--json", "--model-dir", site.folder).output
+    model = next(each for each in json.loads(listing) if each["name"] == "my-philips")
+    described = model["attributes"]
+    assert "mute" not in described
+    assert {"hdmi", "slot"} <= set(described["source"]["options"])
+    assert described["fan_speed"]["unit"] == "rpm"
+    volume = json.loads("{" + examples("docs/mqtt.md", "json")[0] + "}")["volume"]
+    assert volume.items() <= described["volume"].items()
+
+
 def optoma_projector(site):
     """Follows the manual's page, and knows nothing of the model file. Returns its port."""
     ours, theirs = os.openpty()
