@@ -18,17 +18,28 @@ Json json_number(double number) {
     return number;
 }
 
-Json parse_shallow(std::string_view text) {
+bool is_shallow(std::string_view text) {
     constexpr int deepest = 16;
-    bool too_deep = false;
-    Json json = Json::parse(
-        text,
-        [&](int depth, Json::parse_event_t /*event*/, Json& /*parsed*/) {
-            too_deep = too_deep || depth > deepest;
-            return !too_deep;
-        },
-        false);
-    return too_deep || json.is_discarded() ? Json() : std::move(json);
+    int depth = 0;
+    bool is_in_string = false;
+    for (std::size_t at = 0; at < text.size() && depth <= deepest; ++at) {
+        const char letter = text[at];
+        if (is_in_string && letter == '\\') {
+            ++at;
+        } else if (letter == '"') {
+            is_in_string = !is_in_string;
+        } else if (!is_in_string && (letter == '[' || letter == '{')) {
+            ++depth;
+        } else if (!is_in_string && (letter == ']' || letter == '}')) {
+            --depth;
+        }
+    }
+    return depth <= deepest;
+}
+
+Json parse_shallow(std::string_view text) {
+    Json json = is_shallow(text) ? Json::parse(text, nullptr, false) : Json();
+    return json.is_discarded() ? Json() : std::move(json);
 }
 
 }  // namespace d2m

@@ -15,8 +15,9 @@ std::string serialise(const Json& json, int indent = -1);
 
 /// 30 rather than 30.0.
 Json json_number(double number);
-/// For documents from the broker. One that is not JSON, or is nested deeply enough to endanger the
-/// stack, comes out as null.
+/// False if the text is nested deeply enough to endanger the stack.
+bool is_shallow(std::string_view text);
+/// For documents from the broker. One that is not JSON, or is not shallow, comes out as null.
 Json parse_shallow(std::string_view text);
 
 }  // namespace d2m

@@ -17,7 +17,8 @@ void LateReplies::unanswered(const Request& request, TimePoint started, TimePoin
                              TimePoint now) {
     std::erase_if(owed_, [&](const Owed& owed) { return owed.until <= now; });
     if (request.reply_class != 0) {
-        owed_.push_back({request.reply_class, request.frame, started, std::max(now + patience, expected_until)});
+        owed_.push_back({request.reply_class, request.frame, started,
+                         std::max(now + patience, expected_until)});
     }
     if (request.is_text && request.reply_class != 0) {
         std::erase_if(long_owed_, [&](const Owed& owed) { return owed.frame == request.frame; });

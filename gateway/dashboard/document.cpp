@@ -2,31 +2,10 @@
 
 #include <cmath>
 
+#include "support/json.hpp"
 #include "support/text.hpp"
 
 namespace d2m {
-namespace {
-
-bool is_shallow(std::string_view text) {
-    constexpr int deepest = 16;
-    int depth = 0;
-    bool is_in_string = false;
-    for (std::size_t at = 0; at < text.size() && depth <= deepest; ++at) {
-        const char letter = text[at];
-        if (is_in_string && letter == '\\') {
-            ++at;
-        } else if (letter == '"') {
-            is_in_string = !is_in_string;
-        } else if (!is_in_string && (letter == '[' || letter == '{')) {
-            ++depth;
-        } else if (!is_in_string && (letter == ']' || letter == '}')) {
-            --depth;
-        }
-    }
-    return depth <= deepest;
-}
-
-}  // namespace
 
 Document parse_document(std::string_view text) {
     // The parser would skip a byte-order mark and stop at a NUL, which a browser does not.

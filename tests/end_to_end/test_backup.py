@@ -70,7 +70,7 @@ def test_another_model_takes_what_it_has(site):
 
 
 def test_a_backup_says_what_it_could_not_read(site):
-    backup = site.finish("backup", *site.simulator("lg-tv").target()[:2], "--model", "lg-signage")
+    backup = site.finish("backup", "--port", site.simulator("lg-tv").port, "--model", "lg-signage")
     assert "Could not read: " in backup.log
     assert "# " + backup.wait_for("Could not read: ", 2) in backup.stdout
 

@@ -2,12 +2,9 @@
 
 import signal
 
-import pytest
-
+from harness.broker import both_versions
 from harness.process import wait_until
 from harness.site import PN_55D3, PO_55
-
-both_versions = pytest.mark.parametrize("version", ["3.1.1", "5"])
 
 
 @both_versions

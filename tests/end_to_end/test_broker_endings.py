@@ -6,6 +6,7 @@ import struct
 
 import pytest
 
+from harness.broker import both_versions
 from harness.scripted_broker import PINGREQ, packet, text
 from harness.site import BASE, PN_55D3
 
@@ -97,7 +98,7 @@ def test_commands_that_wait_when_the_connection_ends_never_run(site):
     assert display.changes() == ["1 bass=1"]
 
 
-@pytest.mark.parametrize("version", ["3.1.1", "5"])
+@both_versions
 def test_packets_that_share_a_websocket_frame_are_all_handled(site, version):
     path = "/mqtt:1?token=s3cret:a@b"
     broker, gateway = start_gateway(site, scheme="ws", path=path, version=version, keepalive="1h")

@@ -5,6 +5,7 @@ import time
 
 import pytest
 
+from harness.broker import both_versions
 from harness.process import wait_until
 from harness.site import LCD8205, PN_55D3, PO_55
 
@@ -70,7 +71,7 @@ def test_twins_with_their_own_client_ids_are_told_so_too(site):
         gateway.wait_for('another gateway on this broker has the same id, "site"')
 
 
-@pytest.mark.parametrize("version", ["3.1.1", "5"])
+@both_versions
 def test_a_refused_subscription_is_logged_and_telemetry_goes_on(site, version):
     site.broker.start(site.broker.denying_subscriptions("display2mqtt/site/+/get"))
     display = site.simulator(PN_55D3)

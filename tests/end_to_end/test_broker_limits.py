@@ -6,10 +6,9 @@ import subprocess
 
 import pytest
 
+from harness.broker import both_versions
 from harness.process import wait_until
 from harness.site import BASE, PN_55D3
-
-both_versions = pytest.mark.parametrize("version", ["3.1.1", "5"])
 
 
 def start_limited(site, limits, **mqtt):

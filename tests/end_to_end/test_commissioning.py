@@ -1,19 +1,16 @@
-"""ports, models, scan, get, set, set-address and raw."""
+"""ports, models, get, set, set-address and raw."""
 
 import json
 import os
-import signal
 import socket
-import tomllib
 
 import pytest
 
-from harness.site import LCD8205, PN_55D3, PO_55, SAMSUNG
+from harness.site import LCD8205, PN_55D3, PO_55
 
 
 def test_every_subcommand_has_an_example_that_parses(site):
-    listing = site.finish("--help").output.split("Subcommands:")[1].split("\n\n")[0]
-    names = [line.split()[0] for line in listing.splitlines() if line[2:3].strip()]
+    names = site.subcommands()
     assert len(names) >= 11
     for name in names:
         text = site.finish(name, "--help").output
@@ -39,48 +36,6 @@ def test_models_lists_and_describes(site):
         5,
         "VCP 00-8C",
     )
-
-
-@pytest.mark.parametrize(
-    ("model", "options", "scan_options", "addresses"),
-    [
-        (PO_55, ["--address", "1,3"], ["--address", "1-3"], [1, 3]),
-        ("agneovo-po-55-basic", [], ["--address", "1"], [1]),
-        (PN_55D3, ["--address", "2", "--tcp", "0"], ["--address", "2"], [2]),
-        (PN_55D3, ["--address", "1-12"], ["--model", PN_55D3], list(range(1, 13))),
-        (PN_55D3, ["--baud", "19200"], ["--address", "1", "--baud", "19200"], [1]),
-        (LCD8205, [], ["--address", "1"], [1]),
-        ("philips-sicp", ["--tcp", "0"], ["--address", "1"], [1]),
-        ("philips-sicp-no-group", [], ["--address", "1", "--model", "philips-sicp-no-group"], [1]),
-        ("iiyama-prolite", [], ["--address", "1"], [1]),
-        ("philips-bdm4065uc", [], ["--address", "1"], [1]),
-        ("nec-multisync", ["--address", "100"], ["--address", "100"], [100]),
-        (SAMSUNG, ["--address", "0-1"], ["--address", "0-1"], [0, 1]),
-        (SAMSUNG, ["--tcp", "0"], ["--model", SAMSUNG], [0]),
-        ("nec-lcd8205-basic", ["--address", "1-2"], ["--address", "1-2"], [1, 2]),
-    ],
-)
-def test_scan_prints_what_check_accepts(site, model, options, scan_options, addresses):
-    display = site.simulator(model, *options)
-    scan = site.finish("scan", "--port", display.port, *scan_options)
-    found = tomllib.loads(scan.output)["displays"].values()
-    assert [(one["model"], one["port"], one["address"]) for one in found] == [
-        (model, display.port, address) for address in addresses
-    ]
-    assert {one.get("baud") for one in found} == {19200 if "--baud" in options else None}
-    (site.folder / "found.toml").write_text(scan.output)
-    site.finish("check", "-c", site.folder / "found.toml")
-    assert display.stop() == 0
-    assert display.changes() == []
-
-
-def test_scan_shows_the_time_left_and_survives_ctrl_c(site):
-    display = site.simulator(PO_55)
-    scan = site.start("scan", "--port", display.port, "--address", "1-100")
-    scan.wait_for("Found monitor ID 1")
-    scan.wait_for("min left")
-    assert scan.stop(signal.SIGINT) == 0
-    assert tomllib.loads(scan.output)["displays"]["display1"]["address"] == 1
 
 
 def test_a_full_read_of_a_po_55_is_a_table_with_units_in_four_requests(site):

@@ -114,8 +114,5 @@ def test_the_packages_example_and_manual_page(site):
     for text in [example, re.sub(r"^#(?=\S)", "", example, flags=re.MULTILINE)]:
         (site.folder / "example.toml").write_text(text)
         site.finish("check", "-c", site.folder / "example.toml")
-    listing = site.finish("--help").output.split("Subcommands:")[1].split("\n\n")[0]
     manual = (ROOT / "deploy/display2mqtt.1").read_text().replace("\\-", "-")
-    assert re.findall(r"^\.TP\n\.B (\S+)", manual, re.MULTILINE) == re.findall(
-        r"^  (\S+)", listing, re.MULTILINE
-    )
+    assert re.findall(r"^\.TP\n\.B (\S+)", manual, re.MULTILINE) == site.subcommands()

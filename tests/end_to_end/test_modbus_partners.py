@@ -1,13 +1,11 @@
 """Our Modbus against implementations that we did not write."""
 
-import signal
-
-from harness.process import Process, wait_until
+from harness.process import wait_until
 from harness.site import PO_55
 
 
 def test_the_gateway_drives_a_libmodbus_server(site):
-    server = site.keep(Process(site.build_dir / "tests/libmodbus_server"))
+    server = site.tool(site.build_dir / "tests/libmodbus_server")
     client, _ = site.bring_up({"a": {"model": PO_55, "port": server.first_line(), "address": 7}})
     state = client.json("a/state")
     assert [state[key] for key in ["power", "volume", "source", "temperature"]] == [
@@ -26,13 +24,12 @@ def test_the_gateway_drives_a_libmodbus_server(site):
 
 
 def test_mbpoll_drives_the_simulator(site):
-    # Not kept by the site: mbpoll knows nothing of the PO-55's gaps.
-    display = Process(site.binary, "simulate", "--model", PO_55, "--address", "5", "temperature=41")
-    site.callback(display.stop, signal.SIGKILL)
+    # mbpoll knows nothing of the PO-55's gaps.
+    display = site.simulator(PO_55, "--address", "5", "temperature=41", checks_gaps=False)
 
     def mbpoll(*options, write=(), status=0):
         line = ["-m", "rtu", "-b", "4800", "-P", "none", "-a", "5", "-0", "-1", "-o", "10"]
-        run = site.keep(Process("mbpoll", *line, *options, display.first_line(), *write))
+        run = site.tool("mbpoll", *line, *options, display.port, *write)
         assert run.wait() == status
         return [int(row.split()[1]) for row in run.stdout if row.startswith("[")] or run.log
 

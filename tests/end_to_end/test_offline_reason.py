@@ -32,7 +32,7 @@ def test_every_subcommand_sees_through_an_echo(site, command, is_alive):
     display = site.simulator(PO_55, "--echo")
     if not is_alive:
         display.do("unplug")
-    target = ["--port", display.port, "--model", PO_55, "--address", "1"]
+    target = [*display.target(), "--address", "1"]
     ended = site.finish(command[0], *target, *command[1:], status=0 if is_alive else 1)
     assert ("The adapter echoes each request" in ended.log) != is_alive
 
@@ -41,5 +41,5 @@ def test_every_subcommand_sees_through_an_echo(site, command, is_alive):
 def test_each_subcommand_names_late_replies(site, command):
     # The gateway gives up before these replies come, which the simulator counts as a broken gap.
     display = site.simulator(PN_55D3, "--turnaround", "3700ms", checks_gaps=False)
-    target = ["--port", display.port, "--model", PN_55D3, "--address", "1"]
+    target = [*display.target(), "--address", "1"]
     assert 'reply_timeout = "6s"' in site.finish(command[0], *target, *command[1:], status=1).log

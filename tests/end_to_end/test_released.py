@@ -18,9 +18,7 @@ ROUTES = ["/", "/metrics", "/api/display?gateway=site&key=agneovo-pn-55d3", "/ap
 
 
 def facts_of_command_line(site):
-    listing = site.finish("--help").output
-    commands = re.findall(r"^  (\S+)", listing.split("Subcommands:")[1].split("\n\n")[0], re.M)
-    for command in [[], *([name] for name in commands)]:
+    for command in [[], *([name] for name in site.subcommands())]:
         text = site.finish(*command, "--help").output
         for names in re.findall(r"^  (-[-\w,]+)", text, re.M):
             yield from (" ".join(["flag", *command, flag]) for flag in names.split(","))

@@ -4,7 +4,7 @@ import contextlib
 import socket
 import threading
 
-from harness.process import PATIENCE_S, wait_until
+from harness.process import wait_until
 from harness.site import SAMSUNG
 
 
@@ -23,7 +23,7 @@ def test_a_chain_from_id_0_becomes_a_wall_by_broadcast(site):
 
 def test_raw_reaches_id_0_by_default_and_everyone_at_fe(site):
     display = site.simulator(SAMSUNG, "--tcp", "0")
-    target = ["--port", display.port, "--model", SAMSUNG]
+    target = display.target()
     assert "AA FF 00 03 41 12 1E 73" in site.finish("raw", *target, "12").output
     assert "AA 12 FE 01 07 18" in site.finish("raw", *target, "--address", "254", "12 07").output
     assert site.finish("get", *target, "volume").output.split() == ["volume", "7", "%"]
@@ -49,21 +49,3 @@ def test_the_secured_protocol_is_named_by_the_gateway_and_by_scan(site):
     site.gateway({"a": {"model": SAMSUNG, "port": port}})
     reason = wait_until(lambda: client.latest.get("a/offline-reason"), "the reason")
     assert "switch off Secured Protocol" in reason
-
-
-def test_wake_on_lan_brings_one_back(site):
-    card = site.enter_context(socket.socket(type=socket.SOCK_DGRAM))
-    card.bind(("127.0.0.1", 0))
-    card.settimeout(PATIENCE_S)
-    display = site.simulator(SAMSUNG, "--tcp", "0", "power=OFF")
-    lan_port = site.relay(display.tcp_port)
-    keys = {"mac": "02:00:00:00:00:01", "wake_address": f"127.0.0.1:{card.getsockname()[1]}"}
-    site.broker.start()
-    client = site.client()
-    site.gateway({"a": display.display(port=f"tcp://127.0.0.1:{lan_port.port}", **keys)})
-    client.expect("bridge/availability", "online")
-    client.publish("a/set", {"source": "hdmi2", "power": "ON"})
-    assert len(card.recv(999)) == 102
-    lan_port.start()
-    assert [result["status"] for result in client.results("a", 2)] == ["ok", "ok"]
-    display.wait_for("0 source=hdmi2")

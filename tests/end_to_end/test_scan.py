@@ -1,4 +1,4 @@
-"""Quick scans, network scans, and adding what they find to a configuration."""
+"""Full scans, quick scans, network scans, and adding what they find to a configuration."""
 
 import os
 import resource
@@ -9,7 +9,7 @@ import tomllib
 
 import pytest
 
-from harness.site import PN_55D3, PO_55, SAMSUNG
+from harness.site import LCD8205, PN_55D3, PO_55, SAMSUNG
 
 
 def subnet():
@@ -19,6 +19,48 @@ def subnet():
 
 def displays_in(text):
     return [(one["model"], one["port"]) for one in tomllib.loads(text)["displays"].values()]
+
+
+@pytest.mark.parametrize(
+    ("model", "options", "scan_options", "addresses"),
+    [
+        (PO_55, ["--address", "1,3"], ["--address", "1-3"], [1, 3]),
+        ("agneovo-po-55-basic", [], ["--address", "1"], [1]),
+        (PN_55D3, ["--address", "2", "--tcp", "0"], ["--address", "2"], [2]),
+        (PN_55D3, ["--address", "1-12"], ["--model", PN_55D3], list(range(1, 13))),
+        (PN_55D3, ["--baud", "19200"], ["--address", "1", "--baud", "19200"], [1]),
+        (LCD8205, [], ["--address", "1"], [1]),
+        ("philips-sicp", ["--tcp", "0"], ["--address", "1"], [1]),
+        ("philips-sicp-no-group", [], ["--address", "1", "--model", "philips-sicp-no-group"], [1]),
+        ("iiyama-prolite", [], ["--address", "1"], [1]),
+        ("philips-bdm4065uc", [], ["--address", "1"], [1]),
+        ("nec-multisync", ["--address", "100"], ["--address", "100"], [100]),
+        (SAMSUNG, ["--address", "0-1"], ["--address", "0-1"], [0, 1]),
+        (SAMSUNG, ["--tcp", "0"], ["--model", SAMSUNG], [0]),
+        ("nec-lcd8205-basic", ["--address", "1-2"], ["--address", "1-2"], [1, 2]),
+    ],
+)
+def test_scan_prints_what_check_accepts(site, model, options, scan_options, addresses):
+    display = site.simulator(model, *options)
+    scan = site.finish("scan", "--port", display.port, *scan_options)
+    found = tomllib.loads(scan.output)["displays"].values()
+    assert [(one["model"], one["port"], one["address"]) for one in found] == [
+        (model, display.port, address) for address in addresses
+    ]
+    assert {one.get("baud") for one in found} == {19200 if "--baud" in options else None}
+    (site.folder / "found.toml").write_text(scan.output)
+    site.finish("check", "-c", site.folder / "found.toml")
+    assert display.stop() == 0
+    assert display.changes() == []
+
+
+def test_scan_shows_the_time_left_and_survives_ctrl_c(site):
+    display = site.simulator(PO_55)
+    scan = site.start("scan", "--port", display.port, "--address", "1-100")
+    scan.wait_for("Found monitor ID 1")
+    scan.wait_for("min left")
+    assert scan.stop(signal.SIGINT) == 0
+    assert tomllib.loads(scan.output)["displays"]["display1"]["address"] == 1
 
 
 @pytest.mark.parametrize("model", [SAMSUNG, "lg-signage", "sharp-pn", PO_55])
@@ -186,6 +228,6 @@ def test_a_running_gateway_is_named_with_the_way_to_stop_it(site, command):
     (site.folder / "preset.toml").write_text("volume = 3")
     site.gateway({"a": display.display()}).wait_for("a: online")
     words = command.format(site.folder / "preset.toml").split()
-    failed = site.finish(*words, "--port", display.port, "--model", PN_55D3, status=1)
+    failed = site.finish(*words, *display.target(), status=1)
     assert "running display2mqtt" in failed.log
     assert "systemctl stop display2mqtt" in failed.log

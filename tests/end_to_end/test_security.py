@@ -4,10 +4,10 @@ import json
 
 import pytest
 
+from harness.broker import both_versions
 from harness.docs import examples
 from harness.site import PN_55D3
 
-both_versions = pytest.mark.parametrize("version", ["3.1.1", "5"])
 SECRET = "s3cret@/word"
 
 

@@ -43,7 +43,7 @@ def test_every_model_reports_and_obeys_through_the_broker(site):
 @pytest.mark.parametrize("model", WITH_LOGIN)
 def test_a_password_opens_the_display_and_is_shown_nowhere(site, model):
     display, login = locked_simulator(site, model)
-    target = ["--port", display.port, "--model", model]
+    target = display.target()
     assert "password" in site.finish("get", *target, "--lan", status=1).log
     scan = site.finish("scan", "--port", display.port, *login, "--model", model)
     assert tomllib.loads(scan.output)["displays"].popitem()[1]["password_file"] == str(login[-1])
@@ -71,7 +71,7 @@ def test_scan_names_the_model_and_changes_nothing(site, model):
 
 def test_raw_takes_a_line_of_text(site):
     display = site.simulator("lg-tv")
-    target = ["--port", display.port, "--model", "lg-tv"]
+    target = display.target()
     assert "f 01 OK1ex" in site.finish("raw", *target, "kf 01 ff").output
     assert "Refused" in site.finish("raw", *target, "kf 01 99", status=1).output
     site.finish("raw", *target, "kf 01 01\rka 01 00", status=2)

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import pytest
 
+from harness.broker import both_versions
 from harness.certificates import Authority
 from harness.site import PN_55D3
 
-both_versions = pytest.mark.parametrize("version", ["3.1.1", "5"])
 FLAWS = {
     "wrong name": 'certificate is not for "localhost"',
     "expired": "certificate has expired",

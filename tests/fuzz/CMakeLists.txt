@@ -1,4 +1,6 @@
-add_layer(fuzz_targets SOURCES targets.cpp USES test_support)
+add_layer(fuzz_targets
+  SOURCES broker_targets.cpp file_targets.cpp targets.cpp wire_targets.cpp
+  USES test_support)
 
 if(BUILD_FUZZER)
   add_executable(fuzzer fuzzer.cpp)

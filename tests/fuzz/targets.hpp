@@ -1,6 +1,5 @@
 #pragma once
 
-#include <span>
 #include <string>
 #include <vector>
 
@@ -15,6 +14,13 @@ struct FuzzTarget {
     std::vector<Bytes> examples;  ///< Valid input to start from.
 };
 
+/// Throws, with the property's name, unless it holds.
+void hold(bool property, const char* name);
+
+std::vector<FuzzTarget> wire_targets();
+std::vector<FuzzTarget> broker_targets();
+std::vector<FuzzTarget> file_targets();
+/// All of those.
 const std::vector<FuzzTarget>& fuzz_targets();
 
 }  // namespace d2m::test

@@ -6,9 +6,12 @@ import socket
 import subprocess
 from pathlib import Path
 
+import pytest
+
 from harness.process import Process, wait_until
 
 MOSQUITTO = shutil.which("mosquitto") or "/usr/sbin/mosquitto"
+both_versions = pytest.mark.parametrize("version", ["3.1.1", "5"])
 
 
 def reserve_port():
@@ -20,8 +23,8 @@ def reserve_port():
 
 
 def is_listening(port):
-    with socket.socket() as probe:
-        return probe.connect_ex(("127.0.0.1", port)) == 0
+    """Asks the kernel, since a connection would make a serial server open its serial port."""
+    return f"0100007F:{port:04X} 00000000:0000 0A" in Path("/proc/net/tcp").read_text()
 
 
 class Broker:

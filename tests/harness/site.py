@@ -1,4 +1,5 @@
 import json
+import re
 import resource
 import signal
 from contextlib import ExitStack
@@ -109,6 +110,10 @@ class Site(ExitStack):
         process = self.start(*arguments, **options)
         assert process.wait(120) == status, process.log
         return process
+
+    def subcommands(self):
+        listing = self.finish("--help").output.split("Subcommands:")[1].split("\n\n")[0]
+        return re.findall(r"^  (\S+)", listing, re.MULTILINE)
 
     def simulator(self, model, *options, checks_gaps=True):
         simulator = Simulator(self.binary, model, *options)

@@ -3,13 +3,13 @@
 import json
 import re
 import signal
-import socket
 import uuid
 from pathlib import Path
 
 from harness.docs import ROOT, examples
 from harness.process import wait_until
 from harness.site import LCD8205, PN_55D3, PO_55
+from harness.sleeper import Sleeper
 
 PATIENCE_S = 180
 IN_ROOT = 'source deploy/packages.sh && source deploy/debian_root.sh && in_root "$@"'
@@ -238,20 +238,15 @@ def test_restarts_deletions_and_changes_of_the_configuration(site):
 
 
 def test_a_sleeping_displays_power_switch_stays_usable(site):
-    card = site.enter_context(socket.socket(type=socket.SOCK_DGRAM))
-    card.bind(("127.0.0.1", 0))
-    card.settimeout(PATIENCE_S)
-    display = site.simulator("philips-sicp", "--tcp", "0", "power=OFF")
-    lan_port = site.relay(display.tcp_port)
-    keys = {"mac": "02:00:00:00:00:01", "wake_address": f"127.0.0.1:{card.getsockname()[1]}"}
+    sleeper = Sleeper(site, "philips-sicp")
+    display = sleeper.simulator
     site.broker.start()
-    site.gateway({"a": display.display(port=f"tcp://127.0.0.1:{lan_port.port}", **keys)})
+    site.gateway({"a": sleeper.display()})
     home = HomeAssistant(site).start()
     home.expect("switch.a_power", "unknown")
     home.expect("select.a_source", "unavailable")
     home.ask("call", service="turn_on", entity_id="switch.a_power")
-    assert len(card.recv(999)) == 102
-    lan_port.start()
+    sleeper.wake_after(1)
     home.expect("switch.a_power", "on")
     home.expect("select.a_source", "hdmi")
     home.expect("sensor.a_offline_reason", "unknown")

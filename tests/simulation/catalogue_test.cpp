@@ -131,10 +131,7 @@ TEST_CASE("every attribute of the schema is on some model") {
 }
 
 TEST_CASE("no request of a scan is a write to any model, at any monitor ID") {
-    std::vector<std::shared_ptr<const Model>> models;
-    for (const std::string& name : Catalogue{}.names()) {
-        models.push_back(model_named(name));
-    }
+    const auto models = all_models();
     Lines writes;
     int reads = 0;
     for (const auto& listener : models) {

@@ -100,7 +100,7 @@ TEST_CASE("after a timeout comes the gap, or one more timeout if that is longer"
             {pn_55d3, "tcp://screen", "volume=1", 2000 + 9.3 + 2000},
             {lcd8205, "/dev/ttyS90", "volume=1", 1000 + 28.1 + 1000},
         }));
-    Rig rig{chain_of(1, model, "poll_interval = '1h'\nsettings_interval = '1h'", port)};
+    Rig rig{chain_of(1, model, rarely, port)};
     rig.settle();
     rig.lose_replies(1);
     rig.order(1, order);

@@ -4,7 +4,6 @@
 #include "support/text_file.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/virtual_port.hpp"
-#include "tests/support/virtual_scan.hpp"
 
 namespace d2m::test {
 namespace {

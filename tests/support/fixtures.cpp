@@ -24,6 +24,14 @@ std::shared_ptr<const Model> model_named(std::string_view name) {
     return model;
 }
 
+std::vector<std::shared_ptr<const Model>> all_models() {
+    std::vector<std::shared_ptr<const Model>> models;
+    for (const std::string& name : Catalogue{}.names()) {
+        models.push_back(model_named(name));
+    }
+    return models;
+}
+
 AttributeId id_of(const Model& model, std::string_view attribute) {
     const auto id = model.find(attribute);
     if (!id) {
@@ -50,6 +58,16 @@ Order order_from(const Model& model, std::string_view text) {
         command.assignments.push_back({id, *value});
     }
     return command;
+}
+
+void use_remote(SimulatedDisplay& display, std::string_view assignment, TimePoint now) {
+    const auto parts = split(assignment, '=');
+    const AttributeId id = id_of(display.model(), parts.at(0));
+    display.use_remote(id, parse_value(display.model().attributes[id], parts.at(1)).value(), now);
+}
+
+std::string actual_value(const SimulatedDisplay& display, std::string_view attribute) {
+    return to_text(display.value(id_of(display.model(), attribute)).value_or("unknown"));
 }
 
 std::string chain_of(int count, std::string_view model, std::string_view extra,

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "adapters/simulation/simulated_display.hpp"
 #include "gateway/bus/events.hpp"
 #include "gateway/config/config.hpp"
 
@@ -25,9 +26,15 @@ inline constexpr const char* rarely = "poll_interval = '1h'\nsettings_interval =
 
 Bytes hex(std::string_view text);
 std::shared_ptr<const Model> model_named(std::string_view name);
+std::vector<std::shared_ptr<const Model>> all_models();
 AttributeId id_of(const Model& model, std::string_view attribute);
 /// "power=ON volume=30" is a command, "volume?" a refresh of one attribute, and "?" of all.
 Order order_from(const Model& model, std::string_view text);
+
+/// Changes a simulated display behind the gateway's back: "volume=30".
+void use_remote(SimulatedDisplay& display, std::string_view assignment, TimePoint now);
+/// A simulated display's own value, or "unknown".
+std::string actual_value(const SimulatedDisplay& display, std::string_view attribute);
 
 /// The tables of `count` displays d1, d2, ... on one port, each with the `extra` lines.
 std::string chain_of(int count, std::string_view model, std::string_view extra = "",

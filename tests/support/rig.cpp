@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <stdexcept>
 
-#include "adapters/input.hpp"
 #include "support/text.hpp"
 
 namespace d2m::test {
@@ -132,10 +131,7 @@ void Rig::order(int address, std::string_view text) {
 }
 
 void Rig::change(int address, std::string_view assignment) {
-    const auto parts = split(assignment, '=');
-    const Model& model = display(address).model();
-    const AttributeId id = id_of(model, parts.at(0));
-    display(address).use_remote(id, parse_value(model.attributes[id], parts.at(1)).value(), now);
+    use_remote(display(address), assignment, now);
 }
 
 void Rig::lose_replies(int count) {
@@ -160,7 +156,7 @@ std::string Rig::known(int address, std::string_view attribute) const {
 }
 
 std::string Rig::actual(int address, std::string_view attribute) {
-    return text_or_unknown(display(address).value(id_of(display(address).model(), attribute)));
+    return actual_value(display(address), attribute);
 }
 
 std::vector<Seen> Rig::select(const std::function<bool(const Seen&)>& wanted) const {

@@ -39,7 +39,7 @@ public:
 
     /// As for `order_from`.
     void order(int address, std::string_view text);
-    /// Changes a simulated display behind the gateway's back: "volume=30".
+    /// As for `use_remote`.
     void change(int address, std::string_view assignment);
     /// Drops the next replies.
     void lose_replies(int count);

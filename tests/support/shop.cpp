@@ -2,7 +2,6 @@
 
 #include <nlohmann/json.hpp>
 
-#include "adapters/input.hpp"
 #include "support/text.hpp"
 
 namespace d2m::test {
@@ -44,14 +43,11 @@ Shop::Shop(std::string_view tables, const std::string& time)
 }
 
 void Shop::change(std::string_view key, std::string_view assignment) {
-    const Model& model = display(key).model();
-    const AttributeId id = id_of(model, split(assignment, '=').front());
-    display(key).use_remote(
-        id, parse_value(model.attributes[id], split(assignment, '=').back()).value(), now);
+    use_remote(display(key), assignment, now);
 }
 
 std::string Shop::actual(std::string_view key, std::string_view attribute) {
-    return to_text(display(key).value(id_of(display(key).model(), attribute)).value_or("unknown"));
+    return actual_value(display(key), attribute);
 }
 
 }  // namespace d2m::test

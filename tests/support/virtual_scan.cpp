@@ -1,6 +1,5 @@
 #include "tests/support/virtual_scan.hpp"
 
-#include "adapters/catalogue.hpp"
 #include "gateway/config/access_config.hpp"
 #include "tests/support/virtual_port.hpp"
 
@@ -16,14 +15,6 @@ PortConfig port_with(const std::string& port, const std::shared_ptr<const Model>
 }
 
 }  // namespace
-
-std::vector<std::shared_ptr<const Model>> all_models() {
-    std::vector<std::shared_ptr<const Model>> models;
-    for (const std::string& name : Catalogue{}.names()) {
-        models.push_back(model_named(name));
-    }
-    return models;
-}
 
 ScanReport scan_quickly(const std::string& port, const std::shared_ptr<const Model>& actual,
                         bool echoes) {

@@ -18,6 +18,4 @@ struct ScanReport {
 ScanReport scan_quickly(const std::string& port, const std::shared_ptr<const Model>& actual,
                         bool echoes = false);
 
-std::vector<std::shared_ptr<const Model>> all_models();
-
 }  // namespace d2m::test

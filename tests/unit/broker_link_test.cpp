@@ -10,8 +10,7 @@ namespace d2m::test {
 namespace {
 
 std::string raw(std::string_view digits) {
-    const Bytes bytes = hex(digits);
-    return {bytes.begin(), bytes.end()};
+    return text_of(hex(digits));
 }
 
 std::vector<Packet> packets_in(const std::string& stream, std::size_t piece, std::size_t longest) {
