@@ -70,12 +70,17 @@ void SimulatorPort::free_after_each_client(const char* path) {
 void SimulatorPort::attach(Descriptor connection) {
     connection_.emplace(*loop_, std::move(connection), [this] { read_input(); });
     const LoginScheme* login = line_.displays().front().model().login;
-    if (access_.is_lan && adapter_for(line_.displays().front().model()).speaks_text()) {
-        line_.drop_output(read_clock());
-    }
+    forget_connection();
     if (access_.is_lan && login != nullptr) {
         host_ = login->make_host(access_);
         static_cast<void>(write_whole(connection_->descriptor(), bytes_of(host_->greeting())));
+    }
+}
+
+/// A serial server passes a reply on to its next client, but a display's own LAN port does not.
+void SimulatorPort::forget_connection() {
+    if (access_.is_lan && adapter_for(line_.displays().front().model()).speaks_text()) {
+        line_.drop_output(read_clock());
     }
 }
 
@@ -107,6 +112,7 @@ void SimulatorPort::read_input() {
     }
     if (hangs_up) {
         connection_.reset();
+        forget_connection();
     } else if (baud_matches()) {
         line_.receive(*bytes, read_clock());
         timer_.set(next_output_at());

@@ -28,6 +28,7 @@ public:
 private:
     void free_after_each_client(const char* path);
     void attach(Descriptor connection);
+    void forget_connection();
     void read_input();
     [[nodiscard]] bool baud_matches() const;
     [[nodiscard]] TimePoint next_output_at() const;

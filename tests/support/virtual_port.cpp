@@ -67,6 +67,10 @@ void VirtualPort::pass_on(Bytes request, TimePoint now) {
     line.receive(request, now);
 }
 
+bool VirtualPort::answers_per_connection() const {
+    return account.is_lan && adapter_for(*bus.settings().displays.front().model).speaks_text();
+}
+
 void VirtualPort::open(TimePoint now) {
     opens.push_back(now);
     server_ = VirtualServer{bus.settings().kind};
@@ -78,7 +82,7 @@ void VirtualPort::open(TimePoint now) {
         return;
     }
     const Model& model = line.displays().front().model();
-    if (account.is_lan && adapter_for(model).speaks_text()) {
+    if (answers_per_connection()) {
         line.drop_output(now);
         host_ = model.login != nullptr ? model.login->make_host(account) : nullptr;
         host_says_ = host_ ? host_->greeting() : "";
@@ -108,6 +112,9 @@ void VirtualPort::deliver(ByteView bytes, TimePoint now) {
 void VirtualPort::close(TimePoint now) {
     closes_at_ = never;
     if (std::exchange(is_open_, false)) {
+        if (answers_per_connection()) {
+            line.drop_output(now);
+        }
         bus.port_closed("the other end hung up", now);
     }
 }

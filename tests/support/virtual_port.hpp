@@ -42,6 +42,8 @@ public:
 
 private:
     VirtualPort(std::unique_ptr<Bus> owned, SimulatedLine simulated);
+    /// Whether a reply that is still owed ends with its connection.
+    [[nodiscard]] bool answers_per_connection() const;
     void open(TimePoint now);
     void deliver(ByteView bytes, TimePoint now);
     void close(TimePoint now);
