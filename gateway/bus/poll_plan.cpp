@@ -205,8 +205,7 @@ void PollPlan::split(const Block& block, bool lasting) {
     }
 }
 
-bool PollPlan::failed(const Block& block, TimePoint now) {
-    postponed(block, now);
+bool PollPlan::failed(const Block& block) {
     Slot& slot = slots_[block.seed];
     return ++slot.failures >= (off_ || slot.refusals > 0 ? 1 : failures_as_refusal);
 }

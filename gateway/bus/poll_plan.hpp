@@ -25,8 +25,8 @@ public:
     /// Splits a block, or puts a single read to rest for a while.
     void refused(const Block& block, bool lasting, TimePoint now);
     /// No usable answer. True once that has happened so often that it has to count as a refusal.
-    bool failed(const Block& block, TimePoint now);
-    /// No usable answer, from a display that is not expected to give one yet.
+    bool failed(const Block& block);
+    /// No usable answer, so the read goes behind the others that are due.
     void postponed(const Block& block, TimePoint now);
 
     /// Leaves a read that has failed alone until this time.

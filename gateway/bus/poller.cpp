@@ -265,8 +265,14 @@ bool Poller::gets_another_try(const Job& job, const Outcome& outcome, TimePoint 
     }
     const bool would_lose_value =
         job.block.is_single() && !is_lead && state_->readings.has_value_in(read);
-    if ((refusal.value_or(try_again) != try_again && !would_lose_value) ||
-        plan_.failed(job.block, now)) {
+    if (refusal.value_or(try_again) != try_again && !would_lose_value) {
+        return false;
+    }
+    // A value that is still published keeps its turn, since it may be wrong by now.
+    if (!would_lose_value) {
+        plan_.postponed(job.block, now);
+    }
+    if (plan_.failed(job.block)) {
         return false;
     }
     // The usual reason is that somebody has switched the display off.

@@ -206,6 +206,18 @@ TEST_CASE("a value that keeps being refused becomes unknown, and returns with th
     CHECK(history_of(rig, "brightness") == Lines{"unknown", "50"});
 }
 
+TEST_CASE("on a chain that is too long, a refused value does not wait a round for each try") {
+    Rig rig{chain_of(4, lcd8205_basic, "poll_interval = '1s'\nsettings_interval = '10s'")};
+    rig.run_for(10min);
+    Behaviour& behaviour = rig.display(1).behaviour;
+    (GENERATE(true, false) ? behaviour.refuses : behaviour.withholds) = {"brightness"};
+    rig.forget();
+    rig.run_until([&] { return rig.known(1, "brightness") == "unknown"; });
+    const auto tries = rig.starting("01 30 41 30 43 30 36 02 30 30 31 30");
+    CHECK(tries.size() == 3);
+    CHECK(tries.back().start_ms - tries.front().start_ms < 20'000);
+}
+
 TEST_CASE("a display that refuses because it is off or starting keeps its values") {
     Rig rig{chain_of(1, GENERATE(pn_55d3, philips, lcd8205))};
     rig.settle();
