@@ -115,9 +115,10 @@ void LimitFinder::ended(const Ending& ending, std::span<const Errand> in_flight,
 
 void LimitFinder::accuse(const Errand& errand, int sightings) {
     if (is_largest(errand)) {
-        if (sightings < sightings_for_size && !found_.has_size_limit()) {
+        if (sightings < sightings_for_size && found_.reason_for_size != last_reason_) {
             return;
         }
+        found_.reason_for_size = last_reason_;
         // Most limits are a power of two, and a guess that is too high costs another hang-up.
         const std::size_t size = packet_size_of(*errand.message());
         std::size_t& limit =

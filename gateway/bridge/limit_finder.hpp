@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <set>
 #include <span>
 
@@ -41,6 +42,8 @@ private:
         std::size_t largest_taken = 0;
         std::size_t packet_size = BrokerLimits::no_limit;
         std::size_t document_size = BrokerLimits::no_limit;
+        /// How the broker hangs up on a message that is too large, once that is known.
+        std::optional<std::string> reason_for_size;
         std::set<std::string> barred;
         int barred_documents = 0;
         /// At how many hang-ups in a row each was in flight.

@@ -228,9 +228,16 @@ void Bus::give_to_exchange(ByteView data, TimePoint now) {
 
 void Bus::pass_on(std::span<const Notification> notifications, bool after_reply, TimePoint now) {
     for (const Notification& notification : notifications) {
-        if (notification.follows_reply == after_reply) {
-            displays_[notification.display].notified(notification.read, notification.data, now);
+        if (notification.follows_reply != after_reply) {
+            continue;
         }
+        Display& display = displays_[notification.display];
+        if (log::enabled(log::Level::trace)) {
+            note(log::Level::trace,
+                 fmt::format("<- a notification  ({}: {})", display.settings().key,
+                             describe_notification(notification, *display.settings().model)));
+        }
+        display.notified(notification.read, notification.data, now);
     }
 }
 

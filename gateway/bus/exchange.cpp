@@ -18,6 +18,10 @@ constexpr Duration most_extra_time = 2min;
 /// After a timeout the line is left quiet for as long again, up to this.
 constexpr Duration longest_quiet_after_text = 5s;
 
+Bytes last_of(ByteView bytes, std::size_t count) {
+    return to_bytes(bytes.last(std::min(bytes.size(), count)));
+}
+
 }  // namespace
 
 Exchange::Exchange(const BusSettings& bus, const DisplaySettings& display, Request request,
@@ -64,6 +68,7 @@ std::optional<Outcome> Exchange::receive(ByteView bytes, TimePoint now) {
         return std::nullopt;
     }
     stream_.feed(bytes);
+    last_bytes_ = last_of(concatenate(last_bytes_, bytes), request_.reply_size + bytes.size());
     auto reply = adapter_->take_reply(request_, stream_, strays_);
     if (request_.answer != Answer::unchecked) {
         if (!reply) {
@@ -77,18 +82,16 @@ std::optional<Outcome> Exchange::receive(ByteView bytes, TimePoint now) {
         if (!*reply && reply->error().kind == Refusal::Kind::unreached) {
             return Outcome{.symptom = {Symptom::Kind::unreached}};
         }
+        if (request_.has_weak_check && !request_.is_read && overlaps_another(*reply)) {
+            return Outcome{.bad_frames = 1, .symptom = {Symptom::Kind::garbage}};
+        }
         return Outcome{.kind = Outcome::Kind::replied,
                        .reply = std::move(*reply),
                        .bad_frames = bad_frames(),
                        .may_be_cut = request_.has_weak_check && !stream_.held().empty()};
     }
     // Noise before such a reply can swallow its start, so the last bytes heard have the last word.
-    last_bytes_ = concatenate(last_bytes_, bytes);
-    last_bytes_ =
-        to_bytes(ByteView{last_bytes_}.last(std::min(last_bytes_.size(), request_.reply_size)));
-    FrameStream tail;
-    tail.feed(last_bytes_);
-    if (auto last = adapter_->take_reply(request_, tail, strays_)) {
+    if (auto last = reply_in_last(request_.reply_size)) {
         reply = std::move(last);
     }
     if (reply) {
@@ -99,6 +102,25 @@ std::optional<Outcome> Exchange::receive(ByteView bytes, TimePoint now) {
         stream_ = {};
     }
     return std::nullopt;
+}
+
+std::optional<Reply> Exchange::reply_in_last(std::size_t count) const {
+    FrameStream tail;
+    tail.feed(last_of(last_bytes_, count));
+    Strays counted_already;
+    return adapter_->take_reply(request_, tail, counted_already);
+}
+
+/// The start of one reply can complete another that was cut short, and make it say something else.
+bool Exchange::overlaps_another(const Reply& reply) const {
+    const std::size_t behind = stream_.held().size();
+    for (std::size_t shared = 0; behind > 0 && shared < request_.reply_size; ++shared) {
+        const auto other = reply_in_last(shared + behind);
+        if (other && other->has_value() != reply.has_value()) {
+            return true;
+        }
+    }
+    return false;
 }
 
 TimePoint Exchange::request_end() const {

@@ -40,6 +40,9 @@ public:
     [[nodiscard]] bool heard_anything() const { return bytes_heard_ > 0; }
 
 private:
+    /// The first reply in that many of the last bytes heard.
+    [[nodiscard]] std::optional<Reply> reply_in_last(std::size_t count) const;
+    [[nodiscard]] bool overlaps_another(const Reply& reply) const;
     [[nodiscard]] TimePoint timeout() const;
     [[nodiscard]] Duration quiet_after_timeout() const;
     [[nodiscard]] std::size_t bad_frames() const;

@@ -1,7 +1,6 @@
 #include "gateway/bus/late_replies.hpp"
 
 #include <algorithm>
-#include <utility>
 
 namespace d2m {
 namespace {
@@ -42,19 +41,28 @@ void LateReplies::answered(const Request& request, TimePoint started, TimePoint 
     last_class_ = request.reply_class;
     last_answered_ = now;
     // This may have been the late reply to an earlier try. If so, the reply to the last try will
-    // follow it as closely as the tries followed each other.
+    // follow it as closely as the tries followed each other. If not, the late one is still to come.
     for (Owed& owed : owed_) {
         if (owed.frame == request.frame) {
-            owed.until = now + (started - std::exchange(owed.started, started)) + jitter;
+            owed.until = std::max(owed.until, now + (started - owed.started) + jitter);
+            owed.is_retried = true;
         }
     }
+}
+
+bool LateReplies::is_owed(const Request& request, TimePoint now) const {
+    const auto is_for_it = [&](const Owed& owed) {
+        return owed.frame == request.frame && now < owed.until;
+    };
+    return std::ranges::any_of(owed_, is_for_it) || std::ranges::any_of(long_owed_, is_for_it);
 }
 
 TimePoint LateReplies::safe_from(const Request& request) const {
     const bool could_take_double = request.reply_class != 0 && request.reply_class == last_class_;
     TimePoint safe = could_take_double ? last_answered_ + wait_for_double : long_ago;
     for (const Owed& owed : owed_) {
-        if (owed.reply_class == request.reply_class && owed.frame != request.frame) {
+        if (owed.reply_class == request.reply_class &&
+            (owed.frame != request.frame || owed.is_retried)) {
             safe = std::max(safe, owed.until);
         }
     }

@@ -9,8 +9,8 @@ namespace d2m {
 /// How long the double of a reply takes to pass.
 inline constexpr Duration wait_for_double = 60ms;
 
-/// Remembers which replies one display still owes. Where a reply does not say what it answers, a
-/// different request that would accept it has to wait until it can no longer be expected.
+/// Remembers which replies one display still owes. Any request that would accept such a reply has
+/// to wait until it can no longer be expected. Only a retry may go at once.
 class LateReplies {
 public:
     /// The reply is expected for a while from now, and at least until `expected_until`.
@@ -18,6 +18,8 @@ public:
                     TimePoint now);
     void answered(const Request& request, TimePoint started, TimePoint now);
     [[nodiscard]] TimePoint safe_from(const Request& request) const;
+    /// Whether a reply to an earlier sending of this request may still come.
+    [[nodiscard]] bool is_owed(const Request& request, TimePoint now) const;
 
     /// For a reply that has just come: whether it may be that to another request, which a display
     /// has answered long after its timeout. That is true once, since displays answer in order.
@@ -29,6 +31,8 @@ private:
         Bytes frame;
         TimePoint started;
         TimePoint until;
+        bool is_retried =
+            false;  ///< A retry has been answered, so this reply would be out of date.
     };
     std::vector<Owed> owed_;
     std::vector<Owed> long_owed_;

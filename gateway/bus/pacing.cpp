@@ -21,8 +21,7 @@ void Pacing::pause_until(TimePoint time) {
 bool Pacing::admit(const Job& job) {
     const TimePoint safe = late_replies_.safe_from(job.request);
     if (safe > job.started) {
-        // Polls wait in either case, since a poll's reply could leave another one owed.
-        job.is_poll() ? hold_polls_until(safe) : hold_until(safe);
+        job.is_poll() ? hold_polls_until(safe) : hold_commands_until(safe);
     }
     return safe <= job.started;
 }

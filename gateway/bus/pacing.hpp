@@ -14,11 +14,14 @@ public:
     /// A hold that not even a broadcast may cut short.
     void pause_until(TimePoint time);
 
-    /// False if the job could take an earlier request's reply for its own. It is then held until
-    /// that reply can no longer come.
+    /// False if the job could take an earlier request's reply for its own. Its kind of work is
+    /// then held until that reply can no longer come.
     bool admit(const Job& job);
     bool may_be_anothers_reply(const Job& job, TimePoint now) {
         return late_replies_.may_be_anothers(job.request, now);
+    }
+    [[nodiscard]] bool owes_reply(const Request& request, TimePoint now) const {
+        return late_replies_.is_owed(request, now);
     }
     void exchange_ended(const Job& job, const Outcome& outcome, TimePoint now);
     /// The display's replies come after their timeouts, but within this time.

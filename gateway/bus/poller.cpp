@@ -116,9 +116,11 @@ void Poller::notified(ReadId read, const std::optional<Bytes>& data, TimePoint n
     if (!polls_) {
         return;
     }
+    // A late report can look just like a notification, and is out of date.
+    const bool may_be_late = state_->pacing.owes_reply(state_->read_request(Block::of(read)), now);
     if (!state_->presence.responding()) {
         state_->presence.check_now(now);
-    } else if (!data || state_->readings.is_implausible(read, *data)) {
+    } else if (!data || may_be_late || state_->readings.is_implausible(read, *data)) {
         plan_.read_back(read, now);
     } else if (!must_read_again(read, *data, now)) {
         take_values(read, *data, now, now);

@@ -44,4 +44,12 @@ std::string describe_outcome(const Job& job, const Outcome& outcome, const Model
     return job.request.is_read ? describe_report(model, job.block, *outcome.reply) : "acknowledged";
 }
 
+std::string describe_notification(const Notification& notification, const Model& model) {
+    const Block block = Block::of(notification.read);
+    if (!notification.data) {
+        return describe_block(model, block) + " changed";
+    }
+    return describe_report(model, block, *notification.data);
+}
+
 }  // namespace d2m

@@ -2,6 +2,7 @@
 
 #include <string>
 
+#include "adapters/listener.hpp"
 #include "gateway/bus/display.hpp"
 
 /// Requests and their outcomes in words, for `--log-level trace`.
@@ -14,5 +15,7 @@ std::string describe_outcome(const Job& job, const Outcome& outcome, const Model
 
 /// In hex, or as text for a model that speaks it.
 std::string show_frame(ByteView frame, const Model& model);
+/// What a display has said by itself: "volume=30".
+std::string describe_notification(const Notification& notification, const Model& model);
 
 }  // namespace d2m

@@ -130,9 +130,17 @@ void SimulatedLine::schedule(ByteView bytes, TimePoint from, bool is_true_reply)
     }
 }
 
-/// Bytes that overlap in time end up interleaved, as from two senders on one wire.
+/// Bytes that overlap in time end up interleaved, as from two senders on one wire. Text has no
+/// checksum to show that, so there the later byte is garbled, as it would really be.
 void SimulatedLine::put_out(TimedByte byte) {
-    output_.insert(std::ranges::upper_bound(output_, byte.at, {}, &TimedByte::at), byte);
+    const auto next = std::ranges::upper_bound(output_, byte.at, {}, &TimedByte::at);
+    const Duration too_close = settings_.format.wire_time(9) / 10;
+    const bool collides = (next != output_.end() && next->at - byte.at < too_close) ||
+                          (next != output_.begin() && byte.at - std::prev(next)->at < too_close);
+    if (collides && adapter_for(displays_.front().model()).speaks_text()) {
+        byte.byte = low_byte(byte.byte | 0x80U);
+    }
+    output_.insert(next, byte);
 }
 
 void SimulatedLine::advance_displays(TimePoint now) {

@@ -106,8 +106,10 @@ void Faults::spoil(const VirtualPort& port, std::vector<Burst>& bursts) {
             bursts.front().bytes[at] ^= low_byte(1U << (speaks_text(port) ? 7 : dice_->below(8)));
             break;
         }
-        case 2:  // Cut
+        case 2:  // Cut. In text, that spoils the last character, or it could pass for a shorter
+                 // value.
             bursts.front().bytes.resize(static_cast<std::size_t>(cut));
+            bursts.front().bytes.back() = noise_for(port, {bursts.front().bytes.back()}).front();
             break;
         case 3:  // Split
             bursts = {{reply.delay, {reply.bytes.begin(), reply.bytes.begin() + cut}},

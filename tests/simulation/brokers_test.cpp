@@ -220,6 +220,20 @@ TEST_CASE("a hang-up on a discovery document sets no size limit for other messag
     CHECK(finder.for_discovery({}).packet_size == 512);
 }
 
+TEST_CASE("a size limit is lowered at once only by a hang-up like those that showed it") {
+    LimitFinder finder{"will"};
+    finder.connected({});
+    const auto hang_up = [&](const char* reason, std::size_t size) {
+        const std::vector<Errand> message{{Lane::changes, Message{"a", std::string(size, 'x')}}};
+        finder.ended({Ending::Kind::objection, reason}, message, {});
+        return finder.connected({}).packet_size;
+    };
+    hang_up("too large", 5000);
+    CHECK(hang_up("too large", 5000) == 4096);
+    CHECK(hang_up("too large", 3000) == 2048);
+    CHECK(hang_up("an operator ended it", 600) == 2048);
+}
+
 TEST_CASE("hang-ups that have nothing to do with the messages cost no feature") {
     Lan site{2};
     site.broker.settings = {.announces_limits = false, .round_trip = 100ms};

@@ -24,6 +24,29 @@ TEST_CASE("a late acknowledgement is never credited to the next request") {
     CHECK(rig.known(1, "source") == "hdmi");
 }
 
+TEST_CASE("a reply that its own retry has overtaken answers nothing that follows") {
+    Rig rig{chain_of(1, pn_55d3, rarely, "tcp://server:4001")};
+    rig.settle();
+    const bool is_read = GENERATE(false, true);
+    const auto lateness = GENERATE(2100ms, 3500ms);
+    rig.port.line.on_broken_gap = nullptr;
+    rig.port.line.tamper = [&, is_first = true](const Served& /*served*/,
+                                                std::vector<Burst>& bursts) mutable {
+        bursts.front().delay = std::exchange(is_first, false) ? lateness : 20ms;
+    };
+    rig.order(1, is_read ? "volume?" : "source=vga");
+    rig.run_for(100ms);
+    rig.change(1, "volume=5");
+    rig.port.hang_up(rig.now);
+    rig.run_for(1800ms);
+    rig.display(1).behaviour.refuses = {"aspect"};
+    rig.lose_replies(1);
+    rig.order(1, is_read ? "volume?" : "aspect=real");
+    rig.run_for(1min);
+    CHECK_FALSE(has(rig.events, "volume=30"));
+    CHECK_FALSE(has(rig.results, "aspect=real ok"));
+}
+
 TEST_CASE("a reply from the wrong monitor ID is counted, and not believed") {
     Rig rig{chain_of(2, pn_55d3, rarely)};
     rig.settle();
@@ -69,6 +92,20 @@ TEST_CASE("a cut reply that the next bytes happen to complete is not believed") 
     rig.order(1, "volume?");
     rig.run_for(10s);
     CHECK(rig.known(1, "volume") == rig.actual(1, "volume"));
+}
+
+TEST_CASE("a cut refusal that another reply happens to complete is no acknowledgement") {
+    Rig rig{chain_of(2, philips, rarely)};
+    rig.settle();
+    // The first six bytes are those of an acknowledgement from monitor 2.
+    rig.port.line.tamper = [](const Served& served, std::vector<Burst>& bursts) {
+        if (!served.is_read) {
+            bursts = {{20ms, hex("06 02 00 00  06 02 00 00 18 1C")}};
+        }
+    };
+    rig.order(2, "backlight=OFF");
+    rig.run_until_results(1);
+    CHECK(rig.results == Lines{"d2 backlight=OFF timeout"});
 }
 
 TEST_CASE("noise that passes the checksum is neither published nor written back") {

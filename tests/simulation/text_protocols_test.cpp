@@ -105,6 +105,32 @@ TEST_CASE("a reply that a serial server owes from its last connection answers no
     CHECK_FALSE(has(rig.results, "brightness=100 ok"));
 }
 
+TEST_CASE("a report that a serial server still owes is not overtaken by a newer one") {
+    Rig rig{chain_of(1, "viewsonic-lfd", rarely, "tcp://192.0.2.1:6000")};
+    rig.settle();
+    answer_once(rig, "gf", {{3s, "801rf030\r"}});
+    rig.order(1, "volume?");
+    rig.run_for(1s);
+    rig.change(1, "volume=5");
+    rig.port.hang_up(rig.now);
+    rig.run_for(1min);
+    CHECK(rig.events == Lines{"d1 volume=5", "d1 refreshed"});
+}
+
+TEST_CASE("a late report is not taken for a notification of the present value") {
+    Rig rig{chain_of(1, "viewsonic-lfd", rarely)};
+    rig.settle();
+    rig.display(1).behaviour.lag = 5s;
+    rig.order(1, "volume=5");
+    rig.run_for(4500ms);
+    answer_once(rig, "gf", {{3s, "801rf030\r"}});
+    rig.order(1, "volume?");
+    rig.run_for(2200ms);
+    rig.port.hang_up(rig.now);
+    rig.run_for(1min);
+    CHECK(rig.events == Lines{"d1 volume=5", "d1 refreshed"});
+}
+
 TEST_CASE("a Sharp down the chain is selected before each request, and WAIT earns more time") {
     Rig rig{chain_of(2, "sharp-pn", rarely)};
     rig.settle();

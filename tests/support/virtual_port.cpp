@@ -104,7 +104,8 @@ void VirtualPort::deliver(ByteView bytes, TimePoint now) {
         return;
     }
     bus.received(wrapped, now);
-    if (closes_after_reply && has_request_ && !bytes.empty()) {
+    const bool is_in_mid_reply = line.next_byte_at() <= now + line.settings().format.wire_time(1);
+    if (closes_after_reply && has_request_ && !bytes.empty() && !is_in_mid_reply) {
         closes_at_ = std::min(closes_at_, now + *closes_after_reply);
     }
 }

@@ -41,10 +41,10 @@ VirtualSite::VirtualSite(Config site_config, const std::string& time)
 
 void VirtualSite::drive(Site::Port& port, SimulatedLine line) {
     ports.emplace_back(port.bus, std::move(line)).on_events = [this, &port](const Events& events) {
-        site.report(port, events.displays, now);
         for (const auto& [level, text] : events.notices) {
             trace_at(now, level, text);
         }
+        site.report(port, events.displays, now);
         if (on_events) {
             on_events(port.index, events);
         }
