@@ -88,6 +88,7 @@ void CommandQueue::add_write(QueuedWrite write) {
         if (older->may_have_acted) {
             report_result(*older, Status::timeout,
                           "it went unanswered, and a newer value took its place");
+            report_.reset();  // The frame that went out may have changed its other fields too.
         } else {
             report_result(*older, Status::superseded, "");
         }

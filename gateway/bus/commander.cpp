@@ -1,6 +1,7 @@
 #include "gateway/bus/commander.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "gateway/bus/offline_reason.hpp"
 
@@ -158,6 +159,7 @@ std::vector<AttributeId> Commander::finished(const Job& job, const Outcome& outc
             written.push_back(queue_.find(ticket)->attribute);
         }
         note_unreadable_fields(job, acknowledged);
+        note_overwritten_fields(job, now);
     }
 
     is_retrying_ = false;
@@ -227,6 +229,24 @@ void Commander::note_unreadable_fields(const Job& job, bool acknowledged) {
                                   : decode(field.write_encoding(), job.request.data);
             const bool is_sure = acknowledged || sent == state_->readings.value(id);
             state_->readings.assume(id, is_sure ? sent : std::nullopt);
+        }
+    }
+}
+
+/// A frame also overwrites any earlier write to its other fields that went unanswered. The display
+/// may then pass through both values.
+void Commander::note_overwritten_fields(const Job& job, TimePoint now) {
+    const Model& model = state_->model();
+    Readings& readings = state_->readings;
+    const AttributeId first = queue_.find(job.tickets.front())->attribute;
+    for (const AttributeId id : model.writes[*model.attributes[first].write].attributes) {
+        const bool is_asked_for = std::ranges::any_of(
+            job.tickets, [&](Ticket ticket) { return queue_.find(ticket)->attribute == id; });
+        if (is_asked_for || readings.is_settled(id) || readings.is_only_acknowledged(id)) {
+            continue;
+        }
+        if (const auto sent = decode(model.attributes[id].write_encoding(), job.request.data)) {
+            readings.written(id, *sent, false, now + state_->timing().settle_time);
         }
     }
 }
@@ -308,8 +328,10 @@ bool Commander::waits_for_power(const Job& job, const Outcome& outcome, TimePoin
         return false;
     }
     const Readings& readings = state_->readings;
-    if (state_->power_read_at > write->arrived && readings.is_settled(write->attribute) &&
-        readings.value(write->attribute) == write->value) {
+    // Only a report from after a refusal can show that it had the value already.
+    const TimePoint last_refusal = std::exchange(power_refused_at_, now);
+    if (last_refusal > write->arrived && state_->power_read_at >= last_refusal &&
+        readings.is_settled(write->attribute) && readings.value(write->attribute) == write->value) {
         queue_.succeed(write->ticket);
     } else {
         queue_.fail(job.tickets, {refusal, outcome.reply.error().reason, true}, true);

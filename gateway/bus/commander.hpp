@@ -43,6 +43,7 @@ private:
     [[nodiscard]] bool is_patient(const Job& job) const;
     void note_written(const QueuedWrite& write, bool acknowledged, TimePoint now);
     void note_unreadable_fields(const Job& job, bool acknowledged);
+    void note_overwritten_fields(const Job& job, TimePoint now);
     void accepted(const Job& job, bool acknowledged, TimePoint now);
     void confirm(const Job& job, TimePoint now);
     bool waits_for_power(const Job& job, const Outcome& outcome, TimePoint now);
@@ -53,6 +54,7 @@ private:
     Waker waker_;
     ChosenValues chosen_;
     TimePoint save_at_ = never;
+    TimePoint power_refused_at_ = long_ago;
     bool is_retrying_ = false;
 };
 

@@ -246,6 +246,14 @@ void Poller::follow_power() {
     if (before == warming && power.state() == on) {
         plan_.forget_passing_refusals();
     }
+    // A display that is not running keeps the values that it refuses, so they are in doubt now.
+    if (!std::exchange(was_running_, power.is_running()) && power.is_running() && polls_) {
+        for (ReadId read = 0; read < state_->model().reads.size(); ++read) {
+            if (plan_.refusals(read) > 0 && state_->readings.has_value_in(read)) {
+                plan_.read_back(read, long_ago);
+            }
+        }
+    }
 }
 
 bool Poller::gets_another_try(const Job& job, const Outcome& outcome, TimePoint now) {

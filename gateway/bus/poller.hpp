@@ -54,6 +54,7 @@ private:
     bool polls_;
     PollPlan plan_;
     PowerState::State followed_power_ = PowerState::State::unknown;
+    bool was_running_ = true;
     std::optional<ReadId> selected_;  ///< The read whose selector was the last thing written.
     /// The reads that `must_read_again`, and whether the power has been read since.
     std::map<ReadId, bool> suspects_;

@@ -111,10 +111,13 @@ void Faults::spoil(const VirtualPort& port, std::vector<Burst>& bursts) {
             bursts.front().bytes.resize(static_cast<std::size_t>(cut));
             bursts.front().bytes.back() = noise_for(port, {bursts.front().bytes.back()}).front();
             break;
-        case 3:  // Split
+        case 3: {  // Split. The rest of a line's ending must not land inside the next reply.
+            const Bytes rest{reply.bytes.begin() + cut, reply.bytes.end()};
+            const bool is_only_ending = speaks_text(port) && trim(text_of(rest)).empty();
             bursts = {{reply.delay, {reply.bytes.begin(), reply.bytes.begin() + cut}},
-                      {end + dice_->up_to(200ms), {reply.bytes.begin() + cut, reply.bytes.end()}}};
+                      {end + dice_->up_to(is_only_ending ? 10ms : 200ms), rest}};
             break;
+        }
         case 4:  // Doubled
             bursts.push_back({end + dice_->up_to(10ms), reply.bytes});
             break;

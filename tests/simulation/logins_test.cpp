@@ -80,5 +80,17 @@ TEST_CASE("power on waits for a projector that is cooling, and the rest of the c
     CHECK(rig.known(1, "power_mode") == "on");
 }
 
+TEST_CASE("a refused power on is not ok because of a report from before the refusal") {
+    Rig rig{chain_of(1, "benq-projector", "poll_interval = '1s'")};
+    rig.settle();
+    rig.order(1, "brightness=100");
+    rig.order(1, "power=ON");
+    rig.run_until_results(1);
+    rig.change(1, "power=OFF");
+    rig.display(1).behaviour.withholds = {"power"};
+    rig.run_for(1min);
+    CHECK(rig.results == Lines{"d1 brightness=100 ok"});
+}
+
 }  // namespace
 }  // namespace d2m::test

@@ -124,6 +124,35 @@ TEST_CASE("shared frames and toggles build on what was acknowledged") {
     CHECK(rig.events == rig.done);
 }
 
+TEST_CASE("a shared frame is read again when a value that went unanswered is replaced") {
+    Rig rig{chain_of(1, pn_55d3, rarely)};
+    rig.settle();
+    rig.order(1, "brightness=4 tint=20");
+    rig.run_until([&] { return !rig.writes().empty(); });
+    rig.port.line.drop_output(rig.now);
+    rig.run_for(700ms);
+    rig.order(1, "brightness=33");
+    rig.run_for(1min);
+    CHECK(rig.done == Lines{"d1 brightness=4", "d1 tint=20", "d1 brightness=33"});
+}
+
+TEST_CASE("a value that another write's frame has put back is not confirmed too early") {
+    Rig rig{chain_of(1, pn_55d3, "settings_interval = '1s'")};
+    rig.settle();
+    rig.display(1).behaviour.lag = 5s;
+    rig.order(1, "tint=20");
+    rig.run_until([&] { return !rig.writes().empty(); });
+    rig.port.line.drop_output(rig.now);
+    rig.lose_replies(2);
+    rig.run_until_results(1);
+    rig.order(1, "brightness=33");
+    rig.run_until_results(2);
+    rig.run_for(2s);
+    rig.order(1, "tint=20");
+    rig.run_for(1min);
+    CHECK(history_of(rig, "tint") == Lines{"20"});
+}
+
 TEST_CASE("a write without an acknowledgement waits for a slow display") {
     Rig rig{chain_of(1, lcd8205, rarely)};
     rig.settle();
@@ -229,6 +258,25 @@ TEST_CASE("a display that refuses because it is off or starting keeps its values
         rig.run_for(2min);
     }
     CHECK_THAT(join(rig.events), !mentions("unknown"));
+}
+
+TEST_CASE("a value that was refused for good during a start is read again when that is over") {
+    Rig rig{on_lan("pjlink")};
+    rig.settle();
+    rig.change(1, "power=OFF");
+    rig.settle();
+    rig.display(1).behaviour.refuses = {"source"};
+    rig.display(1).behaviour.warm_up = 100s;
+    rig.order(1, "power=ON");
+    for (int refusal = 0; refusal < 4; ++refusal) {
+        rig.run_for(10s);
+        rig.order(1, "source?");
+    }
+    rig.run_for(10s);
+    rig.display(1).behaviour.refuses = {};
+    rig.change(1, "source=digital");
+    rig.run_for(2min);
+    CHECK(rig.known(1, "source") == "digital");
 }
 
 TEST_CASE("a level that cannot be read is published whenever its frame overwrites it") {
