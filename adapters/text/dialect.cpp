@@ -57,11 +57,15 @@ std::optional<Pattern::Captures> Dialect::match(const Form& form, std::string_vi
     const bool has_fixed_start =
         !pieces.empty() && pieces.front().type == Pattern::Piece::Type::literal &&
         pieces.front().text.front() >= ' ' && pieces.front().text.front() <= '~';
-    while (has_fixed_start && !core.empty() &&
+    return form.core.match(has_fixed_start ? without_noise(core) : core, is_case_sensitive);
+}
+
+std::string_view Dialect::without_noise(std::string_view core) const {
+    while (!core.empty() &&
            (core.front() < ' ' || core.front() > '~' || skip.contains(core.front()))) {
         core.remove_prefix(1);
     }
-    return form.core.match(core, is_case_sensitive);
+    return core;
 }
 
 std::optional<Address> Dialect::take_id_suffix(std::string& core) const {

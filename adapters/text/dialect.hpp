@@ -83,6 +83,8 @@ struct Dialect final : Detail {
     [[nodiscard]] bool ends_line(std::string_view line, char next) const;
     /// A line without its prompt, its terminator, NULs and the space around it.
     [[nodiscard]] std::string core_of(std::string_view line) const;
+    /// Drops what is not text from the start of a core.
+    [[nodiscard]] std::string_view without_noise(std::string_view core) const;
     [[nodiscard]] std::expected<Form, std::string> form_of(std::string_view source,
                                                            std::string_view command) const;
     [[nodiscard]] std::optional<Pattern::Captures> match(const Form& form,

@@ -34,8 +34,10 @@ public:
         }
         is_early_ = is_too_long_ || !dialect_->core_of(line_).empty();
         awaited_ = request;
-        request_core_ = to_lower(dialect_->core_of(text_of(request.frame)));
+        request_core_ =
+            to_lower(dialect_->without_noise(dialect_->core_of(text_of(request.frame))));
         has_echoed_ = false;
+        may_have_lost_echo_ = is_early_;
     }
 
     Sorted take(ByteView bytes, TimePoint now) override {
@@ -66,7 +68,8 @@ private:
 
     /// An acknowledgement can look just like an echo, so the reads have to show if there is one.
     bool is_echo(const std::string& core) {
-        const bool is_copy = !has_echoed_ && to_lower(core) == request_core_;
+        const bool is_copy =
+            !has_echoed_ && to_lower(dialect_->without_noise(core)) == request_core_;
         has_echoed_ =
             has_echoed_ || (is_copy && (!awaited_->reply_is_like_echo || display_echoes_));
         return is_copy && has_echoed_;
@@ -93,11 +96,13 @@ private:
             sorted.notifications.push_back(*notification);
             sorted.notifications.back().follows_reply = !awaited_;
         } else if (is_reply) {
-            display_echoes_ =
-                awaited_->reply_is_like_echo || awaited_->is_raw ? display_echoes_ : has_echoed_;
+            if (!awaited_->reply_is_like_echo && !awaited_->is_raw) {
+                display_echoes_ = has_echoed_ || (display_echoes_ && may_have_lost_echo_);
+            }
             append(sorted.for_exchange, bytes_of(line_));
             awaited_.reset();
         } else if (!core.empty()) {
+            may_have_lost_echo_ = true;
             append(is_awaited ? sorted.for_exchange : sorted.late, bytes_of(line_));
         }
     }
@@ -147,6 +152,7 @@ private:
     std::optional<Request> awaited_;
     std::string request_core_;
     bool has_echoed_ = false;
+    bool may_have_lost_echo_ = false;  ///< A line that made no sense has come ahead of the reply.
 };
 
 }  // namespace

@@ -197,6 +197,30 @@ TEST_CASE("a BenQ's volume is stepped to its target, with or without an echo") {
     CHECK(rig.known(1, "volume") == "45");
 }
 
+TEST_CASE("a BenQ's echo is no acknowledgement, even if noise has spoilt it or the last one") {
+    Rig rig{chain_of(1, "benq-projector", rarely)};
+    const auto [of_read, of_write] = GENERATE(table<std::string, std::string>({
+        {"\xAA*freeze=?#\r\n", "*freeze=on#\r\n"},
+        {"*fre\xE5ze=?#\r\n", "*freeze=on#\r\n"},
+        {"*freeze=?#\r\n", "\xAA*freeze=on#\r\n"},
+    }));
+    std::string echo;
+    rig.port.line.on_broken_gap = nullptr;
+    rig.port.line.tamper = [&](const Served& served, std::vector<Burst>& reply) {
+        const Bytes first = echo.empty() ? served.request : bytes_of(std::exchange(echo, ""));
+        reply.front().bytes = concatenate(first, reply.front().bytes);
+    };
+    rig.settle();
+    echo = of_read;
+    rig.order(1, "freeze?");
+    rig.run_for(1s);
+    echo = of_write;
+    rig.display(1).behaviour.refuses = {"freeze"};
+    rig.order(1, "freeze=ON");
+    rig.run_until_results(1);
+    CHECK(rig.results == Lines{"d1 freeze=ON refused"});
+}
+
 TEST_CASE("a line without an end is dropped at its limit") {
     Rig rig{chain_of(1, "viewsonic-lfd", rarely)};
     rig.settle();
