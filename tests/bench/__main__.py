@@ -107,7 +107,7 @@ def broker_figures():
 
 
 def main():
-    parser = argparse.ArgumentParser("./run bench", description="All of it takes about 10 minutes.")
+    parser = argparse.ArgumentParser("./run bench", description="All of it takes about 15 minutes.")
     parser.add_argument("--peer", type=Path, help="the binary of modmqttd")
     parser.add_argument(
         "--only", choices=["line", "scale", "broker", "fleet", "scan", "schedule", "page"]
