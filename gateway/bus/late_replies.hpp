@@ -31,8 +31,8 @@ private:
         Bytes frame;
         TimePoint started;
         TimePoint until;
-        bool is_retried =
-            false;  ///< A retry has been answered, so this reply would be out of date.
+        /// A retry has been answered, so this reply would be out of date.
+        bool is_retried = false;
     };
     std::vector<Owed> owed_;
     std::vector<Owed> long_owed_;
