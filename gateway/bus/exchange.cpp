@@ -68,7 +68,7 @@ std::optional<Outcome> Exchange::receive(ByteView bytes, TimePoint now) {
         return std::nullopt;
     }
     stream_.feed(bytes);
-    last_bytes_ = last_of(concatenate(last_bytes_, bytes), request_.reply_size + bytes.size());
+    keep_last(bytes);
     auto reply = adapter_->take_reply(request_, stream_, strays_);
     if (request_.answer != Answer::unchecked) {
         if (!reply) {
@@ -102,6 +102,12 @@ std::optional<Outcome> Exchange::receive(ByteView bytes, TimePoint now) {
         stream_ = {};
     }
     return std::nullopt;
+}
+
+void Exchange::keep_last(ByteView bytes) {
+    if (request_.answer == Answer::unchecked || (request_.has_weak_check && !request_.is_read)) {
+        last_bytes_ = last_of(concatenate(last_bytes_, bytes), request_.reply_size + bytes.size());
+    }
 }
 
 std::optional<Reply> Exchange::reply_in_last(std::size_t count) const {

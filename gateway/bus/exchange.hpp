@@ -40,6 +40,8 @@ public:
     [[nodiscard]] bool heard_anything() const { return bytes_heard_ > 0; }
 
 private:
+    /// Only for the requests whose reply gets a second look, which most polls do not.
+    void keep_last(ByteView bytes);
     /// The first reply in that many of the last bytes heard.
     [[nodiscard]] std::optional<Reply> reply_in_last(std::size_t count) const;
     [[nodiscard]] bool overlaps_another(const Reply& reply) const;
