@@ -105,7 +105,7 @@ TEST_CASE("a reply that a serial server owes from its last connection answers no
     CHECK_FALSE(has(rig.results, "brightness=100 ok"));
 }
 
-TEST_CASE("a report that a serial server still owes is not overtaken by a newer one") {
+TEST_CASE("a report that a serial server still owes does not replace a newer value") {
     Rig rig{chain_of(1, "viewsonic-lfd", rarely, "tcp://192.0.2.1:6000")};
     rig.settle();
     answer_once(rig, "gf", {{3s, "801rf030\r"}});
