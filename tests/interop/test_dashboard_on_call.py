@@ -76,6 +76,23 @@ def test_trouble_comes_first_with_its_reason(site, shop, page):
     expect(page.get_by_text("The gateway site is down")).to_be_visible()
 
 
+def test_a_lost_broker_is_not_blamed_on_the_gateways(site, page):
+    _, gateway = site.bring_up({"a": site.simulator(PN_55D3).display()})
+    page.goto(site.dashboard().url + "#/?view=table")
+    row = page.get_by_role("row").filter(has_text=PN_55D3)
+    expect(row).to_contain_text("38 °C")
+    site.broker.kill()
+    expect(row).to_contain_text("Nothing is known until the dashboard is connected again.")
+    page.get_by_role("link", name="Gateways").click()
+    expect(page.get_by_text("Unreachable")).to_be_visible()
+    expect(page.get_by_text("is down")).to_have_count(0)
+
+    page.go_back()
+    gateway.stop()
+    site.broker.start()
+    expect(row).to_contain_text("Its gateway, site, is down.")
+
+
 def test_the_table_keeps_its_choices_in_the_address_and_exports(shop, page):
     page.goto(shop[2].url)
     press(page, button(page, "Table"))
@@ -113,6 +130,19 @@ def test_settings_are_compared_and_copied_after_a_preview(shop, page):
     press(page, button(page, "Change 1 setting"))
     expect(page.get_by_text("Done", exact=True)).to_be_visible()
     assert simulators["right"].changes() == ["0 contrast=70"]
+
+
+def test_settings_that_could_not_be_fetched_do_not_pass_for_equal(shop, page):
+    page.goto(shop[2].url)
+    page.route("**/api/display?*key=right", lambda route: route.abort())
+    for key in ["left", "right"]:
+        page.get_by_role("checkbox", name=f"Select {key}").check()
+    button(page, "Compare").click()
+    expect(page.get_by_role("dialog")).to_contain_text("right could not be fetched")
+    button(page, "Copy to the others…").click()
+    expect(page.get_by_role("dialog").get_by_role("listitem")).to_have_text(
+        ["Its settings could not be fetched, so it is left out."]
+    )
 
 
 def test_a_preset_a_wall_and_a_schedule(site, shop, page):

@@ -1,5 +1,6 @@
 """The page in Chromium, against the real dashboard, gateway, broker and simulator."""
 
+import json
 import re
 import signal
 
@@ -8,6 +9,7 @@ from playwright.sync_api import expect
 
 from harness import supervisor
 from harness.dashboard import publish_fleet
+from harness.process import wait_until
 from harness.site import PN_55D3, PO_55, SAMSUNG
 
 MARKUP = "<img src=x onerror=alert(1)> & <b>Hall</b>"
@@ -94,6 +96,33 @@ def test_one_displays_controls_show_pending_done_and_failure(site, page):
     expect(row(page, "Source")).to_contain_text("The display refused")
     expect(page.get_by_role("combobox", name="Source")).to_have_value("vga")
     assert page.evaluate("document.documentElement.scrollWidth") == 360
+
+
+def test_an_arrow_key_does_not_carry_out_an_action(site, page):
+    site.broker.start()
+    anyone = site.client("display2mqtt", topics="big/d0/set")
+    publish_fleet(anyone, "big", 1)
+    wipe = {"kind": "action", "access": "w", "options": ["logs", "media", "usb"]}
+    anyone.publish("big/d0/info", {"attributes": {"wipe": wipe}}, retain=True)
+    page.goto(site.dashboard().url + "#/display/big/d0")
+    expect(page.get_by_role("combobox", name="Wipe")).to_be_enabled()
+    page.get_by_role("combobox", name="Wipe").press("ArrowDown")
+    page.keyboard.press("End")
+    page.keyboard.press("Enter")
+    wait_until(lambda: anyone.messages, "the command")
+    assert json.loads(anyone.messages[0].payload)["wipe"] == "usb"
+
+
+def test_the_page_of_a_removed_display_says_nothing_more_of_it(site, page):
+    site.broker.start()
+    anyone = site.client("display2mqtt", topics="sync")
+    publish_fleet(anyone, "big", 1)
+    anyone.publish("big/d0/availability", "offline", retain=True)
+    page.goto(site.dashboard().url + "#/display/big/d0")
+    expect(page.get_by_text("It is not answering")).to_be_visible()
+    anyone.publish("big/bridge/info", {"version": "0", "displays": []}, retain=True)
+    expect(page.get_by_role("heading", level=1)).to_have_text("There is no such display")
+    expect(page.get_by_text("It is not answering")).to_be_hidden()
 
 
 def test_a_lost_broker_or_server_is_shown_and_recovers_without_a_reload(site, page):

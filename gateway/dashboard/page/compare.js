@@ -11,7 +11,7 @@ const MOST_DISPLAYS = 100;
 const NO_SETTING = /^(power|power_mode|clock_.*)$/;
 const OWN = /^wall_(position|x|y)$/;
 
-/** @typedef {{ display: Display, settings: Map<string, Setting> }} Column */
+/** @typedef {{ display: Display, settings: Map<string, Setting>, isFetched: boolean }} Column */
 /** @typedef {{ attribute: Attribute, value: Value | null }} Setting */
 
 /** @param {Display} display @returns {Promise<Column>} */
@@ -25,11 +25,18 @@ async function columnOf(display) {
     if (attribute.access === "rw" && !NO_SETTING.test(name))
       settings.set(name, { attribute, value });
   }
-  return { display, settings };
+  return { display, settings, isFetched: detail !== undefined };
 }
+
+/** Whether its values can be relied on. @param {Column} column */
+const isKnown = ({ display, isFetched }) => isFetched && display.status === "online";
 
 /** What copying would do to one display. @param {Column} from @param {Column} to */
 function planFor(from, to) {
+  if (!isKnown(to)) {
+    const reason = to.isFetched ? "It is not online" : "Its settings could not be fetched";
+    return { display: to.display, lines: [`${reason}, so it is left out.`], values: {} };
+  }
   const differences = [...from.settings].flatMap(([name, { attribute, value }]) => {
     const own = to.settings.get(name);
     if (value === null || !own || own.value === value || OWN.test(name)) return [];
@@ -38,9 +45,6 @@ function planFor(from, to) {
     const words = isTaken ? `${before} → ${after}` : `left as it is, since it cannot take ${after}`;
     return [{ name, value, isTaken, text: `${attribute.label}: ${words}` }];
   });
-  if (to.display.status !== "online") {
-    return { display: to.display, lines: ["It is not online, so it is left out."], values: {} };
-  }
   const taken = differences.filter((each) => each.isTaken);
   return {
     display: to.display,
@@ -77,6 +81,7 @@ function comparison(columns, reference, showsAll) {
  */
 export async function compare(displays, feedback) {
   const columns = await Promise.all(displays.slice(0, MOST_DISPLAYS).map(columnOf));
+  const missing = columns.flatMap(({ display, isFetched }) => (isFetched ? [] : [display.name]));
   const options = columns.map(({ display }, at) => new Option(display.name, String(at)));
   const choice = element("select", { onchange: showDifferences }, ...options);
   const showsAll = element("input", { type: "checkbox", onchange: showDifferences });
@@ -95,6 +100,12 @@ export async function compare(displays, feedback) {
     title,
     columns.length < displays.length &&
       element("p", { className: "note" }, `These are only the first ${MOST_DISPLAYS} selected.`),
+    missing.length > 0 &&
+      element(
+        "p",
+        { className: "advice" },
+        `The settings of ${missing.join(", ")} could not be fetched. Close this, and try again.`,
+      ),
     tools,
     body,
     buttons,
@@ -111,7 +122,7 @@ export async function compare(displays, feedback) {
   function showDifferences() {
     const reference = columns[Number(choice.value)];
     const copy = button("Copy to the others…", () => showPlan(reference), "primary");
-    copy.hidden = !takesCommands(reference.display);
+    copy.hidden = !takesCommands(reference.display) || !isKnown(reference);
     tools.hidden = false;
     show(
       `The settings of ${count(columns.length, "display")}`,

@@ -2,7 +2,7 @@
 
 /** @import { Attribute, Value } from "./types.js" */
 import { describeValue } from "./attributes.js";
-import { button, confirm, element, prompt, setText, toggle } from "./dom.js";
+import { button, commandMenu, confirm, element, prompt, setText, toggle } from "./dom.js";
 import { optionLabel } from "./words.js";
 
 /**
@@ -19,14 +19,11 @@ function reading(attribute) {
 
 /** @param {Attribute} attribute @param {Send} send @returns {Widget} */
 function choice({ options = [], kind }, send) {
-  const unknown = prompt(kind === "action" ? "Choose…" : "–");
-  const select = element(
-    "select",
-    {},
-    unknown,
+  const select = commandMenu(send);
+  select.append(
+    prompt(kind === "action" ? "Choose…" : "–"),
     ...options.map((each) => new Option(optionLabel(each), each)),
   );
-  select.onchange = () => send(select.value);
   /** @param {Value | null} value */
   const show = (value) => {
     const shown = String(value ?? "");

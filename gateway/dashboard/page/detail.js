@@ -129,7 +129,7 @@ export function detailView(id, overview) {
 
   function update() {
     const display = fleet.displays.get(id);
-    body.hidden = condition.hidden = !display;
+    for (const part of [condition, subtitle, advice, body]) part.hidden = !display;
     refresh.hidden = !display || !takesCommands(display);
     if (!display) {
       setText(title, fleet.link === "connecting" ? "" : "There is no such display");

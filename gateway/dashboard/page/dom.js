@@ -107,22 +107,32 @@ export function prompt(label) {
 }
 
 /**
- * A menu whose choices are actions, so that it always shows its own label.
- * @param {string} label
+ * A menu whose choices send commands. On a closed menu, an arrow or a letter would choose an entry
+ * and carry it out, so here such a key only opens the menu.
  * @param {(value: string) => void} onChoice
  */
-export function actionMenu(label, onChoice) {
-  const select = element("select", { ariaLabel: label });
-  select.onchange = () => {
-    onChoice(select.value);
-    select.value = "";
-  };
-  // On a closed menu, these keys would choose its first action and carry that out.
+export function commandMenu(onChoice) {
+  const select = element("select");
+  select.onchange = () => onChoice(select.value);
   select.onkeydown = (event) => {
     if (event.ctrlKey || event.metaKey || !/^(Arrow.*|Page.*|Home|End|\S)$/.test(event.key)) return;
     event.preventDefault();
     select.showPicker?.();
   };
+  return select;
+}
+
+/**
+ * A command menu that always shows its own label.
+ * @param {string} label
+ * @param {(value: string) => void} onChoice
+ */
+export function actionMenu(label, onChoice) {
+  const select = commandMenu((value) => {
+    onChoice(value);
+    select.value = "";
+  });
+  select.ariaLabel = label;
   const ifNew = whenChanged();
   /** @param {string[]} values @param {(value: string) => string} describe */
   const offer = (values, describe = String) =>

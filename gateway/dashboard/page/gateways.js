@@ -53,8 +53,12 @@ function portRow(port) {
   );
 }
 
-/** @param {Gateway} gateway */
-const isInTrouble = ({ online, reload_error }) => !online || reload_error !== "";
+/**
+ * Without the broker, every gateway looks offline, and the banner says why.
+ * @param {Gateway} gateway
+ */
+const isInTrouble = ({ online, reload_error }) =>
+  fleet.link === "live" && (!online || reload_error !== "");
 
 /** @param {Gateway} gateway */
 function alertFor({ id, online, reload_error }) {
@@ -70,12 +74,12 @@ function alertFor({ id, online, reload_error }) {
   );
 }
 
-/** For the top of the overview. Without the broker, the banner has said it all. */
+/** For the top of the overview. */
 export function gatewayAlerts() {
   const alerts = element("div");
   const ifNew = whenChanged();
   function update() {
-    const all = fleet.link === "live" ? [...fleet.gateways.values()].filter(isInTrouble) : [];
+    const all = [...fleet.gateways.values()].filter(isInTrouble);
     const more = `And ${count(all.length - MOST_ALERTS, "more gateway")}`;
     ifNew(
       all.map(({ id, online, reload_error }) => [id, online, reload_error]),
@@ -92,11 +96,9 @@ export function gatewayAlerts() {
 /** @param {Gateway} gateway */
 function gatewayPanel(gateway) {
   const { id, online, version, ports } = gateway;
-  const state = element(
-    "span",
-    { className: `pill ${online ? "on" : "offline"}` },
-    online ? "Online" : "Offline",
-  );
+  const absence = fleet.link === "live" ? ["offline", "Offline"] : ["unreachable", "Unreachable"];
+  const [style, word] = online ? ["on", "Online"] : absence;
+  const state = element("span", { className: `pill ${style}` }, word);
   const head = element(
     "tr",
     {},
@@ -143,10 +145,11 @@ export function gatewaysView() {
     const holder = element("div");
     /** @type {Gateway | undefined} */
     let shown;
+    let link = fleet.link;
     /** @param {Gateway} gateway */
     const update = (gateway) => {
-      if (gateway !== shown) holder.replaceChildren(gatewayPanel(gateway));
-      shown = gateway;
+      if (gateway !== shown || link !== fleet.link) holder.replaceChildren(gatewayPanel(gateway));
+      [shown, link] = [gateway, fleet.link];
     };
     return { element: holder, update };
   });

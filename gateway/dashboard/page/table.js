@@ -4,6 +4,7 @@
 /** @import { Query } from "./query.js" */
 import { COLUMNS, textIn } from "./columns.js";
 import { button, element, setText, whenChanged } from "./dom.js";
+import { fleet } from "./fleet.js";
 import { lazyList } from "./lazy.js";
 import { conditionOf } from "./trouble.js";
 
@@ -50,7 +51,8 @@ export function tableView(selection, change) {
       }
     };
     /** @param {Display} display */
-    const update = (display) => ifNew([display, selection.has(id), chosen], () => draw(display));
+    const update = (display) =>
+      ifNew([display, selection.has(id), chosen, fleet.link], () => draw(display));
     return { element: line, update };
   }
 

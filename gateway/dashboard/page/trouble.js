@@ -34,7 +34,11 @@ export const urgencyOf = (display) => Math.max(0, CONDITIONS.indexOf("on") - ran
 
 /** Empty if nothing is wrong. @param {Display} display */
 export function troubleOf(display) {
-  if (display.status === "unreachable") return `Its gateway, ${display.gateway}, is down.`;
+  if (display.status === "unreachable") {
+    return fleet.link === "live"
+      ? `Its gateway, ${display.gateway}, is down.`
+      : "Nothing is known until the dashboard is connected again.";
+  }
   if (display.status === "offline") {
     const since = Date.parse(display.offline_since);
     return [
