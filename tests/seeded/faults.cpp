@@ -175,8 +175,8 @@ void Faults::upset_display(const Subject& subject) {
             display.behaviour.unplugged = true;
             return;
         case 1:
-            (dice_->one_in(2) ? display.behaviour.refuses
-                              : display.behaviour.withholds) = {attribute.name()};
+            (dice_->one_in(2) ? display.behaviour.refuses : display.behaviour.withholds) =
+                std::set{attribute.name()};
             return;
         case 2:  // A report with anything in it, and where its length can vary, of any length.
             if (attribute.read && attribute.read != model.lead_read &&
