@@ -175,14 +175,14 @@ void write_in_peace(VirtualSite& site, Referee& referee, Dice& dice, int id) {
     const Model& model = subject.actual->model();
     const AttributeId chosen =
         model.find(dice.one_in(2) ? "volume" : "brightness").value_or(id_of(model, "source"));
-    const Attribute& attribute = subject.actual->model().attributes[chosen];
+    const Attribute& attribute = model.attributes[chosen];
     const std::string topic = fmt::format("{}/{}", subject.settings->key, attribute.name());
     const std::string value = any_value(attribute, dice);
     site.run_for(std::max<Duration>(30s, subject.settings->timing.warm_up));  // Pauses end too.
     referee.expect_result(subject, attribute.name(), value, id);
     site.publish(subject.settings->key + "/set",
                  fmt::format(R"({{"id":{},"{}":"{}"}})", id, attribute.name(), value));
-    const TimePoint deadline = site.now + 5min;  // A value that is stepped can need minutes.
+    const TimePoint deadline = site.now + (attribute.steps ? 5min : 1min);  // Each step is a write.
     while (referee.awaits_results() && site.now < deadline) {
         site.run_for(100ms);
     }
