@@ -4,6 +4,10 @@
 
 namespace d2m {
 
+bool answers_per_connection(const Model& model, const DisplayAccess& access) {
+    return access.is_lan && adapter_for(model).speaks_text();
+}
+
 Login::Step Login::timed_out() {
     return {.setback = Setback{Setback::Kind::failed,
                                "the display does not greet or log in as its model does; check the "

@@ -15,6 +15,10 @@ struct DisplayAccess {
     bool operator==(const DisplayAccess&) const = default;
 };
 
+/// Whether what is asked on one connection is never answered on the next. That holds for the own
+/// LAN port of a display that speaks text. A serial server passes a late reply to its next client.
+bool answers_per_connection(const Model& model, const DisplayAccess& access);
+
 /// Why a connection has to end.
 struct Setback {
     enum class Kind : std::uint8_t {

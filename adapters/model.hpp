@@ -154,9 +154,13 @@ struct Model {
 
     [[nodiscard]] std::optional<AttributeId> find(std::string_view attribute) const;
     [[nodiscard]] std::vector<std::string> attribute_names() const;
-    /// A read of one attribute's location.
-    [[nodiscard]] const Location& read_location(AttributeId attribute) const {
-        return reads[*attributes[attribute].read].location;
+    /// The read that reports a readable attribute, with any others that it reports too.
+    [[nodiscard]] const Read& read_of(AttributeId attribute) const {
+        return reads[*attributes[attribute].read];
+    }
+    /// The write that sets a writable attribute, with any others that its frame holds.
+    [[nodiscard]] const Write& write_of(AttributeId attribute) const {
+        return writes[*attributes[attribute].write];
     }
     /// Whether it uses requests that carry no address.
     [[nodiscard]] bool must_be_alone() const;

@@ -24,7 +24,7 @@ Value opposite(const Value& state) {
 /// Only a read-back can confirm a broadcast, and displays differ in what else a frame holds.
 bool can_broadcast(const Model& model, AttributeId id, const Value& value) {
     const Attribute& attribute = model.attributes[id];
-    const Write& write = model.writes[*attribute.write];
+    const Write& write = model.write_of(id);
     return attribute.read && !attribute.steps && !attribute.partial &&
            write.attributes.size() == 1 && write.location.space->is_acknowledged &&
            model.addresses.broadcast && value != Value{value_toggle};

@@ -25,7 +25,7 @@ Batch batch_for(const Model& model, const CommandQueue& queue, const QueuedWrite
 }
 
 const Write& write_of(const Model& model, const Batch& batch) {
-    return model.writes[*model.attributes[batch.front()->attribute].write];
+    return model.write_of(batch.front()->attribute);
 }
 
 const QueuedWrite* find_in(const Batch& batch, AttributeId attribute) {

@@ -52,7 +52,7 @@ void Commander::reject_impossible_frame() {
         return;
     }
     const Job job = next_step(model, state_->settings->address, queue_, chosen_);
-    const Write& write = model.writes[*model.attributes[writes.front().attribute].write];
+    const Write& write = model.write_of(writes.front().attribute);
     if (const auto objection = job.purpose == Purpose::write
                                    ? objection_to(model, write, job.request.data)
                                    : std::nullopt) {
@@ -217,8 +217,7 @@ void Commander::note_unreadable_fields(const Job& job, bool acknowledged) {
     const Model& model = state_->model();
     for (const Ticket ticket : job.tickets) {
         const QueuedWrite& write = *queue_.find(ticket);
-        for (const AttributeId id :
-             model.writes[*model.attributes[write.attribute].write].attributes) {
+        for (const AttributeId id : model.write_of(write.attribute).attributes) {
             const Attribute& field = model.attributes[id];
             if (field.read || field.is_action()) {
                 continue;
@@ -239,7 +238,7 @@ void Commander::note_overwritten_fields(const Job& job, TimePoint now) {
     const Model& model = state_->model();
     Readings& readings = state_->readings;
     const AttributeId first = queue_.find(job.tickets.front())->attribute;
-    for (const AttributeId id : model.writes[*model.attributes[first].write].attributes) {
+    for (const AttributeId id : model.write_of(first).attributes) {
         const bool is_asked_for = std::ranges::any_of(
             job.tickets, [&](Ticket ticket) { return queue_.find(ticket)->attribute == id; });
         if (is_asked_for || readings.is_settled(id) || readings.is_only_acknowledged(id)) {

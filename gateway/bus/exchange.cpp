@@ -31,7 +31,7 @@ Exchange::Exchange(const BusSettings& bus, const DisplaySettings& display, Reque
       gap_(request_.prelude ? bus.gaps().poll_to_poll + margin_after_prelude : 0s),
       line_(bus.line),
       reply_timeout_(bus.reply_timeout(display)),
-      is_lan_(display.access.is_lan && adapter_->speaks_text()),
+      answers_per_connection_(answers_per_connection(*display.model, display.access)),
       display_timeout_(display.timing.reply_timeout),
       started_(now) {
     if (const auto prelude = request_.prelude) {
@@ -133,6 +133,10 @@ TimePoint Exchange::request_end() const {
     return started_ + line_.wire_time(request_.frame.size());
 }
 
+TimePoint Exchange::latest_reply_end() const {
+    return request_end() + display_timeout_ + line_.wire_time(request_.reply_size);
+}
+
 TimePoint Exchange::timeout() const {
     // A reply may be longer than expected, though not without end.
     constexpr std::size_t longest_reply = 256;
@@ -175,8 +179,9 @@ Outcome Exchange::at_closing() const {
     }
     return {.kind = Outcome::Kind::hang_up,
             .symptom = {Symptom::Kind::hang_up},
-            .expected_until =
-                is_lan_ ? long_ago : request_end() + reply_timeout_ + quiet_after_timeout()};
+            .expected_until = answers_per_connection_
+                                  ? long_ago
+                                  : request_end() + reply_timeout_ + quiet_after_timeout()};
 }
 
 Duration Exchange::quiet_after_timeout() const {
@@ -216,10 +221,7 @@ void Exchange::report_end(RateLimiter& limiter, const Outcome& outcome, TimePoin
             break;
         case Outcome::Kind::hang_up:
             // Behind a serial server, the display still answers when the connection has gone.
-            report(no_reply, is_lan_ ? now
-                                     : std::max(request_end() + display_timeout_ +
-                                                    line_.wire_time(request_.reply_size),
-                                                now));
+            report(no_reply, answers_per_connection_ ? now : std::max(latest_reply_end(), now));
             break;
     }
 }

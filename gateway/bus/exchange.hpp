@@ -45,6 +45,8 @@ private:
     /// The first reply in that many of the last bytes heard.
     [[nodiscard]] std::optional<Reply> reply_in_last(std::size_t count) const;
     [[nodiscard]] bool overlaps_another(const Reply& reply) const;
+    /// On the display's own line, if it keeps to its timeout.
+    [[nodiscard]] TimePoint latest_reply_end() const;
     [[nodiscard]] TimePoint timeout() const;
     [[nodiscard]] Duration quiet_after_timeout() const;
     [[nodiscard]] std::size_t bad_frames() const;
@@ -58,7 +60,7 @@ private:
     TimePoint extended_until_ = long_ago;
     LineFormat line_;
     Duration reply_timeout_;
-    bool is_lan_;               ///< What is asked on one connection is never answered on the next.
+    bool answers_per_connection_;
     Duration display_timeout_;  ///< Without the allowance for a network.
     TimePoint started_;
     bool is_written_ = false;

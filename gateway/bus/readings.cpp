@@ -116,8 +116,7 @@ void Readings::complain(AttributeId attribute, ByteView data) {
              fmt::format(
                  "{}: {} is unknown: the display reports {}, for which model {} has no value",
                  settings_->key, model.attributes[attribute].name(),
-                 describe_data(model.reads[*model.attributes[attribute].read].location, data),
-                 model.name)});
+                 describe_data(model.read_of(attribute).location, data), model.name)});
     }
 }
 

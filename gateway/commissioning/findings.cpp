@@ -67,7 +67,7 @@ void explain_contradiction(const Attribute& attribute, const Location& location,
 void judge_data(const Model& model, ByteView data, Finding& finding) {
     using enum Finding::Verdict;
     const Attribute& attribute = model.attributes[finding.attribute];
-    const Read& read = model.reads[*attribute.read];
+    const Read& read = model.read_of(finding.attribute);
     const auto is_cut_off = [&](AttributeId id) {
         return data.size() < model.attributes[id].encoding.end_byte();
     };
@@ -113,7 +113,7 @@ Finding judge(const Model& model, AttributeId id, const Trial& trial) {
     } else {
         finding.note = trial.reply->error().reason;
     }
-    if (!model.read_location(id).selector.empty() && !finding.is_failure()) {
+    if (!model.read_of(id).location.selector.empty() && !finding.is_failure()) {
         finding.note = finding.value
                            ? "from whichever sensor is selected, since selecting one is a write"
                            : "it needs a write to select the sensor";

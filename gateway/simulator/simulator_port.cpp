@@ -77,9 +77,8 @@ void SimulatorPort::attach(Descriptor connection) {
     }
 }
 
-/// A serial server passes a reply on to its next client, but a display's own LAN port does not.
 void SimulatorPort::forget_connection() {
-    if (access_.is_lan && adapter_for(line_.displays().front().model()).speaks_text()) {
+    if (answers_per_connection(line_.displays().front().model(), access_)) {
         line_.drop_output(read_clock());
     }
 }

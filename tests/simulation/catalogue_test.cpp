@@ -156,12 +156,10 @@ TEST_CASE("no request of a scan is a write to any model, at any monitor ID") {
                 }
                 line.receive(family.probe(address).frame, now += 5s);
                 if (const auto& signature = model->signature.attribute) {
-                    line.receive(
-                        adapter_for(*model)
-                            .read(address,
-                                  model->reads[*model->attributes[*signature].read].location)
-                            .frame,
-                        now += 5s);
+                    line.receive(adapter_for(*model)
+                                     .read(address, model->read_of(*signature).location)
+                                     .frame,
+                                 now += 5s);
                 }
             }
         }

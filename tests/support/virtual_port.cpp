@@ -68,7 +68,7 @@ void VirtualPort::pass_on(Bytes request, TimePoint now) {
 }
 
 bool VirtualPort::answers_per_connection() const {
-    return account.is_lan && adapter_for(*bus.settings().displays.front().model).speaks_text();
+    return d2m::answers_per_connection(*bus.settings().displays.front().model, account);
 }
 
 void VirtualPort::open(TimePoint now) {
