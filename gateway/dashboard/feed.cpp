@@ -13,8 +13,12 @@ constexpr Duration time_for_retained = 3s;
 /// A display that has never answered has no state, however often that is asked for.
 constexpr int most_fetches = 3;
 
-/// Commands that have no room are dropped.
+/// With this much waiting for the broker, further commands are refused.
 constexpr std::size_t most_waiting_bytes = std::size_t{16} * 1024 * 1024;
+
+std::size_t room_for(const Message& message) {
+    return sizeof message + packet_size_of(message);
+}
 
 /// The `bridge/health` of a gateway with 10,000 displays has several MiB.
 MqttConfig for_whole_fleet(MqttConfig config) {
@@ -63,8 +67,9 @@ void Feed::ended(const Ending& ending) {
             "the broker hangs up on the dashboard's requests; check its access rules, and set "
             "--mqtt-qos 0 or --mqtt-max-packet-size if it has such a limit");
     }
-    to_send_.clear();
-    waiting_bytes_ = 0;
+    while (!to_send_.empty()) {
+        take_next();
+    }
     fetch_timer_.set(never);
     change([](Fleet& fleet) { fleet.set_connected(false, read_clock()); });
 }
@@ -139,25 +144,39 @@ void Feed::fetch_missing() {
     send_more();
 }
 
-void Feed::publish(std::vector<Message> messages) {
-    loop_->post([this, messages = std::move(messages)] {
-        for (const Message& message : messages) {
-            Message whole{prefix_ + message.topic, message.payload};
-            if (fleet_.is_connected() && waiting_bytes_ < most_waiting_bytes) {
-                waiting_bytes_ += sizeof whole + packet_size_of(whole);
-                to_send_.emplace_back(std::move(whole));
-            }
+bool Feed::publish(std::vector<Message> messages) {
+    std::size_t bytes = 0;
+    for (Message& message : messages) {
+        message.topic.insert(0, prefix_);
+        bytes += room_for(message);
+    }
+    if (waiting_bytes_.fetch_add(bytes) >= most_waiting_bytes) {
+        waiting_bytes_ -= bytes;
+        return false;
+    }
+    loop_->post([this, bytes, messages = std::move(messages)] {
+        if (!fleet_.is_connected()) {
+            waiting_bytes_ -= bytes;
+            return;
         }
+        to_send_.insert(to_send_.end(), messages.begin(), messages.end());
         send_more();
     });
+    return true;
+}
+
+BrokerRequest::What Feed::take_next() {
+    BrokerRequest::What next = std::move(to_send_.front());
+    to_send_.pop_front();
+    if (const auto* message = std::get_if<Message>(&next)) {
+        waiting_bytes_ -= room_for(*message);
+    }
+    return next;
 }
 
 void Feed::send_more() {
-    for (; !to_send_.empty() && client_.has_room(); to_send_.pop_front()) {
-        if (const auto* message = std::get_if<Message>(&to_send_.front())) {
-            waiting_bytes_ -= sizeof *message + packet_size_of(*message);
-        }
-        client_.send({++last_id_, std::move(to_send_.front())});
+    while (!to_send_.empty() && client_.has_room()) {
+        client_.send({++last_id_, take_next()});
     }
     was_waiting_ = !client_.is_idle();
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <condition_variable>
 #include <mutex>
 
@@ -24,14 +25,16 @@ public:
     /// False if the fleet is still at this revision after that time.
     bool wait_for_change(Revision seen, Duration patience) const;
 
-    /// Topics are relative to the prefix. What cannot go out at once never goes out later.
-    void publish(std::vector<Message> messages);
+    /// Takes all of the messages, or returns false if too many are waiting. Topics are relative to
+    /// the prefix. What has not gone out when the connection ends never goes out later.
+    [[nodiscard]] bool publish(std::vector<Message> messages);
 
 private:
     void connected(const BrokerLimits& limits);
     void ended(const Ending& ending);
     void received(const Message& message);
     void fetch_missing();
+    BrokerRequest::What take_next();
     void send_more();
     template <typename Change>
     void change(Change make);
@@ -42,7 +45,7 @@ private:
     mutable std::condition_variable changed_;
     Fleet fleet_;
     std::deque<BrokerRequest::What> to_send_;
-    std::size_t waiting_bytes_ = 0;  ///< Of the messages among those.
+    std::atomic<std::size_t> waiting_bytes_ = 0;  ///< Of the messages taken but not yet sent.
     RequestId last_id_ = 0;
     bool was_waiting_ = false;            ///< For an answer from the broker.
     int objections_ = 0;                  ///< Connections in a row that ended while it was.

@@ -112,7 +112,10 @@ void serve_command(const DashboardSettings& settings, Feed& feed, const Request&
         answer(response, messages.error().status, messages.error().reason);
         return;
     }
-    feed.publish(std::move(*messages));
+    if (!feed.publish(std::move(*messages))) {
+        answer(response, 503, "Too many commands are waiting for the broker. Try again later.");
+        return;
+    }
     answer(response, 202, "Sent.");
 }
 

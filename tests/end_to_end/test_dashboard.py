@@ -47,6 +47,28 @@ def test_metrics_follow_the_displays_and_their_gateway(site):
     assert dashboard.stop() == 0
 
 
+def test_a_command_goes_out_whole_or_is_refused_while_the_broker_stalls(site):
+    site.broker.start("allow_anonymous true\nmax_queued_messages 0")
+    anyone = site.client("display2mqtt", topics="big/+/set")
+    publish_fleet(anyone, "big", 400)
+    dashboard = site.dashboard()
+    dashboard.expect_metric('display_up{gateway="big",display="d399"} 1')
+    dashboard.expect_metric('gateway_up{gateway="big"} 1')
+    six_megabytes = {
+        "targets": [["big", f"d{number}"] for number in range(400)],
+        "values": {"text": "x" * 15_000},
+    }
+
+    site.broker.process.popen.send_signal(signal.SIGSTOP)
+    answers = [dashboard.request("/api/command", six_megabytes) for _ in range(6)]
+    site.broker.process.popen.send_signal(signal.SIGCONT)
+    assert answers[-1] == (503, "Too many commands are waiting for the broker. Try again later.\n")
+    accepted = answers.count((202, "Sent.\n"))
+    assert accepted >= 2
+    wait_until(lambda: len(anyone.messages) == 400 * accepted, "all that was accepted")
+    assert dashboard.request("/api/command", six_megabytes)[0] == 202
+
+
 def test_other_sites_and_bad_requests_are_refused(site):
     display, client, _, dashboard = bring_up(site, "--allow-host", "signage.example")
     for headers in [
