@@ -15,10 +15,13 @@ both_versions = pytest.mark.parametrize("version", ["3.1.1", "5"])
 
 
 def reserve_port():
-    """Keeps a free loopback port from other tests, while a server can still bind it."""
+    """Keeps a free port from other tests, while a server can still bind it.
+
+    The port has to be free on every address, as RabbitMQ checks that. The holder never listens.
+    """
     holder = socket.socket()
     holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-    holder.bind(("127.0.0.1", 0))
+    holder.bind(("", 0))
     return holder
 
 

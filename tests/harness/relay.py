@@ -9,15 +9,15 @@ from collections import deque
 class Relay:
     """A TCP hop on loopback that can cut, swallow or delay what passes through it."""
 
-    def __init__(self, listener, target_port):
-        self.port = listener.getsockname()[1]
+    def __init__(self, port, target_port):
+        self.port = port
         self.delay_s = 0
         """In each direction."""
         self.is_proxy = False
         """Then each connection starts with an HTTP CONNECT request, which goes into `requests`."""
         self.requests = []
         self.connections = 0
-        self._listener = listener
+        self._listener = socket.socket()
         self._target = ("127.0.0.1", target_port)
         self._peers = {}
         self._dead = []
@@ -28,6 +28,8 @@ class Relay:
 
     def start(self):
         """Until this, connections are refused."""
+        self._listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        self._listener.bind(("127.0.0.1", self.port))
         self._listener.listen()
         self._thread.start()
         return self

@@ -4,7 +4,7 @@ import resource
 import signal
 from contextlib import ExitStack
 
-from harness.broker import Broker, reserve_port
+from harness.broker import Broker
 from harness.client import Client
 from harness.dashboard import Dashboard
 from harness.process import Process
@@ -72,7 +72,7 @@ class Site(ExitStack):
         return broker
 
     def relay(self, target_port):
-        relay = Relay(reserve_port(), target_port)
+        relay = Relay(self.broker.new_port(), target_port)
         self.callback(relay.close)
         return relay
 
