@@ -232,6 +232,8 @@ def test_restarts_deletions_and_changes_of_the_configuration(site):
     of_itself = "No device components to cleanup"
     # The test kills the broker, also while Home Assistant is announcing that it is online.
     lost = ["The connection was lost", "name='mqtt re-subscribe and birth'"]
+    # If the broker dies with input unread, the kernel resets the connection.
+    lost += ["paho.mqtt.client failed to receive on socket: [Errno 104]"]
     # A state without a disabled attribute goes out ahead of the document that removes its entity.
     disabled = "'dict object' has no attribute 'volume'", "'dict object' has no attribute 'bass'"
     assert home.complaints(of_itself, *lost, *disabled) == []
