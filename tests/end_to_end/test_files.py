@@ -1,5 +1,7 @@
 """Configurations as people type them, and as their editors save them."""
 
+import re
+
 import pytest
 
 from harness.site import PO_55
@@ -48,13 +50,14 @@ def test_windows_1252_is_read_without_a_word(site):
 
 
 def test_quoted_numbers_and_pasted_spaces_read_like_the_clean_file(site):
-    def port_report(keys):
-        """What comes before it has the time of day."""
-        return check(site, 'name = "A\u00a0B"\n' + keys).output.partition("\nPort ")[2]
+    def report(keys):
+        """Without the time of day, which differs from run to run."""
+        output = check(site, 'name = "A\u00a0B"\n' + keys).output
+        return re.sub(r"where it is [\d:T+-]+", "where it is now", output)
 
-    clean = port_report('port = "/dev/ttyS90"\naddress = 2\nbaud = 9600')
+    clean = report('port = "/dev/ttyS90"\naddress = 2\nbaud = 9600')
     pasted = 'port\u00a0=\u202f"/dev/ttyS90"\u00a0\n\u3000address = "2"\nbaud = " 9600"'
-    assert port_report(pasted) == clean
+    assert report(pasted) == clean
     assert "A\u00a0B" in clean
     assert "whole number" in check(site, 'port = "/dev/ttyS90"\naddress = "2a"', status=2).log
 
