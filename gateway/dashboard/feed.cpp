@@ -1,5 +1,7 @@
 #include "gateway/dashboard/feed.hpp"
 
+#include <algorithm>
+
 #include <fmt/format.h>
 
 #include "support/log.hpp"
@@ -154,12 +156,12 @@ bool Feed::publish(std::vector<Message> messages) {
         waiting_bytes_ -= bytes;
         return false;
     }
-    loop_->post([this, bytes, messages = std::move(messages)] {
+    loop_->post([this, bytes, messages = std::move(messages)]() mutable {
         if (!fleet_.is_connected()) {
             waiting_bytes_ -= bytes;
             return;
         }
-        to_send_.insert(to_send_.end(), messages.begin(), messages.end());
+        std::ranges::move(messages, std::back_inserter(to_send_));
         send_more();
     });
     return true;
