@@ -5,9 +5,9 @@ WORKDIR /source
 COPY deploy/packages.sh deploy/
 RUN bash -ec 'source deploy/packages.sh; install_packages "${build_packages[@]}"'
 COPY . .
-RUN ./run build && strip build/display2mqtt
-# The packages of the libraries that it links to, whose names vary with the architecture.
-RUN ldd build/display2mqtt | grep -o '/[^ ]*' | xargs realpath | xargs dpkg-query --search \
+RUN ./run build && strip build/display2mqtt build/display2mqtt-dashboard
+# The packages of the libraries that they link to, whose names vary with the architecture.
+RUN ldd build/display2mqtt build/display2mqtt-dashboard | grep -o '\s/[^ ]*' | xargs realpath | xargs dpkg-query --search \
     | grep -v '^diversion' | cut -d: -f1 | sort -u > /libraries
 
 FROM debian:trixie-slim AS program
@@ -16,6 +16,7 @@ RUN apt-get update \
     && xargs -a /tmp/libraries apt-get install -y --no-install-recommends ca-certificates tzdata \
     && rm -rf /var/lib/apt/lists/* /tmp/libraries /etc/localtime
 COPY --from=build /source/build/display2mqtt /usr/bin/
+COPY --from=build /source/build/display2mqtt-dashboard /usr/libexec/display2mqtt/
 ENTRYPOINT ["display2mqtt"]
 
 # For the demo, and for a site that has no broker yet.

@@ -3,7 +3,7 @@
 #include <optional>
 #include <string>
 
-#include "adapters/model.hpp"
+#include "adapters/model/model.hpp"
 #include "protocols/frame_stream.hpp"
 
 namespace d2m {

@@ -4,7 +4,7 @@
 
 #include "adapters/adapter.hpp"
 #include "adapters/listener.hpp"
-#include "adapters/location_loader.hpp"
+#include "adapters/loading/location_loader.hpp"
 #include "adapters/simulation/responder.hpp"
 
 namespace d2m {

@@ -18,6 +18,12 @@ void set_level(Level level);
 bool enabled(Level level);
 void write(Level level, std::string_view message);
 
+/// For a service, which must go on when nobody reads its log. From now on, lines that stderr does
+/// not take wait in a buffer. When that is full they are dropped, and a later line counts them.
+void never_block();
+/// Gives the lines in that buffer a moment to go out.
+void flush();
+
 template <typename... Arguments>
 void info(fmt::format_string<Arguments...> format, Arguments&&... arguments) {
     write(Level::info, fmt::format(format, std::forward<Arguments>(arguments)...));

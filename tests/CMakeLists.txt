@@ -27,9 +27,11 @@ target_link_libraries(scan_times PRIVATE test_support)
 add_executable(libmodbus_server end_to_end/libmodbus_server.cpp)
 target_link_libraries(libmodbus_server PRIVATE PkgConfig::modbus)
 
-add_library(stub_resolver MODULE end_to_end/stub_resolver.cpp)
-target_compile_options(stub_resolver PRIVATE -fno-sanitize=all)
-target_link_options(stub_resolver PRIVATE -fno-sanitize=all)
+foreach(preload IN ITEMS socket_tap stub_resolver)
+  add_library(${preload} MODULE end_to_end/${preload}.cpp)
+  target_compile_options(${preload} PRIVATE -fno-sanitize=all)
+  target_link_options(${preload} PRIVATE -fno-sanitize=all)
+endforeach()
 
 # These tests mostly wait for the wire, so many can run on few cores.
 add_test(NAME end_to_end

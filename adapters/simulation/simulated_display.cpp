@@ -7,7 +7,7 @@
 
 #include <fmt/core.h>
 
-#include "adapters/input.hpp"
+#include "adapters/model/input.hpp"
 
 namespace d2m {
 namespace {

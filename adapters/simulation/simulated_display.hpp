@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "adapters/model.hpp"
+#include "adapters/model/model.hpp"
 
 namespace d2m {
 

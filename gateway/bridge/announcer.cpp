@@ -26,6 +26,13 @@ Announcer::Announcer(DiscoveryState& state, const Directory& directory, const Br
         ready_.emplace_back(Subscribe{state.config.status_topic, 0});
         line_up_devices(true);
     }
+    for (const std::string& topic : state.old_topics) {
+        if (const auto name = state.discovery.name_in(topic)) {
+            name_has_gone(*name);
+        } else if (limits.delivery.retain) {
+            ready_.emplace_back(Message{topic, "", true});
+        }
+    }
 }
 
 void Announcer::line_up(const std::string& name, bool watches) {
@@ -73,10 +80,10 @@ std::optional<Message> Announcer::announcement(std::string_view name) const {
     if (name == "bridge") {
         return retained(discovery.describe_bridge());
     }
-    if (const auto member = directory_->find_member(name)) {
-        return retained(discovery.describe(directory_->members()[*member], presets_for({*member})));
+    if (const Member* member = directory_->find_member(name)) {
+        return retained(discovery.describe(*member, presets_for({&member, 1})));
     }
-    if (directory_->find_schedule(name)) {
+    if (directory_->schedules().find(name) != nullptr) {
         return retained(discovery.describe_schedule(name));
     }
     const Group* group = directory_->find_group(name);
@@ -88,12 +95,12 @@ std::optional<Message> Announcer::announcement(std::string_view name) const {
 }
 
 /// Those that at least one of the displays can do anything with.
-std::vector<std::string> Announcer::presets_for(const std::vector<MemberId>& members) const {
-    const auto& presets = directory_->schedules().presets();
+std::vector<std::string> Announcer::presets_for(std::span<const Member* const> members) const {
+    const auto& presets = directory_->config().presets;
     std::vector<std::string> names;
     for (const Preset& preset : presets) {
-        const auto fits = [&](MemberId member) {
-            const DisplaySettings& display = directory_->members()[member].settings();
+        const auto fits = [&](const Member* member) {
+            const DisplaySettings& display = member->settings();
             const auto raw =
                 with_preset({{{std::string{preset_leaf}, preset.name}}}, display, presets);
             return !display.model->find(preset_leaf) &&
@@ -122,17 +129,17 @@ void Announcer::publish(Message document) {
     ready_.emplace_back(std::move(document));
 }
 
-void Announcer::start(const Task& task) {
-    const std::string topic = state_->discovery.topic_of(task.name);
-    if (task.watches && may_watch_ && limits_.delivery.retain) {
+void Announcer::start(const Turn& turn) {
+    const std::string topic = state_->discovery.topic_of(turn.name);
+    if (turn.watches && may_watch_ && limits_.delivery.retain) {
         ready_.emplace_back(Subscribe{topic, 0});
     }
-    if (auto document = announcement(task.name)) {
+    if (auto document = announcement(turn.name)) {
         publish(std::move(*document));
-    } else if (state_->config.enabled && gone_.contains(task.name)) {
+    } else if (state_->config.enabled && gone_.contains(turn.name)) {
         ready_.emplace_back(Message{topic, "", true});
     }
-    if (task.watches && may_watch_ && limits_.delivery.retain && gone_.contains(task.name)) {
+    if (turn.watches && may_watch_ && limits_.delivery.retain && gone_.contains(turn.name)) {
         ready_.emplace_back(Unsubscribe{topic});
     }
 }
@@ -143,7 +150,8 @@ std::optional<BrokerRequest::What> Announcer::next(TimePoint now) {
         start(line_.front());
     }
     if (ready_.empty()) {
-        if (std::exchange(needs_values_, false)) {
+        if (needs_values_) {
+            needs_values_ = false;
             values_due_ = now + (limits_.delivery.retain ? settle_time : time_to_subscribe);
         }
         return std::nullopt;
@@ -202,7 +210,8 @@ bool Announcer::retire(const std::string& name, const Message& older) {
 bool Announcer::advance(TimePoint now) {
     if (now >= due_) {
         due_ = never;
-        if (std::exchange(has_restarted_, false)) {
+        if (has_restarted_) {
+            has_restarted_ = false;
             needs_values_ = true;
             publish(*announcement("bridge"));
             // Home Assistant may have been down at the removal, and removes only what it has
@@ -217,7 +226,11 @@ bool Announcer::advance(TimePoint now) {
             line_up(name, false);
         }
     }
-    return now >= values_due_ && std::exchange(values_due_, never) != never;
+    if (now < values_due_) {
+        return false;
+    }
+    values_due_ = never;
+    return true;
 }
 
 }  // namespace d2m

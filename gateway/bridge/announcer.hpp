@@ -14,6 +14,9 @@ struct DiscoveryState {
     Discovery discovery;
     /// By name: documents that had more than there is now.
     std::map<std::string, Message> retired;
+    /// The topics of documents that a reload has ended, until the broker has confirmed their
+    /// removal.
+    std::set<std::string> old_topics;
 };
 
 /// Keeps Home Assistant's devices right: across its restarts, its deletions, and changes to the
@@ -42,16 +45,17 @@ public:
     [[nodiscard]] bool is_idle() const { return ready_.empty() && line_.empty(); }
 
 private:
-    struct Task {
+    struct Turn {
         std::string name;
         bool watches = false;
     };
 
     void line_up(const std::string& name, bool watches);
     void line_up_devices(bool watches);
-    void start(const Task& task);
+    void start(const Turn& turn);
     [[nodiscard]] std::optional<Message> announcement(std::string_view name) const;
-    [[nodiscard]] std::vector<std::string> presets_for(const std::vector<MemberId>& members) const;
+    [[nodiscard]] std::vector<std::string> presets_for(
+        std::span<const Member* const> members) const;
     void publish(Message document);
     bool retire(const std::string& name, const Message& older);
 
@@ -62,7 +66,7 @@ private:
     bool may_watch_ = true;
 
     std::deque<BrokerRequest::What> ready_;
-    std::deque<Task> line_;
+    std::deque<Turn> line_;
     std::set<std::string> in_line_;
     std::set<std::string> gone_;
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "adapters/input.hpp"
+#include "adapters/model/input.hpp"
 #include "support/text.hpp"
 
 namespace d2m {
@@ -13,96 +13,105 @@ std::size_t room_for_results(std::size_t displays) {
     return (std::size_t{4} * 1024 * 1024) + (displays * 1024);
 }
 
-std::size_t hash_of(const std::vector<Preset>& presets) {
-    std::string all;
-    for (const Preset& preset : presets) {
-        all += preset.name + "\n";
-        for (const Preset::Entry& entry : preset.entries) {
-            all += fmt::format("{}={}\n", entry.attribute, entry.input);
+/// The names whose topics and documents a change may have touched.
+std::set<std::string> names_in(const ChangeSet& changes) {
+    std::set<std::string> names;
+    const auto add = [&](const auto& kind, auto name_of) {
+        for (const auto& items : {kind.removed, kind.present()}) {
+            std::ranges::transform(items, std::inserter(names, names.end()), name_of);
         }
-    }
-    return std::hash<std::string>{}(all);
+    };
+    add(changes.displays, [](const PlacedDisplay& display) { return display.settings->key; });
+    add(changes.groups, &GroupConfig::key);
+    add(changes.schedules, &ScheduleConfig::key);
+    return names;
 }
 
 }  // namespace
 
-Bridge::Bridge(const Config& config, std::vector<const Bus*> buses, const Schedules& schedules,
-               Identity identity, TimePoint now)
-    : gateway_id_(config.gateway_id),
-      identity_(std::move(identity)),
+Bridge::Bridge(const PortSet& ports, const Schedules& schedules, Identity identity, TimePoint now)
+    : identity_(std::move(identity)),
       health_(now),
-      directory_(buses, config.groups, schedules),
-      topics_(config, std::move(buses), directory_, identity_, health_),
-      outbox_(topics_.topics_per_page(), room_for_results(directory_.members().size())),
-      discovery_{config.home_assistant, {config, identity_.version}},
-      limit_finder_(last_will().topic) {}
+      directory_(schedules),
+      topics_(ports, directory_, health_),
+      discovery_{.discovery = {Config{}, ""}},
+      limit_finder_("") {}
 
-Bridge::Legacy Bridge::before_reload(const std::set<std::string>& kept) {
-    Legacy legacy{.presets = hash_of(directory_.schedules().presets())};
-    for (const std::string& name : directory_.names()) {
-        if (kept.contains(name)) {
-            legacy.kept_pages[name] = *directory_.find_member(name);
-        } else {
-            legacy.changing_names.insert(name);
-            std::ranges::move(topics_.topics_of(name), std::inserter(leftovers_, leftovers_.end()));
-        }
+void Bridge::apply(const ChangeSet& changes, const RunningDisplays& displays, TimePoint now) {
+    const Config& config = *changes.after;
+    if (changes.has_new_broker()) {
+        disconnected({Ending::Kind::other, "its settings have changed"}, now);
     }
-    return legacy;
-}
-
-void Bridge::reload(const Config& config, std::vector<const Bus*> buses, Legacy legacy) {
-    const std::string former_will = last_will().topic;
-    gateway_id_ = config.gateway_id;
-    directory_ = Directory{buses, config.groups, directory_.schedules()};
-    topics_ = Topics{config, std::move(buses), directory_, identity_, health_};
+    directory_.apply(changes, displays);
+    topics_.follow_config(identity_);
     health_.set_reload_error("");
-    std::erase_if(leftovers_, [&](const std::string& topic) { return topics_.is_in_use(topic); });
-    if (last_will().topic != former_will) {
-        leftovers_.clear();
-        limit_finder_ = LimitFinder{last_will().topic};
-    }
-
-    // Each display's document has a list of presets.
-    const bool has_new_presets = legacy.presets != hash_of(config.presets);
-    std::vector<std::optional<std::size_t>> former_pages;
-    for (const std::string& name : directory_.names()) {
-        const auto kept = legacy.kept_pages.find(name);
-        former_pages.push_back(kept != legacy.kept_pages.end() ? std::optional{kept->second}
-                                                               : std::nullopt);
-        if (!former_pages.back() || has_new_presets) {
-            legacy.changing_names.insert(name);
-        }
-    }
-    former_pages.emplace_back();
-    outbox_.set_room(room_for_results(directory_.members().size()));
-    outbox_.repaginate(topics_.topics_per_page(), former_pages);
-
-    const bool has_new_discovery = discovery_.config != config.home_assistant;
+    outbox_.make_room(room_for_results(directory_.display_names().size()));
     discovery_.config = config.home_assistant;
     discovery_.discovery = Discovery{config, identity_.version};
-    if (session_) {
-        session_->follow_reload(legacy.changing_names, has_new_discovery);
+    if (config.base_topic() == changes.before->base_topic()) {
+        note_leftovers(changes);
+        note_old_documents(changes);
     } else {
-        gone_names_.merge(legacy.changing_names);
+        // The topics under another id or prefix may be another gateway's by now.
+        leftovers_.clear();
+        discovery_.old_topics.clear();
+        limit_finder_ = LimitFinder{last_will().topic};
+    }
+    if (!session_) {
+        outbox_.forget_all();  // The next session marks everything.
+    } else {
+        // Each document has a list of presets.
+        session_->follow_reload(names_in(changes),
+                                config.home_assistant != changes.before->home_assistant ||
+                                    config.presets != changes.before->presets);
+    }
+}
+
+void Bridge::note_leftovers(const ChangeSet& changes) {
+    std::ranges::move(topics_.former_topics(changes), std::inserter(leftovers_, leftovers_.end()));
+    for (const PlacedDisplay& added : changes.displays.added) {
+        const std::string start = topics_.topic(added.settings->key, "");
+        const auto left = leftovers_.lower_bound(start);
+        directory_.member(added.settings->key).has_predecessor =
+            (left != leftovers_.end() && left->starts_with(start)) ||
+            (session_ && session_->is_clearing());
+    }
+    std::erase_if(leftovers_, [&](const std::string& topic) { return topics_.is_in_use(topic); });
+}
+
+void Bridge::note_old_documents(const ChangeSet& changes) {
+    constexpr std::size_t most_topics = 30'000;
+    const HomeAssistantConfig& before = changes.before->home_assistant;
+    std::set<std::string> names = names_in(changes);
+    if (before.discovery_prefix != discovery_.config.discovery_prefix) {
+        std::ranges::move(directory_.names(), std::inserter(names, names.end()));
+        names.insert("bridge");
+    }
+    const Discovery former{*changes.before, ""};
+    for (const std::string& name : names) {
+        if (before.enabled && discovery_.old_topics.size() < most_topics) {
+            discovery_.old_topics.insert(former.topic_of(name));
+        }
+        if (topics_.has_name(name)) {
+            discovery_.old_topics.erase(discovery_.discovery.topic_of(name));
+        }
     }
 }
 
 void Bridge::reject_reload(std::string error) {
     health_.set_reload_error(std::move(error));
-    outbox_.mark(topics_.bridge_health_slot());
+    outbox_.mark("bridge", {Leaf::health});
 }
 
-void Bridge::schedule_changed(std::size_t schedule) {
-    outbox_.mark(topics_.week_slot(schedule));
-    outbox_.mark(topics_.status_slot(schedule));
+void Bridge::schedule_changed(const std::string& key) {
+    outbox_.mark(key, {Leaf::week});
+    outbox_.mark(key, {Leaf::status});
 }
 
 void Bridge::connected(const BrokerLimits& limits, TimePoint now) {
     session_.emplace(
         Session::Parts{&topics_, &outbox_, &discovery_, &limit_finder_, &once_, &leftovers_},
         limits, now);
-    std::erase_if(gone_names_, [&](const std::string& name) { return topics_.has_name(name); });
-    session_->follow_reload(std::exchange(gone_names_, {}), false);
 }
 
 void Bridge::disconnected(const Ending& ending, TimePoint now) {
@@ -126,77 +135,76 @@ std::optional<BrokerRequest> Bridge::next_request(TimePoint now) {
 
 void Bridge::stop() {
     topics_.stop();
-    outbox_.push(topics_.bridge_page(), last_will());
+    outbox_.push(last_will(), Outbox::Priority::schedule);  // Behind every result
 }
 
 bool Bridge::has_stopped() const {
     return topics_.is_stopping() && (!session_ || session_->is_drained());
 }
 
-void Bridge::report(std::size_t port, std::span<const DisplayEvent> events, TimePoint now) {
-    for (const auto& [display, what] : events) {
-        const MemberId id = directory_.member_at(port, display);
-        if (const auto* changed = std::get_if<ValueChanged>(&what)) {
-            value_changed(id, changed->attribute, now);
-        } else if (const auto* result = std::get_if<Result>(&what)) {
-            const Model& model = *directory_.members()[id].settings().model;
-            publish_result(id,
-                           {model.attributes[result->attribute].name(), result->value,
-                            result->status, result->error, result->id},
-                           now);
-        } else if (std::holds_alternative<Refreshed>(what)) {
-            outbox_.mark(topics_.state_slot(id));
-        } else if (std::holds_alternative<ReasonChanged>(what)) {
-            outbox_.mark(topics_.reason_slot(id));
-        } else {
-            availability_changed(id);
-        }
+void Bridge::report(const Display& display, const DisplayEvent& event, TimePoint now) {
+    const std::string& key = display.settings().key;
+    if (const auto* result = std::get_if<Result>(&event.what)) {
+        const std::string& attribute =
+            display.settings().model->attributes[result->attribute].name();
+        publish_result(key, {attribute, result->value, result->status, result->error, result->id},
+                       now);
+    } else if (display.is_leaving()) {
+        return;  // Its name is gone, or is another's.
+    } else if (const auto* changed = std::get_if<ValueChanged>(&event.what)) {
+        value_changed(directory_.member(key), changed->attribute, now);
+    } else if (std::holds_alternative<Refreshed>(event.what)) {
+        outbox_.mark(key, {Leaf::state});
+    } else if (std::holds_alternative<ReasonChanged>(event.what)) {
+        outbox_.mark(key, {Leaf::reason});
+    } else if (std::holds_alternative<AvailabilityChanged>(event.what)) {
+        availability_changed(directory_.member(key));
     }
 }
 
-void Bridge::availability_changed(MemberId id) {
-    const Member& member = directory_.members()[id];
-    outbox_.mark(topics_.live_power_slot(id));
+void Bridge::availability_changed(Member& member) {
+    const std::string& key = member.display->settings().key;
+    outbox_.mark(key, {Leaf::live_power});
     // The broker may still have a reason from before the gateway started.
     if (member.display->online()) {
-        outbox_.mark(topics_.reason_slot(id));
+        outbox_.mark(key, {Leaf::reason});
     }
-    outbox_.mark(topics_.availability_slot(id));
+    outbox_.mark(key, {Leaf::availability});
     mark_summaries(member);
 }
 
-void Bridge::value_changed(MemberId id, AttributeId attribute, TimePoint now) {
-    const Member& member = directory_.members()[id];
-    const Attribute& changed = member.settings().model->attributes[attribute];
-    outbox_.mark(Topics::value_slot(id, attribute));
+void Bridge::value_changed(Member& member, AttributeId attribute, TimePoint now) {
+    const DisplaySettings& settings = member.display->settings();
+    const Attribute& changed = settings.model->attributes[attribute];
+    outbox_.mark(settings.key, {Leaf::value, static_cast<std::uint16_t>(attribute)});
     if (changed.read) {
-        outbox_.mark(topics_.state_slot(id));
+        outbox_.mark(settings.key, {Leaf::state});
     }
-    if (attribute == member.settings().model->power) {
-        outbox_.mark(topics_.live_power_slot(id));
+    if (attribute == settings.model->power) {
+        outbox_.mark(settings.key, {Leaf::live_power});
     }
     if (changed.meaning.section == Section::main) {
         mark_summaries(member);
     }
     const bool has_new_options =
-        changed.meaning.kind == Kind::text && directory_.follow_list(id, attribute);
+        changed.meaning.kind == Kind::text && directory_.follow_list(member, attribute);
     if (has_new_options) {
-        outbox_.mark(Topics::info_slot(id));
+        outbox_.mark(settings.key, {Leaf::info});
     }
     if (session_ && (has_new_options || changed.name() == well_known::firmware ||
                      changed.name() == well_known::serial_number)) {
-        session_->announce(member.settings().key, now);
+        session_->announce(settings.key, now);
     }
 }
 
-void Bridge::mark_summaries(const Member& member) {
-    for (const std::size_t group : member.groups) {
-        outbox_.mark(topics_.summary_slot(group));
+void Bridge::mark_summaries(Member& member) {
+    Directory::recount(member);
+    for (const Group* group : member.groups) {
+        outbox_.mark(group->key, {Leaf::summary});
     }
 }
 
-void Bridge::publish_result(MemberId member, const Verdict& verdict, TimePoint now) {
-    const std::string& key = directory_.members()[member].settings().key;
+void Bridge::publish_result(const std::string& key, const Verdict& verdict, TimePoint now) {
     const bool is_routine = verdict.status == Status::ok || verdict.status == Status::superseded;
     if (const auto level = is_routine ? log::Level::debug : log::Level::info;
         log::enabled(level) && (is_routine || may_complain(now))) {
@@ -207,7 +215,9 @@ void Bridge::publish_result(MemberId member, const Verdict& verdict, TimePoint n
                                to_text(verdict.status), is_explained ? ": " + verdict.error : ""));
     }
     const bool had_dropped = outbox_.dropped() > 0;
-    outbox_.push(member, {topics_.topic(key, "result"), result_payload(verdict)});
+    const bool is_scheduled = verdict.id.text().starts_with(schedule_id_start);
+    outbox_.push({topics_.topic(key, "result"), result_payload(verdict)},
+                 is_scheduled ? Outbox::Priority::schedule : Outbox::Priority::user);
     if (!had_dropped && outbox_.dropped() > 0) {
         log::warning(
             "results come faster than the broker takes them, so the oldest are dropped; "
@@ -251,37 +261,37 @@ Bridge::Requests Bridge::received(const Message& message, TimePoint now) {
         }
         return {};
     }
-    if (const auto schedule = directory_.find_schedule(levels.front())) {
-        return {.pause = take_pause(*schedule, levels, message.payload)};
+    if (const Schedules::Status* schedule = directory_.schedules().find(levels.front())) {
+        return take_pause(*schedule, levels, message.payload);
     }
-    return {take_command(levels, message.payload, now)};
+    return take_command(levels, message.payload, now);
 }
 
-std::optional<std::pair<std::size_t, bool>> Bridge::take_pause(
-    std::size_t schedule, std::span<const std::string_view> levels, std::string_view payload) {
+Bridge::Requests Bridge::take_pause(const Schedules::Status& schedule,
+                                    std::span<const std::string_view> levels,
+                                    std::string_view payload) {
+    const std::string& key = schedule.config.key;
     if (levels.back() == "get") {
-        schedule_changed(schedule);
-        return std::nullopt;
+        schedule_changed(key);
+        return {};
     }
     const auto raw =
         levels.size() == 3 ? parse_plain_command(levels[1], payload) : parse_json_command(payload);
     const bool is_pause = raw && raw->members.size() == 1 && raw->members.front().name == "paused";
     const std::string input = is_pause ? raw->members.front().input.value_or("") : "";
-    const auto pauses = to_upper(unquoted(input)) == value_toggle
-                            ? !directory_.schedules().statuses()[schedule].is_paused
-                            : parse_switch(input);
+    const auto pauses =
+        to_upper(unquoted(input)) == value_toggle ? !schedule.is_paused : parse_switch(input);
     Verdict verdict{.error = "a schedule takes only paused, which is ON or OFF",
                     .id = raw ? raw->id : raw.error().id};
     if (pauses) {
         verdict = {"paused", *pauses ? value_on : value_off, Status::ok, "", verdict.id};
     }
-    outbox_.push(topics_.status_slot(schedule).page,
-                 {topics_.topic(levels.front(), "result"), result_payload(verdict)});
-    return pauses ? std::optional{std::pair{schedule, *pauses}} : std::nullopt;
+    outbox_.push({topics_.topic(key, "result"), result_payload(verdict)});
+    return pauses ? Requests{.pause = {{key, *pauses}}} : Requests{};
 }
 
-std::vector<Dispatch> Bridge::take_command(std::span<const std::string_view> levels,
-                                           std::string_view payload, TimePoint now) {
+Bridge::Requests Bridge::take_command(std::span<const std::string_view> levels,
+                                      std::string_view payload, TimePoint now) {
     const std::string_view name = levels.front();
     std::optional<Routed> routed;
     CommandId id;
@@ -296,10 +306,10 @@ std::vector<Dispatch> Bridge::take_command(std::span<const std::string_view> lev
     if (routed) {
         for (const auto& [member, verdicts] : routed->rejections) {
             for (const Verdict& verdict : *verdicts) {
-                publish_result(member, verdict, now);
+                publish_result(member->settings().key, verdict, now);
             }
         }
-        return std::move(routed->dispatches);
+        return {std::move(routed->orders)};
     }
     const std::string error = fmt::format(
         "this gateway has no display or group {}; bridge/info lists those it has", quote(name));
@@ -307,8 +317,7 @@ std::vector<Dispatch> Bridge::take_command(std::span<const std::string_view> lev
         log::warning("{}", error);
     }
     if (is_topic_name(name) && name != "bridge") {
-        outbox_.push(topics_.bridge_page(),
-                     {topics_.topic(name, "result"), result_payload({.error = error, .id = id})});
+        outbox_.push({topics_.topic(name, "result"), result_payload({.error = error, .id = id})});
     }
     return {};
 }
@@ -334,9 +343,9 @@ void Bridge::watch_for_twin(const Message& info) {
         log::write(log::Level::error,
                    fmt::format("another gateway on this broker has the same id, {}, and the two "
                                "disturb each other; give each its own [gateway] id",
-                               quote(gateway_id_)));
+                               quote(directory_.config().gateway_id)));
     }
-    outbox_.mark(topics_.bridge_info_slot());  // So that the other one finds out too.
+    outbox_.mark("bridge", {Leaf::info});  // So that the other one finds out too.
 }
 
 }  // namespace d2m

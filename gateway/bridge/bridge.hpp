@@ -11,19 +11,12 @@ class Bridge {
 public:
     /// What a message asks for.
     struct Requests {
-        std::vector<Dispatch> dispatches;
-        std::optional<std::pair<std::size_t, bool>> pause;  ///< Which schedule, and whether.
-    };
-    /// What the bridge has to remember of a configuration that is about to be replaced.
-    struct Legacy {
-        std::map<std::string, std::size_t> kept_pages;
-        std::set<std::string> changing_names;
-        std::size_t presets = 0;  ///< A hash of them all.
+        std::vector<std::pair<const Member*, Order>> orders;
+        std::optional<std::pair<std::string, bool>> pause;  ///< Which schedule, and whether.
     };
 
-    /// `buses` run the configuration's ports, in order. They and the schedules must outlive it.
-    Bridge(const Config& config, std::vector<const Bus*> buses, const Schedules& schedules,
-           Identity identity, TimePoint now);
+    /// The ports and the schedules must outlive it. Call `apply` before anything else.
+    Bridge(const PortSet& ports, const Schedules& schedules, Identity identity, TimePoint now);
     Bridge(const Bridge&) = delete;
     Bridge& operator=(const Bridge&) = delete;
     ~Bridge() = default;
@@ -37,39 +30,40 @@ public:
     /// `error` is empty if the broker agreed.
     void completed(RequestId id, std::string_view error, TimePoint now);
     Requests received(const Message& message, TimePoint now);
-    void report(std::size_t port, std::span<const DisplayEvent> events, TimePoint now);
-    void schedule_changed(std::size_t schedule);
+    void report(const Display& display, const DisplayEvent& event, TimePoint now);
+    void schedule_changed(const std::string& key);
 
-    /// Call it before the buses change, and `reload` after. `kept` names the displays that stay
-    /// just as they are.
-    Legacy before_reload(const std::set<std::string>& kept);
-    /// If the broker's settings or the gateway's id have changed, the connection must have ended.
-    void reload(const Config& config, std::vector<const Bus*> buses, Legacy legacy);
+    /// The ports and the schedules must have taken the change already. With a new broker, the
+    /// connection counts as ended.
+    void apply(const ChangeSet& changes, const RunningDisplays& displays, TimePoint now);
     void reject_reload(std::string error);
 
     /// Call until it returns nothing, and again after any event and at `wake_at`.
     std::optional<BrokerRequest> next_request(TimePoint now);
     [[nodiscard]] TimePoint wake_at() const { return session_ ? session_->wake_at() : never; }
 
+    /// Whether changes come faster than the broker takes them.
+    [[nodiscard]] bool is_behind() const { return session_ && outbox_.waiting_pages() > 100; }
+
     /// Publishes the last results, then `offline`.
     void stop();
     [[nodiscard]] bool has_stopped() const;
 
 private:
-    void value_changed(MemberId id, AttributeId attribute, TimePoint now);
-    void availability_changed(MemberId id);
-    void mark_summaries(const Member& member);
+    void note_leftovers(const ChangeSet& changes);
+    void note_old_documents(const ChangeSet& changes);
+    void value_changed(Member& member, AttributeId attribute, TimePoint now);
+    void availability_changed(Member& member);
+    void mark_summaries(Member& member);
 
     void watch_for_twin(const Message& info);
-    std::vector<Dispatch> take_command(std::span<const std::string_view> levels,
-                                       std::string_view payload, TimePoint now);
-    std::optional<std::pair<std::size_t, bool>> take_pause(std::size_t schedule,
-                                                           std::span<const std::string_view> levels,
-                                                           std::string_view payload);
+    Requests take_command(std::span<const std::string_view> levels, std::string_view payload,
+                          TimePoint now);
+    Requests take_pause(const Schedules::Status& schedule, std::span<const std::string_view> levels,
+                        std::string_view payload);
     bool may_complain(TimePoint now);
-    void publish_result(MemberId member, const Verdict& verdict, TimePoint now);
+    void publish_result(const std::string& key, const Verdict& verdict, TimePoint now);
 
-    std::string gateway_id_;
     Identity identity_;
     HealthReporter health_;
     Directory directory_;
@@ -79,8 +73,7 @@ private:
     LimitFinder limit_finder_;
     log::Once once_;
     std::set<std::string> leftovers_;
-    /// That a reload has removed while there was no connection.
-    std::set<std::string> gone_names_;
+
     std::optional<Session> session_;
     TimePoint complaints_until_ = long_ago;
     std::uint64_t commands_ = 0;

@@ -1,11 +1,12 @@
 #include "gateway/bridge/directory.hpp"
 
 #include <algorithm>
-#include <numeric>
+#include <cassert>
+#include <ranges>
 
 #include <nlohmann/json.hpp>
 
-#include "adapters/input.hpp"
+#include "adapters/model/input.hpp"
 #include "gateway/bridge/payloads.hpp"
 #include "support/json.hpp"
 #include "support/text.hpp"
@@ -20,24 +21,21 @@ void keep_common_options(std::vector<Option>& common, const std::vector<Option>&
     };
     std::erase_if(common, [&](const Option& option) { return find_own(option) == own.end(); });
     for (Option& option : common) {
-        option.name = find_own(option)->name == option.name ? option.name : option.common_name();
+        if (find_own(option)->name != option.name) {
+            option.name = option.common_name();
+        }
     }
 }
 
-/// A member's value, as the group calls it.
-std::optional<Value> as_in_group(const Attribute& own, const Value& value,
-                                 const Attribute& control) {
-    const auto option = std::ranges::find(own.encoding.options, to_text(value), &Option::name);
-    const auto named = parse_value(
-        control, option != own.encoding.options.end() ? option->common_name() : to_text(value));
-    return named ? std::optional{*named} : std::nullopt;
-}
-
-std::optional<Attribute> common_control(std::span<const Member> all, const Group& group,
-                                        std::string_view name) {
+std::optional<Attribute> common_control(const Group& group, std::string_view name) {
     std::optional<Attribute> common;
-    for (const MemberId member : group.members) {
-        const DisplaySettings& settings = all[member].settings();
+    const DisplaySettings* last = nullptr;
+    for (const Member* member : group.members) {
+        const DisplaySettings& settings = member->settings();
+        if (last != nullptr && last->model == settings.model && last->offered == settings.offered) {
+            continue;
+        }
+        last = &settings;
         const auto id = settings.find_offered(name);
         if (!id || !settings.model->attributes[*id].write) {
             continue;
@@ -58,127 +56,134 @@ std::optional<Attribute> common_control(std::span<const Member> all, const Group
     return common && has_values(common->encoding) ? common : std::nullopt;
 }
 
-std::optional<Value> common_value(std::span<const Member> all, const Group& group,
-                                  const Attribute& control) {
-    std::optional<Value> common;
-    for (const MemberId member : group.members) {
-        const Display& display = *all[member].display;
-        const auto id = display.settings().model->find(control.name());
-        if (!id || !display.online() || !display.readings().value(*id)) {
-            continue;
-        }
-        const auto value = as_in_group(display.settings().model->attributes[*id],
-                                       *display.readings().value(*id), control);
-        if (!value || (common && common != value)) {
-            return control.meaning.kind == Kind::on_off ? std::optional<Value>{value_on}
-                                                        : std::nullopt;
-        }
-        common = value;
+std::optional<std::string> vote_of(const Display& display, std::string_view name) {
+    const Model& model = *display.settings().model;
+    const auto id = model.find(name);
+    if (!id || !display.online() || !display.readings().value(*id)) {
+        return std::nullopt;
     }
-    return common;
+    const std::string text = to_text(*display.readings().value(*id));
+    const std::vector<Option>& options = model.attributes[*id].encoding.options;
+    const auto option = std::ranges::find(options, text, &Option::name);
+    return option != options.end() ? option->common_name() : text;
 }
 
-std::set<std::size_t> ports_held_whole(std::span<const Bus* const> buses,
-                                       std::span<const Member> all, const Group& group) {
-    std::map<std::size_t, std::size_t> alike;
-    std::set<std::size_t> ports;
-    for (const MemberId id : group.members) {
-        const Member& member = all[id];
-        const auto& displays = buses[member.port]->settings().displays;
-        if (member.settings().model->name == displays.front().model->name &&
-            ++alike[member.port] == displays.size()) {
-            ports.insert(member.port);
+/// `step` is 1 to count a member's votes in, and -1 to count them out.
+void count(const Member& member, Group& group, int step) {
+    for (std::size_t index = 0; index < summarised.size(); ++index) {
+        const auto& vote = member.votes.at(index);
+        if (auto& tally = group.tallies.at(index); vote && (tally[*vote] += step) == 0) {
+            tally.erase(*vote);
         }
     }
-    return ports;
 }
 
 }  // namespace
 
-Directory::Directory(std::span<const Bus* const> buses, std::span<const GroupConfig> groups,
-                     const Schedules& schedules)
-    : schedules_(&schedules) {
-    for (std::size_t port = 0; port < buses.size(); ++port) {
-        first_of_port_.push_back(members_.size());
-        for (DisplayId id = 0; id < buses[port]->displays().size(); ++id) {
-            const Display& display = buses[port]->displays()[id];
-            member_by_key_.emplace(display.settings().key, members_.size());
-            members_.push_back({port, id, &display});
-            for (const Attribute& attribute : display.settings().model->attributes) {
-                if (attribute.listed_in) {
-                    follow_list(members_.size() - 1, *attribute.listed_in);
-                }
-            }
+std::string Group::summary() const {
+    Json json = Json::object();
+    for (const Attribute& control : controls) {
+        const auto& tally = tallies.at(static_cast<std::size_t>(
+            std::ranges::find(summarised, control.name()) - summarised.begin()));
+        Json& common = json[control.name()];
+        if (tally.size() > 1 && control.meaning.kind == Kind::on_off) {
+            common = value_on;
+        } else if (tally.size() == 1) {
+            const auto value = parse_value(control, tally.begin()->first);
+            common = value ? json_value(*value) : Json();
         }
     }
-    for (const GroupConfig& configured : groups) {
-        Group group{configured.key};
-        for (const std::string& key : configured.displays) {
-            group.members.push_back(member_by_key_.at(key));
-        }
-        for (const auto& [key, place] : configured.places()) {
-            group.places[member_by_key_.at(key)] = place;
-        }
-        if (configured.broadcast) {
-            group.broadcast_ports = ports_held_whole(buses, members_, group);
-        }
-        add_group(std::move(group));
-    }
-    Group all{"all", std::vector<MemberId>(members_.size())};
-    std::iota(all.members.begin(), all.members.end(), 0);
-    add_group(std::move(all));
+    return serialise(json);
 }
 
-void Directory::add_group(Group group) {
-    for (const std::string_view name :
-         {well_known::power, well_known::source, well_known::volume}) {
-        if (auto control = common_control(members_, group, name)) {
+void Directory::apply(const ChangeSet& changes, const RunningDisplays& displays) {
+    config_ = changes.after;
+    narrowed_models_.clear();
+    for (const GroupConfig* removed : changes.groups.removed) {
+        remove(*removed);
+    }
+    for (const auto& [before, after] : changes.groups.updated) {
+        remove(*before);
+    }
+    for (const PlacedDisplay& removed : changes.displays.removed) {
+        assert(members_.at(removed.settings->key).groups.empty());
+        members_.erase(removed.settings->key);
+    }
+    for (const PlacedDisplay& placed : changes.displays.present()) {
+        put(placed, displays.at(placed.settings->key));
+    }
+    for (const GroupConfig* group : changes.groups.present()) {
+        add(*group);
+    }
+}
+
+void Directory::put(const PlacedDisplay& placed, const RunningDisplay& running) {
+    Member& member =
+        members_.try_emplace(placed.settings->key, running, placed.port->bus.port).first->second;
+    member.narrowed.reset();
+    for (const Attribute& attribute : member.display->settings().model->attributes) {
+        if (attribute.listed_in) {
+            follow_list(member, *attribute.listed_in);
+        }
+    }
+    recount(member);
+}
+
+void Directory::add(const GroupConfig& config) {
+    Group& group = groups_[config.key] = {
+        .key = config.key, .may_broadcast = config.broadcast, .places = config.places()};
+    for (const std::string& key : config.displays) {
+        Member& member = members_.at(key);
+        group.members.push_back(&member);
+        member.groups.push_back(&group);
+        count(member, group, 1);
+    }
+    for (const std::string_view name : summarised) {
+        if (auto control = common_control(group, name)) {
             group.controls.push_back(std::move(*control));
         }
     }
-    for (const MemberId member : group.members) {
-        members_[member].groups.push_back(groups_.size());
-    }
-    group_by_key_.emplace(group.key, groups_.size());
-    groups_.push_back(std::move(group));
 }
 
-std::optional<MemberId> Directory::find_member(std::string_view key) const {
-    const auto found = member_by_key_.find(key);
-    return found != member_by_key_.end() ? std::optional{found->second} : std::nullopt;
+void Directory::remove(const GroupConfig& config) {
+    Group& group = groups_[config.key];
+    for (Member* member : group.members) {
+        std::erase(member->groups, &group);
+    }
+    groups_.erase(config.key);
+}
+
+void Directory::recount(Member& member) {
+    for (Group* group : member.groups) {
+        count(member, *group, -1);
+    }
+    std::ranges::transform(summarised, member.votes.begin(),
+                           [&](std::string_view name) { return vote_of(*member.display, name); });
+    for (Group* group : member.groups) {
+        count(member, *group, 1);
+    }
+}
+
+const Member* Directory::find_member(std::string_view key) const {
+    const auto found = members_.find(std::string{key});
+    return found != members_.end() ? &found->second : nullptr;
 }
 
 const Group* Directory::find_group(std::string_view key) const {
-    const auto found = group_by_key_.find(key);
-    return found != group_by_key_.end() ? &groups_[found->second] : nullptr;
-}
-
-std::optional<std::size_t> Directory::find_schedule(std::string_view key) const {
-    const auto& all = schedules_->statuses();
-    const auto found = std::ranges::find_if(
-        all, [&](const Schedules::Status& each) { return each.config.key == key; });
-    return found != all.end() ? std::optional{static_cast<std::size_t>(found - all.begin())}
-                              : std::nullopt;
+    const auto found = groups_.find(key);
+    return found != groups_.end() ? &found->second : nullptr;
 }
 
 std::vector<std::string> Directory::names() const {
-    std::vector<std::string> names;
-    names.reserve(members_.size() + groups_.size() + schedules_->statuses().size());
-    for (const Member& member : members_) {
-        names.push_back(member.settings().key);
-    }
-    for (const Group& group : groups_) {
-        names.push_back(group.key);
-    }
-    for (const Schedules::Status& schedule : schedules_->statuses()) {
-        names.push_back(schedule.config.key);
-    }
+    std::vector<std::string> names = display_names();
+    std::ranges::copy(std::views::keys(groups_), std::back_inserter(names));
+    std::ranges::transform(config_->schedules, std::back_inserter(names), &ScheduleConfig::key);
     return names;
 }
 
-bool Directory::follow_list(MemberId id, AttributeId list) {
+bool Directory::follow_list(Member& member, AttributeId list) {
     constexpr std::size_t most_models = 1000;
-    Member& member = members_[id];
+
     const DisplaySettings& whole = member.display->settings();
     const auto& attributes = whole.model->attributes;
     const auto listed = std::ranges::find(attributes, list, &Attribute::listed_in);
@@ -200,7 +205,9 @@ bool Directory::follow_list(MemberId id, AttributeId list) {
         return false;
     }
     auto& model = narrowed_models_[key];
-    model = model ? model : with_options(*whole.model, std::get<1>(key), names);
+    if (!model) {
+        model = with_options(*whole.model, std::get<1>(key), names);
+    }
     if (model == member.settings().model) {
         return false;
     }
@@ -208,14 +215,6 @@ bool Directory::follow_list(MemberId id, AttributeId list) {
     narrowed.model = model;
     member.narrowed = std::make_shared<DisplaySettings>(std::move(narrowed));
     return true;
-}
-
-std::string Directory::summary(const Group& group) const {
-    Json json = Json::object();
-    for (const Attribute& control : group.controls) {
-        json[control.name()] = json_value(common_value(members_, group, control));
-    }
-    return serialise(json);
 }
 
 }  // namespace d2m

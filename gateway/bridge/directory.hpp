@@ -1,23 +1,26 @@
 #pragma once
 
-#include <map>
-#include <set>
-#include <unordered_map>
+#include <array>
 
 #include "gateway/schedule/schedules.hpp"
 
 namespace d2m {
 
-/// A position in `Directory::members`.
-using MemberId = std::size_t;
+/// The attributes that a group's summary has.
+inline constexpr std::array<std::string_view, 3> summarised{well_known::power, well_known::source,
+                                                            well_known::volume};
 
-struct Member {
-    std::size_t port = 0;
-    DisplayId id = 0;
-    const Display* display = nullptr;
-    std::vector<std::size_t> groups;
+struct Group;
+
+struct Member : RunningDisplay {
+    std::string port;
+    std::vector<Group*> groups;
     /// With only the options that the display has listed, once it has.
     std::shared_ptr<const DisplaySettings> narrowed;
+    /// What it counts for in summaries, with each option under its built-in name.
+    std::array<std::optional<std::string>, summarised.size()> votes;
+    /// The broker may hold the values of another display that had this name.
+    bool has_predecessor = false;
 
     [[nodiscard]] const DisplaySettings& settings() const {
         return narrowed ? *narrowed : display->settings();
@@ -26,55 +29,56 @@ struct Member {
 
 struct Group {
     std::string key;
-    std::vector<MemberId> members;
-    /// Those that it holds whole, where all displays are of one model and the user has asked for
-    /// it.
-    std::set<std::size_t> broadcast_ports;
-    /// Power, source and volume, each with the values that all members take who have it.
+    std::vector<Member*> members;
+    bool may_broadcast = false;
+    /// Those of `summarised` that it has, each with the values that all members take who have it.
     std::vector<Attribute> controls;
-    std::map<MemberId, WallPlace> places;  ///< If it has a layout.
+    std::map<std::string, WallPlace> places;  ///< By key, if it has a layout.
+    /// How many members have each vote.
+    std::array<std::map<std::string, int>, summarised.size()> tallies;
+
+    /// What its members have in common, as JSON. Power is ON if any is on, and another value is
+    /// null unless all agree. Members that are offline have no say.
+    [[nodiscard]] std::string summary() const;
 };
 
-/// Who is behind each name in a gateway's topics: the displays of all ports, the groups and the
-/// schedules.
+/// Who is behind each name in a gateway's topics: the displays, the groups and the schedules.
 class Directory {
 public:
-    /// The buses and the schedules must outlive it.
-    Directory(std::span<const Bus* const> buses, std::span<const GroupConfig> groups,
-              const Schedules& schedules);
+    /// The schedules must outlive it.
+    explicit Directory(const Schedules& schedules) : schedules_(&schedules) {}
 
-    [[nodiscard]] const std::vector<Member>& members() const { return members_; }
-    /// The last is `all`.
-    [[nodiscard]] const std::vector<Group>& groups() const { return groups_; }
-    [[nodiscard]] MemberId member_at(std::size_t port, DisplayId id) const {
-        return first_of_port_[port] + id;
-    }
-    [[nodiscard]] std::optional<MemberId> find_member(std::string_view key) const;
-    [[nodiscard]] const Group* find_group(std::string_view key) const;
+    void apply(const ChangeSet& changes, const RunningDisplays& displays);
+
+    [[nodiscard]] const Config& config() const { return *config_; }
     [[nodiscard]] const Schedules& schedules() const { return *schedules_; }
-    [[nodiscard]] std::optional<std::size_t> find_schedule(std::string_view key) const;
+    [[nodiscard]] const std::vector<std::string>& display_names() const {
+        return config_->all.displays;
+    }
     /// Of all displays, then of all groups, then of all schedules.
     [[nodiscard]] std::vector<std::string> names() const;
+    /// Each is null if there is none.
+    [[nodiscard]] const Member* find_member(std::string_view key) const;
+    [[nodiscard]] const Group* find_group(std::string_view key) const;
+    Member& member(const std::string& key) { return members_.at(key); }
 
     /// For a new value that may list another attribute's options. True if the offer has changed.
-    bool follow_list(MemberId id, AttributeId list);
-
-    /// What a group's members have in common, as JSON. Power is ON if any is on, and another value
-    /// is null unless all agree. Members that are offline have no say.
-    [[nodiscard]] std::string summary(const Group& group) const;
+    bool follow_list(Member& member, AttributeId list);
+    /// Brings its groups' tallies up to date with a member.
+    static void recount(Member& member);
 
 private:
-    void add_group(Group group);
+    void put(const PlacedDisplay& placed, const RunningDisplay& running);
+    void add(const GroupConfig& config);
+    void remove(const GroupConfig& config);
 
     const Schedules* schedules_;
-    std::vector<Member> members_;
-    std::vector<Group> groups_;
-    /// They are never dropped, since caches go by their addresses.
+    std::shared_ptr<const Config> config_;
+    std::unordered_map<std::string, Member> members_;
+    std::map<std::string, Group, std::less<>> groups_;
+    /// They stay until the next change, since caches go by their addresses.
     std::map<std::tuple<const Model*, AttributeId, OptionNames>, std::shared_ptr<const Model>>
         narrowed_models_;
-    std::vector<MemberId> first_of_port_;
-    std::unordered_map<std::string_view, MemberId> member_by_key_;
-    std::map<std::string, std::size_t, std::less<>> group_by_key_;
 };
 
 }  // namespace d2m

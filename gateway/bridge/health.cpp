@@ -41,34 +41,50 @@ void HealthReporter::set_reload_error(std::string error) {
     reload_error_ = error.size() > longest ? error.substr(0, longest) + "..." : std::move(error);
 }
 
-std::string HealthReporter::report(std::span<const Bus* const> buses, const Schedules& schedules,
-                                   std::uint64_t dropped_results, TimePoint now) {
-    const Duration period = std::max<Duration>(now - std::exchange(last_report_, now), 1s);
-    std::string ports;
-    std::string displays;
-    auto last_busy = std::exchange(last_busy_, {});
-    for (const Bus* each : buses) {
-        const Bus& bus = *each;
-        Counters total;
-        for (const Display& display : bus.displays()) {
+void HealthReporter::add(const Port& port, const Schedules& schedules, TimePoint now) {
+    const Bus& bus = port.bus;
+    Counters total;
+    for (const Display& display : bus.displays()) {
+        if (!display.is_leaving()) {
             add_to(total, display.counters());
-            fmt::format_to(std::back_inserter(displays), R"({}"{}":{{"online":{},{}{}}})",
-                           displays.empty() ? "" : ",", display.settings().key, display.online(),
-                           members_of(display.counters()), offline_since(display, schedules));
+            fmt::format_to(std::back_inserter(draft_.displays), R"({}"{}":{{"online":{},{}{}}})",
+                           draft_.displays.empty() ? "" : ",", display.settings().key,
+                           display.online(), members_of(display.counters()),
+                           offline_since(display, schedules));
         }
-        last_busy_[bus.settings().port] = bus.busy_time();
-        const double load = ratio(bus.busy_time() - last_busy[bus.settings().port], period);
-        fmt::format_to(std::back_inserter(ports),
-                       R"({}{}:{{"open":{},"error":{},"load":{},{},"open_failures":{}}})",
-                       ports.empty() ? "" : ",", serialise(bus.settings().port), bus.port_is_open(),
-                       bus.port_error().empty() ? "null" : serialise(bus.port_error()),
-                       std::round(std::clamp(load, 0.0, 1.0) * 1000) / 1000, members_of(total),
-                       bus.open_failures());
     }
+    const Load last = last_loads_.try_emplace(port.id, Load{.at = last_report_}).first->second;
+    const double load = ratio(bus.busy_time() - last.busy, std::max<Duration>(now - last.at, 1s));
+    draft_.loads[port.id] = {bus.busy_time(), now};
+    fmt::format_to(std::back_inserter(draft_.ports),
+                   R"({}{}:{{"open":{},"error":{},"load":{},{},"open_failures":{}}})",
+                   draft_.ports.empty() ? "" : ",", serialise(bus.settings().port),
+                   bus.port_is_open(),
+                   bus.port_error().empty() ? "null" : serialise(bus.port_error()),
+                   std::round(std::clamp(load, 0.0, 1.0) * 1000) / 1000, members_of(total),
+                   bus.open_failures());
+}
+
+std::optional<std::string> HealthReporter::go_on(const PortSet& ports, const Schedules& schedules,
+                                                 std::uint64_t dropped_results, TimePoint now) {
+    constexpr int ports_at_once = 500;
+    auto next = ports.all().lower_bound(draft_.next);
+    for (int count = 0; next != ports.all().end(); ++count, ++next) {
+        if (count == ports_at_once) {
+            draft_.next = next->first;
+            return std::nullopt;
+        }
+        if (next->second.role == Port::Role::configured) {
+            add(next->second, schedules, now);
+        }
+    }
+    Draft whole = std::exchange(draft_, {});
+    last_loads_ = std::move(whole.loads);
+    last_report_ = now;
     return fmt::format(
         R"({{"uptime_s":{},"dropped_results":{},"reload_error":{},"ports":{{{}}},"displays":{{{}}}}})",
         (now - started_) / 1s, dropped_results,
-        reload_error_.empty() ? "null" : serialise(reload_error_), ports, displays);
+        reload_error_.empty() ? "null" : serialise(reload_error_), whole.ports, whole.displays);
 }
 
 }  // namespace d2m

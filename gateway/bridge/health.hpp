@@ -1,9 +1,5 @@
 #pragma once
 
-#include <span>
-#include <string>
-#include <unordered_map>
-
 #include "gateway/schedule/schedules.hpp"
 
 namespace d2m {
@@ -15,14 +11,29 @@ public:
 
     /// Why the last reload was rejected; empty if it was not.
     void set_reload_error(std::string error);
-    /// The schedules give the time of day.
-    std::string report(std::span<const Bus* const> buses, const Schedules& schedules,
-                       std::uint64_t dropped_results, TimePoint now);
+    /// Writes the next part, and returns the report once it is whole. A large site's would hold up
+    /// the loop if it were written in one go. The schedules give the time of day.
+    std::optional<std::string> go_on(const PortSet& ports, const Schedules& schedules,
+                                     std::uint64_t dropped_results, TimePoint now);
 
 private:
+    struct Load {
+        Duration busy{};
+        TimePoint at;
+    };
+    struct Draft {
+        PortId next{};
+        std::string ports;
+        std::string displays;
+        std::map<PortId, Load> loads;
+    };
+
+    void add(const Port& port, const Schedules& schedules, TimePoint now);
+
     TimePoint started_;
     TimePoint last_report_;
-    std::unordered_map<std::string, Duration> last_busy_;  ///< By port.
+    Draft draft_;
+    std::map<PortId, Load> last_loads_;
     std::string reload_error_;
 };
 

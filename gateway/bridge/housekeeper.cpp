@@ -58,7 +58,9 @@ bool Housekeeper::received(const Message& message, TimePoint now) {
     }
     const bool is_info = message.topic == topics_->bridge_info().topic;
     if (message.retained) {
-        due_ = phase_ == Phase::listing ? now + quiet_after_messages : due_;
+        if (phase_ == Phase::listing) {
+            due_ = now + quiet_after_messages;
+        }
         has_heard_ = true;
         found(levels[0], levels[1], message.topic);
         return is_info && std::exchange(has_seen_retained_info_, true);
@@ -97,20 +99,20 @@ void Housekeeper::found(std::string_view name, std::string_view leaf, const std:
     }
 }
 
-void Housekeeper::completed(const Errand& errand, bool worked, TimePoint now) {
+void Housekeeper::completed(const PendingRequest& request, bool worked, TimePoint now) {
     if (phase_ == Phase::probing && !worked) {
         give_up();
     }
     // A slow broker may answer when the phase is over, and until then the listing stays open.
-    const bool is_closing = std::holds_alternative<Unsubscribe>(errand.what);
+    const bool is_closing = std::holds_alternative<Unsubscribe>(request.what);
     if (is_closing || !worked) {
-        open_.erase(errand.subject());
+        open_.erase(request.subject());
     }
-    if (is_closing != (phase_ == Phase::closing) || unanswered_.erase(errand.subject()) == 0) {
+    if (is_closing != (phase_ == Phase::closing) || unanswered_.erase(request.subject()) == 0) {
         return;
     }
     if (!is_closing && worked) {
-        open_.insert(errand.subject());
+        open_.insert(request.subject());
     }
     if (unanswered_.empty()) {
         end_phase(now);
@@ -126,7 +128,8 @@ void Housekeeper::advance(TimePoint now) {
 void Housekeeper::end_phase(TimePoint now) {
     due_ = never;
     if (phase_ == Phase::opening) {
-        open_.merge(std::exchange(unanswered_, {}));
+        open_.merge(unanswered_);
+        unanswered_.clear();
         phase_ = Phase::listing;
         due_ = now + (has_heard_ ? quiet_after_messages : quiet_before_messages);
         if (open_.empty()) {
@@ -170,7 +173,8 @@ void Housekeeper::follow_reload() {
 }
 
 std::optional<BrokerRequest::What> Housekeeper::next(TimePoint now) {
-    if (phase_ == Phase::probing && !std::exchange(has_waited_for_probe_, true)) {
+    if (phase_ == Phase::probing && !has_waited_for_probe_) {
+        has_waited_for_probe_ = true;
         due_ = std::min(due_, now + patience);
     }
     if (requests_.empty() && phase_ == Phase::between) {
@@ -189,12 +193,13 @@ std::optional<BrokerRequest::What> Housekeeper::next(TimePoint now) {
 
 void Housekeeper::start_round() {
     phase_ = Phase::between;
-    last_findings_ = std::exchange(findings_, 0);
+    last_findings_ = findings_;
+    findings_ = 0;
     gone_this_round_.clear();
     is_indexing_ = false;
     needs_index_ = true;
     const Directory& directory = topics_->directory();
-    if (directory.members().size() <= small_site) {
+    if (directory.display_names().size() <= small_site) {
         names_.emplace_back("+");
     } else if (rounds_ == 0) {
         std::ranges::move(directory.names(), std::back_inserter(names_));
@@ -215,7 +220,8 @@ void Housekeeper::start_batch() {
         requests_.emplace_back(Subscribe{topics_->topic(name, leaf), 0});
         unanswered_.insert(topics_->topic(name, leaf));
     };
-    is_indexing_ = std::exchange(needs_index_, false);
+    is_indexing_ = needs_index_;
+    needs_index_ = false;
     if (is_indexing_) {
         list("+", "summary");
         list("+", "status");

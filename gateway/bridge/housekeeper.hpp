@@ -23,7 +23,7 @@ public:
 
     /// Returns true if the message came only because of a listing or a probe.
     bool received(const Message& message, TimePoint now);
-    void completed(const Errand& errand, bool worked, TimePoint now);
+    void completed(const PendingRequest& request, bool worked, TimePoint now);
     /// Spares the topics that a reload has brought back.
     void follow_reload();
     void advance(TimePoint now);

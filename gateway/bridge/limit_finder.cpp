@@ -17,18 +17,19 @@ constexpr int sightings_for_topic = 3;
 constexpr int most_barred_documents = 2;
 
 /// Background requests come by the thousand, so one stands for all of its kind.
-std::string key_of(const Errand& errand) {
-    const char* const verb = errand.message() != nullptr ? "publish" : "subscribe";
-    return errand.is_background() &&
-                   (errand.message() == nullptr || errand.lane == Lane::housekeeping)
-               ? fmt::format("{} in lane {}", verb, std::to_underlying(errand.lane))
-               : fmt::format("{} {}", verb, errand.subject());
+std::string key_of(const PendingRequest& request) {
+    const char* const verb = request.message() != nullptr ? "publish" : "subscribe";
+    return request.is_background() &&
+                   (request.message() == nullptr || request.lane == Lane::housekeeping)
+               ? fmt::format("{} in lane {}", verb, std::to_underlying(request.lane))
+               : fmt::format("{} {}", verb, request.subject());
 }
 
 }  // namespace
 
 BrokerLimits LimitFinder::connected(BrokerLimits limits) {
-    if (std::exchange(wanted_, limits.delivery) != limits.delivery) {
+    if (wanted_ != limits.delivery) {
+        wanted_ = limits.delivery;
         found_ = {DeliveryLadder{wanted_}};
     }
     limits.delivery = limits.delivery.within(delivery());
@@ -49,28 +50,28 @@ bool LimitFinder::is_wary(TimePoint now) const {
     return !found_.suspects.empty() && now < last_hang_up_ + 1min;
 }
 
-bool LimitFinder::is_barred(const Errand& errand) const {
+bool LimitFinder::is_barred(const PendingRequest& request) const {
     return !found_.barred.empty() &&
-           (found_.barred.contains(key_of(errand)) ||
-            (errand.lane == Lane::discovery && found_.barred_documents >= most_barred_documents));
+           (found_.barred.contains(key_of(request)) ||
+            (request.lane == Lane::discovery && found_.barred_documents >= most_barred_documents));
 }
 
-bool LimitFinder::is_largest(const Errand& errand) const {
-    return errand.message() != nullptr &&
-           packet_size_of(*errand.message()) > std::max(found_.largest_taken, smallest_limit);
+bool LimitFinder::is_largest(const PendingRequest& request) const {
+    return request.message() != nullptr &&
+           packet_size_of(*request.message()) > std::max(found_.largest_taken, smallest_limit);
 }
 
-bool LimitFinder::must_go_alone(const Errand& errand) const {
+bool LimitFinder::must_go_alone(const PendingRequest& request) const {
     if (found_.suspects.empty()) {
-        return found_.has_size_limit() && is_largest(errand);
+        return found_.has_size_limit() && is_largest(request);
     }
-    const auto suspect = found_.suspects.find(key_of(errand));
-    return (needs_probe() && errand.message() != nullptr) || is_largest(errand) ||
+    const auto suspect = found_.suspects.find(key_of(request));
+    return (needs_probe() && request.message() != nullptr) || is_largest(request) ||
            (suspect != found_.suspects.end() && suspect->second > 1);
 }
 
-void LimitFinder::taken(const Errand& errand) {
-    if (const Message* message = errand.message()) {
+void LimitFinder::taken(const PendingRequest& request) {
+    if (const Message* message = request.message()) {
         found_.largest_taken = std::max(found_.largest_taken, packet_size_of(*message));
         if (message->retained && !found_.has_taken_a_message) {
             found_.has_taken_a_message = found_.ladder.worked();
@@ -83,26 +84,28 @@ void LimitFinder::taken(const Errand& errand) {
         }
     }
     // Others of its kind may yet be refused.
-    if (!found_.suspects.empty() && !(errand.is_background() && errand.message() == nullptr)) {
-        found_.suspects.erase(key_of(errand));
+    if (!found_.suspects.empty() && !(request.is_background() && request.message() == nullptr)) {
+        found_.suspects.erase(key_of(request));
     }
 }
 
-void LimitFinder::ended(const Ending& ending, std::span<const Errand> in_flight, TimePoint now) {
+void LimitFinder::ended(const Ending& ending, std::span<const PendingRequest> in_flight,
+                        TimePoint now) {
     if (ending.kind != Ending::Kind::objection || in_flight.empty()) {
         found_ = {DeliveryLadder{wanted_}};
         return;
     }
     const bool was_probing = needs_probe();
-    const bool is_alike = std::exchange(last_reason_, ending.reason) == ending.reason;
+    const bool is_alike = last_reason_ == ending.reason;
+    last_reason_ = ending.reason;
     last_hang_up_ = now;
     std::map<std::string, int> suspects;
-    for (const Errand& errand : in_flight) {
-        const std::string key = key_of(errand);
+    for (const PendingRequest& request : in_flight) {
+        const std::string key = key_of(request);
         suspects[key] = 1 + (is_alike ? found_.suspects[key] : 0);
     }
     found_.suspects = std::move(suspects);
-    const Errand& first = in_flight.front();
+    const PendingRequest& first = in_flight.front();
     if (in_flight.size() > 1) {
         return;
     }
@@ -113,31 +116,31 @@ void LimitFinder::ended(const Ending& ending, std::span<const Errand> in_flight,
     }
 }
 
-void LimitFinder::accuse(const Errand& errand, int sightings) {
-    if (is_largest(errand)) {
+void LimitFinder::accuse(const PendingRequest& request, int sightings) {
+    if (is_largest(request)) {
         if (sightings < sightings_for_size && found_.reason_for_size != last_reason_) {
             return;
         }
         found_.reason_for_size = last_reason_;
         // Most limits are a power of two, and a guess that is too high costs another hang-up.
-        const std::size_t size = packet_size_of(*errand.message());
+        const std::size_t size = packet_size_of(*request.message());
         std::size_t& limit =
-            errand.lane == Lane::discovery ? found_.document_size : found_.packet_size;
+            request.lane == Lane::discovery ? found_.document_size : found_.packet_size;
         limit = std::max(found_.largest_taken, std::bit_floor(size - 1));
         log::warning(
             "the broker hangs up on a message of {} bytes on {}, so it probably limits the packet "
             "size, or else forbids that topic; the gateway now sends at most {} bytes. Set "
             "max_packet_size in [mqtt] to the broker's limit, or raise the limit",
-            size, errand.subject(), limit);
+            size, request.subject(), limit);
     } else if (sightings >= sightings_for_topic) {
-        found_.barred.insert(key_of(errand));
-        const bool is_document = errand.lane == Lane::discovery && errand.message() != nullptr;
+        found_.barred.insert(key_of(request));
+        const bool is_document = request.lane == Lane::discovery && request.message() != nullptr;
         const bool is_last = is_document && ++found_.barred_documents == most_barred_documents;
         log::write(log::Level::error,
                    fmt::format("the broker hangs up on each {} {}, so the gateway does without {}; "
                                "allow it in the broker's access rules",
-                               errand.message() != nullptr ? "message on" : "subscription to",
-                               errand.subject(), is_last ? "Home Assistant's discovery" : "it"));
+                               request.message() != nullptr ? "message on" : "subscription to",
+                               request.subject(), is_last ? "Home Assistant's discovery" : "it"));
     } else {
         return;
     }

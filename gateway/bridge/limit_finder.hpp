@@ -29,11 +29,11 @@ public:
     [[nodiscard]] const Delivery& delivery() const { return found_.ladder.current(); }
     /// Whether to keep few requests in flight, so that there are few suspects next time.
     [[nodiscard]] bool is_wary(TimePoint now) const;
-    [[nodiscard]] bool is_barred(const Errand& errand) const;
-    [[nodiscard]] bool must_go_alone(const Errand& errand) const;
+    [[nodiscard]] bool is_barred(const PendingRequest& request) const;
+    [[nodiscard]] bool must_go_alone(const PendingRequest& request) const;
 
-    void taken(const Errand& errand);
-    void ended(const Ending& ending, std::span<const Errand> in_flight, TimePoint now);
+    void taken(const PendingRequest& request);
+    void ended(const Ending& ending, std::span<const PendingRequest> in_flight, TimePoint now);
 
 private:
     struct Findings {
@@ -54,8 +54,8 @@ private:
         }
     };
 
-    void accuse(const Errand& errand, int sightings);
-    [[nodiscard]] bool is_largest(const Errand& errand) const;
+    void accuse(const PendingRequest& request, int sightings);
+    [[nodiscard]] bool is_largest(const PendingRequest& request) const;
 
     std::string probe_topic_;
     Delivery wanted_;

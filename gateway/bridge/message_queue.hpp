@@ -7,14 +7,13 @@
 
 namespace d2m {
 
-/// Messages in order, each with a number of the caller's. Commands can come faster than their
-/// results can leave, and those results are much alike. So each is kept as its difference from the
-/// last.
+/// Messages in order. Commands can come faster than their results can leave, and those results are
+/// much alike. So each is kept as its difference from the last.
 class MessageQueue {
 public:
-    void push(std::size_t number, const Message& message);
+    void push(const Message& message);
     /// For a queue that is not empty.
-    std::pair<std::size_t, Message> pop();
+    Message pop();
 
     [[nodiscard]] bool empty() const { return entries_.empty(); }
     [[nodiscard]] std::size_t bytes() const {
@@ -24,7 +23,6 @@ public:
 private:
     /// Of the topic and the payload as one text.
     struct Entry {
-        std::uint32_t number = 0;
         std::uint32_t same_at_start = 0;
         std::uint32_t same_at_end = 0;
         std::uint32_t middle = 0;

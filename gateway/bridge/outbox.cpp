@@ -1,12 +1,13 @@
 #include "gateway/bridge/outbox.hpp"
 
 #include <algorithm>
-#include <utility>
 
 namespace d2m {
 namespace {
 
-constexpr std::size_t any_page = ~std::size_t{0};
+constexpr std::size_t many_pages = 20;
+/// So that steady changes cannot hold up the values that were put off for ever.
+constexpr int most_pages_ahead_of_put_off = 200;
 
 std::optional<Message> take_first(std::deque<Message>& lane) {
     if (lane.empty()) {
@@ -17,116 +18,109 @@ std::optional<Message> take_first(std::deque<Message>& lane) {
     return message;
 }
 
+std::string_view page_of(const Message& message) {
+    const std::string_view start =
+        std::string_view{message.topic}.substr(0, message.topic.rfind('/'));
+    return start.substr(start.rfind('/') + 1);
+}
+
+bool holds(const std::deque<Message>& lane, std::string_view page) {
+    return !lane.empty() && page_of(lane.back()) == page;
+}
+
 }  // namespace
 
-Outbox::Outbox(const std::vector<std::size_t>& topics_per_page, std::size_t most_queued_bytes)
-    : most_queued_bytes_(most_queued_bytes) {
-    pages_.reserve(topics_per_page.size());
-    for (const std::size_t topics : topics_per_page) {
-        pages_.push_back({std::vector<bool>(topics)});
+void Outbox::mark(const std::string& page, Slot slot) {
+    Page& marked = pages_[page];
+    if (const auto place = std::ranges::lower_bound(marked.changed, slot);
+        place == marked.changed.end() || *place != slot) {
+        marked.changed.insert(place, slot);
+    }
+    if (!marked.is_in_line) {
+        marked.is_in_line = true;
+        line_.push_back(page);
     }
 }
 
-void Outbox::repaginate(const std::vector<std::size_t>& topics_per_page,
-                        const std::vector<std::optional<std::size_t>>& former) {
-    Outbox next{topics_per_page, most_queued_bytes_};
-    std::vector<std::size_t> new_pages(pages_.size(), topics_per_page.size() - 1);
-    for (std::size_t page = 0; page < former.size(); ++page) {
-        for (std::size_t topic = 0; topic < topics_per_page[page]; ++topic) {
-            if (!former[page] || pages_[*former[page]].changed[topic]) {
-                next.mark({page, topic});
-            }
-        }
-        if (former[page]) {
-            new_pages[*former[page]] = page;
-        }
-    }
-    while (!queued_.empty()) {
-        const auto [page, message] = queued_.pop();
-        next.push(new_pages[page], message);
-    }
-    // What has been written goes out first, since a new page may have the same topics.
-    next.result_lane_ = std::move(result_lane_);
-    std::ranges::move(change_lane_, std::back_inserter(next.result_lane_));
-    next.result_page_ = any_page;
-    next.dropped_ = dropped_;
-    *this = std::move(next);
-}
-
-void Outbox::mark(Slot slot) {
-    pages_[slot.page].changed[slot.topic] = true;
-    if (!std::exchange(pages_[slot.page].in_line, true)) {
-        line_.push_back(slot.page);
+void Outbox::forget(const std::string& page) {
+    pages_.erase(page);
+    for (auto* lane : {&result_lane_, &change_lane_}) {
+        std::erase_if(*lane,
+                      [&](const Message& each) { return each.retained && page_of(each) == page; });
     }
 }
 
-void Outbox::mark_page(std::size_t page) {
-    for (std::size_t topic = 0; topic < pages_[page].changed.size(); ++topic) {
-        mark({page, topic});
-    }
-}
-
-void Outbox::mark_all() {
-    for (std::size_t page = 0; page < pages_.size(); ++page) {
-        mark_page(page);
-    }
-}
-
-void Outbox::restart(std::span<const std::size_t> first_pages) {
-    for (const std::size_t page : std::exchange(line_, {})) {
-        pages_[page].in_line = false;
-    }
+void Outbox::forget_all() {
+    pages_.clear();
+    line_.clear();
+    put_off_.clear();
     change_lane_.clear();
     std::erase_if(result_lane_, [](const Message& message) { return message.retained; });
-    for (const std::size_t page : first_pages) {
-        mark_page(page);
-    }
-    mark_all();
 }
 
-void Outbox::push(std::size_t page, const Message& message) {
-    queued_.push(page, message);
-    while (queued_.bytes() > most_queued_bytes_) {
-        queued_.pop();
+void Outbox::push(const Message& message, Priority priority) {
+    (priority == Priority::user ? for_users_ : for_schedules_).push(message);
+    while (for_users_.bytes() + for_schedules_.bytes() > most_queued_bytes_) {
+        (for_users_.bytes() > for_schedules_.bytes() ? for_users_ : for_schedules_).pop();
         ++dropped_;
     }
 }
 
-void Outbox::write_page(std::size_t page, const Render& render, std::deque<Message>& lane) {
-    std::vector<bool>& changed = pages_[page].changed;
-    for (std::size_t topic = 0; topic < changed.size(); ++topic) {
-        if (!changed[topic]) {
-            continue;
-        }
-        changed[topic] = false;
-        if (auto message = render({page, topic})) {
+void Outbox::write_page(const std::string& name, bool puts_off_values, const Render& render,
+                        std::deque<Message>& lane) {
+    const auto found = pages_.find(name);
+    if (found == pages_.end()) {
+        return;
+    }
+    Page& page = found->second;
+    std::vector<Slot> later;
+    for (const Slot slot : page.changed) {
+        if (puts_off_values && (slot.leaf == Leaf::value || slot.leaf == Leaf::reason)) {
+            later.push_back(slot);
+        } else if (auto message = render(name, slot)) {
             lane.push_back(std::move(*message));
         }
     }
+    if (later.empty()) {
+        pages_.erase(found);
+        return;
+    }
+    if (!page.is_put_off) {
+        put_off_.push_back(name);
+    }
+    page = {.changed = std::move(later), .is_put_off = true};
 }
 
 std::optional<Message> Outbox::pop_result(const Render& render) {
-    if (result_lane_.empty() && !queued_.empty()) {
-        auto [page, message] = queued_.pop();
-        result_page_ = page;
-        if (change_page_ == page) {
+    MessageQueue& queue = for_users_.empty() ? for_schedules_ : for_users_;
+    if (result_lane_.empty() && !queue.empty()) {
+        Message result = queue.pop();
+        const std::string page{page_of(result)};
+        if (holds(change_lane_, page)) {
             result_lane_.swap(change_lane_);
         }
-        write_page(page, render, result_lane_);
-        result_lane_.push_back(std::move(message));
+        write_page(page, false, render, result_lane_);
+        result_lane_.push_back(std::move(result));
     }
     return take_first(result_lane_);
 }
 
-std::optional<Message> Outbox::pop_change(const Render& render) {
-    while (change_lane_.empty() && !line_.empty()) {
-        change_page_ = line_.front();
-        line_.pop_front();
-        pages_[change_page_].in_line = false;
+std::optional<Message> Outbox::pop_change(const Render& render, bool is_narrow) {
+    while (change_lane_.empty() && !(line_.empty() && put_off_.empty())) {
+        const bool catches_up =
+            line_.empty() ||
+            (!put_off_.empty() && ++pages_since_put_off_ > most_pages_ahead_of_put_off);
+        const bool puts_off_values =
+            is_narrow && !catches_up && line_.size() + put_off_.size() > many_pages;
+        std::deque<std::string>& line = catches_up ? put_off_ : line_;
+        const std::string page = std::move(line.front());
+        line.pop_front();
+        if (catches_up) {
+            pages_since_put_off_ = 0;
+        }
         // A newer value must not overtake an older one that is still in the other lane.
-        const bool is_behind =
-            (change_page_ == result_page_ || result_page_ == any_page) && !result_lane_.empty();
-        write_page(change_page_, render, is_behind ? result_lane_ : change_lane_);
+        write_page(page, puts_off_values, render,
+                   holds(result_lane_, page) ? result_lane_ : change_lane_);
     }
     return take_first(change_lane_);
 }

@@ -1,19 +1,35 @@
 #pragma once
 
-#include <deque>
 #include <functional>
 #include <optional>
-#include <span>
+#include <unordered_map>
 #include <vector>
 
 #include "gateway/bridge/message_queue.hpp"
 
 namespace d2m {
 
-/// One retained topic. Topics are numbered within *pages*, of which each display has one.
+/// The kinds of retained topic, in the order in which they go out. `info` is first, so that the
+/// values can be understood. `availability` is last, so that `online` follows the values.
+enum class Leaf : std::uint8_t {
+    info,
+    value,
+    state,
+    live_power,
+    reason,
+    health,
+    summary,
+    week,
+    status,
+    availability
+};
+
+/// One retained topic of a *page*, which is all the topics under one name.
 struct Slot {
-    std::size_t page = 0;
-    std::size_t topic = 0;
+    Leaf leaf = Leaf::info;
+    std::uint16_t attribute = 0;  ///< Of a value.
+
+    auto operator<=>(const Slot&) const = default;
 };
 
 /// What is waiting to be published, in memory that no outage can grow.
@@ -23,58 +39,55 @@ struct Slot {
 /// whole, up to a limit, and have a lane of their own so that they need not wait for other pages.
 class Outbox {
 public:
-    /// Writes a topic as it is now; nothing if there is nothing to say yet.
-    using Render = std::function<std::optional<Message>(Slot)>;
+    /// Writes a topic as it is now; nothing if there is nothing to say.
+    using Render = std::function<std::optional<Message>(const std::string& page, Slot)>;
+    enum class Priority : std::uint8_t { user, schedule };
 
-    Outbox(const std::vector<std::size_t>& topics_per_page, std::size_t most_queued_bytes);
-
-    /// For a new set of pages. `former` has, for each, the page that it continues. Any other page
-    /// starts with all its topics marked. Results stay, and those without a page go to the last.
-    void repaginate(const std::vector<std::size_t>& topics_per_page,
-                    const std::vector<std::optional<std::size_t>>& former);
-
-    void mark(Slot slot);
-    void mark_all();
-    /// Starts over with every topic of every page, and with these pages first.
-    void restart(std::span<const std::size_t> first_pages);
+    void mark(const std::string& page, Slot slot);
+    /// Drops all that is waiting of a page, or of every page. Results stay.
+    void forget(const std::string& page);
+    void forget_all();
     /// Queues a result to follow its page's changes. Beyond the limit, the oldest is dropped.
-    void push(std::size_t page, const Message& message);
+    void push(const Message& message, Priority priority = Priority::user);
     /// For a result that the broker may not have got.
     void put_back(Message message) { result_lane_.push_front(std::move(message)); }
+    void make_room(std::size_t bytes) { most_queued_bytes_ = std::max(most_queued_bytes_, bytes); }
 
     /// The next result, or a change that has to go before it.
     std::optional<Message> pop_result(const Render& render);
-    std::optional<Message> pop_change(const Render& render);
-
-    void set_room(std::size_t most_queued_bytes) {
-        most_queued_bytes_ = std::max(most_queued_bytes_, most_queued_bytes);
-    }
+    /// While the way to the broker `is_narrow` and many pages are waiting, each page's availability
+    /// and `state` go ahead of the other pages' single values.
+    std::optional<Message> pop_change(const Render& render, bool is_narrow = false);
 
     [[nodiscard]] bool empty() const {
-        return result_lane_.empty() && queued_.empty() && change_lane_.empty() && line_.empty();
+        return pages_.empty() && result_lane_.empty() && change_lane_.empty() &&
+               for_users_.empty() && for_schedules_.empty();
     }
+    [[nodiscard]] std::size_t waiting_pages() const { return pages_.size(); }
     [[nodiscard]] std::uint64_t dropped() const { return dropped_; }
 
 private:
     struct Page {
-        std::vector<bool> changed;
-        bool in_line = false;
+        std::vector<Slot> changed;  ///< In order.
+        bool is_in_line = false;
+        bool is_put_off = false;
     };
 
-    void mark_page(std::size_t page);
-    void write_page(std::size_t page, const Render& render, std::deque<Message>& lane);
+    void write_page(const std::string& name, bool puts_off_values, const Render& render,
+                    std::deque<Message>& lane);
 
-    std::vector<Page> pages_;
-    std::deque<std::size_t> line_;
-    MessageQueue queued_;
+    std::unordered_map<std::string, Page> pages_;  ///< Only those with a change.
+    std::deque<std::string> line_;
+    std::deque<std::string> put_off_;
+    int pages_since_put_off_ = 0;
+    MessageQueue for_users_;
+    MessageQueue for_schedules_;
 
-    // What has been written and not taken yet. Each lane holds one page, and never the same one.
+    // What has been written and not taken yet. The two lanes never hold the same page.
     std::deque<Message> result_lane_;
-    std::size_t result_page_ = 0;
     std::deque<Message> change_lane_;
-    std::size_t change_page_ = 0;
 
-    std::size_t most_queued_bytes_;
+    std::size_t most_queued_bytes_ = 0;
     std::uint64_t dropped_ = 0;
 };
 

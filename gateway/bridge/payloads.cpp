@@ -108,8 +108,8 @@ Json describe_attributes(const DisplaySettings& display) {
 }
 
 std::string InfoWriter::write(const DisplaySettings& display, std::string_view port) {
-    if (display.model.get() != model_ || display.offered != offered_) {
-        model_ = display.model.get();
+    if (display.model != model_ || display.offered != offered_) {
+        model_ = display.model;
         offered_ = display.offered;
         attributes_ = serialise(describe_attributes(display));
     }
@@ -125,16 +125,35 @@ std::string InfoWriter::write(const DisplaySettings& display, std::string_view p
     return info + R"(,"attributes":)" + attributes_ + "}";
 }
 
-std::string bridge_info_payload(const Identity& identity, const Config& config,
-                                std::span<const std::string> displays) {
+std::string status_payload(const Schedules::Status& status, const TimeZone& zone) {
+    return serialise({{"preset", json_value(status.preset)},
+                      {"next_preset", status.next ? json_value(status.next->preset) : Json()},
+                      {"next_time", status.next ? Json(zone.format(status.next->time)) : Json()},
+                      {"paused", status.is_paused}});
+}
+
+std::string week_payload(const Schedules::Status& status, const TimeZone& zone) {
+    constexpr std::size_t most_changes = 200;
+    const WallTime end = zone.to_wall(
+        std::chrono::floor<std::chrono::days>(zone.to_local(status.day)) + std::chrono::weeks{1});
+    std::vector<Change> changes =
+        changes_between(status.config, zone, status.day, end, most_changes + 1);
+    const WallTime until = changes.size() > most_changes ? changes.back().time : end;
+    changes.resize(std::min(changes.size(), most_changes));
+    Json json{{"timezone", zone.name()}, {"until", zone.format(until)}, {"changes", Json::array()}};
+    for (const auto& [time, preset] : changes) {
+        json["changes"].push_back({{"time", zone.format(time)}, {"preset", json_value(preset)}});
+    }
+    return serialise(json);
+}
+
+std::string bridge_info_payload(const Identity& identity, const Config& config) {
     Json json{{"version", identity.version},   {"id", config.gateway_id},
-              {"instance", identity.instance}, {"displays", Json::array()},
+              {"instance", identity.instance}, {"displays", config.all.displays},
               {"groups", Json::object()},      {"layouts", Json::object()},
               {"presets", Json::object()},     {"schedules", Json::object()},
               {"timezone", config.zone.name()}};
-    for (const std::string& display : displays) {
-        json["displays"].push_back(display);
-    }
+
     for (const GroupConfig& group : config.groups) {
         json["groups"][group.key] = group.displays;
         for (const std::vector<std::string>& row : group.layout) {

@@ -3,8 +3,7 @@
 #include <optional>
 #include <string>
 
-#include "gateway/bus/display.hpp"
-#include "gateway/config/config.hpp"
+#include "gateway/schedule/schedules.hpp"
 #include "support/json.hpp"
 
 /// The JSON documents that the gateway publishes.
@@ -43,7 +42,7 @@ public:
     std::string write(const DisplaySettings& display, std::string_view port);
 
 private:
-    const Model* model_ = nullptr;
+    std::shared_ptr<const Model> model_;
     std::vector<bool> offered_;
     std::string attributes_;
 };
@@ -57,8 +56,12 @@ struct Identity {
     std::string instance;
 };
 
-std::string bridge_info_payload(const Identity& identity, const Config& config,
-                                std::span<const std::string> displays);
+/// `<schedule>/status`
+std::string status_payload(const Schedules::Status& status, const TimeZone& zone);
+/// `<schedule>/week`: what is in force when the local day begins, and each change for seven days.
+std::string week_payload(const Schedules::Status& status, const TimeZone& zone);
+
+std::string bridge_info_payload(const Identity& identity, const Config& config);
 /// The `instance` in such a payload; empty if there is none.
 std::string instance_in(std::string_view bridge_info);
 

@@ -35,16 +35,15 @@ Checked summarise(CheckedCommand checked) {
 }
 
 CheckedCommand check_for(const Directory& directory, std::expected<RawCommand, Verdict> raw,
-                         MemberId id, const Group* group) {
-    const DisplaySettings& settings = directory.members()[id].settings();
+                         const DisplaySettings& settings, const Group* group) {
     if (raw) {
-        raw = with_preset(std::move(*raw), settings, directory.schedules().presets());
+        raw = with_preset(std::move(*raw), settings, directory.config().presets);
     }
     if (!raw) {
         return {.rejections = {raw.error()}};
     }
-    if (group != nullptr && group->places.contains(id)) {
-        raw = with_layout(std::move(*raw), settings, group->places.at(id));
+    if (group != nullptr && group->places.contains(settings.key)) {
+        raw = with_layout(std::move(*raw), settings, group->places.at(settings.key));
     }
     return check_command(*raw, settings, group != nullptr);
 }
@@ -53,12 +52,12 @@ template <typename Route>
 std::optional<Routed> for_each_addressee(const Directory& directory, std::string_view name,
                                          Route route) {
     Routed routed;
-    if (const auto member = directory.find_member(name)) {
+    if (const Member* member = directory.find_member(name)) {
         route(routed, *member, nullptr);
     } else if (const Group* group = directory.find_group(name);
                group != nullptr && !group->members.empty()) {
-        for (const MemberId each : group->members) {
-            route(routed, each, group);
+        for (const Member* each : group->members) {
+            route(routed, *each, group);
         }
     } else {
         return std::nullopt;
@@ -76,8 +75,7 @@ std::optional<Routed> route_set(const Directory& directory, std::string_view nam
     std::map<std::pair<const Model*, std::vector<bool>>, Checked> by_kind;
     std::size_t bytes = 0;
     return for_each_addressee(
-        directory, name, [&](Routed& routed, MemberId id, const Group* group) {
-            const Member& member = directory.members()[id];
+        directory, name, [&](Routed& routed, const Member& member, const Group* group) {
             const DisplaySettings& settings = member.settings();
             if (by_kind.size() > most_kinds) {
                 by_kind.clear();
@@ -85,20 +83,18 @@ std::optional<Routed> route_set(const Directory& directory, std::string_view nam
             const auto [kind, is_new] =
                 by_kind.try_emplace({settings.model.get(), settings.offered});
             Checked& checked = kind->second;
-            if (is_new || (group != nullptr && group->places.contains(id))) {
-                checked = summarise(check_for(directory, raw, id, group));
+            if (is_new || (group != nullptr && group->places.contains(settings.key))) {
+                checked = summarise(check_for(directory, raw, settings, group));
             }
             if (checked.rejections) {
                 bytes += checked.bytes;
-                routed.rejections.emplace_back(id, bytes <= room_for_rejections
-                                                       ? checked.rejections
-                                                       : checked.first_rejection);
+                routed.rejections.emplace_back(&member, bytes <= room_for_rejections
+                                                            ? checked.rejections
+                                                            : checked.first_rejection);
             }
             if (!checked.command.assignments.empty()) {
-                const bool is_broadcast =
-                    group != nullptr && group->broadcast_ports.contains(member.port);
-                checked.command.broadcast = is_broadcast ? serial : 0;
-                routed.dispatches.push_back({member.port, member.id, checked.command});
+                checked.command.broadcast = group != nullptr && group->may_broadcast ? serial : 0;
+                routed.orders.emplace_back(&member, checked.command);
             }
         });
 }
@@ -106,12 +102,11 @@ std::optional<Routed> route_set(const Directory& directory, std::string_view nam
 std::optional<Routed> route_get(const Directory& directory, std::string_view name,
                                 std::string_view payload) {
     return for_each_addressee(
-        directory, name, [&](Routed& routed, MemberId id, const Group* /*group*/) {
-            const Member& member = directory.members()[id];
+        directory, name, [&](Routed& routed, const Member& member, const Group* /*group*/) {
             if (const auto refresh = check_refresh(payload, member.settings())) {
-                routed.dispatches.push_back({member.port, member.id, *refresh});
+                routed.orders.emplace_back(&member, *refresh);
             } else {
-                routed.rejections.emplace_back(id, share({refresh.error()}));
+                routed.rejections.emplace_back(&member, share({refresh.error()}));
             }
         });
 }

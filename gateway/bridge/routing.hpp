@@ -7,9 +7,9 @@ namespace d2m {
 
 /// What a message to a display or a group comes to for each member.
 struct Routed {
-    std::vector<Dispatch> dispatches;
+    std::vector<std::pair<const Member*, Order>> orders;
     /// Displays that are alike share one list.
-    std::vector<std::pair<MemberId, std::shared_ptr<const std::vector<Verdict>>>> rejections;
+    std::vector<std::pair<const Member*, std::shared_ptr<const std::vector<Verdict>>>> rejections;
 };
 
 /// Nothing if there is no display or group of this name. `serial` is new for each command.

@@ -1,7 +1,6 @@
 #include "gateway/bridge/session.hpp"
 
 #include <algorithm>
-#include <numeric>
 #include <ranges>
 
 namespace d2m {
@@ -12,7 +11,7 @@ constexpr std::size_t pages_before_online = 4;
 
 /// The report grows with the site, so a large one sends it less often.
 Duration health_interval(const Topics& topics) {
-    return topics.directory().members().size() <= 100 ? 10s : 60s;
+    return topics.directory().display_names().size() <= 100 ? 10s : 60s;
 }
 
 }  // namespace
@@ -23,7 +22,7 @@ Session::Session(const Parts& parts, const BrokerLimits& limits, TimePoint now)
       window_(limits.in_flight),
       announcer_(*parts.discovery, parts.topics->directory(),
                  parts.limit_finder->for_discovery(limits_), *parts.once),
-      next_offline_(pages_before_online),
+
       health_due_(now + health_interval(*parts.topics)) {
     Topics& topics = *parts.topics;
     subscribe_to_commands();
@@ -34,11 +33,29 @@ Session::Session(const Parts& parts, const BrokerLimits& limits, TimePoint now)
             subscriptions_.push_back({Lane::housekeeping, std::move(probe)});
         }
     }
-    std::vector<std::size_t> first_pages(std::min(pages_before_online, topics.bridge_page()));
-    std::iota(first_pages.begin(), first_pages.end(), 0);
-    first_pages.push_back(topics.bridge_page());
-    topics.forget_summaries();
-    parts.outbox->restart(first_pages);
+    parts.outbox->forget_all();
+    const std::vector<std::string>& displays = topics.directory().display_names();
+    for (const std::string& name : displays | std::views::take(pages_before_online)) {
+        mark_page(name);
+    }
+    std::ranges::copy(displays | std::views::drop(pages_before_online) | std::views::reverse,
+                      std::back_inserter(may_be_offline_));
+    mark_page("bridge");
+    mark_all();
+}
+
+void Session::mark_page(const std::string& name) const {
+    for (const Slot slot : parts_.topics->slots_of(name)) {
+        parts_.outbox->mark(name, slot);
+    }
+}
+
+void Session::mark_all() const {
+    parts_.topics->forget_summaries();
+    for (const std::string& name : parts_.topics->directory().names()) {
+        mark_page(name);
+    }
+    mark_page("bridge");
 }
 
 void Session::subscribe_to_commands() {
@@ -61,27 +78,33 @@ void Session::follow_reload(const std::set<std::string>& names, bool has_new_dis
         housekeeper_->follow_reload();
     }
     if (held_ && held_->lane == Lane::housekeeping && held_->message() != nullptr) {
-        parts_.leftovers->insert(std::exchange(held_, std::nullopt)->subject());
+        parts_.leftovers->insert(held_->subject());
+        held_.reset();
     }
     if (has_new_discovery) {
         announcer_ = Announcer{*parts_.discovery, parts_.topics->directory(),
                                parts_.limit_finder->for_discovery(limits_), *parts_.once};
     }
+    mark_page("bridge");
     for (const std::string& name : names) {
+        parts_.outbox->forget(name);
+        mark_page(name);
         parts_.topics->has_name(name) ? announcer_.name_has_changed(name)
                                       : announcer_.name_has_gone(name);
     }
 }
 
 void Session::end(const Ending& ending, TimePoint now) {
-    std::vector<Errand> unconfirmed = window_.take_all();
+    std::vector<PendingRequest> unconfirmed = window_.take_all();
     parts_.limit_finder->ended(ending, unconfirmed, now);
     if (held_) {
         unconfirmed.push_back(std::move(*held_));
     }
-    for (const Errand& errand : std::views::reverse(unconfirmed)) {
-        if (errand.lane == Lane::results && !errand.message()->retained) {
-            parts_.outbox->put_back(*errand.message());
+    for (const PendingRequest& request : std::views::reverse(unconfirmed)) {
+        if (request.lane == Lane::results && !request.message()->retained) {
+            parts_.outbox->put_back(*request.message());
+        } else if (request.lane == Lane::housekeeping && request.message() != nullptr) {
+            parts_.leftovers->insert(request.subject());
         }
     }
 }
@@ -92,7 +115,7 @@ bool Session::received(const Message& message, TimePoint now) {
     // The last will of an earlier connection can come late.
     if (!message.retained && message.payload == "offline" &&
         message.topic == topics.last_will().topic && !parts_.limit_finder->is_wary(now)) {
-        parts_.outbox->mark(topics.bridge_availability_slot());
+        parts_.outbox->mark("bridge", {Leaf::availability});
     }
     if (!housekeeper_) {
         return true;
@@ -105,60 +128,62 @@ bool Session::received(const Message& message, TimePoint now) {
 }
 
 void Session::completed(RequestId id, std::string_view error, TimePoint now) {
-    const auto errand = window_.remove(id, now);
-    if (!errand) {
+    const auto request = window_.remove(id, now);
+    if (!request) {
         return;
     }
     is_alone_ = false;
     if (error.empty()) {
-        parts_.limit_finder->taken(*errand);
+        parts_.limit_finder->taken(*request);
+        if (request->lane == Lane::discovery && request->message() != nullptr &&
+            request->message()->payload.empty()) {
+            parts_.discovery->old_topics.erase(request->subject());
+        }
     } else {
-        refused(*errand, error, now);
+        refused(*request, error, now);
     }
-    if (errand->lane == Lane::housekeeping && housekeeper_ &&
-        errand->subject() != parts_.topics->bridge_info().topic) {
-        housekeeper_->completed(*errand, error.empty(), now);
+    if (request->lane == Lane::housekeeping && housekeeper_ &&
+        request->subject() != parts_.topics->bridge_info().topic) {
+        housekeeper_->completed(*request, error.empty(), now);
     }
 }
 
-void Session::refused(const Errand& errand, std::string_view error, TimePoint now) {
+void Session::refused(const PendingRequest& request, std::string_view error, TimePoint now) {
     const auto complain = [&](log::Level level, const char* what, const char* consequence) {
-        parts_.once->write(level, fmt::format("{} {}", what, std::to_underlying(errand.lane)),
+        parts_.once->write(level, fmt::format("{} {}", what, std::to_underlying(request.lane)),
                            fmt::format("the broker refused {} {} ({}){}; check the broker's "
                                        "access rules and limits",
-                                       what, errand.subject(), error, consequence));
+                                       what, request.subject(), error, consequence));
     };
-    if (const Message* message = errand.message()) {
+    if (const Message* message = request.message()) {
         complain(log::Level::error, "a message on", "");
         // The refusal may pass, as one for a quota does, and the broker's value is out of date.
-        if (message->retained && !errand.is_background() && republish_due_ == never) {
+        if (message->retained && !request.is_background() && republish_due_ == never) {
             republish_due_ = now + republish_delay_;
             republish_delay_ = std::min<Duration>(2 * republish_delay_, 1h);
         }
-    } else if (errand.lane == Lane::commands) {
+    } else if (request.lane == Lane::commands) {
         complain(log::Level::error, "the subscription to", ", so those commands will not arrive");
-    } else if (errand.lane == Lane::discovery) {
+    } else if (request.lane == Lane::discovery) {
         complain(log::Level::warning, "the subscription to",
                  ", so Home Assistant may keep removed entities");
-        if (errand.subject() != parts_.discovery->config.status_topic) {
+        if (request.subject() != parts_.discovery->config.status_topic) {
             announcer_.stop_watching();
         }
     }
 }
 
 void Session::advance(TimePoint now) {
-    Topics& topics = *parts_.topics;
     if (now >= health_due_) {
-        parts_.outbox->mark(topics.bridge_health_slot());
-        health_due_ = now + health_interval(topics);
+        parts_.outbox->mark("bridge", {Leaf::health});
+        health_due_ = now + health_interval(*parts_.topics);
     }
     if (housekeeper_) {
         housekeeper_->advance(now);
     }
     if (announcer_.advance(now) || now >= republish_due_) {
         republish_due_ = never;
-        topics.forget_summaries();
-        parts_.outbox->mark_all();
+        mark_all();
     }
 }
 
@@ -184,14 +209,15 @@ std::optional<BrokerRequest> Session::next_request(TimePoint now) {
     }
     is_alone_ = must_go_alone;
     BrokerRequest request{.what = held_->what};
-    request.id = window_.add(*std::exchange(held_, std::nullopt), now);
+    request.id = window_.add(std::move(*held_), now);
+    held_.reset();
     if (auto* message = std::get_if<Message>(&request.what)) {
         parts_.limit_finder->delivery().apply_to(*message);
     }
     return request;
 }
 
-std::optional<Errand> Session::choose(TimePoint now) {
+std::optional<PendingRequest> Session::choose(TimePoint now) {
     if (!subscriptions_.empty()) {
         return take_from(Lane::commands, now);
     }
@@ -199,41 +225,51 @@ std::optional<Errand> Session::choose(TimePoint now) {
         return std::nullopt;  // Whoever sees `online` must be able to send commands.
     }
     if (parts_.limit_finder->needs_probe()) {
-        return Errand{Lane::changes, parts_.topics->last_will()};
+        return PendingRequest{Lane::changes, parts_.topics->last_will()};
     }
     const auto in_turns = [&](Lane one, Lane other, bool& other_goes_first) {
-        auto errand = take_from(other_goes_first ? other : one, now);
-        errand = errand ? std::move(errand) : take_from(other_goes_first ? one : other, now);
-        other_goes_first = errand ? errand->lane == one : other_goes_first;
-        return errand;
+        auto request = take_from(other_goes_first ? other : one, now);
+        if (!request) {
+            request = take_from(other_goes_first ? one : other, now);
+        }
+        if (request) {
+            other_goes_first = request->lane == one;
+        }
+        return request;
     };
-    if (auto errand = in_turns(Lane::results, Lane::changes, changes_go_first_)) {
-        return errand;
+    if (auto request = in_turns(Lane::results, Lane::changes, changes_go_first_)) {
+        return request;
     }
     // Looking for a change may have put one into the other lane.
-    return parts_.outbox->empty() && next_offline_ >= parts_.topics->directory().members().size()
+    return parts_.outbox->empty() && may_be_offline_.empty()
                ? in_turns(Lane::discovery, Lane::housekeeping, housekeeping_goes_first_)
                : take_from(Lane::results, now);
 }
 
-std::optional<Errand> Session::take_from(Lane lane, TimePoint now) {
+std::optional<PendingRequest> Session::take_from(Lane lane, TimePoint now) {
     if (!window_.has_room(lane, parts_.limit_finder->is_wary(now))) {
         return std::nullopt;
     }
-    const auto render = [this, &now](Slot slot) {
-        return parts_.topics->render(slot, parts_.outbox->dropped(), now);
+    const auto render = [this, &now](const std::string& name, Slot slot) {
+        auto message = parts_.topics->render(name, slot, parts_.outbox->dropped(), now);
+        if (slot.leaf == Leaf::health && !message) {
+            health_due_ = now + 1ms;
+        }
+        return message;
     };
     std::optional<BrokerRequest::What> what;
     if (lane == Lane::commands) {
-        Errand errand = std::move(subscriptions_.front());
+        PendingRequest request = std::move(subscriptions_.front());
         subscriptions_.pop_front();
-        return errand;
+        return request;
     }
     if (lane == Lane::results) {
         what = parts_.outbox->pop_result(render);
     } else if (lane == Lane::changes) {
         what = next_offline(now);
-        what = what ? std::move(what) : parts_.outbox->pop_change(render);
+        if (!what) {
+            what = parts_.outbox->pop_change(render, window_.is_narrow());
+        }
     } else if (lane == Lane::discovery) {
         what = announcer_.next(now);
     } else if (auto blank = next_leftover()) {
@@ -241,7 +277,7 @@ std::optional<Errand> Session::take_from(Lane lane, TimePoint now) {
     } else if (housekeeper_ && !parts_.topics->is_stopping()) {
         what = housekeeper_->next(now);
     }
-    return what ? std::optional{Errand{lane, std::move(*what)}} : std::nullopt;
+    return what ? std::optional{PendingRequest{lane, std::move(*what)}} : std::nullopt;
 }
 
 std::optional<Message> Session::next_leftover() const {
@@ -257,32 +293,33 @@ std::optional<Message> Session::next_leftover() const {
 /// The broker may still say `online` for a display that is not. That is put right before the bridge
 /// says `online`, which would make it count.
 std::optional<Message> Session::next_offline(TimePoint now) {
-    const auto& members = parts_.topics->directory().members();
-    while (next_offline_ < members.size()) {
-        if (const MemberId member = next_offline_++; !members[member].display->online()) {
-            const Slot slot = parts_.topics->availability_slot(member);
-            return parts_.topics->render(slot, 0, now);
+    while (!may_be_offline_.empty()) {
+        const std::string name = std::move(may_be_offline_.back());
+        may_be_offline_.pop_back();
+        const Member* member = parts_.topics->directory().find_member(name);
+        if (member != nullptr && !member->display->online()) {
+            return parts_.topics->render(name, {Leaf::availability}, 0, now);
         }
     }
     return std::nullopt;
 }
 
 /// Returns false for what the broker would hang up on.
-bool Session::admit(Errand& errand, TimePoint now) {
-    if (parts_.limit_finder->is_barred(errand)) {
-        if (errand.lane == Lane::housekeeping && housekeeper_) {
-            housekeeper_->completed(errand, false, now);
+bool Session::admit(PendingRequest& request, TimePoint now) {
+    if (parts_.limit_finder->is_barred(request)) {
+        if (request.lane == Lane::housekeeping && housekeeper_) {
+            housekeeper_->completed(request, false, now);
         }
         return false;
     }
     const std::size_t most =
-        (errand.lane == Lane::discovery ? parts_.limit_finder->for_discovery(limits_) : limits_)
+        (request.lane == Lane::discovery ? parts_.limit_finder->for_discovery(limits_) : limits_)
             .packet_size;
-    auto* message = std::get_if<Message>(&errand.what);
+    auto* message = std::get_if<Message>(&request.what);
     if (message == nullptr || packet_size_of(*message) <= most) {
         return true;
     }
-    if (errand.lane == Lane::results && !message->retained) {
+    if (request.lane == Lane::results && !message->retained) {
         message->payload = shorten_result(message->payload);
     }
     const std::size_t size = packet_size_of(*message);
@@ -291,7 +328,7 @@ bool Session::admit(Errand& errand, TimePoint now) {
         const bool is_bridge = message->topic.ends_with("/bridge" + leaf);
         parts_.once->write(
             log::Level::warning,
-            errand.lane == Lane::housekeeping ? "too long" : fmt::format("{} {}", leaf, is_bridge),
+            request.lane == Lane::housekeeping ? "too long" : fmt::format("{} {}", leaf, is_bridge),
             fmt::format("{} has {} bytes and the broker takes {}, so it and others like it are "
                         "skipped; raise the broker's packet size limit and any max_packet_size in "
                         "[mqtt]",

@@ -22,7 +22,8 @@ public:
         DiscoveryState* discovery;
         LimitFinder* limit_finder;
         log::Once* once;
-        std::set<std::string>* leftovers;  ///< Retained topics that a reload may have ended.
+        /// Retained topics that a reload has ended, and that are still to be cleared.
+        std::set<std::string>* leftovers;
     };
 
     Session(const Parts& parts, const BrokerLimits& limits, TimePoint now);
@@ -40,18 +41,24 @@ public:
     /// Call until it returns nothing, and again after any event and at `wake_at`.
     std::optional<BrokerRequest> next_request(TimePoint now);
     [[nodiscard]] TimePoint wake_at() const;
+    /// Whether the removal of a retained topic may be under way, and not confirmed yet.
+    [[nodiscard]] bool is_clearing() const {
+        return held_ || window_.count(Lane::housekeeping) > 0;
+    }
     /// Whether the broker has confirmed all that there was to publish, apart from housekeeping.
     [[nodiscard]] bool is_drained() const;
 
 private:
     void advance(TimePoint now);
-    std::optional<Errand> choose(TimePoint now);
-    std::optional<Errand> take_from(Lane lane, TimePoint now);
+    std::optional<PendingRequest> choose(TimePoint now);
+    std::optional<PendingRequest> take_from(Lane lane, TimePoint now);
     [[nodiscard]] std::optional<Message> next_leftover() const;
     void subscribe_to_commands();
+    void mark_page(const std::string& name) const;
+    void mark_all() const;
     std::optional<Message> next_offline(TimePoint now);
-    bool admit(Errand& errand, TimePoint now);
-    void refused(const Errand& errand, std::string_view error, TimePoint now);
+    bool admit(PendingRequest& request, TimePoint now);
+    void refused(const PendingRequest& request, std::string_view error, TimePoint now);
 
     Parts parts_;
     BrokerLimits limits_;
@@ -59,10 +66,10 @@ private:
     Announcer announcer_;
     std::optional<Housekeeper> housekeeper_;
 
-    std::deque<Errand> subscriptions_;
+    std::deque<PendingRequest> subscriptions_;
     std::set<std::string> command_filters_;
-    MemberId next_offline_;
-    std::optional<Errand> held_;  ///< Chosen, and waiting to be alone in the window.
+    std::vector<std::string> may_be_offline_;  ///< Displays, with the next one last.
+    std::optional<PendingRequest> held_;       ///< Chosen, and waiting to be alone in the window.
     bool is_alone_ = false;
     bool changes_go_first_ = false;
     bool housekeeping_goes_first_ = false;

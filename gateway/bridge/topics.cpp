@@ -3,35 +3,40 @@
 #include <algorithm>
 
 #include "gateway/bridge/command_parser.hpp"
-#include "gateway/bridge/schedule_payloads.hpp"
 #include "support/text.hpp"
 
 namespace d2m {
 namespace {
 
-/// A display's page starts with `info`, so that its values can be understood. It ends with
-/// `availability`, so that `online` follows the values.
-constexpr std::size_t info_topic = 0;
-constexpr std::size_t first_value_topic = 1;
+std::vector<Slot> display_slots(const DisplaySettings& display) {
+    std::vector<Slot> slots{{Leaf::info}, {Leaf::state}, {Leaf::reason}, {Leaf::availability}};
+    if (has_live_power(display)) {
+        slots.push_back({Leaf::live_power});
+    }
+    for (std::size_t id = 0; id < display.offered.size(); ++id) {
+        if (display.offered[id]) {
+            slots.push_back({Leaf::value, static_cast<std::uint16_t>(id)});
+        }
+    }
+    return slots;
+}
 
-constexpr std::array<std::string_view, 4> leaves_of_every_display{"state", "info", "availability",
-                                                                  offline_reason_leaf};
-
-std::vector<std::string> keys_of(const std::vector<Member>& members) {
-    return names_of(members, [](const Member& member) { return member.settings().key; });
+/// Only a value needs the display.
+std::string_view leaf_name(Slot slot, const DisplaySettings* display) {
+    constexpr std::array<std::string_view, 10> names{
+        "info",   "",        "state", live_power_leaf, offline_reason_leaf,
+        "health", "summary", "week",  "status",        "availability"};
+    return slot.leaf == Leaf::value ? display->model->attributes[slot.attribute].name()
+                                    : names.at(std::to_underlying(slot.leaf));
 }
 
 }  // namespace
 
-Topics::Topics(const Config& config, std::vector<const Bus*> buses, const Directory& directory,
-               const Identity& identity, HealthReporter& health)
-    : base_(config.base_topic() + "/"),
-      buses_(std::move(buses)),
-      directory_(&directory),
-      info_{topic("bridge", "info"),
-            bridge_info_payload(identity, config, keys_of(directory.members())), true},
-      health_(&health),
-      summaries_(directory.groups().size()) {}
+void Topics::follow_config(const Identity& identity) {
+    base_ = directory_->config().base_topic() + "/";
+    info_ = {topic("bridge", "info"), bridge_info_payload(identity, directory_->config()), true};
+    forget_summaries();
+}
 
 std::string Topics::topic(std::string_view name, std::string_view leaf) const {
     return fmt::format("{}{}/{}", base_, name, leaf);
@@ -46,10 +51,11 @@ std::vector<std::string> Topics::command_filters(bool has_wildcards) const {
     if (has_wildcards) {
         return {topic("+", "+/set"), topic("+", "set"), topic("+", "get")};
     }
+    const Config& config = directory_->config();
     std::set<std::string> filters;
     const auto add = [&](std::string_view name, const DisplaySettings& settings) {
         filters.insert({topic(name, "set"), topic(name, "get")});
-        if (!directory_->schedules().presets().empty()) {
+        if (!config.presets.empty()) {
             filters.insert(topic(name, fmt::format("{}/set", preset_leaf)));
         }
         const auto& attributes = settings.model->attributes;
@@ -59,38 +65,44 @@ std::vector<std::string> Topics::command_filters(bool has_wildcards) const {
             }
         }
     };
-    for (const Member& member : directory_->members()) {
-        add(member.settings().key, member.settings());
-        for (const std::size_t group : member.groups) {
-            add(directory_->groups()[group].key, member.settings());
+    for (const std::string& name : directory_->display_names()) {
+        const Member& member = *directory_->find_member(name);
+        add(name, member.settings());
+        for (const Group* group : member.groups) {
+            add(group->key, member.settings());
         }
     }
-    for (const Group& group : directory_->groups()) {
-        if (!group.places.empty()) {
+    for (const GroupConfig& group : config.groups) {
+        if (!group.layout.empty()) {
             filters.insert(topic(group.key, fmt::format("{}/set", well_known::wall_enabled)));
         }
     }
-    for (const Schedules::Status& schedule : directory_->schedules().statuses()) {
-        filters.insert(topic(schedule.config.key, "paused/set"));
+    for (const ScheduleConfig& schedule : config.schedules) {
+        filters.insert(topic(schedule.key, "paused/set"));
     }
     return {filters.begin(), filters.end()};
 }
 
-bool Topics::has_name(std::string_view name) const {
-    return name == "bridge" || directory_->find_member(name) ||
-           directory_->find_group(name) != nullptr || directory_->find_schedule(name);
+std::vector<Slot> Topics::slots_of(std::string_view name) const {
+    if (const Member* member = directory_->find_member(name)) {
+        return display_slots(member->settings());
+    }
+    if (directory_->find_group(name) != nullptr) {
+        return {{Leaf::summary}};
+    }
+    if (directory_->schedules().find(name) != nullptr) {
+        return {{Leaf::week}, {Leaf::status}};
+    }
+    return name == "bridge" ? std::vector<Slot>{{Leaf::info}, {Leaf::health}, {Leaf::availability}}
+                            : std::vector<Slot>{};
 }
 
 bool Topics::has_topic(std::string_view name, std::string_view leaf) const {
-    if (const auto member = directory_->find_member(name)) {
-        const DisplaySettings& settings = directory_->members()[*member].settings();
-        return std::ranges::find(leaves_of_every_display, leaf) != leaves_of_every_display.end() ||
-               (leaf == live_power_leaf && has_live_power(settings)) || settings.find_offered(leaf);
-    }
-    if (directory_->find_schedule(name)) {
-        return leaf == "status" || leaf == "week";
-    }
-    return name == "bridge" || (directory_->find_group(name) != nullptr && leaf == "summary");
+    const Member* member = directory_->find_member(name);
+    const DisplaySettings* settings = member != nullptr ? &member->settings() : nullptr;
+    return name == "bridge" || std::ranges::any_of(slots_of(name), [&](Slot slot) {
+               return leaf_name(slot, settings) == leaf;
+           });
 }
 
 bool Topics::is_in_use(std::string_view topic) const {
@@ -98,148 +110,81 @@ bool Topics::is_in_use(std::string_view topic) const {
     return levels.size() == 2 && has_topic(levels[0], levels[1]);
 }
 
-std::vector<std::string> Topics::topics_of(const std::string& name) const {
-    std::vector<std::string> leaves{"summary", "status", "week"};
-    if (const auto member = directory_->find_member(name)) {
-        leaves = directory_->members()[*member].settings().model->attribute_names();
-        leaves.insert(leaves.end(), leaves_of_every_display.begin(), leaves_of_every_display.end());
-        leaves.emplace_back(live_power_leaf);
-    }
+std::vector<std::string> Topics::former_topics(const ChangeSet& changes) const {
     std::vector<std::string> topics;
-    for (const std::string& leaf : leaves) {
-        if (has_topic(name, leaf)) {
-            topics.push_back(topic(name, leaf));
+    std::vector<PlacedDisplay> displays = changes.displays.removed;
+    for (const auto& [before, after] : changes.displays.updated) {
+        displays.push_back(before);
+    }
+    for (const auto& [port, settings] : displays) {
+        for (const Slot slot : display_slots(*settings)) {
+            topics.push_back(topic(settings->key, leaf_name(slot, settings)));
         }
+    }
+    for (const GroupConfig* group : changes.groups.removed) {
+        topics.push_back(topic(group->key, "summary"));
+    }
+    for (const ScheduleConfig* schedule : changes.schedules.removed) {
+        topics.insert(topics.end(), {topic(schedule->key, "week"), topic(schedule->key, "status")});
     }
     return topics;
 }
 
-std::vector<std::size_t> Topics::topics_per_page() const {
-    std::vector<std::size_t> counts(bridge_page(), 1);
-    for (MemberId member = 0; member < directory_->members().size(); ++member) {
-        counts[member] = availability_slot(member).topic + 1;
-    }
-    std::ranges::fill(std::span{counts}.subspan(week_slot(0).page), status_slot(0).topic + 1);
-    counts.push_back(bridge_availability_slot().topic + 1);
-    return counts;
-}
-
-std::size_t Topics::bridge_page() const {
-    return week_slot(directory_->schedules().statuses().size()).page;
-}
-
-Slot Topics::info_slot(MemberId member) {
-    return {member, info_topic};
-}
-
-Slot Topics::value_slot(MemberId member, AttributeId attribute) {
-    return {member, first_value_topic + attribute};
-}
-
-Slot Topics::state_slot(MemberId member) const {
-    return value_slot(member, directory_->members()[member].settings().model->attributes.size());
-}
-
-Slot Topics::live_power_slot(MemberId member) const {
-    return {member, state_slot(member).topic + 1};
-}
-
-Slot Topics::reason_slot(MemberId member) const {
-    return {member, state_slot(member).topic + 2};
-}
-
-Slot Topics::availability_slot(MemberId member) const {
-    return {member, state_slot(member).topic + 3};
-}
-
-Slot Topics::summary_slot(std::size_t group) const {
-    return {directory_->members().size() + group, 0};
-}
-
-Slot Topics::week_slot(std::size_t schedule) const {
-    return {summary_slot(directory_->groups().size()).page + schedule, 0};
-}
-
-Message Topics::last_will() const {
-    return {topic("bridge", "availability"), "offline", true};
-}
-
-void Topics::forget_summaries() {
-    std::ranges::fill(summaries_, "");
-}
-
-std::optional<Message> Topics::render(Slot slot, std::uint64_t dropped_results, TimePoint now) {
-    const std::size_t displays = directory_->members().size();
-    if (slot.page < week_slot(0).page) {
-        return slot.page < displays ? render_display(slot) : render_summary(slot.page - displays);
-    }
-    if (slot.page < bridge_page()) {
-        return render_schedule(slot);
-    }
-    if (slot.topic == bridge_info_slot().topic) {
-        return info_;
-    }
-    if (slot.topic == bridge_health_slot().topic) {
-        return Message{topic("bridge", "health"),
-                       health_->report(buses_, directory_->schedules(), dropped_results, now),
-                       true};
-    }
-    return is_stopping_ ? std::nullopt : std::optional{Message{last_will().topic, "online", true}};
-}
-
-std::optional<Message> Topics::render_display(Slot slot) {
-    const Member& member = directory_->members()[slot.page];
-    const DisplaySettings& settings = member.settings();
-    const Readings& readings = member.display->readings();
-    const auto retained = [&](std::string_view leaf, std::string payload) {
-        return Message{topic(settings.key, leaf), std::move(payload), true};
-    };
-    if (slot.topic == info_topic) {
-        return retained("info", info_writer_.write(settings, buses_[member.port]->settings().port));
-    }
-    if (slot.topic == availability_slot(slot.page).topic) {
-        return retained("availability", member.display->online() ? "online" : "offline");
-    }
-    if (slot.topic == reason_slot(slot.page).topic) {
-        const std::string& reason = member.display->offline_reason();
-        return member.display->online() || !reason.empty()
-                   ? std::optional{retained(offline_reason_leaf, reason)}
-                   : std::nullopt;
-    }
-    if (slot.topic == live_power_slot(slot.page).topic) {
-        return has_live_power(settings)
-                   ? std::optional{retained(live_power_leaf, live_power_payload(*member.display))}
-                   : std::nullopt;
-    }
-    if (slot.topic == state_slot(slot.page).topic) {
-        return readings.has_any()
-                   ? std::optional{retained("state", state_payload(settings, readings))}
-                   : std::nullopt;
-    }
-    const AttributeId id = slot.topic - first_value_topic;
-    if (!settings.offered[id] || !readings.has_word_on(id)) {
-        return std::nullopt;
-    }
-    const auto& value = readings.value(id);
-    return retained(settings.model->attributes[id].name(), value ? to_text(*value) : "");
-}
-
-Message Topics::render_schedule(Slot slot) const {
+std::optional<Message> Topics::render(const std::string& name, Slot slot,
+                                      std::uint64_t dropped_results, TimePoint now) {
     const Schedules& schedules = directory_->schedules();
-    const std::size_t schedule = slot.page - week_slot(0).page;
-    const std::string& key = schedules.statuses()[schedule].config.key;
-    return slot.topic == week_slot(schedule).topic
-               ? Message{topic(key, "week"), week_payload(schedules, schedule), true}
-               : Message{topic(key, "status"), status_payload(schedules, schedule), true};
-}
-
-std::optional<Message> Topics::render_summary(std::size_t group) {
-    const Group& described = directory_->groups()[group];
-    std::string summary = directory_->summary(described);
-    if (std::exchange(summaries_[group], summary) == summary) {
+    const Member* member = directory_->find_member(name);
+    std::optional<std::string> payload;
+    if (member != nullptr) {
+        payload = display_payload(*member, slot);
+    } else if (slot.leaf == Leaf::summary) {
+        if (const std::string summary = directory_->find_group(name)->summary();
+            summary != summaries_[name]) {
+            payload = summaries_[name] = summary;
+        }
+    } else if (slot.leaf == Leaf::week) {
+        payload = week_payload(*schedules.find(name), schedules.zone());
+    } else if (slot.leaf == Leaf::status) {
+        payload = status_payload(*schedules.find(name), schedules.zone());
+    } else if (slot.leaf == Leaf::health) {
+        payload = health_->go_on(*ports_, schedules, dropped_results, now);
+    } else if (slot.leaf == Leaf::info) {
+        payload = info_.payload;
+    } else if (!is_stopping_) {
+        payload = "online";
+    }
+    if (!payload) {
         return std::nullopt;
     }
-    return Message{topic(described.key, "summary"), std::move(summary), true};
+    return Message{topic(name, leaf_name(slot, member != nullptr ? &member->settings() : nullptr)),
+                   std::move(*payload), true};
+}
+
+std::optional<std::string> Topics::display_payload(const Member& member, Slot slot) {
+    const DisplaySettings& settings = member.settings();
+    const Display& display = *member.display;
+    const Readings& readings = display.readings();
+    if (slot.leaf == Leaf::info) {
+        return info_writer_.write(settings, member.port);
+    }
+    if (slot.leaf == Leaf::availability) {
+        return display.online() ? "online" : "offline";
+    }
+    if (slot.leaf == Leaf::live_power && has_live_power(settings)) {
+        return live_power_payload(display);
+    }
+    if (slot.leaf == Leaf::reason &&
+        (member.has_predecessor || display.online() || !display.offline_reason().empty())) {
+        return display.offline_reason();
+    }
+    if (slot.leaf == Leaf::state && (member.has_predecessor || readings.has_any())) {
+        return state_payload(settings, readings);
+    }
+    if (slot.leaf == Leaf::value && settings.offered[slot.attribute] &&
+        (member.has_predecessor || readings.has_word_on(slot.attribute))) {
+        return to_text(readings.value(slot.attribute).value_or(""));
+    }
+    return std::nullopt;
 }
 
 }  // namespace d2m

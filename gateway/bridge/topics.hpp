@@ -7,13 +7,15 @@
 
 namespace d2m {
 
-/// The gateway's own topics: which there are, and what each retained one says now. There is a page
-/// for each display, then one for each group and each schedule, and then the bridge's own.
+/// The gateway's own topics: which there are, and what each retained one says now.
 class Topics {
 public:
-    /// The buses, the directory and the reporter must outlive it.
-    Topics(const Config& config, std::vector<const Bus*> buses, const Directory& directory,
-           const Identity& identity, HealthReporter& health);
+    /// The ports, the directory and the reporter must outlive it.
+    Topics(const PortSet& ports, const Directory& directory, HealthReporter& health)
+        : ports_(&ports), directory_(&directory), health_(&health) {}
+
+    /// Call it whenever the directory has a new configuration.
+    void follow_config(const Identity& identity);
 
     [[nodiscard]] const Directory& directory() const { return *directory_; }
     [[nodiscard]] std::string topic(std::string_view name, std::string_view leaf) const;
@@ -23,55 +25,40 @@ public:
     [[nodiscard]] std::vector<std::string> command_filters(bool has_wildcards) const;
     /// Whether the configuration has a display, a group or a schedule of this name, or it is
     /// "bridge".
-    [[nodiscard]] bool has_name(std::string_view name) const;
+    [[nodiscard]] bool has_name(std::string_view name) const { return !slots_of(name).empty(); }
     /// Whether the configuration gives rise to this retained topic.
     [[nodiscard]] bool has_topic(std::string_view name, std::string_view leaf) const;
-
     /// The same for a whole topic.
     [[nodiscard]] bool is_in_use(std::string_view topic) const;
-    /// The retained topics that a display, a group or a schedule can have.
-    [[nodiscard]] std::vector<std::string> topics_of(const std::string& name) const;
+    [[nodiscard]] std::vector<Slot> slots_of(std::string_view name) const;
+    /// The retained topics of what a change removes or updates. Some of them may still be in use.
+    [[nodiscard]] std::vector<std::string> former_topics(const ChangeSet& changes) const;
 
-    [[nodiscard]] std::vector<std::size_t> topics_per_page() const;
-    [[nodiscard]] std::size_t bridge_page() const;
-    [[nodiscard]] static Slot info_slot(MemberId member);
-    [[nodiscard]] static Slot value_slot(MemberId member, AttributeId attribute);
-    [[nodiscard]] Slot state_slot(MemberId member) const;
-    [[nodiscard]] Slot live_power_slot(MemberId member) const;
-    [[nodiscard]] Slot reason_slot(MemberId member) const;
-    [[nodiscard]] Slot availability_slot(MemberId member) const;
-    [[nodiscard]] Slot summary_slot(std::size_t group) const;
-    [[nodiscard]] Slot week_slot(std::size_t schedule) const;
-    [[nodiscard]] Slot status_slot(std::size_t schedule) const {
-        return {week_slot(schedule).page, 1};
-    }
-    [[nodiscard]] Slot bridge_info_slot() const { return {bridge_page(), 0}; }
-    [[nodiscard]] Slot bridge_health_slot() const { return {bridge_page(), 1}; }
-    [[nodiscard]] Slot bridge_availability_slot() const { return {bridge_page(), 2}; }
-
-    /// Nothing for what has not been read since the start, which is left as the broker has it.
-    std::optional<Message> render(Slot slot, std::uint64_t dropped_results, TimePoint now);
+    /// Nothing for what has not been read since the start, which is left as the broker has it. Also
+    /// nothing for a health report that is not finished yet.
+    std::optional<Message> render(const std::string& name, Slot slot, std::uint64_t dropped_results,
+                                  TimePoint now);
     /// A group's summary is rendered only when it differs from the last. This forgets the last.
-    void forget_summaries();
+    void forget_summaries() { summaries_.clear(); }
     /// From now on the bridge does not say that it is online.
     void stop() { is_stopping_ = true; }
     [[nodiscard]] bool is_stopping() const { return is_stopping_; }
 
     [[nodiscard]] const Message& bridge_info() const { return info_; }
-    [[nodiscard]] Message last_will() const;
+    [[nodiscard]] Message last_will() const {
+        return {topic("bridge", "availability"), "offline", true};
+    }
 
 private:
-    std::optional<Message> render_display(Slot slot);
-    std::optional<Message> render_summary(std::size_t group);
-    [[nodiscard]] Message render_schedule(Slot slot) const;
+    std::optional<std::string> display_payload(const Member& member, Slot slot);
 
-    std::string base_;  ///< With its last slash.
-    std::vector<const Bus*> buses_;
+    const PortSet* ports_;
     const Directory* directory_;
+    HealthReporter* health_;
+    std::string base_;  ///< With its last slash.
     Message info_;
     InfoWriter info_writer_;
-    HealthReporter* health_;
-    std::vector<std::string> summaries_;
+    std::map<std::string, std::string> summaries_;
     bool is_stopping_ = false;
 };
 

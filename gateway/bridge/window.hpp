@@ -13,7 +13,7 @@ namespace d2m {
 /// What a request to the broker is for. The last two go only when nothing else is waiting.
 enum class Lane : std::uint8_t { commands, results, changes, discovery, housekeeping };
 
-struct Errand {
+struct PendingRequest {
     Lane lane = Lane::changes;
     BrokerRequest::What what;
 
@@ -32,20 +32,24 @@ public:
 
     /// With `is_wary`, the window stays at its smallest.
     [[nodiscard]] bool has_room(Lane lane, bool is_wary) const;
-    RequestId add(Errand errand, TimePoint now);
+    RequestId add(PendingRequest request, TimePoint now);
     /// Nothing if there is no such request.
-    std::optional<Errand> remove(RequestId id, TimePoint now);
+    std::optional<PendingRequest> remove(RequestId id, TimePoint now);
     /// Empties it, and returns the requests in the order in which they were sent.
-    std::vector<Errand> take_all();
+    std::vector<PendingRequest> take_all();
 
+    /// Whether the broker's own limit keeps it smaller than the distance calls for.
+    [[nodiscard]] bool is_narrow() const { return size_by_distance() > most_; }
     [[nodiscard]] bool empty() const { return sent_.empty(); }
     [[nodiscard]] std::size_t count(Lane lane) const;
 
 private:
     struct Sent {
-        Errand errand;
+        PendingRequest request;
         TimePoint time;
     };
+
+    [[nodiscard]] std::size_t size_by_distance() const;
 
     std::size_t most_;
     std::map<RequestId, Sent> sent_;

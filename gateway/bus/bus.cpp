@@ -1,28 +1,18 @@
 #include "gateway/bus/bus.hpp"
 
 #include <algorithm>
+#include <cassert>
 #include <utility>
 
 #include "adapters/protocol.hpp"
-#include "gateway/bus/offline_reason.hpp"
-#include "gateway/bus/trace.hpp"
+#include "gateway/bus/display/offline_reason.hpp"
+#include "gateway/bus/port/trace.hpp"
 #include "support/text.hpp"
 
 namespace d2m {
 namespace {
 
 constexpr std::size_t most_traced_bytes = 300;
-/// Displays lock an account after a few wrong passwords in a row.
-constexpr Duration wait_after_refused_login = 5min;
-
-std::vector<Participant> participants_of(const BusSettings& settings) {
-    std::vector<Participant> participants;
-    participants.reserve(settings.displays.size());
-    for (const DisplaySettings& display : settings.displays) {
-        participants.push_back({display.model.get(), display.address});
-    }
-    return participants;
-}
 
 /// Displays that share a port share their framing.
 Link make_link(const BusSettings& settings) {
@@ -32,98 +22,59 @@ Link make_link(const BusSettings& settings) {
     return {
         settings.kind, settings.line,
         LoginWatch{login != nullptr ? login->make_login(first.access) : nullptr, settings.patience},
-        make_listener != nullptr ? make_listener(participants_of(settings)) : nullptr};
+        make_listener != nullptr ? make_listener({{first.model.get(), first.address}}) : nullptr};
 }
 
 }  // namespace
 
-Bus::Bus(BusSettings settings)
-    : settings_(std::move(settings)),
-      port_(settings_.is_network()),
-      link_(make_link(settings_)),
-      limiter_(settings_.gaps()),
-      scheduler_(settings_.displays.size()) {
-    displays_.reserve(settings_.displays.size());
-    for (const DisplaySettings& display : settings_.displays) {
-        displays_.emplace_back(displays_.size(), display, settings_.polls, actions_.events);
+Bus::Bus(const BusSettings& settings)
+    : settings_(settings),
+      chain_(settings.polls, actions_.events),
+      port_(settings.is_network()),
+      link_(make_link(settings)) {
+    for (const DisplaySettings& display : settings.displays) {
+        chain_.put(display, long_ago);
     }
+    follow_chain();
 }
 
 void Bus::submit(DisplayId display, const Order& order, TimePoint now) {
-    displays_[display].submit(order, now);
+    chain_.at(display).submit(order, now);
     port_.hurry();
 }
 
-void Bus::ask(Request request) {
-    question_ = std::move(request);
-    port_.hurry();
+const Display& Bus::put(DisplaySettings display, TimePoint now) {
+    const Display& added = chain_.put(std::move(display), now);
+    follow_chain();
+    return added;
+}
+
+void Bus::follow_chain() {
+    link_.replace_participants(chain_.participants(), in_flight_.has_value());
+    limiter_.set_gaps(chain_.gaps(settings_.line));
+}
+
+void Bus::set_suspended(bool is_suspended) {
+    is_suspended_ = is_suspended;
+    was_suspended_ = was_suspended_ || is_suspended;
+    has_let_go_ =
+        stopped_ || (is_suspended &&
+                     (has_let_go_ || (port_.phase() == Connector::Phase::closed && !has_opened())));
 }
 
 void Bus::stop(TimePoint deadline) {
     stop_by_ = deadline;
-    for (Display& display : displays_) {
+    for (Display& display : chain_.displays) {
         display.stop("the gateway stopped");
     }
 }
 
-Events Bus::release_all_but(std::span<const DisplaySettings> next, TimePoint now) {
-    static constexpr std::string_view reason = "a reload has changed or removed the display";
-    bool ends_exchange = false;
-    for (DisplayId id = 0; id < displays_.size(); ++id) {
-        if (find_alike(next, displays_[id].settings()) == nullptr) {
-            displays_[id].stop(reason);
-            ends_exchange =
-                ends_exchange ||
-                (in_flight_ && (in_flight_->job.display == id || !in_flight_->shares.empty()));
-        }
-    }
-    if (ends_exchange) {
-        finish(in_flight_->shares.empty() ? Outcome{.reason = std::string{reason}}
-                                          : in_flight_->exchange.at_deadline(),
-               now);
-    }
-    return std::exchange(actions_.events, {});
-}
-
-void Bus::replace_displays(std::vector<DisplaySettings> next) {
-    if (std::ranges::equal(next, settings_.displays, works_alike)) {
-        for (DisplayId id = 0; id < next.size(); ++id) {
-            settings_.displays[id].name = std::move(next[id].name);
-            settings_.displays[id].area = std::move(next[id].area);
-        }
-        return;
-    }
-    const std::vector<DisplaySettings> former = std::exchange(settings_.displays, std::move(next));
-    std::vector<Display> former_displays = std::exchange(displays_, {});
-    std::vector<DisplayId> new_ids(former.size());
-    for (DisplaySettings& settings : settings_.displays) {
-        if (const DisplaySettings* old = find_alike(former, settings)) {
-            const auto old_id = static_cast<DisplayId>(old - former.data());
-            new_ids[old_id] = displays_.size();
-            settings.model = old->model;
-            displays_.emplace_back(std::move(former_displays[old_id]))
-                .rebind(new_ids[old_id], settings);
-        } else {
-            displays_.emplace_back(displays_.size(), settings, settings_.polls, actions_.events);
-        }
-    }
-    if (in_flight_) {
-        in_flight_->job.display = new_ids[in_flight_->job.display];
-        for (Job& share : in_flight_->shares) {
-            share.display = new_ids[share.display];
-        }
-    }
-    link_.replace_participants(participants_of(settings_), in_flight_.has_value());
-    limiter_.set_gaps(settings_.gaps());
-    scheduler_.set_display_count(displays_.size());
-}
-
 void Bus::port_opened(TimePoint now) {
     // A port that has only just closed by habit has had no other program on it.
-    if (!link_.closes_after_reply()) {
-        limiter_.port_opened(has_opened_ ? now : settings_.quiet_since.value_or(now));
+    if (!link_.closes_after_reply() || was_suspended_) {
+        limiter_.port_opened(has_opened() ? now : settings_.quiet_since.value_or(now));
     }
-    has_opened_ = true;
+    was_suspended_ = false;
     actions_.send = link_.opened(now);
     if (port_.opened()) {
         port_recovered();
@@ -131,7 +82,7 @@ void Bus::port_opened(TimePoint now) {
 }
 
 void Bus::port_recovered() {
-    for (Display& display : displays_) {
+    for (Display& display : chain_.displays) {
         display.port_recovered();
     }
     note(log::Level::info, "the port works again");
@@ -142,16 +93,16 @@ void Bus::port_failed(const std::string& reason, TimePoint now) {
 }
 
 void Bus::fail_port(const std::string& reason, bool after_opening, TimePoint now) {
-    if (settings_.polls && port_.is_excused(settings_.displays.front().timing.busy_time, now)) {
+    const bool is_news = reason != port_.error();
+    const Duration busy_time =
+        settings_.polls ? displays().front().settings().timing.busy_time : 0s;
+    if (!port_.failed(reason, after_opening, busy_time, now)) {
         return;
     }
-    if (std::exchange(question_, std::nullopt)) {
-        actions_.events.answered.emplace();
-    }
-    if (port_.failed(reason, after_opening, now) && settings_.polls) {
+    if (is_news && settings_.polls) {
         note(log::Level::error, reason);
     }
-    for (Display& display : displays_) {
+    for (Display& display : chain_.displays) {
         display.port_failed(explain_silence(display.settings()), now);
     }
 }
@@ -166,8 +117,6 @@ void Bus::port_closed(const std::string& reason, TimePoint now) {
         follow_login(input, now);
         return;
     }
-    // Displays drop idle connections all the time, but a serial port that closes was unplugged.
-    must_reopen_ = !settings_.is_network() && settings_.polls;
     const Symptom symptom = link_.symptom_of_closing();
     if (port_.closed_by_other_end()) {
         fail_port(explain_closing(symptom, settings_), settings_.is_network(), now);
@@ -188,7 +137,7 @@ void Bus::written(TimePoint now) {
 void Bus::follow_login(const Link::Input& input, TimePoint now) {
     append(actions_.send, input.answer);
     if (input.has_learnt) {
-        port_.proven();
+        port_.login_went_on();
     }
     if (!input.setback) {
         return;
@@ -196,13 +145,8 @@ void Bus::follow_login(const Link::Input& input, TimePoint now) {
     if (in_flight_) {
         finish(in_flight_->exchange.at_closing(), now);
     }
-    actions_.close_port = true;
-    actions_.send.clear();
-    port_.closed();
-    if (input.setback->kind == Setback::Kind::refused) {
-        port_.lock_out_until(now + wait_after_refused_login);
-    }
-    if (input.setback->kind != Setback::Kind::try_again) {
+    close_port();
+    if (port_.login_ended(*input.setback, now)) {
         fail_port(input.setback->reason, true, now);
     }
 }
@@ -213,7 +157,7 @@ void Bus::give_to_exchange(ByteView data, TimePoint now) {
         if (tracing) {
             note(log::Level::trace,
                  fmt::format("<- {}  (unasked, discarded)",
-                             show_frame(data, *settings_.displays.front().model)));
+                             show_frame(data, *displays().front().settings().model)));
         }
         return;
     }
@@ -231,7 +175,8 @@ void Bus::pass_on(std::span<const Notification> notifications, bool after_reply,
         if (notification.follows_reply != after_reply) {
             continue;
         }
-        Display& display = displays_[notification.display];
+        Display& display =
+            *std::next(chain_.displays.begin(), static_cast<std::ptrdiff_t>(notification.display));
         if (log::enabled(log::Level::trace)) {
             note(log::Level::trace,
                  fmt::format("<- a notification  ({}: {})", display.settings().key,
@@ -261,8 +206,11 @@ void Bus::received(ByteView bytes, TimePoint now) {
     if (port_is_open()) {
         follow_login(input, now);
     }
-    for (Display& display : input.late_from ? std::span{displays_} : std::span<Display>{}) {
-        const Symptom symptom = link_.symptom_of(*input.late_from);
+    if (!input.late_from) {
+        return;
+    }
+    const Symptom symptom = link_.symptom_of(*input.late_from);
+    for (Display& display : chain_.displays) {
         if (display.settings().address == input.late_from &&
             symptom.kind == Symptom::Kind::late_reply) {
             display.answered_late(symptom, explain_silence(display.settings()));
@@ -285,33 +233,65 @@ Bus::Actions Bus::advance(TimePoint now) {
     if (in_flight_ && !in_flight_->job.request.is_read) {
         last_write_ = now;
     }
-    for (Display& display : displays_) {
+    for (Display& display : chain_.displays) {
         wake_at(display.advance(last_write_, now));
     }
-    if (stop_by_ != never) {
-        wind_down(now);
+    if (in_flight_ && now >= stop_by_) {
+        finish({.kind = Outcome::Kind::silence}, now);
     }
-    if (!in_flight_ && !stopped_) {
+    if (!in_flight_) {
+        release_leavers(now);
+        let_go(now);
+    }
+    if (!in_flight_ && !stopped_ && !is_suspended_) {
         start_next(now);
     }
     wake_at(in_flight_ ? in_flight_->exchange.deadline() : never);
     wake_at(port_is_open() ? link_.login_deadline() : never);
+    wake_at(stopped_ ? never : stop_by_);
     return std::exchange(actions_, {});
 }
 
-void Bus::wind_down(TimePoint now) {
-    if (in_flight_ && now >= stop_by_) {
-        finish({.kind = Outcome::Kind::silence}, now);
+/// The last display stays for its gap too, since another bus may take over the line.
+void Bus::release_leavers(TimePoint now) {
+    if (const TimePoint quiet = limiter_.earliest(true);
+        now < quiet && std::ranges::all_of(displays(), &Display::is_leaving)) {
+        wake_at(quiet);
+        return;
     }
-    stopped_ =
-        !in_flight_ && (now >= stop_by_ || std::ranges::none_of(displays_, &Display::has_commands));
-    if (!stopped_) {
-        wake_at(stop_by_);
+    const std::list<Display>& released = chain_.release_leavers(now);
+    for (const Display& display : released) {
+        scheduler_.forget(display.id());
+    }
+    if (!released.empty() && !displays().empty()) {
+        follow_chain();
+    }
+    for (const Display& display : displays()) {
+        wake_at(display.gone_at());
     }
 }
 
+/// Closes the port if the bus has nothing more to do, or has to make way for another.
+void Bus::let_go(TimePoint now) {
+    const bool is_done =
+        stop_by_ != never && std::ranges::none_of(displays(), &Display::has_commands);
+    stopped_ = stopped_ || is_done || now >= stop_by_ || displays().empty();
+    if (stopped_ || (is_suspended_ && now >= limiter_.earliest(true))) {
+        has_let_go_ = true;
+        close_port();
+    } else if (is_suspended_) {
+        wake_at(limiter_.earliest(true));
+    }
+}
+
+void Bus::close_port() {
+    port_.closed();
+    actions_.close_port = true;
+    actions_.send.clear();
+}
+
 void Bus::start_next(TimePoint now) {
-    if (port_.phase() == PortState::Phase::opening) {
+    if (port_.phase() == Connector::Phase::opening) {
         return;
     }
     if (port_is_open() && now < limiter_.earliest(false)) {
@@ -320,7 +300,7 @@ void Bus::start_next(TimePoint now) {
     }
     Scheduler::Choice choice = choose(now);
     wake_at(choice.next_ready);
-    if (!choice.job && !must_reopen_) {
+    if (!choice.job && !(port_.was_unplugged() && settings_.polls)) {
         return;
     }
 
@@ -339,19 +319,16 @@ void Bus::start_next(TimePoint now) {
         wake_at(port_.reopen_at());
     } else {
         port_.start_opening();
-        must_reopen_ = false;
+
         actions_.open_port = true;
     }
 }
 
 Scheduler::Choice Bus::choose(TimePoint now) {
-    Scheduler::Choice choice =
-        question_ ? Scheduler::Choice{Job{
-                        .purpose = Purpose::question, .request = *question_, .started = now}}
-                  : scheduler_.choose(displays_, now);
+    Scheduler::Choice choice = scheduler_.choose(chain_.displays, now);
     if (choice.job && link_.needs_read_before(choice.job->request)) {
         const Job& write = *choice.job;
-        const Model& model = *displays_[write.display].settings().model;
+        const Model& model = *chain_.at(write.display).settings().model;
         choice.job = Job{.display = write.display,
                          .tier = write.tier,
                          .purpose = Purpose::echo_check,
@@ -365,10 +342,12 @@ Scheduler::Choice Bus::choose(TimePoint now) {
 
 /// Nothing, unless every display is waiting for this very write.
 std::vector<Job> Bus::broadcast_shares(const Job& job) const {
+    if (job.purpose != Purpose::write) {
+        return {};
+    }
     std::vector<Job> shares;
-    for (const Display& display : displays_) {
-        auto share = job.purpose == Purpose::write ? display.share_of(job, displays_[job.display])
-                                                   : std::nullopt;
+    for (const Display& each : displays()) {
+        auto share = each.share_of(job, display(job.display));
         if (!share) {
             return {};
         }
@@ -378,16 +357,14 @@ std::vector<Job> Bus::broadcast_shares(const Job& job) const {
 }
 
 void Bus::send(Job job, TimePoint now) {
-    if (job.purpose == Purpose::question) {
-        question_.reset();
-    }
-    Display& display = displays_[job.display];
+    assert(!in_flight_ && port_is_open() && now >= limiter_.earliest(job.request.is_read));
+    Display& display = chain_.at(job.display);
     std::vector<Job> shares = broadcast_shares(job);
     if (!shares.empty()) {
         job.request = shares.front().request;
     }
     for (const Job& part : shares.empty() ? std::span{&job, 1} : shares) {
-        displays_[part.display].started(part);
+        chain_.at(part.display).started(part);
     }
     if (!job.request.is_read) {
         last_write_ = now;
@@ -398,7 +375,8 @@ void Bus::send(Job job, TimePoint now) {
                  "-> {}  ({}: {})", show_frame(job.request.frame, *display.settings().model),
                  shares.empty() ? display.settings().key : "all", describe_job(job, display)));
     }
-    Exchange exchange{settings_, display.settings(), job.request, now};
+    Exchange exchange{settings_, display.settings(), job.request, limiter_.gaps().poll_to_poll,
+                      now};
     append(actions_.send, link_.send(exchange.request(), now));
     in_flight_ = InFlight{std::move(job), std::move(shares), std::move(exchange)};
 }
@@ -407,9 +385,11 @@ void Bus::finish(Outcome outcome, TimePoint now) {
     const InFlight ended = std::move(*in_flight_);
     const Job& job = ended.job;
     in_flight_.reset();
-    last_write_ = job.request.timeout > 0s ? now : last_write_;
+    if (job.request.timeout > 0s) {
+        last_write_ = now;
+    }
     if (log::enabled(log::Level::trace)) {
-        const DisplaySettings& display = displays_[job.display].settings();
+        const DisplaySettings& display = chain_.at(job.display).settings();
         note(log::Level::trace,
              fmt::format("<- {}  ({}: {})",
                          ended.heard.empty() ? "nothing" : show_frame(ended.heard, *display.model),
@@ -421,30 +401,33 @@ void Bus::finish(Outcome outcome, TimePoint now) {
         port_recovered();
     }
     if (!port_is_open()) {
-        actions_.close_port = true;
-        actions_.send.clear();
+        close_port();
     }
     diagnose(job, outcome, now);
 
-    if (job.purpose != Purpose::question) {
-        for (const Job& part : ended.shares.empty() ? std::span{&job, 1} : ended.shares) {
-            displays_[part.display].finished(part, outcome, now);
-        }
-    } else {
-        actions_.events.answered = {
-            outcome.kind == Outcome::Kind::replied ? std::optional{std::move(outcome.reply)}
-                                                   : std::nullopt,
-            ended.heard, ended.exchange.request_end(), ended.exchange.last_heard()};
+    if (job.purpose == Purpose::question) {
+        const bool has_reply = outcome.kind == Outcome::Kind::replied;
+        actions_.events.displays.push_back(
+            {job.display,
+             Answered{has_reply ? std::optional{outcome.reply} : std::nullopt, ended.heard,
+                      ended.exchange.request_end(), ended.exchange.last_heard()}});
+    }
+    for (const Job& share : ended.shares) {
+        chain_.at(share.display).finished(share, outcome, now);
+    }
+    if (ended.shares.empty()) {
+        chain_.at(job.display).finished(job, std::move(outcome), now);
     }
 }
 
 /// Tells the link how a request has ended, and adds what the link makes of it to the outcome.
 void Bus::diagnose(const Job& job, Outcome& outcome, TimePoint now) {
-    const DisplaySettings& display = displays_[job.display].settings();
+    const DisplaySettings& display = chain_.at(job.display).settings();
     if (outcome.kind == Outcome::Kind::replied) {
         link_.replied(adapter_for(*display.model), job.request, now);
         // Frames without an FF byte get through, so the display may well be online.
-        if (link_.meets_unexpected_telnet() && !std::exchange(has_warned_of_telnet_, true)) {
+        if (link_.meets_unexpected_telnet() && !has_warned_of_telnet_) {
+            has_warned_of_telnet_ = true;
             note(log::Level::warning, explain_closing({Symptom::Kind::telnet}, settings_));
         }
         return;
@@ -453,7 +436,7 @@ void Bus::diagnose(const Job& job, Outcome& outcome, TimePoint now) {
         link_.unanswered(adapter_for(*display.model), job.request, outcome.symptom);
     }
     outcome.symptom = link_.symptom_of(job.request.address);
-    outcome.reason = outcome.reason.empty() ? explain_silence(display) : outcome.reason;
+    outcome.reason = explain_silence(display);
 }
 
 void Bus::wake_at(TimePoint time) {

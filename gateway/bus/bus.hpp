@@ -5,9 +5,10 @@
 #include <string>
 #include <vector>
 
-#include "gateway/bus/exchange.hpp"
-#include "gateway/bus/port_state.hpp"
-#include "gateway/bus/scheduler.hpp"
+#include "gateway/bus/port/chain.hpp"
+#include "gateway/bus/port/connector.hpp"
+#include "gateway/bus/port/exchange.hpp"
+#include "gateway/bus/port/scheduler.hpp"
 #include "gateway/link/link.hpp"
 
 namespace d2m {
@@ -26,26 +27,22 @@ public:
         Events events;
     };
 
-    explicit Bus(BusSettings settings);
+    explicit Bus(const BusSettings& settings);
     Bus(const Bus&) = delete;
     Bus& operator=(const Bus&) = delete;
     ~Bus() = default;
 
     void submit(DisplayId display, const Order& order, TimePoint now);
-    /// Sends one request, once, in the next slot and with the first display's protocol. It may be
-    /// for any address, and changes nothing of what the bus knows. `Events::answered` has the
-    /// outcome.
-    void ask(Request request);
+    /// Adds a display, or updates the one with this key. The others notice nothing.
+    const Display& put(DisplaySettings display, TimePoint now);
+    /// The display gives every command its result, and finishes what it owes. The bus stops when
+    /// its last display has gone.
+    void remove(DisplayId display, TimePoint now) { chain_.at(display).leave(now); }
+    /// A suspended bus finishes the exchange in flight and its gap, and then closes the port.
+    /// Commands wait meanwhile, and no display goes offline.
+    void set_suspended(bool is_suspended);
     /// Lets the exchange in flight and any last save finish, but not past the deadline.
     void stop(TimePoint deadline);
-
-    /// The first step of a change of settings. The displays that `next` does not have alike give
-    /// every command its result. Returns the events so far, in which displays have their old ids.
-    Events release_all_but(std::span<const DisplaySettings> next, TimePoint now);
-    /// The second step. The remaining displays keep all that they know and all that is waiting.
-    void replace_displays(std::vector<DisplaySettings> next);
-    /// When the line will have fallen silent, for a bus that is to take over the port.
-    [[nodiscard]] TimePoint quiet_from() const { return limiter_.earliest(true); }
 
     void port_opened(TimePoint now);
     void port_failed(const std::string& reason, TimePoint now);
@@ -57,11 +54,17 @@ public:
     Actions advance(TimePoint now);
 
     [[nodiscard]] bool has_stopped() const { return stopped_; }
-    [[nodiscard]] const BusSettings& settings() const { return settings_; }
-    [[nodiscard]] std::span<const Display> displays() const { return displays_; }
-    [[nodiscard]] bool port_is_open() const { return port_.phase() == PortState::Phase::open; }
+    [[nodiscard]] bool is_suspended() const { return is_suspended_; }
+    /// Whether another bus may use the line.
+    [[nodiscard]] bool has_let_go() const { return has_let_go_; }
+    [[nodiscard]] const PortSettings& settings() const { return settings_; }
+    /// Also those that are leaving.
+    [[nodiscard]] const std::list<Display>& displays() const { return chain_.displays; }
+    /// It finds every display that the last `advance` has an event about.
+    [[nodiscard]] const Display& display(DisplayId id) const { return chain_.at(id); }
+    [[nodiscard]] bool port_is_open() const { return port_.phase() == Connector::Phase::open; }
     /// Whether the port has ever been open.
-    [[nodiscard]] bool has_opened() const { return has_opened_; }
+    [[nodiscard]] bool has_opened() const { return port_.has_opened(); }
     /// Why the port last failed to open; empty once it has opened.
     [[nodiscard]] const std::string& port_error() const { return port_.error(); }
     /// Whether a refused login keeps the port closed.
@@ -82,6 +85,7 @@ private:
         Bytes heard;  ///< Kept only for the trace, and for a question.
     };
 
+    void follow_chain();
     void follow_login(const Link::Input& input, TimePoint now);
     void give_to_exchange(ByteView data, TimePoint now);
     void pass_on(std::span<const Notification> notifications, bool after_reply, TimePoint now);
@@ -93,24 +97,26 @@ private:
     void send(Job job, TimePoint now);
     void finish(Outcome outcome, TimePoint now);
     void diagnose(const Job& job, Outcome& outcome, TimePoint now);
-    void wind_down(TimePoint now);
+    void release_leavers(TimePoint now);
+    void let_go(TimePoint now);
+    void close_port();
     void wake_at(TimePoint time);
     void note(log::Level level, std::string_view text);
 
-    BusSettings settings_;
+    PortSettings settings_;
     Actions actions_;
-    std::vector<Display> displays_;
-    PortState port_;
+    Chain chain_;
+    Connector port_;
     Link link_;
     RateLimiter limiter_;
     Scheduler scheduler_;
     std::optional<InFlight> in_flight_;
-    std::optional<Request> question_;
     TimePoint last_write_ = long_ago;
-    bool must_reopen_ = false;  ///< Even though no display has work.
-    bool has_opened_ = false;
     bool has_warned_of_telnet_ = false;
 
+    bool is_suspended_ = false;
+    bool was_suspended_ = false;  ///< Since the port was last opened.
+    bool has_let_go_ = false;
     TimePoint stop_by_ = never;
     bool stopped_ = false;
     Duration busy_time_{};

@@ -8,19 +8,14 @@
 #include <variant>
 #include <vector>
 
-#include "adapters/adapter.hpp"
+#include "gateway/settings/settings.hpp"
 #include "support/log.hpp"
 
 /// What goes into a bus, and what comes out.
 namespace d2m {
 
-/// A position in `BusSettings::displays`.
-using DisplayId = std::size_t;
-
-struct Assignment {
-    AttributeId attribute = 0;
-    Value value;  ///< From `parse_command_value`.
-};
+/// One display on a bus. The bus never gives the same handle to another.
+enum class DisplayId : std::uint32_t {};
 
 /// What a command's results carry back. All the copies that one command turns into share one text.
 class CommandId {
@@ -41,24 +36,24 @@ private:
 struct Command {
     std::vector<Assignment> assignments;
     CommandId id;
-    /// Not 0 if every display on the port gets this command under the same number, before the bus
-    /// next advances. What they can share then goes out in one frame.
+    /// If it is not 0, and every display on the port gets a command with this number before the bus
+    /// next advances, then what they can share goes out in one frame.
     std::uint64_t broadcast = 0;
 };
 
 /// A request to read one attribute now, or all of them.
 struct Refresh {
     std::optional<AttributeId> attribute;
+    bool is_background = false;  ///< It gives way to polling.
 };
 
-using Order = std::variant<Command, Refresh>;
-
-/// An order, and the display that it is for.
-struct Dispatch {
-    std::size_t port = 0;
-    DisplayId display = 0;
-    Order order;
+/// One request to send once, as background work and in the display's protocol. It may be for any
+/// address, and changes nothing of what the bus knows. `Answered` has the outcome.
+struct Question {
+    Request request;
 };
+
+using Order = std::variant<Command, Refresh, Question>;
 
 enum class Status : std::uint8_t {
     ok,
@@ -101,7 +96,7 @@ struct ReasonChanged {};
 /// Everything that was asked for with `Refresh` has been read or given up.
 struct Refreshed {};
 
-/// What came of `Bus::ask`.
+/// What came of a `Question`.
 struct Answered {
     std::optional<Reply> reply;        ///< Nothing if none came.
     Bytes heard;                       ///< All that arrived, valid or not.
@@ -110,8 +105,9 @@ struct Answered {
 };
 
 struct DisplayEvent {
-    DisplayId display = 0;
-    std::variant<ValueChanged, AvailabilityChanged, ReasonChanged, Result, Refreshed> what;
+    DisplayId display{};
+    std::variant<ValueChanged, AvailabilityChanged, ReasonChanged, Result, Refreshed, Answered>
+        what;
 };
 
 /// A line for the log.
@@ -123,7 +119,6 @@ struct Notice {
 struct Events {
     std::vector<DisplayEvent> displays;
     std::vector<Notice> notices;
-    std::optional<Answered> answered;
     std::vector<DisplayId> to_wake;  ///< Each needs a magic packet now.
 };
 

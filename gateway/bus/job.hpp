@@ -3,15 +3,15 @@
 #include <vector>
 
 #include "adapters/adapter.hpp"
-#include "gateway/bus/block.hpp"
 #include "gateway/bus/events.hpp"
 #include "gateway/bus/offer.hpp"
+#include "gateway/bus/polling/block.hpp"
 #include "gateway/link/symptoms.hpp"
 
 namespace d2m {
 
 /// The number of one waiting write.
-using Ticket = std::uint64_t;
+enum class Ticket : std::uint64_t {};
 
 /// Why a request is sent.
 enum class Purpose : std::uint8_t {
@@ -23,12 +23,12 @@ enum class Purpose : std::uint8_t {
     readiness,   ///< To see whether a display that is warming up can take an action yet.
     condition,   ///< To see whether an earlier write that this one needs has taken effect yet.
     echo_check,  ///< To see whether the line echoes. What the display answers does not matter.
-    question,    ///< For `Bus::ask`.
+    question,
 };
 
 /// One request, and what it is for.
 struct Job {
-    DisplayId display = 0;
+    DisplayId display{};
     Tier tier = Tier::command;
     Purpose purpose = Purpose::poll;
     Request request;
@@ -40,6 +40,7 @@ struct Job {
     bool can_be_repeated = true;
     TimePoint started;
 
+    [[nodiscard]] bool is_command() const { return !is_poll() && purpose != Purpose::question; }
     [[nodiscard]] bool is_poll() const {
         return purpose == Purpose::poll || purpose == Purpose::select;
     }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "adapters/model.hpp"
+#include "adapters/model/model.hpp"
 
 namespace d2m {
 
@@ -12,8 +12,8 @@ enum class Tier : std::uint8_t {
     first_contact,
     first_telemetry,
     telemetry,
-    settings,  ///< Also identity.
-    probe,
+    settings,    ///< Also identity.
+    background,  ///< The probes of an offline display, and the work of tasks.
 };
 
 inline constexpr std::size_t tier_count = 8;

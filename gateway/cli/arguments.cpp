@@ -6,7 +6,7 @@
 
 #include <fmt/core.h>
 
-#include "adapters/input.hpp"
+#include "adapters/model/input.hpp"
 #include "gateway/config/access_config.hpp"
 #include "support/log.hpp"
 #include "support/replace_file.hpp"

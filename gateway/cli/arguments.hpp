@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "adapters/catalogue.hpp"
+#include "adapters/loading/catalogue.hpp"
 #include "gateway/cli/commands.hpp"
 #include "gateway/config/config.hpp"
 

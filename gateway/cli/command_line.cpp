@@ -28,7 +28,9 @@ Syntax syntax_of(const CLI::App& command) {
         for (const std::string& name : option->get_snames()) {
             syntax.flags["-" + name] = takes;
         }
-        syntax.positional = option->get_positional() ? takes : syntax.positional;
+        if (option->get_positional()) {
+            syntax.positional = takes;
+        }
     }
     for (const CLI::App* each : command.get_subcommands({})) {
         syntax.subcommands.push_back(syntax_of(*each));
@@ -38,27 +40,52 @@ Syntax syntax_of(const CLI::App& command) {
 
 }  // namespace
 
-CommandLine::CommandLine() {
+void run_gateway_program(int count, char** arguments) {
+    CommandLine line{count, arguments};
+    add_site_commands(line);
+    add_commissioning_commands(line);
+    line.execute();
+}
+
+void run_dashboard_program(int count, char** arguments, Exit (*serve)(const DashboardOptions&)) {
+    CommandLine line{count, arguments};
+    add_dashboard(line, serve);
+    line.execute();
+}
+
+CommandLine::CommandLine(int count, char** arguments)
+    : words_(arguments, static_cast<std::size_t>(count)) {
     app_.set_version_flag("--version", std::string{"display2mqtt "} + program_version);
     app_.require_subcommand(0, 1);
     add_log_level(app_);
-    add_site_commands(*this);
-    add_commissioning_commands(*this);
+
     app_.footer(
         "`display2mqtt SUBCOMMAND --help` shows its options and an example.\nExit status: 0 "
         "done, 1 failed while running, 2 wrong usage or configuration.");
 }
 
-Exit CommandLine::execute(int count, char** arguments) {
-    const std::span all{arguments, static_cast<std::size_t>(count)};
-    if (all.size() > 1 && all[1] == std::string_view{"--complete"}) {
-        for (const std::string& word : complete(syntax_of(app_), {all.begin() + 2, all.end()})) {
+void CommandLine::execute() {
+    try {
+        exit_now(run_subcommand());
+    } catch (const UsageError& error) {
+        print_problem(error.what());
+        exit_now(Exit::wrong_usage);
+    } catch (const std::exception& error) {
+        print_problem(error.what());
+        exit_now(Exit::failed);
+    }
+}
+
+Exit CommandLine::run_subcommand() {
+    if (words_.size() > 1 && words_[1] == std::string_view{"--complete"}) {
+        for (const std::string& word :
+             complete(syntax_of(app_), {words_.begin() + 2, words_.end()})) {
             print_line(word);
         }
         return Exit::done;
     }
     try {
-        app_.parse(count, arguments);
+        app_.parse(static_cast<int>(words_.size()), words_.data());
     } catch (const CLI::ParseError& error) {
         return app_.exit(error) == 0 ? Exit::done : Exit::wrong_usage;
     }

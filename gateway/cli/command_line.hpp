@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <memory>
+#include <span>
 
 #include <CLI/CLI.hpp>
 
@@ -12,10 +13,14 @@ namespace d2m {
 /// The command line's grammar, to which each subcommand adds itself.
 class CommandLine {
 public:
-    CommandLine();
+    CommandLine(int count, char** arguments);
 
-    /// Parses the arguments, and runs the subcommand that they name.
-    Exit execute(int count, char** arguments);
+    /// Parses the arguments, runs the subcommand that they name, and ends the process.
+    [[noreturn]] void execute();
+    /// Without the program's name.
+    [[nodiscard]] std::vector<std::string> arguments() const {
+        return {words_.begin() + 1, words_.end()};
+    }
 
     CLI::App& add(const std::string& name, const std::string& description,
                   const std::string& example, std::function<Exit()> action);
@@ -28,8 +33,10 @@ public:
     }
 
 private:
+    Exit run_subcommand();
     void add_log_level(CLI::App& command);
 
+    std::span<char*> words_;
     CLI::App app_{"A gateway between professional displays and MQTT.", "display2mqtt"};
     std::vector<std::shared_ptr<void>> kept_;
     std::function<Exit()> action_;
@@ -38,6 +45,7 @@ private:
 
 /// Those that work with a configuration or a broker.
 void add_site_commands(CommandLine& line);
+void add_dashboard(CommandLine& line, const std::function<Exit(const DashboardOptions&)>& serve);
 /// Those that work with one port or one model.
 void add_commissioning_commands(CommandLine& line);
 

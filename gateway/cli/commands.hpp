@@ -141,13 +141,18 @@ struct RawOptions {
     std::vector<std::string> words;
 };
 
+/// The two programs. Each parses its arguments, runs a subcommand and ends the process.
+[[noreturn]] void run_gateway_program(int count, char** arguments);
+[[noreturn]] void run_dashboard_program(int count, char** arguments,
+                                        Exit (*serve)(const DashboardOptions&));
+
 Exit run(const ConfigOption& config);
 Exit check(const ConfigOption& config);
 Exit schedule(const ScheduleOptions& options);
 Exit health(const ConfigOption& config);
 Exit purge(const PurgeOptions& options);
 Exit simulate(SimulateOptions options);
-Exit dashboard(const DashboardOptions& options);
+
 Exit demo(const std::optional<std::string>& listen);
 Exit ports();
 Exit models(const ModelsOptions& options);

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "adapters/catalogue.hpp"
+#include "adapters/loading/catalogue.hpp"
 #include "gateway/ports/serial_list.hpp"
 #include "support/text.hpp"
 
@@ -36,8 +36,10 @@ Words attribute_words(const Words& words, const Syntax& command, bool with_value
     const auto model =
         catalogue_for(words).find(value_of(words, {"-m", "--model"}), origin_named(""), ignored);
     Words found;
-    for (const Attribute& attribute :
-         model ? std::span{model->attributes} : std::span<const Attribute>{}) {
+    if (!model) {
+        return found;
+    }
+    for (const Attribute& attribute : model->attributes) {
         const std::string start = attribute.name() + (with_value ? "=" : "");
         if (!(command.name == "set" ? attribute.write : attribute.read)) {
             continue;
@@ -64,14 +66,13 @@ Words values_for(const std::string& takes, const Syntax& command, const Words& w
     if (takes.starts_with("LEVEL")) {
         return {"error", "warning", "info", "debug", "trace"};
     }
-    for (const SerialPortInfo& port :
-         takes == "PORT" ? list_serial_ports() : std::vector<SerialPortInfo>{}) {
-        found.push_back(port.path);
-        found.push_back(port.stable_path);
-    }
-    for (const std::string_view choice :
-         takes.contains('|') ? split(takes, '|') : std::vector<std::string_view>{}) {
-        found.emplace_back(choice);
+    if (takes == "PORT") {
+        for (const SerialPortInfo& port : list_serial_ports()) {
+            found.insert(found.end(), {port.path, port.stable_path});
+        }
+    } else if (takes.contains('|')) {
+        const auto choices = split(takes, '|');
+        found.assign(choices.begin(), choices.end());
     }
     return found;
 }

@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "support/time.hpp"
+#include "gateway/tasks/task.hpp"
 
 namespace d2m {
 
@@ -14,7 +14,8 @@ public:
     Progress& operator=(const Progress&) = delete;
     ~Progress() { clear(); }
 
-    void show(const std::string& text);
+    /// "Read 3 of 20, about 40 s left", or "[#####---------------] 25 %".
+    void show(const Task::Progress& progress, const std::string& suffix = "");
     /// Makes way for other output.
     void clear();
 
@@ -23,10 +24,5 @@ private:
     std::string shown_;
     TimePoint next_line_at_;
 };
-
-/// "[#####---------------] 25 %"
-std::string progress_bar(std::size_t done, std::size_t total);
-/// "about 40 s left"
-std::string time_left(Duration duration);
 
 }  // namespace d2m

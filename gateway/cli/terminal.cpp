@@ -3,7 +3,10 @@
 #include <algorithm>
 #include <cstdio>
 #include <cstdlib>
+#include <iostream>
 #include <utility>
+
+#include "support/log.hpp"
 
 #if __has_include(<sanitizer/lsan_interface.h>)
 #include <sanitizer/lsan_interface.h>
@@ -65,6 +68,8 @@ void print_table(const std::vector<Row>& rows, std::string_view indent) {
 }
 
 void exit_now(Exit status) {
+    log::flush();
+    std::cout.flush();
 #if defined(__has_feature)
 #if __has_feature(address_sanitizer)
     __lsan_do_leak_check();  // It would otherwise run among the exit handlers, which are skipped.

@@ -4,7 +4,7 @@
 #include <string_view>
 #include <vector>
 
-#include "adapters/model.hpp"
+#include "adapters/model/model.hpp"
 #include "gateway/cli/commands.hpp"
 
 namespace d2m {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "adapters/input.hpp"
+#include "adapters/model/input.hpp"
 #include "support/text.hpp"
 
 namespace d2m {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "gateway/bus/readings.hpp"
+#include "gateway/bus/display/readings.hpp"
 
 namespace d2m {
 

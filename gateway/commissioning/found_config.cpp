@@ -81,7 +81,7 @@ std::optional<std::string> key_of_known(const Config& config, const Sighting& si
     for (const PortConfig& port : config.ports) {
         const auto twin =
             std::ranges::find(port.bus.displays, sighting.address, &DisplaySettings::address);
-        if (twin != port.bus.displays.end() && identity_of(port.address) == identity) {
+        if (twin != port.bus.displays.end() && port.identity == identity) {
             return twin->key;
         }
     }

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "gateway/commissioning/search.hpp"
 #include "gateway/config/config.hpp"
+#include "gateway/tasks/search.hpp"
 
 /// Turns what a scan has found into the text of a configuration.
 namespace d2m {

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "gateway/commissioning/findings.hpp"
 #include "gateway/simulator/simulated_line.hpp"
+#include "gateway/tasks/findings.hpp"
 
 namespace d2m {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "gateway/commissioning/verification.hpp"
+#include "gateway/tasks/verification.hpp"
 
 namespace d2m {
 

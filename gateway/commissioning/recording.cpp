@@ -5,8 +5,8 @@
 #include <fmt/core.h>
 
 #include "gateway/commissioning/backup.hpp"
-#include "gateway/commissioning/findings.hpp"
 #include "gateway/commissioning/masking.hpp"
+#include "gateway/tasks/findings.hpp"
 #include "support/text.hpp"
 
 namespace d2m {

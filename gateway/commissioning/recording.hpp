@@ -1,7 +1,7 @@
 #pragma once
 
-#include "gateway/commissioning/verification.hpp"
 #include "gateway/config/preset.hpp"
+#include "gateway/tasks/verification.hpp"
 
 namespace d2m {
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "adapters/input.hpp"
+#include "adapters/model/input.hpp"
 #include "gateway/commissioning/backup.hpp"
 #include "gateway/config/preset.hpp"
 #include "support/text.hpp"

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "gateway/config/port_address.hpp"
+#include "gateway/settings/port_address.hpp"
 #include "support/table_reader.hpp"
 
 namespace d2m {

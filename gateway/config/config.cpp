@@ -156,6 +156,10 @@ std::expected<Config, std::string> build(std::optional<TomlNode> root,
     config.home_assistant = load_home_assistant(top.table("home_assistant"));
     const TableReader displays = top.table("displays");
     config.ports = load_displays(displays, catalogue, folder, problems);
+    for (const PortConfig& port : config.ports) {
+        std::ranges::transform(port.bus.displays, std::back_inserter(config.all.displays),
+                               &DisplaySettings::key);
+    }
     const DisplayIndex index = index_of(displays, config.ports);
     config.groups = load_groups(top.table("groups"), index);
     config.presets = load_presets(top.table("presets"), index, problems);

@@ -6,9 +6,9 @@
 #include <string>
 #include <vector>
 
-#include "gateway/config/port_address.hpp"
 #include "gateway/config/schedule_config.hpp"
 #include "gateway/mqtt/mqtt_config.hpp"
+#include "gateway/settings/port_address.hpp"
 #include "support/time_zone.hpp"
 
 namespace d2m {
@@ -30,6 +30,7 @@ struct Config {
     HomeAssistantConfig home_assistant;
     std::vector<PortConfig> ports;
     std::vector<GroupConfig> groups;
+    GroupConfig all{"all"};  ///< The group of every display.
     std::vector<Preset> presets;
     std::vector<ScheduleConfig> schedules;
     std::vector<std::string> warnings;  ///< Each with its file and line.

@@ -6,8 +6,8 @@
 
 #include <fmt/core.h>
 
-#include "adapters/input.hpp"
-#include "adapters/model_loader.hpp"
+#include "adapters/loading/model_loader.hpp"
+#include "adapters/model/input.hpp"
 #include "adapters/protocol.hpp"
 #include "gateway/config/access_config.hpp"
 #include "gateway/config/sources_config.hpp"
@@ -168,11 +168,7 @@ void check_sharing(TableReader& table, const LoadedDisplay& display, const BusSe
                                  first.key, bus.port));
     }
     const Model& model = *display.settings.model;
-    const auto first_request = [](const Model& each) {
-        return adapter_for(each).read(1, each.reads[each.lead_read].location).frame;
-    };
-    if ((model.detail || first.model->detail) &&
-        first_request(model) != first_request(*first.model)) {
+    if (!can_share_line(model, *first.model)) {
         table.report("port", fmt::format("{} shares {} with {}, but models {} and {} would misread "
                                          "each other's text; give them separate ports",
                                          display.settings.key, bus.port, first.key, model.name,
@@ -226,10 +222,10 @@ std::vector<PortConfig> load_displays(TableReader displays, Catalogue& catalogue
         if (!display) {
             continue;
         }
-        const auto [known, is_new] =
-            port_by_identity.try_emplace(identity_of(display->port), ports.size());
+        PortConfig port = make_port(display->port, display->line);
+        const auto [known, is_new] = port_by_identity.try_emplace(port.identity, ports.size());
         if (is_new) {
-            ports.push_back(make_port(display->port, display->line));
+            ports.push_back(std::move(port));
         } else {
             check_sharing(table, *display, ports[known->second].bus);
         }

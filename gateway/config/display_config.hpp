@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "adapters/catalogue.hpp"
-#include "gateway/config/port_address.hpp"
+#include "adapters/loading/catalogue.hpp"
+#include "gateway/settings/port_address.hpp"
 #include "support/table_reader.hpp"
 
 namespace d2m {

@@ -14,6 +14,7 @@ struct GroupConfig {
     /// Rows from the top, if it is a video wall. An empty name is a gap.
     std::vector<std::vector<std::string>> layout;
 
+    bool operator==(const GroupConfig&) const = default;
     [[nodiscard]] std::map<std::string, WallPlace> places() const;
 };
 

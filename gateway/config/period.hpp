@@ -12,14 +12,17 @@ struct Period {
     struct Dates {
         int first = 0;
         int last = 0;
+
+        bool operator==(const Dates&) const = default;
     };
 
     std::bitset<7> days = ~0ULL;  ///< From Monday.
     std::vector<Dates> dates;     ///< Empty for all.
     std::chrono::seconds from{};  ///< Both count from the midnight that begins its day.
     std::chrono::seconds to = 24h;
-    std::size_t preset = 0;
+    std::string preset;
 
+    bool operator==(const Period&) const = default;
     [[nodiscard]] bool starts_on(std::chrono::local_days day) const;
 };
 

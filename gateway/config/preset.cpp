@@ -4,7 +4,7 @@
 
 #include <fmt/core.h>
 
-#include "adapters/input.hpp"
+#include "adapters/model/input.hpp"
 #include "support/text.hpp"
 
 namespace d2m {

@@ -10,9 +10,15 @@ struct Preset {
         std::string attribute;
         std::string input;
         Origin origin;
+
+        bool operator==(const Entry& other) const {
+            return attribute == other.attribute && input == other.input;
+        }
     };
     std::string name;
     std::vector<Entry> entries;
+
+    bool operator==(const Preset&) const = default;
 };
 
 Preset load_preset(TableReader table, std::string name);

@@ -6,7 +6,7 @@
 
 #include <fmt/core.h>
 
-#include "adapters/input.hpp"
+#include "adapters/model/input.hpp"
 #include "gateway/config/display_config.hpp"
 #include "support/text.hpp"
 
@@ -44,7 +44,9 @@ void check_against_any(const Preset& preset, const std::set<const Model*>& model
             const auto id = model->find(name);
             const auto value =
                 id ? parse_command_value(model->attributes[*id], input) : std::unexpected("");
-            objection = id && !value ? value.error() : objection;
+            if (id && !value) {
+                objection = value.error();
+            }
             return value.has_value();
         });
         if (!fits && objection && name != well_known::wall_enabled) {
@@ -76,7 +78,7 @@ public:
     }
 
 private:
-    std::optional<std::size_t> load_preset_name(TableReader& table, std::string_view key) const {
+    std::optional<std::string> load_preset_name(TableReader& table, std::string_view key) const {
         const auto name = table.text(key);
         const auto found = std::ranges::find(*presets_, name.value_or(""), &Preset::name);
         if (name && found == presets_->end()) {
@@ -85,9 +87,7 @@ private:
                                           names.empty() ? "add a [presets.NAME] table for it"
                                                         : suggest(*name, names)));
         }
-        return name && found != presets_->end()
-                   ? std::optional{static_cast<std::size_t>(found - presets_->begin())}
-                   : std::nullopt;
+        return found != presets_->end() ? name : std::nullopt;
     }
 
     void load_periods(TableReader& table, ScheduleConfig& schedule) const {
@@ -104,8 +104,10 @@ private:
                          fmt::format("schedule {} would do nothing; give it periods or a default",
                                      schedule.key));
         }
-        for (const TomlNode& entry :
-             periods != nullptr ? std::span{periods->children} : std::span<const TomlNode>{}) {
+        if (periods == nullptr) {
+            return;
+        }
+        for (const TomlNode& entry : periods->children) {
             TableReader row{entry, fmt::format("schedules.{}.periods", schedule.key), *problems_};
             row.require("preset", R"("open")");
             Period period = load_period(row);
@@ -155,7 +157,7 @@ private:
     }
 
     void check(TableReader& table, const ScheduleConfig& schedule) {
-        std::set<std::size_t> used;
+        std::set<std::string> used;
         for (const Period& period : schedule.periods) {
             used.insert(period.preset);
         }
@@ -163,8 +165,10 @@ private:
             used.insert(*schedule.default_preset);
         }
         std::set<std::string> attributes;
-        for (const std::size_t preset : used) {
-            check_preset(table, schedule, (*presets_)[preset], attributes);
+        for (const Preset& preset : *presets_) {
+            if (used.contains(preset.name)) {
+                check_preset(table, schedule, preset, attributes);
+            }
         }
         for (const std::string& name : schedule.enforced) {
             if (!attributes.contains(name) && !schedule.targets.empty()) {

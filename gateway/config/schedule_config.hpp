@@ -1,6 +1,5 @@
 #pragma once
 
-#include "gateway/bus/events.hpp"
 #include "gateway/config/group_config.hpp"
 #include "gateway/config/period.hpp"
 #include "gateway/config/preset.hpp"
@@ -12,16 +11,18 @@ struct ScheduleConfig {
         std::string display;
         std::optional<WallPlace> place;  ///< If it is named by way of a group with a layout.
         bool is_in_group = false;
+
+        bool operator==(const Target&) const = default;
     };
 
     std::string key;
     std::vector<std::string> names;  ///< Of displays and groups, as the user has listed them.
     std::vector<Target> targets;
-    /// Presets go by their position in the configuration.
-    std::optional<std::size_t> default_preset;
+    std::optional<std::string> default_preset;
     std::vector<Period> periods;
     std::vector<std::string> enforced;
 
+    bool operator==(const ScheduleConfig&) const = default;
     /// The values that a preset comes to for one target, without those that it lacks.
     [[nodiscard]] static std::vector<Assignment> assignments(const Preset& preset,
                                                              const Target& target,

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "adapters/catalogue.hpp"
-#include "gateway/bus/settings.hpp"
+#include "adapters/loading/catalogue.hpp"
+#include "gateway/settings/settings.hpp"
 #include "support/table_reader.hpp"
 
 namespace d2m {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "gateway/bus/settings.hpp"
+#include "gateway/settings/settings.hpp"
 
 namespace d2m {
 
@@ -10,6 +10,8 @@ struct WallPlace {
     int columns = 1;
     int row = 1;
     int column = 1;
+
+    bool operator==(const WallPlace&) const = default;
 };
 
 /// An attribute's name, and its value as a command would have it.

@@ -2,13 +2,9 @@
 
 #include <memory>
 
-#include "protocols/bytes.hpp"
-#include "protocols/line_format.hpp"
+#include "gateway/settings/settings.hpp"
 
 namespace d2m {
-
-/// The ways to reach a serial line.
-enum class PortKind : std::uint8_t { serial, tcp, rfc2217, modbus_tcp };
 
 /// How one connection carries the bytes of a serial line. This base class carries them unchanged.
 class Transport {

@@ -1,153 +1,208 @@
 #include "gateway/loop/event_loop.hpp"
 
+#include <algorithm>
+#include <array>
+#include <atomic>
 #include <csignal>
-#include <thread>
-#include <utility>
+#include <system_error>
 
-#include <asio/executor_work_guard.hpp>
-#include <asio/io_context.hpp>
-#include <asio/posix/stream_descriptor.hpp>
-#include <asio/post.hpp>
-#include <asio/signal_set.hpp>
-#include <asio/steady_timer.hpp>
+#include <sys/epoll.h>
+#include <sys/eventfd.h>
+#include <sys/ioctl.h>
 
 namespace d2m {
+namespace {
 
-struct EventLoop::State {
-    asio::io_context context{1};
-    asio::signal_set signals{context};
-    std::function<void()> on_termination;
-    std::function<void()> on_hang_up;
-    Duration nap{};
+/// When many timers are due, the loop looks for input again after this long.
+constexpr Duration time_for_timers = 1ms;
+constexpr Duration a_moment = 2 * time_for_timers;
 
-    void wait_for_signal() {
-        signals.async_wait([this](const std::error_code& error, int signal) {
-            if (error) {
-                return;
-            }
-            wait_for_signal();
-            const bool is_reload = signal == SIGHUP && on_hang_up;
-            is_reload ? on_hang_up() : on_termination();
-        });
-    }
-};
+std::atomic<int> wake_up_on_signal = -1;
+std::atomic<bool> has_termination = false;
+std::atomic<bool> has_hang_up = false;
 
-EventLoop::EventLoop() : state_(std::make_unique<State>()) {
-    // A write to a closed socket is to fail, not to end the process.
-    static_cast<void>(std::signal(SIGPIPE, SIG_IGN));
+void note_signal(int signal) {
+    const int interrupted_errno = errno;
+    (signal == SIGHUP ? has_hang_up : has_termination) = true;
+    ::eventfd_write(wake_up_on_signal, 1);
+    errno = interrupted_errno;
 }
 
-EventLoop::~EventLoop() = default;
+void handle(int signal, void (*handler)(int)) {
+    static_cast<void>(std::signal(signal, handler));
+}
+
+/// A copy survives if the callback destroys its owner.
+void call_copy_of(const std::function<void()>& callback) {
+    std::function{callback}();
+}
+
+}  // namespace
+
+EventLoop::EventLoop()
+    : epoll_(::epoll_create1(EPOLL_CLOEXEC)), wake_up_(::eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)) {
+    epoll_event event{.events = EPOLLIN | EPOLLET};
+    if (::epoll_ctl(epoll_.number(), EPOLL_CTL_ADD, wake_up_.number(), &event) != 0) {
+        throw std::system_error{errno, std::generic_category(), "cannot make an event loop"};
+    }
+    handle(SIGPIPE, SIG_IGN);  // A write to a closed socket is to fail, not to end the process.
+}
+
+EventLoop::~EventLoop() {
+    if (on_termination_) {
+        handle(SIGINT, SIG_DFL);
+        handle(SIGTERM, SIG_DFL);
+        wake_up_on_signal = -1;
+    }
+}
 
 void EventLoop::run() {
-    const auto keep_running = asio::make_work_guard(state_->context);
-    while (state_->context.run_one() > 0) {
-        if (state_->nap > Duration::zero()) {
-            state_->context.poll();
-            std::this_thread::sleep_for(state_->nap);
+    while (!is_stopped_) {
+        poll();
+        run_posted();
+        run_timers();
+    }
+    is_stopped_ = false;
+}
+
+void EventLoop::poll() {
+    Duration patience = to_run_.empty() ? 1h : 0h;
+    if (!timers_.empty()) {
+        patience = std::clamp<Duration>(timers_.begin()->first - read_clock(), 0s, patience);
+    }
+    std::array<epoll_event, 64> events{};
+    const int count = ::epoll_wait(
+        epoll_.number(), events.data(), events.size(),
+        static_cast<int>(std::chrono::ceil<std::chrono::milliseconds>(patience).count()));
+    polled_at_ = read_clock();
+    has_more_input_ = count < 0 || std::cmp_equal(count, events.size());
+    for (const epoll_event& event :
+         std::span{events}.first(static_cast<std::size_t>(std::max(count, 0)))) {
+        const std::uint64_t serial = event.data.u64 >> 32U;
+        if (serial == 0) {
+            const std::scoped_lock lock{mutex_};
+            std::ranges::move(posted_, std::back_inserter(to_run_));
+            posted_.clear();
+        } else if (const Watch* watch = watches_[static_cast<std::uint32_t>(event.data.u64)];
+                   watch != nullptr && watch->serial_ == serial && !is_stopped_) {
+            call_copy_of(watch->on_ready_);
         }
     }
-    state_->context.restart();
 }
 
-void EventLoop::set_nap(Duration nap) {
-    state_->nap = nap;
+void EventLoop::run_posted() {
+    if (on_termination_ && has_hang_up && has_hang_up.exchange(false)) {
+        to_run_.push_back(on_hang_up_ ? on_hang_up_ : on_termination_);
+    }
+    if (on_termination_ && has_termination && has_termination.exchange(false)) {
+        to_run_.push_back(on_termination_);
+    }
+    while (!to_run_.empty() && !is_stopped_) {
+        const std::function<void()> work = std::move(to_run_.front());
+        to_run_.pop_front();
+        work();
+    }
 }
 
-void EventLoop::stop() {
-    state_->context.stop();
+void EventLoop::run_timers() {
+    const TimePoint start = read_clock();
+    while (!timers_.empty() && timers_.begin()->first <= start && !is_stopped_) {
+        Timer& timer = *timers_.begin()->second;
+        timer.set(never);
+        call_copy_of(timer.on_expiry_);
+        if (read_clock() > start + time_for_timers) {
+            return;
+        }
+    }
+}
+
+bool EventLoop::has_just_polled() const {
+    return !has_more_input_ && read_clock() < polled_at_ + a_moment;
 }
 
 void EventLoop::post(std::function<void()> work) {
-    asio::post(state_->context, std::move(work));
+    std::unique_lock lock{mutex_};
+    posted_.push_back(std::move(work));
+    const bool is_first = posted_.size() == 1;
+    lock.unlock();
+    if (is_first) {
+        ::eventfd_write(wake_up_.number(), 1);
+    }
 }
 
 void EventLoop::on_termination(std::function<void()> handler) {
-    if (std::exchange(state_->on_termination, std::move(handler))) {
-        return;
+    if (!on_termination_) {
+        wake_up_on_signal = wake_up_.number();
+        handle(SIGINT, note_signal);
+        handle(SIGTERM, note_signal);
+        // Under nohup it is ignored, and has to stay so.
+        if (std::signal(SIGHUP, SIG_IGN) != SIG_IGN) {
+            handle(SIGHUP, note_signal);
+        }
     }
-    state_->signals.add(SIGINT);
-    state_->signals.add(SIGTERM);
-    // Under nohup it is ignored, and has to stay so.
-    if (std::signal(SIGHUP, SIG_IGN) != SIG_IGN) {
-        state_->signals.add(SIGHUP);
-    }
-    state_->wait_for_signal();
+    on_termination_ = std::move(handler);
 }
 
 void EventLoop::on_hang_up(std::function<void()> handler) {
-    state_->on_hang_up = std::move(handler);
-    state_->signals.add(SIGHUP);
+    on_hang_up_ = std::move(handler);
+    handle(SIGHUP, note_signal);
 }
-
-asio::io_context& EventLoop::context() {
-    return state_->context;
-}
-
-struct Timer::State {
-    asio::steady_timer timer;
-    std::function<void()> on_expiry;
-    TimePoint expiry = never;
-    unsigned generation = 0;  ///< Tells a wait that had already ended from the present one.
-};
-
-Timer::Timer(EventLoop& loop, std::function<void()> on_expiry)
-    : state_(std::make_shared<State>(
-          State{asio::steady_timer{loop.context()}, std::move(on_expiry)})) {}
-
-Timer::~Timer() = default;
 
 void Timer::set(TimePoint expiry) {
-    if (std::exchange(state_->expiry, expiry) == expiry) {
+    if (expiry == expiry_) {
         return;
     }
-    const unsigned generation = ++state_->generation;
-    state_->timer.expires_at(expiry);
-    if (expiry == never) {
+    if (expiry_ != never) {
+        loop_->timers_.erase(entry_);
+    }
+    expiry_ = expiry;
+    if (expiry != never) {
+        // A time in the past goes behind the timers that are due already.
+        entry_ = loop_->timers_.emplace(std::max(expiry, loop_->polled_at_), this);
+    }
+}
+
+Watch::Watch(EventLoop& loop, Descriptor descriptor, std::function<void()> on_ready)
+    : loop_(&loop),
+      descriptor_(std::move(descriptor)),
+      on_ready_(std::move(on_ready)),
+      serial_(++loop.watches_made_ | 0x8000'0000U),
+      always_ready_(loop, [this] {
+          always_ready_.set(long_ago);
+          call_copy_of(on_ready_);
+      }) {
+    if (descriptor_) {
+        int yes = 1;
+        ::ioctl(descriptor_.number(), FIONBIO, &yes);
+        const auto number = static_cast<std::size_t>(descriptor_.number());
+        loop.watches_.resize(std::max(loop.watches_.size(), number + 1));
+        loop.watches_[number] = this;
+    }
+    wait_for(true, false);
+}
+
+void Watch::wait_for(bool input, bool output) {
+    const std::uint32_t events = (input ? EPOLLIN : 0U) | (output ? EPOLLOUT : 0U);
+    if (events == events_) {
         return;
     }
-    state_->timer.async_wait(
-        [weak = std::weak_ptr{state_}, generation](const std::error_code& /*error*/) {
-            if (const auto state = weak.lock(); state && state->generation == generation) {
-                state->expiry = never;
-                state->on_expiry();
-            }
-        });
+    // A hang-up is reported whatever is asked for, so a watch that wants nothing is taken out.
+    const int change = events == 0 ? EPOLL_CTL_DEL : EPOLL_CTL_MOD;
+    epoll_event event{
+        events, {.u64 = (std::uint64_t{serial_} << 32U) | static_cast<unsigned>(descriptor())}};
+    const bool is_watched =
+        ::epoll_ctl(loop_->epoll_.number(), events_ == 0 ? EPOLL_CTL_ADD : change, descriptor(),
+                    &event) == 0;
+    always_ready_.set(is_watched || events == 0 ? never : long_ago);
+    events_ = events;
 }
 
-struct Watch::State {
-    asio::posix::stream_descriptor stream;
-    std::function<void()> on_readable;
-
-    static void wait(const std::shared_ptr<State>& state) {
-        // An error, as from a file that cannot be polled, shows again when the owner reads.
-        state->stream.async_wait(asio::posix::descriptor_base::wait_read,
-                                 [state](const std::error_code& /*error*/) {
-                                     if (state->stream.is_open()) {
-                                         state->on_readable();
-                                     }
-                                     if (state->stream.is_open()) {
-                                         wait(state);
-                                     }
-                                 });
+Descriptor Watch::release() {
+    wait_for(false, false);
+    if (descriptor_) {
+        loop_->watches_[static_cast<std::size_t>(descriptor())] = nullptr;
     }
-};
-
-Watch::Watch(EventLoop& loop, Descriptor descriptor, std::function<void()> on_readable)
-    : state_(std::make_shared<State>(
-          State{{loop.context(), descriptor.release()}, std::move(on_readable)})) {
-    std::error_code ignored;
-    ignored = state_->stream.non_blocking(true, ignored);
-    State::wait(state_);
-}
-
-Watch::~Watch() {
-    std::error_code ignored;
-    ignored = state_->stream.close(ignored);
-}
-
-int Watch::descriptor() const {
-    return state_->stream.native_handle();
+    return std::move(descriptor_);
 }
 
 }  // namespace d2m

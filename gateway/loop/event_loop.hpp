@@ -1,18 +1,20 @@
 #pragma once
 
+#include <deque>
 #include <functional>
-#include <memory>
+#include <map>
+#include <mutex>
+#include <vector>
 
 #include "gateway/loop/descriptor.hpp"
 #include "support/time.hpp"
 
-namespace asio {
-class io_context;  // NOLINT(readability-identifier-naming): the name is Asio's.
-}  // namespace asio
-
-/// The one event loop, on Asio. These few classes keep Asio's headers out of everything else. Each
-/// stops calling back once destroyed, and may be destroyed from within its own callback.
+/// The one event loop, on epoll. A timer or a watch stops calling back once it is destroyed, and it
+/// may be destroyed from within its own callback. The loop must outlive them all.
 namespace d2m {
+
+class Timer;
+class Watch;
 
 class EventLoop {
 public:
@@ -21,12 +23,9 @@ public:
     EventLoop& operator=(const EventLoop&) = delete;
     ~EventLoop();
 
-    /// Until `stop`. It can be run again afterwards.
+    /// Runs until `stop`. It can be run again afterwards.
     void run();
-    void stop();
-    /// Whenever it runs out of work, the loop then ignores events for this long. Waking up costs
-    /// more than most events do, so a busy loop saves much by taking them in batches.
-    void set_nap(Duration nap);
+    void stop() { is_stopped_ = true; }
     /// The only member that another thread may call.
     void post(std::function<void()> work);
     /// For SIGINT, SIGTERM and SIGHUP, each time that one arrives.
@@ -34,41 +33,76 @@ public:
     /// Takes SIGHUP away from termination. Call it after `on_termination`.
     void on_hang_up(std::function<void()> handler);
 
-    asio::io_context& context();
+    /// Within a timer's callback: whether every watch has heard of its input only a moment ago.
+    [[nodiscard]] bool has_just_polled() const;
 
 private:
-    struct State;
-    std::unique_ptr<State> state_;
+    friend Timer;
+    friend Watch;
+
+    void poll();
+    void run_posted();
+    void run_timers();
+
+    Descriptor epoll_;
+    Descriptor wake_up_;  ///< For other threads and for signal handlers.
+    bool is_stopped_ = false;
+    TimePoint polled_at_ = long_ago;
+    bool has_more_input_ = false;
+    std::multimap<TimePoint, Timer*> timers_;
+    std::vector<Watch*> watches_;  ///< By descriptor.
+    std::uint32_t watches_made_ = 0;
+    std::mutex mutex_;
+    std::deque<std::function<void()>> posted_;
+    std::deque<std::function<void()>> to_run_;
+    std::function<void()> on_termination_;
+    std::function<void()> on_hang_up_;
 };
 
+/// It is never early, and up to a millisecond late. Timers that are that close share a wake-up.
 class Timer {
 public:
-    Timer(EventLoop& loop, std::function<void()> on_expiry);
+    Timer(EventLoop& loop, std::function<void()> on_expiry)
+        : loop_(&loop), on_expiry_(std::move(on_expiry)) {}
     Timer(const Timer&) = delete;
     Timer& operator=(const Timer&) = delete;
-    ~Timer();
+    ~Timer() { set(never); }
 
     /// Replaces the time set before; `never` cancels it.
     void set(TimePoint expiry);
 
 private:
-    struct State;
-    std::shared_ptr<State> state_;
+    friend EventLoop;
+
+    EventLoop* loop_;
+    std::function<void()> on_expiry_;
+    TimePoint expiry_ = never;
+    std::multimap<TimePoint, Timer*>::iterator entry_;
 };
 
 /// Owns a descriptor, makes it non-blocking, and calls back for as long as it is readable.
 class Watch {
 public:
-    Watch(EventLoop& loop, Descriptor descriptor, std::function<void()> on_readable);
+    Watch(EventLoop& loop, Descriptor descriptor, std::function<void()> on_ready);
     Watch(const Watch&) = delete;
     Watch& operator=(const Watch&) = delete;
-    ~Watch();
+    ~Watch() { release(); }
 
-    [[nodiscard]] int descriptor() const;
+    /// Chooses what it calls back for: input, room for output, both or neither.
+    void wait_for(bool input, bool output);
+    /// Ends the watch without closing the descriptor.
+    Descriptor release();
+    [[nodiscard]] int descriptor() const { return descriptor_.number(); }
 
 private:
-    struct State;
-    std::shared_ptr<State> state_;
+    friend EventLoop;
+
+    EventLoop* loop_;
+    Descriptor descriptor_;
+    std::function<void()> on_ready_;
+    std::uint32_t serial_;  ///< Tells it from an earlier watch whose descriptor had this number.
+    std::uint32_t events_ = 0;
+    Timer always_ready_;  ///< For a plain file, which epoll does not take.
 };
 
 }  // namespace d2m

@@ -1,6 +1,7 @@
 #include "gateway/loop/name_lookup.hpp"
 
 #include <array>
+#include <cstring>
 #include <map>
 #include <mutex>
 #include <set>
@@ -120,6 +121,24 @@ NameLookup::~NameLookup() {
 bool is_numeric_address(const std::string& host) {
     in6_addr parsed{};
     return ::inet_pton(host.contains(':') ? AF_INET6 : AF_INET, host.c_str(), &parsed) == 1;
+}
+
+SocketAddress::SocketAddress(const std::string& address, int port) {
+    const addrinfo hints{.ai_flags = AI_NUMERICHOST | AI_NUMERICSERV, .ai_socktype = SOCK_STREAM};
+    addrinfo* found = nullptr;
+    if (::getaddrinfo(address.c_str(), std::to_string(port).c_str(), &hints, &found) == 0) {
+        size_ = found->ai_addrlen;
+        std::memcpy(&bytes_, found->ai_addr, size_);
+        ::freeaddrinfo(found);
+    }
+}
+
+Descriptor SocketAddress::make_socket(int type) const {
+    if (size_ == 0) {
+        errno = EINVAL;
+        return Descriptor{};
+    }
+    return Descriptor{::socket(bytes_.ss_family, type | SOCK_CLOEXEC | SOCK_NONBLOCK, 0)};
 }
 
 }  // namespace d2m

@@ -1,8 +1,11 @@
 #pragma once
 
 #include <expected>
+#include <memory>
 #include <string>
 #include <vector>
+
+#include <sys/socket.h>
 
 #include "gateway/loop/event_loop.hpp"
 
@@ -29,5 +32,23 @@ private:
 
 /// Whether a host is an IPv4 or IPv6 address, rather than a name.
 bool is_numeric_address(const std::string& host);
+
+/// A numeric address and a port, as the system takes them.
+class SocketAddress {
+public:
+    /// Anything but a numeric address gives one that no socket can be made for.
+    SocketAddress(const std::string& address, int port);
+
+    /// `type` is `SOCK_STREAM` or `SOCK_DGRAM`.
+    [[nodiscard]] Descriptor make_socket(int type) const;
+    [[nodiscard]] const sockaddr* data() const {
+        return reinterpret_cast<const sockaddr*>(&bytes_);
+    }
+    [[nodiscard]] socklen_t size() const { return size_; }
+
+private:
+    sockaddr_storage bytes_{};
+    socklen_t size_ = 0;
+};
 
 }  // namespace d2m

@@ -2,6 +2,7 @@
 
 #include <string>
 #include <string_view>
+#include <system_error>
 
 #include "gateway/loop/event_loop.hpp"
 
@@ -13,25 +14,28 @@ class Stream {
 public:
     struct Handlers {
         std::function<void(std::string_view)> received;
-        /// The reason is the system's, and empty if the other end closed the connection in order.
-        std::function<void(const std::string& reason)> closed;
+        /// There is no error if the other end closed the connection in order.
+        std::function<void(std::error_code)> closed;
     };
 
     Stream(EventLoop& loop, Descriptor socket, Handlers handlers);
-    Stream(const Stream&) = delete;
-    Stream& operator=(const Stream&) = delete;
-    ~Stream();
 
     /// A failure shows as `closed`, after everything that had arrived has been received.
     void write(std::string_view bytes);
     /// How many bytes the system has not taken yet.
-    [[nodiscard]] std::size_t unwritten() const;
+    [[nodiscard]] std::size_t unwritten() const { return output_.size(); }
     /// While it is paused nothing is read, so TCP makes the other end wait.
     void set_paused(bool is_paused);
+    [[nodiscard]] int descriptor() const { return socket_.descriptor(); }
 
 private:
-    struct State;
-    std::shared_ptr<State> state_;
+    void flush();
+    void read();
+
+    Handlers handlers_;
+    std::string output_;
+    bool is_paused_ = false;
+    Watch socket_;
 };
 
 }  // namespace d2m

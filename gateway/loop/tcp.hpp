@@ -1,8 +1,9 @@
 #pragma once
 
+#include <optional>
 #include <string>
 
-#include "gateway/loop/event_loop.hpp"
+#include "gateway/loop/name_lookup.hpp"
 
 namespace d2m {
 
@@ -23,13 +24,20 @@ class TcpConnect {
 public:
     TcpConnect(EventLoop& loop, const std::string& host, int port,
                std::function<void(Connected)> on_done, Duration timeout = usual_connect_timeout);
-    TcpConnect(const TcpConnect&) = delete;
-    TcpConnect& operator=(const TcpConnect&) = delete;
-    ~TcpConnect();
 
 private:
-    struct State;
-    std::shared_ptr<State> state_;
+    void try_next(const ConnectFailure& last_failure);
+    void attempt_ended(int error);
+    void finish(Connected connected);
+
+    EventLoop* loop_;
+    int port_;
+    Duration timeout_;
+    std::function<void(Connected)> on_done_;
+    std::vector<std::string> addresses_;
+    Timer timer_;
+    std::optional<NameLookup> lookup_;
+    std::optional<Watch> socket_;
 };
 
 struct Listening {
@@ -38,13 +46,10 @@ struct Listening {
 };
 
 /// Listens on a numeric address. Port 0 takes a free one.
-std::expected<Listening, std::string> listen_tcp(EventLoop& loop, const std::string& address,
-                                                 int port);
+std::expected<Listening, std::string> listen_tcp(const std::string& address, int port);
 /// The IP address at the other end of a connection; empty if there is none.
 std::string peer_of(int socket);
 /// The next connection that is waiting, if any.
 Descriptor accept_tcp(int listening);
-/// The same, but a connection from another process is dropped. Both ends send without delay.
-Descriptor accept_from_this_process(int listening);
 
 }  // namespace d2m

@@ -61,7 +61,7 @@ void Channel::connected(Connected socket) {
     }
     stream_.emplace(*loop_, std::move(*socket),
                     Stream::Handlers{[this](std::string_view bytes) { received(bytes); },
-                                     [this](const std::string& reason) { hung_up(reason); }});
+                                     [this](std::error_code error) { hung_up(error); }});
     if (tunnel_.is_open()) {
         handlers_.opened();
     } else {
@@ -83,20 +83,17 @@ void Channel::received(std::string_view bytes) {
         handlers_.received(passed.data);
     }
     if (stream_ && passed.end) {
-        passed.end->empty() ? hung_up("") : end({Ending::Kind::other, *passed.end});
+        passed.end->empty() ? hung_up({}) : end({Ending::Kind::other, *passed.end});
     }
 }
 
-void Channel::hung_up(const std::string& system_reason) {
-    const bool is_deliberate =
-        system_reason.empty() ||
-        system_reason == std::make_error_code(std::errc::connection_reset).message();
+void Channel::hung_up(std::error_code error) {
     if (const auto explanation = tunnel_.explain_stop("closed the connection")) {
         end({Ending::Kind::other, *explanation});
-    } else if (is_deliberate) {
+    } else if (!error || error == std::errc::connection_reset) {
         end({Ending::Kind::objection, "the broker closed the connection"});
     } else {
-        end({Ending::Kind::other, "the network failed: " + system_reason});
+        end({Ending::Kind::other, "the network failed: " + error.message()});
     }
 }
 

@@ -34,7 +34,7 @@ public:
 private:
     void connected(Connected socket);
     void received(std::string_view bytes);
-    void hung_up(const std::string& system_reason);
+    void hung_up(std::error_code error);
     void end(const Ending& ending);
 
     EventLoop* loop_;

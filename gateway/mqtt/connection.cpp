@@ -1,6 +1,7 @@
 #include "gateway/mqtt/connection.hpp"
 
 #include <algorithm>
+#include <cassert>
 
 #include <fmt/format.h>
 
@@ -45,148 +46,64 @@ Connection::Connection(EventLoop& loop, const MqttConfig& config, const Route& r
       handlers_(std::move(handlers)),
       limits_(config.limits),
       reader_(config.longest_incoming),
-      timer_(loop, [this] { ending_ ? finish() : check_pulse(); }),
+      timer_(loop, [this] { time_is_up(); }),
       channel_(loop, config, route,
                {.opened = [this] { log_in(); },
                 .received = [this](std::string_view bytes) { from_broker(bytes); },
-                .ended = [this](const Ending& ending) { channel_ended(ending); }}) {}
+                .ended =
+                    [this](const Ending& ending) {
+                        if (phase_ == Phase::logging_in && ending.kind == Ending::Kind::objection) {
+                            end({ending.kind,
+                                 fmt::format(
+                                     "the login failed: the server hung up without an answer; {}",
+                                     other_schemes(*config_))});
+                        }
+                        end(ending);
+                    }}) {}
 
 void Connection::log_in() {
+    const auto connect = connect_packet(*config_, last_will_);
+    if (!connect) {
+        end({Ending::Kind::other,
+             "the user name or the password is longer than MQTT's 65,535 bytes; check them in "
+             "[mqtt]"});
+        return;
+    }
+    phase_ = Phase::logging_in;
     timer_.set(read_clock() + login_timeout);
-    paho_.emplace(
-        *loop_, *config_, last_will_,
-        PahoClient::Handlers{
-            .emitted = [this](const std::vector<Packet>& packets) { to_broker(packets); },
-            .connected =
-                [this] {
-                    --answers_in_paho_;
-                    handlers_.connected(limits_);
-                },
-            .received =
-                [this](const Message& message) {
-                    channel_.set_paused(paho_->is_full());
-                    if (!ending_) {
-                        handlers_.received(message);
-                    }
-                },
-            .completed =
-                [this](RequestId id, const std::string& error) {
-                    complete(id, error);
-                    if (--answers_in_paho_ == 0 && ending_) {
-                        timer_.set(long_ago);
-                    }
-                },
-            .failed = [this](const std::string& reason) { end({Ending::Kind::other, reason}); }});
-}
-
-void Connection::send(BrokerRequest request) {
-    if (!pulse_) {
-        return;
-    }
-    auto* message = std::get_if<Message>(&request.what);
-    if (message != nullptr) {
-        limits_.delivery.apply_to(*message);
-    } else if (auto* subscribe = std::get_if<Subscribe>(&request.what)) {
-        subscribe->qos = std::min(subscribe->qos, limits_.delivery.qos);
-    }
-    pulse_->asked(request.id, read_clock());
-    if (ending_) {
-        return;
-    }
-    if (pulse_->wake_at() < check_at_) {
-        check_at(pulse_->wake_at());
-    }
-    const auto sent =
-        message != nullptr && packet_size_of(*message) > limits_.packet_size
-            ? std::unexpected(fmt::format("it takes no packet over {} bytes", limits_.packet_size))
-            : paho_->send(request);
-    if (!sent) {
-        refused_.emplace_back(request.id, sent.error());
-        check_at(long_ago);
-    } else if (message != nullptr && message->qos == 0) {
-        at_qos_0_.push_back(request.id);
-    }
-}
-
-void Connection::to_broker(const std::vector<Packet>& packets) {
-    for (const Packet& packet : packets) {
-        channel_.send(packet.bytes());
-        if (packet.is_publish_at_qos_0() && !at_qos_0_.empty()) {
-            pulse_->confirm_by_ping(at_qos_0_.front());
-            at_qos_0_.pop_front();
-        }
-    }
-    if (pulse_) {
-        const TimePoint now = read_clock();
-        if (!packets.empty()) {
-            pulse_->sent(now);
-        }
-        if (pulse_->take_ping(now)) {
-            channel_.send(Packet::bare(PacketType::pingreq).bytes());
-        }
-    }
+    channel_.send(connect->bytes());
     channel_.flush();
 }
 
 void Connection::from_broker(std::string_view bytes) {
-    if (!std::exchange(has_heard_, true) &&
+    if (!has_heard_ &&
         Packet{static_cast<std::uint8_t>(bytes.front())}.type() != PacketType::connack) {
         end({Ending::Kind::other, explain_strange_answer(bytes.front())});
     }
-    std::vector<Packet> for_paho;
-    while (!bytes.empty() && !ending_) {
+    has_heard_ = true;
+    std::vector<Packet> for_codec;
+    while (!bytes.empty() && phase_ < Phase::ending) {
         auto packet = reader_.take(bytes);
         if (!packet) {
             end({Ending::Kind::other, "the broker does not keep to MQTT: " + packet.error()});
-        } else if (*packet && take_packet(**packet)) {
-            answers_in_paho_ += (*packet)->type() == PacketType::publish ? 0 : 1;
-            for_paho.push_back(std::move(**packet));
+        } else if (*packet && phase_ == Phase::logging_in) {
+            take_connack(**packet);
+        } else if (*packet && !take_packet(**packet)) {
+            for_codec.push_back(std::move(**packet));
         }
     }
-    if (pulse_) {
-        pulse_->heard(read_clock());
-        paho_->feed(for_paho);
-        channel_.set_paused(paho_->is_full());
-    }
-}
-
-/// Returns true if the packet is for Paho.
-bool Connection::take_packet(const Packet& packet) {
-    if (!pulse_) {
-        take_connack(packet);
-        return !ending_;
-    }
-    switch (packet.type()) {
-        case PacketType::publish:
-        case PacketType::puback:
-        case PacketType::suback:
-        case PacketType::unsuback:
-            return true;
-        case PacketType::pingresp:
-            for (const RequestId id : pulse_->ping_answered(read_clock())) {
-                complete(id, "");
-            }
-            check_pulse();
-            return false;
-        case PacketType::disconnect:
-            end(explain_disconnect(read_broker_word(packet).value_or(BrokerWord{.code = 0x80})));
-            return false;
-        default:
-            end({Ending::Kind::other,
-                 fmt::format("the broker does not keep to MQTT: it sent a packet of type {}",
-                             std::to_underlying(packet.type()))});
-            return false;
+    if (codec_) {
+        keep_alive_->heard(read_clock());
+        codec_->feed(for_codec);
+        channel_.set_paused(codec_->is_full());
     }
 }
 
 void Connection::take_connack(const Packet& packet) {
     const auto word = read_broker_word(packet);
-    if (!word) {
-        end({Ending::Kind::other, explain_strange_answer(0)});
-        return;
-    }
-    if (word->code != 0) {
-        end(explain_refused_login(*word));
+    if (!word || word->code != 0) {
+        end(word ? explain_refused_login(*word)
+                 : Ending{Ending::Kind::other, explain_strange_answer(0)});
         return;
     }
     const BrokerLimits& announced = word->limits;
@@ -195,50 +112,134 @@ void Connection::take_connack(const Packet& packet) {
                announced.has_wildcards};
     // A keepalive of 0 means that the broker needs none, but we still want to notice a dead one.
     const Duration keepalive = word->keepalive.value_or(0s);
-    pulse_.emplace(keepalive > 0s ? keepalive : config_->keepalive, read_clock());
-    check_at(pulse_->wake_at());
+    keep_alive_.emplace(keepalive > 0s ? keepalive : config_->keepalive, read_clock());
+    timer_.set(keep_alive_->wake_at());
+    const auto on_received = [this](const Message& message) {
+        channel_.set_paused(codec_->is_full());
+        if (phase_ == Phase::open) {
+            handlers_.received(message);
+        }
+    };
+    codec_.emplace(
+        *loop_, config_->version_5,
+        Codec::Handlers{std::bind_front(&Connection::to_broker, this), on_received,
+                        std::bind_front(&Connection::complete, this),
+                        [this](const std::string& reason) { end({Ending::Kind::other, reason}); }});
+    phase_ = Phase::open;
+    handlers_.connected(limits_);
+}
+
+/// Returns false if the packet is for the codec.
+bool Connection::take_packet(const Packet& packet) {
+    switch (packet.type()) {
+        case PacketType::publish:
+        case PacketType::puback:
+        case PacketType::suback:
+        case PacketType::unsuback:
+            return false;
+        case PacketType::pingresp:
+            for (const RequestId id : keep_alive_->ping_answered(read_clock())) {
+                complete(id, "");
+            }
+            keep_alive();
+            return true;
+        case PacketType::disconnect:
+            end(explain_disconnect(read_broker_word(packet).value_or(BrokerWord{.code = 0x80})));
+            return true;
+        default:
+            end({Ending::Kind::other,
+                 fmt::format("the broker does not keep to MQTT: it sent a packet of type {}",
+                             std::to_underlying(packet.type()))});
+            return true;
+    }
+}
+
+void Connection::send(BrokerRequest request) {
+    assert(keep_alive_);
+    keep_alive_->asked(request.id, read_clock());
+    if (phase_ != Phase::open) {
+        return;
+    }
+    auto* message = std::get_if<Message>(&request.what);
+    if (message != nullptr) {
+        limits_.delivery.apply_to(*message);
+    } else if (auto* subscribe = std::get_if<Subscribe>(&request.what)) {
+        subscribe->qos = std::min(subscribe->qos, limits_.delivery.qos);
+    }
+    if (message != nullptr && packet_size_of(*message) > limits_.packet_size) {
+        too_large_.push_back(request.id);
+    } else {
+        codec_->send(std::move(request));
+    }
+    timer_.set(too_large_.empty() ? keep_alive_->wake_at() : long_ago);
+}
+
+void Connection::to_broker(std::string_view bytes, const std::vector<RequestId>& at_qos_0) {
+    if (!bytes.empty()) {
+        channel_.send(bytes);
+        keep_alive_->sent(read_clock());
+    }
+    for (const RequestId id : at_qos_0) {
+        keep_alive_->confirm_by_ping(id);
+    }
+    if (keep_alive_->take_ping(read_clock())) {
+        channel_.send(Packet::bare(PacketType::pingreq).bytes());
+    }
+    channel_.flush();
 }
 
 void Connection::complete(RequestId id, const std::string& error) {
-    pulse_->answered(id);
-    handlers_.completed(id, error);
+    keep_alive_->answered(id);
+    if (phase_ == Phase::ending && !codec_->holds_answers()) {
+        timer_.set(long_ago);
+    }
+    if (phase_ != Phase::closed) {
+        handlers_.completed(id, error);
+    }
 }
 
-/// Traffic mostly puts the pulse's deadlines off, and then the timer is left to run out.
-void Connection::check_at(TimePoint time) {
-    check_at_ = time;
-    timer_.set(time);
-}
-
-void Connection::check_pulse() {
-    if (!pulse_) {
+void Connection::time_is_up() {
+    if (phase_ == Phase::logging_in) {
         end({Ending::Kind::unreachable,
              fmt::format("the login failed: the server does not answer; {}",
                          other_schemes(*config_))});
-        return;
-    }
-    for (const auto& [id, error] : std::exchange(refused_, {})) {
-        complete(id, error);
-    }
-    if (const auto failure = pulse_->failure(read_clock())) {
-        end({Ending::Kind::other, *failure});
-    }
-    to_broker({});
-    if (!ending_) {
-        check_at(refused_.empty() ? pulse_->wake_at() : long_ago);
+    } else if (phase_ == Phase::open) {
+        keep_alive();
+    } else if (codec_ && codec_->holds_answers() && read_clock() < last_answers_until_) {
+        timer_.set(last_answers_until_);
+    } else {
+        hang_up();
+        handlers_.ended(ending_);
     }
 }
 
-void Connection::channel_ended(Ending ending) {
-    if (!pulse_ && ending.kind == Ending::Kind::objection) {
-        ending.reason = fmt::format("the login failed: the server hung up without an answer; {}",
-                                    other_schemes(*config_));
+void Connection::keep_alive() {
+    for (const RequestId id : std::exchange(too_large_, {})) {
+        complete(id, fmt::format("it takes no packet over {} bytes", limits_.packet_size));
     }
-    end(ending);
+    if (const auto failure = keep_alive_->failure(read_clock())) {
+        end({Ending::Kind::other, *failure});
+    }
+    to_broker("", {});
+    if (phase_ == Phase::open) {
+        timer_.set(too_large_.empty() ? keep_alive_->wake_at() : long_ago);
+    }
+}
+
+/// The answers that came before the end are reported first. That tells the user which request the
+/// broker hung up on, and keeps results from being sent twice.
+void Connection::end(const Ending& ending) {
+    if (phase_ < Phase::ending) {
+        phase_ = Phase::ending;
+        ending_ = ending;
+        last_answers_until_ = read_clock() + time_for_last_answers;
+        channel_.close();
+        timer_.set(long_ago);
+    }
 }
 
 void Connection::close() {
-    if (pulse_) {
+    if (phase_ == Phase::open) {
         channel_.send(Packet::bare(PacketType::disconnect).bytes());
         channel_.flush();
     }
@@ -246,29 +247,11 @@ void Connection::close() {
 }
 
 void Connection::hang_up() {
-    end({});
-    shut();
-}
-
-/// The answers that came before the end are reported first. That tells the user which request the
-/// broker hung up on, and keeps results from being sent twice.
-void Connection::end(const Ending& ending) {
-    if (!ending_) {
-        ending_ = ending;
-        channel_.close();
-        timer_.set(answers_in_paho_ > 0 ? read_clock() + time_for_last_answers : long_ago);
-    }
-}
-
-void Connection::finish() {
-    shut();
-    handlers_.ended(*ending_);
-}
-
-void Connection::shut() {
+    phase_ = Phase::closed;
+    channel_.close();
     timer_.set(never);
-    if (paho_) {
-        paho_->close();
+    if (codec_) {
+        codec_->close();
     }
 }
 

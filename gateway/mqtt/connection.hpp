@@ -1,8 +1,8 @@
 #pragma once
 
 #include "gateway/mqtt/channel.hpp"
-#include "gateway/mqtt/paho_client.hpp"
-#include "gateway/mqtt/pulse.hpp"
+#include "gateway/mqtt/keep_alive.hpp"
+#include "gateway/mqtt/paho/codec.hpp"
 
 namespace d2m {
 
@@ -16,8 +16,8 @@ struct BrokerHandlers {
     std::function<void(RequestId, const std::string& error)> completed;
 };
 
-/// One attempt to connect to the broker, and the connection that comes of it. It passes packets
-/// between the channel and Paho, and sees every way in which the connection can end.
+/// One attempt to connect to the broker, and the connection that comes of it. It logs in, passes
+/// packets between the channel and the codec, and sees every way in which the connection can end.
 class Connection {
 public:
     /// The configuration must outlive it. No handler may destroy it.
@@ -27,25 +27,31 @@ public:
     /// Holds the request to the broker's limits: it lowers the QoS, drops the retain flag, and
     /// refuses a message that is too large.
     void send(BrokerRequest request);
-    [[nodiscard]] std::size_t unanswered() const { return pulse_ ? pulse_->unanswered() : 0; }
+    [[nodiscard]] std::size_t unanswered() const {
+        return keep_alive_ ? keep_alive_->unanswered() : 0;
+    }
     /// Says goodbye, so that the broker drops the last will. No handler is called after this.
     void close();
-    /// The same without the goodbye, so that the broker publishes the last will.
-    void hang_up();
 
 private:
+    enum class Phase : std::uint8_t {
+        opening,     ///< The channel is on its way to the broker.
+        logging_in,  ///< CONNECT has gone out.
+        open,
+        ending,  ///< The channel is closed, and the codec reports the last answers.
+        closed,
+    };
+
     void log_in();
     void from_broker(std::string_view bytes);
-    bool take_packet(const Packet& packet);
     void take_connack(const Packet& packet);
-    void to_broker(const std::vector<Packet>& packets);
+    bool take_packet(const Packet& packet);
+    void to_broker(std::string_view bytes, const std::vector<RequestId>& at_qos_0);
     void complete(RequestId id, const std::string& error);
-    void check_at(TimePoint time);
-    void check_pulse();
-    void channel_ended(Ending ending);
+    void time_is_up();
+    void keep_alive();
     void end(const Ending& ending);
-    void finish();
-    void shut();
+    void hang_up();
 
     EventLoop* loop_;
     const MqttConfig* config_;
@@ -53,16 +59,15 @@ private:
     BrokerHandlers handlers_;
     BrokerLimits limits_;
     PacketReader reader_;
-    std::optional<Pulse> pulse_;      ///< From the broker's CONNACK on.
-    std::deque<RequestId> at_qos_0_;  ///< Given to Paho, and not emitted yet.
-    std::vector<std::pair<RequestId, std::string>> refused_;  ///< To be reported from the loop.
+    Phase phase_ = Phase::opening;
     bool has_heard_ = false;
-    int answers_in_paho_ = 0;
-    std::optional<Ending> ending_;
-    TimePoint check_at_ = never;
+    std::optional<KeepAlive> keep_alive_;  ///< From the broker's CONNACK on, like the codec.
+    std::vector<RequestId> too_large_;     ///< To be reported from the loop.
+    Ending ending_;
+    TimePoint last_answers_until_ = long_ago;
     Timer timer_;
     Channel channel_;
-    std::optional<PahoClient> paho_;
+    std::optional<Codec> codec_;
 };
 
 }  // namespace d2m

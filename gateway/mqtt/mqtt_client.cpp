@@ -57,7 +57,7 @@ void MqttClient::attempt() {
     if (last_will) {
         ladder_.current().apply_to(*last_will);
     }
-    previous_ = std::move(connection_);
+
     connection_ = std::make_unique<Connection>(
         *loop_, config_, route, std::move(last_will),
         BrokerHandlers{.connected = [this](const BrokerLimits& limits) { connected(limits); },
@@ -170,17 +170,10 @@ bool MqttClient::is_idle() const {
 }
 
 void MqttClient::close() {
-    if (connection_) {
-        connection_->close();
-    }
-    hang_up();
-}
-
-void MqttClient::hang_up() {
     retry_timer_.set(never);
     connected_at_ = never;
     if (connection_) {
-        connection_->hang_up();
+        connection_->close();
     }
 }
 

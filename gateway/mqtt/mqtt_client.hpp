@@ -23,10 +23,9 @@ public:
     [[nodiscard]] bool has_room() const;
     /// Whether the broker has answered every request.
     [[nodiscard]] bool is_idle() const;
-    /// Says goodbye, so that the broker drops the last will, and does not come back.
+    /// Says goodbye, so that the broker drops the last will, and does not come back. If the client
+    /// is only destroyed, the broker publishes the last will.
     void close();
-    /// The same without the goodbye, so that the broker publishes the last will.
-    void hang_up();
 
 private:
     void attempt();
@@ -57,7 +56,6 @@ private:
     std::string last_failure_;
     std::string last_loss_;
     std::unique_ptr<Connection> connection_;
-    std::unique_ptr<Connection> previous_;  ///< Kept while Paho lets go of it.
 };
 
 }  // namespace d2m

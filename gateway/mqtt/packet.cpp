@@ -162,6 +162,37 @@ std::expected<std::optional<Packet>, std::string> PacketReader::take(std::string
     return std::exchange(packet_, {});
 }
 
+std::optional<Packet> connect_packet(const MqttConfig& config,
+                                     const std::optional<Message>& last_will) {
+    const auto two_bytes = [](std::size_t number) {
+        return std::string{static_cast<char>(number >> 8U), static_cast<char>(number)};
+    };
+    const auto field = [&](const std::string& text) { return two_bytes(text.size()) + text; };
+    if (std::max(config.username.value_or("").size(), config.password.value_or("").size()) >
+        0xFFFF) {
+        return std::nullopt;
+    }
+    const std::string no_properties(config.version_5 ? 1 : 0, '\0');
+    unsigned flags = 0x02;
+    std::string payload = field(config.client_id);
+    if (last_will) {
+        flags |= 0x04U | (last_will->qos > 0 ? 0x08U : 0U) | (last_will->retained ? 0x20U : 0U);
+        payload += no_properties + field(last_will->topic) + field(last_will->payload);
+    }
+    if (config.username) {
+        flags |= 0x80U;
+        payload += field(*config.username);
+    }
+    if (config.password) {
+        flags |= 0x40U;
+        payload += field(*config.password);
+    }
+    return Packet{Packet::bare(PacketType::connect).first,
+                  field("MQTT") + (config.version_5 ? '\5' : '\4') + static_cast<char>(flags) +
+                      two_bytes(static_cast<std::size_t>(config.keepalive / 1s)) + no_properties +
+                      payload};
+}
+
 std::optional<BrokerWord> read_broker_word(const Packet& packet) {
     Fields fields{packet.body};
     BrokerWord word;

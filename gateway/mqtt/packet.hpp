@@ -5,18 +5,19 @@
 #include <string>
 #include <string_view>
 
-#include "gateway/mqtt/broker_limits.hpp"
+#include "gateway/mqtt/mqtt_config.hpp"
 #include "support/time.hpp"
 
 /// The outline of MQTT's packets, from the OASIS standards 3.1.1 and 5.0:
 ///
 ///     type and flags (1) | length of the body, seven bits to a byte (1 to 4) | body
 ///
-/// Paho writes and reads the bodies. Only CONNACK and DISCONNECT are read here, because Paho passes
-/// on too little of them.
+/// Only the packets that begin and end a connection are written and read here. The codec does the
+/// rest.
 namespace d2m {
 
 enum class PacketType : std::uint8_t {
+    connect = 1,
     connack = 2,
     publish = 3,
     puback = 4,
@@ -56,6 +57,10 @@ private:
     Packet packet_;
     bool is_cut_ = false;
 };
+
+/// CONNECT, for a clean session. Nothing if the user name or the password is too long for it.
+std::optional<Packet> connect_packet(const MqttConfig& config,
+                                     const std::optional<Message>& last_will);
 
 /// What a CONNACK or a DISCONNECT says.
 struct BrokerWord {

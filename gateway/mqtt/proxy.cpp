@@ -11,14 +11,10 @@ namespace {
 /// The variable in lower case or, failing that, in upper case.
 std::string proxy_variable(const std::string& name) {
     const char* value = std::getenv(name.c_str());
-    value = value != nullptr && *value != 0 ? value : std::getenv(to_upper(name).c_str());
+    if (value == nullptr || *value == 0) {
+        value = std::getenv(to_upper(name).c_str());
+    }
     return value != nullptr ? value : "";
-}
-
-std::string take_proxy_variable(const std::string& name) {
-    std::string value = proxy_variable(name);
-    ::unsetenv(name.c_str());
-    return value;
 }
 
 bool is_exempt(std::string_view host) {
@@ -46,8 +42,8 @@ std::expected<Url, std::string> parse_proxy(std::string_view text) {
 }
 
 std::optional<Url> proxy_from_environment(std::string_view host, bool uses_tls) {
-    static const std::string plain = take_proxy_variable("http_proxy");
-    static const std::string secure = take_proxy_variable("https_proxy");
+    static const std::string plain = proxy_variable("http_proxy");
+    static const std::string secure = proxy_variable("https_proxy");
     const auto url = parse_proxy(uses_tls ? secure : plain);
     return url && !is_exempt(host) ? std::optional{*url} : std::nullopt;
 }

@@ -9,8 +9,7 @@ namespace d2m {
 std::expected<Url, std::string> parse_proxy(std::string_view text);
 
 /// The proxy that `http_proxy`, or with TLS `https_proxy`, names, unless `no_proxy` covers the
-/// host. Call it before the first `PahoClient` is made: the first call also takes those variables
-/// out of the environment, where Paho would find them.
+/// host. The first call reads the two variables for good.
 std::optional<Url> proxy_from_environment(std::string_view host, bool uses_tls);
 
 }  // namespace d2m

@@ -31,44 +31,39 @@ std::string explain(const ConnectFailure& failure) {
 
 }  // namespace
 
-PortDriver::PortDriver(EventLoop& loop, Bus& bus, PortAddress address, Listener listener,
-                       Duration connect_timeout)
+PortDriver::PortDriver(EventLoop& loop, Port& port, const Listener& listener)
     : loop_(&loop),
-      address_(std::move(address)),
-      connect_timeout_(connect_timeout),
-      listener_(std::move(listener)),
-      bus_(&bus),
-      timer_(loop, [this] { turn(); }) {
-    timer_.set(long_ago);
+      port_(&port),
+      listener_(&listener),
+      is_serial_(!port.bus.settings().is_network()),
+      timer_(loop, [this] { loop_->has_just_polled() ? advance() : turn(); }) {}
+
+/// Input comes first: bytes that are already here must neither miss their timeout nor be taken for
+/// the reply to a request that has yet to be sent.
+void PortDriver::turn() {
+    read_input();
+    advance();
 }
 
-void PortDriver::turn() {
-    // Input comes first: bytes that are already here must neither miss their timeout nor be taken
-    // for the reply to a request that has yet to be sent.
-    read_input();
-    Events events;
+void PortDriver::advance() {
     for (bool again = true; again;) {
-        Bus::Actions actions = bus_->advance(read_clock());
+        const Bus::Actions actions = port_->bus.advance(read_clock());
         again = perform(actions);
         for (const auto& [level, text] : actions.events.notices) {
             log::write(level, text);
         }
-        std::ranges::move(actions.events.displays, std::back_inserter(events.displays));
-        if (actions.events.answered) {
-            events.answered = std::move(actions.events.answered);
-        }
+        (*listener_)(*port_, actions.events.displays);
     }
-    listener_(events);
 }
 
 void PortDriver::read_input() {
-    if (!port_) {
+    if (!connection_) {
         return;
     }
-    if (const auto bytes = read_waiting(port_->descriptor()); !bytes) {
+    if (const auto bytes = read_waiting(connection_->descriptor()); !bytes) {
         closed(bytes.error());
     } else if (!bytes->empty()) {
-        bus_->received(*bytes, read_clock());
+        port_->bus.received(*bytes, read_clock());
     }
 }
 
@@ -78,24 +73,28 @@ bool PortDriver::perform(const Bus::Actions& actions) {
     for (const DisplayId display : actions.events.to_wake) {
         wake(display);
     }
-    if (actions.close_port || bus_->has_stopped()) {
+    if (actions.close_port) {
         close();
     }
-    if (const auto* tcp = std::get_if<TcpAddress>(&address_); actions.open_port && tcp != nullptr) {
+    if (const auto* tcp = std::get_if<TcpAddress>(&port_->address);
+        actions.open_port && tcp != nullptr) {
         connect(*tcp);
     } else if (actions.open_port) {
-        opened(open_serial(std::get<SerialAddress>(address_).path, bus_->settings().line));
+        opened(
+            open_serial(std::get<SerialAddress>(port_->address).path, port_->bus.settings().line));
         return true;
     }
-    if (actions.send.empty() || !port_) {
+    if (actions.send.empty() || !connection_) {
         return false;
     }
-    if (const auto written = write_whole(port_->descriptor(), actions.send)) {
-        bus_->written(read_clock());
-    } else {
+    if (const auto written = write_whole(connection_->descriptor(), actions.send); !written) {
         closed(written.error());
+        return true;
     }
-    return true;
+    // The deadline may now be a little later than the timer, which then only wakes the bus once
+    // more.
+    port_->bus.written(read_clock());
+    return false;
 }
 
 void PortDriver::connect(const TcpAddress& address) {
@@ -107,15 +106,16 @@ void PortDriver::connect(const TcpAddress& address) {
                              : std::unexpected(explain(connected.error())));
             turn();
         },
-        connect_timeout_);
+        port_->connect_timeout.value_or(usual_connect_timeout));
 }
 
 void PortDriver::wake(DisplayId id) {
-    const DisplaySettings& display = bus_->settings().displays[id];
+    const DisplaySettings& display = port_->bus.display(id).settings();
     magic_packets_[display.address] = send_magic_packet(
         *loop_, *display.wake,
         [this, key = display.key, host = display.wake->host](const std::string& reason) {
-            if (!std::exchange(warned_of_waking_, true)) {
+            if (!warned_of_waking_) {
+                warned_of_waking_ = true;
                 log::warning("{}: cannot send Wake-on-LAN to {}: {}; check wake_address", key, host,
                              reason);
             }
@@ -124,23 +124,36 @@ void PortDriver::wake(DisplayId id) {
 
 void PortDriver::opened(Opened port) {
     if (port) {
-        port_.emplace(*loop_, std::move(*port), [this] { turn(); });
-        bus_->port_opened(read_clock());
+        connection_.emplace(*loop_, std::move(*port), [this] { turn(); });
+        port_->bus.port_opened(read_clock());
     } else {
-        bus_->port_failed(port.error(), read_clock());
+        port_->bus.port_failed(port.error(), read_clock());
     }
 }
 
 void PortDriver::close() {
-    if (port_ && !bus_->settings().is_network()) {
-        release_serial(port_->descriptor());
+    if (connection_ && is_serial_) {
+        release_serial(connection_->descriptor());
     }
-    port_.reset();
+    connection_.reset();
+    connecting_.reset();
 }
 
 void PortDriver::closed(const std::string& reason) {
     close();
-    bus_->port_closed(reason, read_clock());
+    port_->bus.port_closed(reason, read_clock());
+}
+
+void PortDrivers::turn_stirred() {
+    while (ports_->has_stirred()) {
+        for (const PortId id : ports_->take_stirred()) {
+            if (Port* port = ports_->find(id)) {
+                drivers_.try_emplace(id, *loop_, *port, listener_).first->second.turn();
+            } else {
+                drivers_.erase(id);
+            }
+        }
+    }
 }
 
 }  // namespace d2m

@@ -4,9 +4,7 @@
 #include <map>
 #include <optional>
 
-#include "gateway/bus/bus.hpp"
-#include "gateway/config/port_address.hpp"
-#include "gateway/loop/name_lookup.hpp"
+#include "gateway/bus/port_set.hpp"
 #include "gateway/loop/tcp.hpp"
 
 namespace d2m {
@@ -14,12 +12,11 @@ namespace d2m {
 /// Runs a bus on a real port. It decides nothing: it reports to the bus and does as it is told.
 class PortDriver {
 public:
-    /// Called after each turn of the bus, with what happened in it.
-    using Listener = std::function<void(const Events&)>;
+    /// Called after each advance of the bus, with what happened in it.
+    using Listener = std::function<void(const Port&, std::span<const DisplayEvent>)>;
 
-    /// Starts with the loop. The bus must outlive it.
-    PortDriver(EventLoop& loop, Bus& bus, PortAddress address, Listener listener,
-               Duration connect_timeout = usual_connect_timeout);
+    /// The listener must outlive it, and the port must be there for each turn.
+    PortDriver(EventLoop& loop, Port& port, const Listener& listener);
     PortDriver(const PortDriver&) = delete;
     PortDriver& operator=(const PortDriver&) = delete;
     ~PortDriver() { close(); }
@@ -29,6 +26,7 @@ public:
 
 private:
     void read_input();
+    void advance();
     bool perform(const Bus::Actions& actions);
     void opened(Opened port);
     void connect(const TcpAddress& address);
@@ -37,15 +35,30 @@ private:
     void closed(const std::string& reason);
 
     EventLoop* loop_;
-    PortAddress address_;
-    Duration connect_timeout_;
-    Listener listener_;
-    Bus* bus_;
+    Port* port_;
+    const Listener* listener_;
+    bool is_serial_;
     Timer timer_;
     std::optional<TcpConnect> connecting_;
-    std::optional<Watch> port_;
+    std::optional<Watch> connection_;
     std::map<Address, std::unique_ptr<NameLookup>> magic_packets_;
     bool warned_of_waking_ = false;
+};
+
+/// Keeps a driver for each port of a set.
+class PortDrivers {
+public:
+    PortDrivers(EventLoop& loop, PortSet& ports, PortDriver::Listener listener)
+        : loop_(&loop), ports_(&ports), listener_(std::move(listener)) {}
+
+    /// Gives a turn to every port that needs one. The listener must not call it.
+    void turn_stirred();
+
+private:
+    EventLoop* loop_;
+    PortSet* ports_;
+    PortDriver::Listener listener_;
+    std::map<PortId, PortDriver> drivers_;
 };
 
 }  // namespace d2m

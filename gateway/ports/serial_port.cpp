@@ -14,8 +14,8 @@
 #include <termios.h>
 #include <unistd.h>
 
-#include "gateway/config/port_address.hpp"
 #include "gateway/ports/serial_list.hpp"
+#include "gateway/settings/port_address.hpp"
 #include "support/text.hpp"
 
 namespace d2m {

@@ -1,12 +1,9 @@
 #include "gateway/ports/wake_on_lan.hpp"
 
-#include <asio/io_context.hpp>
-#include <asio/ip/udp.hpp>
+#include <algorithm>
 
 namespace d2m {
 namespace {
-
-using asio::ip::udp;
 
 /// Six FFs, then the address sixteen times.
 Bytes magic_packet(const WakeTarget& target) {
@@ -17,17 +14,12 @@ Bytes magic_packet(const WakeTarget& target) {
     return packet;
 }
 
-std::error_code send_datagram(asio::io_context& context, const udp::endpoint& to,
-                              const Bytes& packet) {
-    try {
-        udp::socket socket{context, to.protocol()};
-        socket.set_option(udp::socket::broadcast{true});
-        socket.non_blocking(true);
-        socket.send_to(asio::buffer(packet), to);
-        return {};
-    } catch (const std::system_error& error) {
-        return error.code();
-    }
+bool send_datagram(const SocketAddress& to, const Bytes& packet) {
+    const Descriptor socket = to.make_socket(SOCK_DGRAM);
+    const int yes = 1;
+    return socket &&
+           ::setsockopt(socket.number(), SOL_SOCKET, SO_BROADCAST, &yes, sizeof yes) == 0 &&
+           ::sendto(socket.number(), packet.data(), packet.size(), 0, to.data(), to.size()) >= 0;
 }
 
 }  // namespace
@@ -36,7 +28,7 @@ std::unique_ptr<NameLookup> send_magic_packet(
     EventLoop& loop, const WakeTarget& target,
     const std::function<void(const std::string&)>& on_failure) {
     return std::make_unique<NameLookup>(
-        loop, target.host, [&loop, target, on_failure](const NameLookup::Found& found) {
+        loop, target.host, [target, on_failure](const NameLookup::Found& found) {
             if (!found || found->empty()) {
                 on_failure(found ? "it has no address" : found.error());
                 return;
@@ -44,11 +36,8 @@ std::unique_ptr<NameLookup> send_magic_packet(
             // Displays listen for it on IPv4, so that comes first.
             const std::string& address = *std::ranges::min_element(
                 *found, {}, [](const std::string& each) { return each.contains(':'); });
-            const udp::endpoint to{asio::ip::make_address(address),
-                                   static_cast<std::uint16_t>(target.port)};
-            if (const std::error_code error =
-                    send_datagram(loop.context(), to, magic_packet(target))) {
-                on_failure(error.message());
+            if (!send_datagram({address, target.port}, magic_packet(target))) {
+                on_failure(last_system_error());
             }
         });
 }

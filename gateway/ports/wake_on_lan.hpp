@@ -1,7 +1,7 @@
 #pragma once
 
-#include "gateway/bus/settings.hpp"
 #include "gateway/loop/name_lookup.hpp"
+#include "gateway/settings/settings.hpp"
 
 namespace d2m {
 

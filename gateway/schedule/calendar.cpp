@@ -51,9 +51,10 @@ std::optional<Change> next_change(const ScheduleConfig& schedule, const TimeZone
     for (local_days day = day_of(zone, after); day <= last; day += days{1}) {
         for (const LocalTime boundary : boundaries_on(schedule, day)) {
             const WallTime time = zone.to_wall(boundary);
-            if (const ScheduledPreset preset =
-                    time > after && time < until ? preset_at(schedule, zone, time) : present;
-                preset != present) {
+            if (time <= after || time >= until) {
+                continue;
+            }
+            if (const ScheduledPreset preset = preset_at(schedule, zone, time); preset != present) {
                 return Change{time, preset};
             }
         }

@@ -7,9 +7,8 @@
 /// missed.
 namespace d2m {
 
-/// A position among the configuration's presets. Nothing outside all periods, if there is no
-/// default.
-using ScheduledPreset = std::optional<std::size_t>;
+/// A preset's name. Nothing outside all periods, if there is no default.
+using ScheduledPreset = std::optional<std::string>;
 
 struct Change {
     WallTime time;

@@ -1,7 +1,9 @@
 #include "gateway/schedule/schedules.hpp"
 
 #include <algorithm>
-#include <unordered_map>
+#include <ranges>
+
+#include "support/text.hpp"
 
 namespace d2m {
 namespace {
@@ -11,213 +13,235 @@ constexpr Duration smallest_step = 2s;
 /// Far enough for the next 29 February. Each midnight looks a day further.
 constexpr auto horizon = std::chrono::days{8 * 366};
 /// At this pace, a change on a large site leaves the loop and the broker time for commands.
-constexpr int reviews_at_once = 50;
-constexpr Duration rest_between_reviews = 10ms;
+constexpr int reviews_at_once = 25;
+constexpr Duration rest_between_reviews = 5ms;
+constexpr Duration rest_while_behind = 25ms;
 
 }  // namespace
 
-void Schedules::before_reload(const std::set<std::string>& kept) {
-    for (Post& post : posts_) {
-        const DisplaySettings& settings = post.display->settings();
-        const Status& status = statuses_[post.schedule];
-        Legacy& legacy = legacies_[{status.config.key, settings.key}];
-        legacy.preset = preset_name(status);
-        for (const AttributeId id : post.keeper.overridden()) {
-            legacy.overridden.push_back(settings.model->attributes[id].name());
-        }
-        if (kept.contains(settings.key)) {
-            legacy.keeper = std::move(post.keeper);
+void Schedules::apply(const ChangeSet& changes, const RunningDisplays& displays, TimePoint now) {
+    config_ = changes.after;
+    for (const ScheduleConfig* removed : changes.schedules.removed) {
+        drop_all_but(schedules_.at(removed->key), {});
+        schedules_.erase(removed->key);
+    }
+    for (const ScheduleConfig* config : changes.schedules.present()) {
+        put(*config, displays, now);
+    }
+    for (const PlacedDisplay& changed : changes.displays.present()) {
+        if (const auto found = by_display_.find(changed.settings->key);
+            found != by_display_.end()) {
+            for (ScheduledDisplay* scheduled : found->second) {
+                follow(*scheduled, displays.at(found->first), now);
+            }
         }
     }
-    posts_.clear();
-    posts_by_display_.clear();
-    due_posts_.clear();
+    next_look_ = schedules_.empty() ? WallTime::max() : clock_.time_at(now);
 }
 
-void Schedules::configure(const Config& config, std::span<const Bus* const> buses, TimePoint now) {
-    zone_ = config.zone;
-    presets_ = config.presets;
-    changed_.clear();
-    next_look_ = config.schedules.empty() ? WallTime::max() : clock_.time_at(now);
-    std::unordered_map<std::string_view, std::pair<std::size_t, DisplayId>> places;
-    for (std::size_t port = 0; port < buses.size() && !config.schedules.empty(); ++port) {
-        for (DisplayId id = 0; id < buses[port]->displays().size(); ++id) {
-            places[buses[port]->settings().displays[id].key] = {port, id};
-        }
+void Schedules::put(const ScheduleConfig& config, const RunningDisplays& displays, TimePoint now) {
+    const auto [entry, is_new] = schedules_.try_emplace(config.key);
+    Schedule& schedule = entry->second;
+    if (is_new) {
+        schedule.id = CommandId{fmt::format("{}{}\"", schedule_id_start, config.key)};
     }
-    const std::vector<Status> former = std::exchange(statuses_, {});
-    for (const ScheduleConfig& schedule : config.schedules) {
-        const auto old = std::ranges::find(former, schedule.key,
-                                           [](const Status& each) { return each.config.key; });
-        Status& status = statuses_.emplace_back(
-            old != former.end()
-                ? *old
-                : Status{.id = CommandId{fmt::format(R"("schedule:{}")", schedule.key)}});
-        status.config = schedule;
-        look_up(status, clock_.time_at(now));
-        for (std::size_t target = 0; target < schedule.targets.size(); ++target) {
-            const auto [port, id] = places.at(schedule.targets[target].display);
-            add_post({statuses_.size() - 1, target, port, id, &buses[port]->displays()[id],
-                      Keeper{schedule.key, status.id}},
-                     now);
+    const ScheduledPreset before = schedule.preset;
+    schedule.config = config;
+    look_up(schedule, clock_.time_at(now));
+    std::set<std::string_view> targets;
+    for (const ScheduleConfig::Target& target : config.targets) {
+        targets.insert(target.display);
+        const auto [place, is_added] = schedule.displays.try_emplace(
+            target.display, &schedule, PresetApplier{config.key, schedule.id});
+        ScheduledDisplay& scheduled = place->second;
+        if (is_added) {
+            by_display_[target.display].push_back(&scheduled);
         }
+        scheduled.target = target;
+        scheduled.has_stale_goals =
+            scheduled.has_stale_goals || is_added || schedule.preset != before;
+        follow(scheduled, displays.at(target.display), now);
     }
-    legacies_.clear();
+    drop_all_but(schedule, targets);
 }
 
-void Schedules::add_post(Post post, TimePoint now) {
-    const Status& status = statuses_[post.schedule];
-    const DisplaySettings& settings = post.display->settings();
-    Legacy& legacy = legacies_[{status.config.key, settings.key}];
-    if (legacy.keeper) {
-        post.keeper = std::move(*legacy.keeper);
+/// For a display, or a preset, that may have changed. Overrides go by the attributes' names, since
+/// the display may have another model now.
+void Schedules::follow(ScheduledDisplay& scheduled, const RunningDisplay& running, TimePoint now) {
+    const auto overridden = names_of(scheduled.applier.overridden(), [&](AttributeId id) {
+        return scheduled.running.display->settings().model->attributes[id].name();
+    });
+    if (running.display != scheduled.running.display) {
+        scheduled.applier = {scheduled.schedule->config.key, scheduled.schedule->id};
     }
-    const bool has_same_preset = legacy.preset == preset_name(status);
-    if (const auto goals = goals_of(post); !has_same_preset || !post.keeper.has_goals(goals)) {
-        post.keeper.set_goals(goals);
+    scheduled.running = running;
+    review_at(scheduled, now);
+    if (scheduled.has_stale_goals) {
+        return;
     }
-    for (const std::string& name :
-         has_same_preset ? legacy.overridden : std::vector<std::string>{}) {
-        if (const auto id = settings.model->find(name)) {
-            post.keeper.yield(*id);
+    if (const auto goals = goals_of(scheduled); !scheduled.applier.has_goals(goals)) {
+        scheduled.applier.set_goals(goals);
+    }
+    for (const std::string& name : overridden) {
+        if (const auto id = running.display->settings().model->find(name)) {
+            scheduled.applier.yield(*id);
         }
     }
-    posts_by_display_.emplace(std::pair{post.port, post.id}, posts_.size());
-    posts_.push_back(std::move(post));
-    set_due(posts_.size() - 1, now);
 }
 
-std::string Schedules::preset_name(const Status& status) const {
-    return status.preset ? presets_[*status.preset].name : "";
+void Schedules::drop_all_but(Schedule& schedule, const std::set<std::string_view>& kept) {
+    for (auto next = schedule.displays.begin(); next != schedule.displays.end();) {
+        const auto entry = next++;
+        auto& [key, scheduled] = *entry;
+        if (kept.contains(key)) {
+            continue;
+        }
+        review_at(scheduled, never);
+        std::erase(by_display_.at(key), &scheduled);
+        if (by_display_.at(key).empty()) {
+            by_display_.erase(key);
+        }
+        schedule.displays.erase(entry);
+    }
 }
 
-std::vector<Keeper::Goal> Schedules::goals_of(const Post& post) const {
-    const Status& status = statuses_[post.schedule];
-    std::vector<Keeper::Goal> goals;
-    if (!status.preset || status.is_paused) {
+std::vector<PresetApplier::Goal> Schedules::goals_of(const ScheduledDisplay& scheduled) const {
+    const Schedule& schedule = *scheduled.schedule;
+    std::vector<PresetApplier::Goal> goals;
+    if (!schedule.preset || schedule.is_paused) {
         return goals;
     }
-    const ScheduleConfig::Target& target = status.config.targets[post.target];
-    const DisplaySettings& settings = post.display->settings();
+    const Preset& preset = *std::ranges::find(config_->presets, *schedule.preset, &Preset::name);
+    const DisplaySettings& settings = scheduled.running.display->settings();
     for (const Assignment& wanted :
-         ScheduleConfig::assignments(presets_[*status.preset], target, settings)) {
+         ScheduleConfig::assignments(preset, scheduled.target, settings)) {
         goals.push_back(
-            {wanted, status.config.enforces(settings.model->attributes[wanted.attribute], target)});
+            {wanted, schedule.config.enforces(settings.model->attributes[wanted.attribute],
+                                              scheduled.target)});
     }
     return goals;
 }
 
+PresetApplier& Schedules::applier_of(ScheduledDisplay& scheduled) {
+    if (scheduled.has_stale_goals) {
+        scheduled.has_stale_goals = false;
+        scheduled.applier.set_goals(goals_of(scheduled));
+    }
+    return scheduled.applier;
+}
+
+const Schedules::Status* Schedules::find(std::string_view key) const {
+    const auto found = schedules_.find(key);
+    return found != schedules_.end() ? &found->second : nullptr;
+}
+
 void Schedules::set_clock(const WallClock& clock) {
     const Duration step = (clock.wall - clock_.wall) - (clock.at - clock_.at);
-    if (std::chrono::abs(step) >= smallest_step && !statuses_.empty()) {
+    if (std::chrono::abs(step) >= smallest_step && !schedules_.empty()) {
         log::info("the clock was stepped to {}, so the schedules are applied again",
-                  zone_.format(clock.time_at(clock.at)));
+                  zone().format(clock.time_at(clock.at)));
         was_stepped_ = true;
     }
     clock_ = clock;
 }
 
-void Schedules::set_paused(std::size_t schedule, bool is_paused, TimePoint now) {
-    if (std::exchange(statuses_[schedule].is_paused, is_paused) != is_paused) {
-        log::info("schedule {} is {}", statuses_[schedule].config.key,
-                  is_paused ? "paused" : "running again");
-        restart_posts(schedule, true, now);
+void Schedules::set_paused(const std::string& key, bool is_paused, TimePoint now) {
+    if (Schedule& schedule = schedules_.at(key); schedule.is_paused != is_paused) {
+        schedule.is_paused = is_paused;
+        log::info("schedule {} is {}", key, is_paused ? "paused" : "running again");
+        restart(schedule, true, now);
     }
 }
 
-template <typename Visit>
-void Schedules::for_posts_at(std::size_t port, DisplayId display, Visit visit) {
-    for (auto [entry, end] = posts_by_display_.equal_range({port, display}); entry != end;
-         ++entry) {
-        visit(entry->second);
-    }
-}
-
-void Schedules::yield_to(const Dispatch& dispatch) {
-    if (const auto* command = std::get_if<Command>(&dispatch.order)) {
-        for_posts_at(dispatch.port, dispatch.display, [&](std::size_t post) {
-            for (const Assignment& assignment : command->assignments) {
-                posts_[post].keeper.yield(assignment.attribute);
+void Schedules::yield_to(const Display& display, const Command& command) {
+    if (const auto found = by_display_.find(display.settings().key); found != by_display_.end()) {
+        for (ScheduledDisplay* scheduled : found->second) {
+            for (const Assignment& assignment : command.assignments) {
+                applier_of(*scheduled).yield(assignment.attribute);
             }
-        });
+        }
     }
 }
 
-void Schedules::report(std::size_t port, std::span<const DisplayEvent> events, TimePoint now) {
-    for (const DisplayEvent& event : events) {
-        for_posts_at(port, event.display, [&](std::size_t post) {
+void Schedules::report(const Display& display, const DisplayEvent& event, TimePoint now) {
+    if (const auto found = by_display_.find(display.settings().key); found != by_display_.end()) {
+        for (ScheduledDisplay* scheduled : found->second) {
             // A round that has begun goes ahead of those that have not.
-            if (posts_[post].keeper.take(event, *posts_[post].display, now)) {
-                set_due(post, long_ago);
+            if (scheduled->running.display == &display &&
+                applier_of(*scheduled).take(event, display, now)) {
+                review_at(*scheduled, long_ago);
             }
-        });
+        }
     }
 }
 
-void Schedules::set_due(std::size_t post, TimePoint due) {
-    due_posts_.erase({std::exchange(posts_[post].due, due), post});
-    if (due != never) {
-        due_posts_.emplace(due, post);
+void Schedules::review_at(ScheduledDisplay& scheduled, TimePoint time) {
+    if (scheduled.review) {
+        agenda_.erase(*scheduled.review);
     }
+    scheduled.review =
+        time != never ? std::optional{agenda_.emplace(time, &scheduled)} : std::nullopt;
 }
 
 void Schedules::look_up(Status& status, WallTime time) const {
-    status.preset = preset_at(status.config, zone_, time);
-    status.next = next_change(status.config, zone_, time, time + horizon);
-    status.day = zone_.to_wall(std::chrono::floor<std::chrono::days>(zone_.to_local(time)));
+    status.preset = preset_at(status.config, zone(), time);
+    status.next = next_change(status.config, zone(), time, time + horizon);
+    status.day = zone().to_wall(std::chrono::floor<std::chrono::days>(zone().to_local(time)));
 }
 
-void Schedules::follow_clock(std::size_t schedule, bool was_stepped, TimePoint now) {
-    Status& status = statuses_[schedule];
+void Schedules::follow_clock(Schedule& schedule, bool was_stepped, TimePoint now) {
     const WallTime time = clock_.time_at(now);
-    const bool is_due = status.next && time >= status.next->time;
-    const ScheduledPreset before = status.preset;
-    const WallTime day_before = status.day;
-    look_up(status, time);
-    const bool has_changed = is_due || status.preset != before;
-    if (status.preset != before) {
-        log::info("schedule {}: {}", status.config.key,
-                  status.preset ? "preset " + preset_name(status) : "no preset");
+    const bool is_due = schedule.next && time >= schedule.next->time;
+    const ScheduledPreset before = schedule.preset;
+    const WallTime day_before = schedule.day;
+    look_up(schedule, time);
+    const bool has_changed = is_due || schedule.preset != before;
+    if (schedule.preset != before) {
+        log::info("schedule {}: {}", schedule.config.key,
+                  schedule.preset ? "preset " + *schedule.preset : "no preset");
     }
     if (has_changed || was_stepped) {
-        restart_posts(schedule, has_changed, now);
+        restart(schedule, has_changed, now);
     }
-    if (has_changed || was_stepped || status.day != day_before) {
-        changed_.insert(schedule);
+    if (has_changed || was_stepped || schedule.day != day_before) {
+        changed_.insert(schedule.config.key);
     }
-    const WallTime midnight = zone_.to_wall(
-        std::chrono::floor<std::chrono::days>(zone_.to_local(time)) + std::chrono::days{1});
+    const WallTime midnight = zone().to_wall(
+        std::chrono::floor<std::chrono::days>(zone().to_local(time)) + std::chrono::days{1});
     next_look_ = std::min({next_look_, midnight > time ? midnight : time + 1min,
-                           status.next ? status.next->time : WallTime::max()});
+                           schedule.next ? schedule.next->time : WallTime::max()});
 }
 
-void Schedules::restart_posts(std::size_t schedule, bool has_new_goals, TimePoint now) {
-    for (std::size_t index = 0; index < posts_.size(); ++index) {
-        if (Post& post = posts_[index]; post.schedule == schedule) {
-            has_new_goals ? post.keeper.set_goals(goals_of(post)) : post.keeper.apply_again();
-            set_due(index, now);
+void Schedules::restart(Schedule& schedule, bool has_new_goals, TimePoint now) {
+    for (ScheduledDisplay& scheduled : std::views::values(schedule.displays)) {
+        if (has_new_goals) {
+            scheduled.has_stale_goals = true;
+        } else {
+            scheduled.applier.apply_again();
         }
+        review_at(scheduled, now);
     }
 }
 
-std::vector<Dispatch> Schedules::advance(TimePoint now) {
-    if (const bool was_stepped = std::exchange(was_stepped_, false);
-        was_stepped || clock_.time_at(now) >= next_look_) {
+std::vector<Dispatch> Schedules::advance(bool is_behind, TimePoint now) {
+    if (was_stepped_ || clock_.time_at(now) >= next_look_) {
         next_look_ = WallTime::max();
-        for (std::size_t schedule = 0; schedule < statuses_.size(); ++schedule) {
-            follow_clock(schedule, was_stepped, now);
+        for (Schedule& schedule : std::views::values(schedules_)) {
+            follow_clock(schedule, was_stepped_, now);
         }
+        was_stepped_ = false;
     }
     std::vector<Dispatch> dispatches;
-    for (int reviews = 0;
-         now >= rest_until_ && !due_posts_.empty() && due_posts_.begin()->first <= now; ++reviews) {
-        const std::size_t index = due_posts_.begin()->second;
-        Post& post = posts_[index];
-        for (Order& order : post.keeper.review(*post.display, now)) {
-            dispatches.push_back({post.port, post.id, std::move(order)});
+    for (int reviews = 1; now >= rest_until_ && !agenda_.empty() && agenda_.begin()->first <= now;
+         ++reviews) {
+        ScheduledDisplay& scheduled = *agenda_.begin()->second;
+        for (Order& order : applier_of(scheduled).review(*scheduled.running.display, now)) {
+            dispatches.push_back({scheduled.running.handle, std::move(order)});
         }
-        set_due(index, post.keeper.due());
-        rest_until_ = reviews + 1 == reviews_at_once ? now + rest_between_reviews : rest_until_;
+        review_at(scheduled, scheduled.applier.due());
+        if (reviews == reviews_at_once) {
+            rest_until_ = now + (is_behind ? rest_while_behind : rest_between_reviews);
+        }
     }
     return dispatches;
 }
@@ -227,7 +251,7 @@ TimePoint Schedules::wake_at() const {
         return long_ago;
     }
     return std::min(next_look_ == WallTime::max() ? never : clock_.moment_of(next_look_),
-                    due_posts_.empty() ? never : std::max(due_posts_.begin()->first, rest_until_));
+                    agenda_.empty() ? never : std::max(agenda_.begin()->first, rest_until_));
 }
 
 }  // namespace d2m

@@ -1,16 +1,27 @@
 #pragma once
 
 #include <set>
+#include <unordered_map>
 
-#include "gateway/bus/bus.hpp"
-#include "gateway/config/config.hpp"
+#include "gateway/bus/port_set.hpp"
+#include "gateway/config/change_set.hpp"
 #include "gateway/schedule/calendar.hpp"
-#include "gateway/schedule/keeper.hpp"
+#include "gateway/schedule/preset_applier.hpp"
 
 namespace d2m {
 
-/// Runs a site's schedules: follows the wall clock, and has a `Keeper` for each display of each
-/// schedule. It does no I/O, reads no clock and needs no broker.
+/// The results of a schedule's commands have an id that starts with this, as JSON.
+inline constexpr std::string_view schedule_id_start = R"("schedule:)";
+
+/// The configuration's displays, by key.
+struct RunningDisplay {
+    DisplayHandle handle;
+    const Display* display = nullptr;
+};
+using RunningDisplays = std::unordered_map<std::string, RunningDisplay>;
+
+/// Runs a site's schedules: follows the wall clock, and has a `PresetApplier` for each display of
+/// each schedule. It does no I/O, reads no clock and needs no broker.
 class Schedules {
 public:
     struct Status {
@@ -19,75 +30,70 @@ public:
         std::optional<Change> next;
         WallTime day;  ///< When the present local day began.
         bool is_paused = false;
-        CommandId id;
     };
 
     explicit Schedules(const WallClock& clock) : clock_(clock) {}
 
-    /// Call it before the buses change, and then `configure`. `kept` names the displays that stay
-    /// as they are. A schedule whose preset stays the same keeps its overrides.
-    void before_reload(const std::set<std::string>& kept);
-    /// The buses run the configuration's ports, in order.
-    void configure(const Config& config, std::span<const Bus* const> buses, TimePoint now);
-
+    /// A schedule whose preset stays the same keeps its overrides.
+    void apply(const ChangeSet& changes, const RunningDisplays& displays, TimePoint now);
     void set_clock(const WallClock& clock);
-    void set_paused(std::size_t schedule, bool is_paused, TimePoint now);
+    void set_paused(const std::string& key, bool is_paused, TimePoint now);
     /// For a command that has come from a user.
-    void yield_to(const Dispatch& dispatch);
-    void report(std::size_t port, std::span<const DisplayEvent> events, TimePoint now);
+    void yield_to(const Display& display, const Command& command);
+    void report(const Display& display, const DisplayEvent& event, TimePoint now);
 
-    /// Returns the orders that are due. A large site gets them a few at a time.
-    std::vector<Dispatch> advance(TimePoint now);
+    /// Returns the orders that are due. A large site gets them a few at a time, and more slowly
+    /// while the broker `is_behind` with what they have led to.
+    std::vector<Dispatch> advance(bool is_behind, TimePoint now);
     [[nodiscard]] TimePoint wake_at() const;
     /// The schedules whose status has changed since the last call.
-    std::set<std::size_t> take_changed() { return std::exchange(changed_, {}); }
+    std::set<std::string> take_changed() { return std::exchange(changed_, {}); }
 
-    [[nodiscard]] const std::vector<Status>& statuses() const { return statuses_; }
-    [[nodiscard]] const std::vector<Preset>& presets() const { return presets_; }
-    [[nodiscard]] const TimeZone& zone() const { return zone_; }
+    /// Null if there is none.
+    [[nodiscard]] const Status* find(std::string_view key) const;
+    [[nodiscard]] const TimeZone& zone() const { return config_->zone; }
     [[nodiscard]] const WallClock& clock() const { return clock_; }
 
 private:
-    /// One display under one schedule.
-    struct Post {
-        std::size_t schedule = 0;
-        std::size_t target = 0;
-        std::size_t port = 0;
-        DisplayId id = 0;
-        const Display* display = nullptr;
-        Keeper keeper;
-        TimePoint due = never;
+    struct Schedule;
+    struct ScheduledDisplay;
+    using Agenda = std::multimap<TimePoint, ScheduledDisplay*>;
+
+    struct ScheduledDisplay {
+        const Schedule* schedule = nullptr;
+        PresetApplier applier;
+        ScheduleConfig::Target target;
+        RunningDisplay running;
+        /// A change of preset reaches each display when it is next looked at, not all in one turn.
+        bool has_stale_goals = false;
+        std::optional<Agenda::iterator> review;
     };
-    /// What a post leaves for its successor.
-    struct Legacy {
-        std::optional<Keeper> keeper;
-        std::string preset;
-        std::vector<std::string> overridden;
+    struct Schedule : Status {
+        CommandId id;
+        std::map<std::string, ScheduledDisplay> displays;
     };
 
-    void add_post(Post post, TimePoint now);
-    void follow_clock(std::size_t schedule, bool was_stepped, TimePoint now);
+    void put(const ScheduleConfig& config, const RunningDisplays& displays, TimePoint now);
+    void follow(ScheduledDisplay& scheduled, const RunningDisplay& running, TimePoint now);
+    void drop_all_but(Schedule& schedule, const std::set<std::string_view>& kept);
+    void follow_clock(Schedule& schedule, bool was_stepped, TimePoint now);
     void look_up(Status& status, WallTime time) const;
-    void restart_posts(std::size_t schedule, bool has_new_goals, TimePoint now);
-    [[nodiscard]] std::vector<Keeper::Goal> goals_of(const Post& post) const;
-    [[nodiscard]] std::string preset_name(const Status& status) const;
-    void set_due(std::size_t post, TimePoint due);
-    template <typename Visit>
-    void for_posts_at(std::size_t port, DisplayId display, Visit visit);
+    void restart(Schedule& schedule, bool has_new_goals, TimePoint now);
+    [[nodiscard]] std::vector<PresetApplier::Goal> goals_of(
+        const ScheduledDisplay& scheduled) const;
+    PresetApplier& applier_of(ScheduledDisplay& scheduled);
+    void review_at(ScheduledDisplay& scheduled, TimePoint time);
 
+    std::shared_ptr<const Config> config_;
     WallClock clock_;
     bool was_stepped_ = false;
-    TimeZone zone_;
-    std::vector<Preset> presets_;
-    std::vector<Status> statuses_;
     WallTime next_look_;  ///< At the calendar: the next change of any schedule, or midnight.
-    std::set<std::size_t> changed_;
+    std::map<std::string, Schedule, std::less<>> schedules_;
+    std::set<std::string> changed_;
 
-    std::vector<Post> posts_;
-    std::multimap<std::pair<std::size_t, DisplayId>, std::size_t> posts_by_display_;
-    std::set<std::pair<TimePoint, std::size_t>> due_posts_;
+    std::unordered_map<std::string, std::vector<ScheduledDisplay*>> by_display_;
+    Agenda agenda_;
     TimePoint rest_until_ = long_ago;
-    std::map<std::pair<std::string, std::string>, Legacy> legacies_;  ///< By schedule and display.
 };
 
 }  // namespace d2m

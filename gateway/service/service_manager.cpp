@@ -32,7 +32,8 @@ ServiceManager::ServiceManager(EventLoop& loop) : timer_(loop, [this] { beat(); 
 }
 
 void ServiceManager::beat() {
-    tell(std::exchange(is_ready_, true) ? "WATCHDOG=1" : "READY=1");
+    tell(is_ready_ ? "WATCHDOG=1" : "READY=1");
+    is_ready_ = true;
     timer_.set(interval_ ? read_clock() + *interval_ : never);
 }
 

@@ -42,7 +42,7 @@ std::expected<std::string, std::string> SimulatorPort::open_pseudo_terminal() {
 
 std::expected<std::string, std::string> SimulatorPort::listen(const std::string& address,
                                                               int port) {
-    auto listening = listen_tcp(*loop_, address, port);
+    auto listening = listen_tcp(address, port);
     if (!listening) {
         return std::unexpected(
             fmt::format("cannot listen on {} port {}: {}", address, port, listening.error()));

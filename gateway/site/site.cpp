@@ -1,167 +1,105 @@
 #include "gateway/site/site.hpp"
 
 #include <algorithm>
+#include <cassert>
 
 namespace d2m {
-namespace {
-
-/// The displays that a reload leaves with all that they know.
-struct Survivors {
-    std::set<std::string> working;
-    std::set<std::string> unchanged;  ///< In their name and area too.
-
-    void add(const BusSettings& before, const BusSettings& after) {
-        for (const DisplaySettings& old : before.displays) {
-            const DisplaySettings* next = find_alike(after.displays, old);
-            if (next != nullptr) {
-                working.insert(old.key);
-            }
-            if (next != nullptr && next->name == old.name && next->area == old.area) {
-                unchanged.insert(old.key);
-            }
-        }
-    }
-};
-
-}  // namespace
 
 Site::Site(Config config, Identity identity, const WallClock& clock)
-    : mqtt_(config.mqtt),
-      base_topic_(config.base_topic()),
-      schedules_(clock),
-      bridge_(config, start(config, clock.at), schedules_, std::move(identity), clock.at) {}
-
-std::vector<const Bus*> Site::start(Config& config, TimePoint now) {
-    for (PortConfig& port : std::exchange(config.ports, {})) {
-        ports_.push_back(std::make_unique<Port>(std::move(port)));
-    }
-    std::vector<const Bus*> buses = number_ports();
-    schedules_.configure(config, buses, now);
-    return buses;
+    : schedules_(clock), bridge_(ports_, schedules_, std::move(identity), clock.at) {
+    apply(diff(nullptr, std::move(config)), clock.at);
 }
 
-std::vector<const Bus*> Site::number_ports() {
-    std::vector<const Bus*> buses;
-    for (const auto& port : ports_) {
-        port->index = buses.size();
-        buses.push_back(&port->bus);
+void Site::apply(const ChangeSet& changes, TimePoint now) {
+    assert(!is_stopping_ && (config_ == nullptr || config_ == changes.before));
+    config_ = changes.after;
+    for (const PlacedDisplay& removed : changes.displays.removed) {
+        const auto [port, display] = displays_.at(removed.settings->key).handle;
+        ports_.change(port).remove(display, now);
+        displays_.erase(removed.settings->key);
     }
-    return buses;
+    for (const PortConfig* removed : changes.ports.removed) {
+        ports_.close(port_ids_.at(removed->bus.port));
+        port_ids_.erase(removed->bus.port);
+    }
+    for (const PortConfig* added : changes.ports.added) {
+        port_ids_[added->bus.port] = ports_.open(*added, Port::Role::configured);
+    }
+    for (const auto& [config, settings] : changes.displays.present()) {
+        const PortId port = port_ids_.at(config->bus.port);
+        const Display& display = ports_.change(port).put(*settings, now);
+        displays_[settings->key] = {{port, display.id()}, &display};
+    }
+    schedules_.apply(changes, displays_, now);
+    bridge_.apply(changes, displays_, now);
 }
 
 void Site::report(const Port& port, std::span<const DisplayEvent> events, TimePoint now) {
-    bridge_.report(port.index, events, now);
-    schedules_.report(port.index, events, now);
+    // The display on a borrowed port is only a scan's guess.
+    if (port.bus.settings().polls) {
+        for (const DisplayEvent& event : events) {
+            const Display& display = port.bus.display(event.display);
+            bridge_.report(display, event, now);
+            schedules_.report(display, event, now);
+        }
+    }
+    tasks_.report(port, events);
+    ports_.turned(port);
     stop_bridge_after_ports();
 }
 
-std::vector<Site::Port*> Site::received(const Message& message, TimePoint now) {
+/// Every order reaches its bus before any of them advances, so that a broadcast can serve them all.
+void Site::received(const Message& message, TimePoint now) {
     const Bridge::Requests requests = bridge_.received(message, now);
     if (requests.pause) {
         schedules_.set_paused(requests.pause->first, requests.pause->second, now);
         bridge_.schedule_changed(requests.pause->first);
     }
-    for (const Dispatch& dispatch : requests.dispatches) {
-        schedules_.yield_to(dispatch);
+    for (const auto& [member, order] : requests.orders) {
+        if (const auto* command = std::get_if<Command>(&order)) {
+            schedules_.yield_to(*member->display, *command);
+        }
+        ports_.submit(member->handle, order, now);
     }
-    return hand_out(requests.dispatches, now);
 }
 
-std::vector<Site::Port*> Site::advance(TimePoint now) {
+void Site::advance(TimePoint now) {
+    tasks_.advance(now);
     if (is_stopping_) {
-        return {};
+        return;
     }
-    const std::vector<Dispatch> dispatches = schedules_.advance(now);
-    for (const std::size_t schedule : schedules_.take_changed()) {
-        bridge_.schedule_changed(schedule);
+    for (const auto& [display, order] : schedules_.advance(bridge_.is_behind(), now)) {
+        ports_.submit(display, order, now);
     }
-    return hand_out(dispatches, now);
+    for (const std::string& key : schedules_.take_changed()) {
+        bridge_.schedule_changed(key);
+    }
 }
 
-/// Every order reaches its bus before any of them advances, so that a broadcast can serve them all.
-std::vector<Site::Port*> Site::hand_out(const std::vector<Dispatch>& dispatches, TimePoint now) {
-    std::vector<Port*> stirred;
-    for (const auto& [port, display, order] : dispatches) {
-        ports_[port]->bus.submit(display, order, now);
-        if (stirred.empty() || stirred.back() != ports_[port].get()) {
-            stirred.push_back(ports_[port].get());
-        }
-    }
-    return stirred;
-}
-
-Site::Reloaded Site::reload(Config config, TimePoint now) {
-    std::map<std::string, std::size_t> next_ports;
-    for (const PortConfig& port : config.ports) {
-        next_ports.emplace(port.bus.port, next_ports.size());
-    }
-    Survivors survivors;
-    std::vector<std::optional<std::size_t>> successors;
-    TimePoint quiet_from = now;
-    for (const auto& port : ports_) {
-        const auto found = next_ports.find(port->bus.settings().port);
-        const BusSettings* next =
-            found != next_ports.end() ? &config.ports[found->second].bus : nullptr;
-        const bool stays = next != nullptr && port->bus.settings().connects_like(*next);
-        successors.push_back(stays ? std::optional{found->second} : std::nullopt);
-        if (stays) {
-            survivors.add(port->bus.settings(), *next);
-        }
-        report(*port,
-               port->bus
-                   .release_all_but(
-                       stays ? std::span{next->displays} : std::span<const DisplaySettings>{}, now)
-                   .displays,
-               now);
-        quiet_from = stays ? quiet_from : std::max(quiet_from, port->bus.quiet_from());
-    }
-    Reloaded reloaded{.has_new_broker = std::exchange(mqtt_, config.mqtt) != config.mqtt};
-    reloaded.has_new_broker |=
-        std::exchange(base_topic_, config.base_topic()) != config.base_topic();
-    if (reloaded.has_new_broker) {
-        bridge_.disconnected({Ending::Kind::other, "its settings have changed"}, now);
-    }
-    Bridge::Legacy legacy = bridge_.before_reload(survivors.unchanged);
-    schedules_.before_reload(survivors.working);
-
-    Ports former = std::exchange(ports_, Ports(config.ports.size()));
-    for (std::size_t index = 0; index < former.size(); ++index) {
-        (successors[index] ? ports_[*successors[index]] : reloaded.closed.emplace_back()) =
-            std::move(former[index]);
-    }
-    for (std::size_t index = 0; index < ports_.size(); ++index) {
-        PortConfig& next = config.ports[index];
-        if (ports_[index]) {
-            ports_[index]->bus.replace_displays(std::move(next.bus.displays));
-        } else {
-            // It may be a line that has just been closed, under the same name or another.
-            next.bus.quiet_since = quiet_from > now ? std::optional{quiet_from} : std::nullopt;
-            ports_[index] = std::make_unique<Port>(std::move(next));
-        }
-    }
-    std::vector<const Bus*> buses = number_ports();
-    schedules_.configure(config, buses, now);
-    bridge_.reload(config, std::move(buses), std::move(legacy));
-    return reloaded;
+TimePoint Site::wake_at() const {
+    return std::min(tasks_.wake_at(), is_stopping_ ? never : schedules_.wake_at());
 }
 
 void Site::stop(TimePoint deadline) {
     is_stopping_ = true;
-    for (const auto& port : ports_) {
-        port->bus.stop(deadline);
-    }
+    tasks_.cancel_all();
+    ports_.stop(deadline);
     stop_bridge_after_ports();
 }
 
 void Site::stop_bridge_after_ports() {
-    while (is_stopping_ && stopped_ports_ < ports_.size() &&
-           ports_[stopped_ports_]->bus.has_stopped()) {
-        ++stopped_ports_;
+    if (!is_stopping_ || has_stopped_bridge_) {
+        return;
     }
-    if (is_stopping_ && stopped_ports_ == ports_.size() &&
-        !std::exchange(has_stopped_bridge_, true)) {
-        bridge_.stop();
+    const auto running =
+        std::find_if(ports_.all().lower_bound(first_running_), ports_.all().end(),
+                     [](const auto& entry) { return !entry.second.bus.has_stopped(); });
+    if (running != ports_.all().end()) {
+        first_running_ = running->first;
+        return;
     }
+    has_stopped_bridge_ = true;
+    bridge_.stop();
 }
 
 }  // namespace d2m

@@ -1,71 +1,53 @@
 #pragma once
 
 #include "gateway/bridge/bridge.hpp"
+#include "gateway/tasks/task_runner.hpp"
 
 namespace d2m {
 
-/// A whole gateway without its I/O: the buses, the schedules and the bridge, wired together. `run`,
-/// `demo` and the simulation each add only a driver for the ports and one for the broker.
+/// A whole gateway without its I/O: the ports, the schedules, the tasks and the bridge, wired
+/// together. `run`, `demo` and the simulation each add only drivers for the ports and the broker.
+/// After any call, the ports that `ports().take_stirred()` names need a turn.
 class Site {
 public:
-    struct Port {
-        explicit Port(PortConfig config)
-            : address(std::move(config.address)), bus(std::move(config.bus)) {}
-
-        PortAddress address;
-        Bus bus;
-        std::size_t index = 0;
-    };
-    using Ports = std::vector<std::unique_ptr<Port>>;
-
-    /// What the drivers have to do about a reload. A port without a driver needs one, too.
-    struct Reloaded {
-        Ports closed;
-        /// The connection to the broker is to be dropped without a goodbye, and made anew.
-        bool has_new_broker = false;
-    };
-
     Site(Config config, Identity identity, const WallClock& clock);
 
-    [[nodiscard]] const Ports& ports() const { return ports_; }
+    /// Whatever the change does not name carries on undisturbed. With a new broker, the connection
+    /// is to be dropped without a goodbye, and made anew.
+    void apply(const ChangeSet& changes, TimePoint now);
+    [[nodiscard]] const std::shared_ptr<const Config>& config() const { return config_; }
+    [[nodiscard]] const RunningDisplays& displays() const { return displays_; }
+
+    [[nodiscard]] PortSet& ports() { return ports_; }
+    [[nodiscard]] TaskRunner& tasks() { return tasks_; }
     /// For the connection's events and requests. Messages go to `received`.
     [[nodiscard]] Bridge& bridge() { return bridge_; }
     [[nodiscard]] const Bridge& bridge() const { return bridge_; }
-    [[nodiscard]] const MqttConfig& mqtt() const { return mqtt_; }
-    [[nodiscard]] bool has_schedules() const { return !schedules_.statuses().empty(); }
 
-    /// Takes the events of a port's turn.
+    /// Takes the events of each advance of a port's bus.
     void report(const Port& port, std::span<const DisplayEvent> events, TimePoint now);
-    /// This and `advance` return the ports that have new orders, and so need a turn.
-    std::vector<Port*> received(const Message& message, TimePoint now);
-    std::vector<Port*> advance(TimePoint now);
-    [[nodiscard]] TimePoint wake_at() const { return is_stopping_ ? never : schedules_.wake_at(); }
+    void received(const Message& message, TimePoint now);
+    void advance(TimePoint now);
+    [[nodiscard]] TimePoint wake_at() const;
     /// The wall clock can be stepped at any time, so call this often while there are schedules.
     void set_clock(const WallClock& clock) { schedules_.set_clock(clock); }
 
-    /// Ports and displays that have not changed carry on undisturbed. Every port needs a turn after
-    /// it.
-    Reloaded reload(Config config, TimePoint now);
-    void reject_reload(std::string error) { bridge_.reject_reload(std::move(error)); }
-
-    /// Lets the ports finish by the deadline, and then has the bridge say `offline`. Every port
-    /// needs a turn after it.
+    /// Lets the ports finish by the deadline, and then has the bridge say `offline`.
     void stop(TimePoint deadline);
     [[nodiscard]] bool is_stopping() const { return is_stopping_; }
 
 private:
-    std::vector<const Bus*> number_ports();
-    std::vector<const Bus*> start(Config& config, TimePoint now);
-    std::vector<Port*> hand_out(const std::vector<Dispatch>& dispatches, TimePoint now);
     void stop_bridge_after_ports();
 
-    Ports ports_;
-    MqttConfig mqtt_;
-    std::string base_topic_;
+    std::shared_ptr<const Config> config_;
+    PortSet ports_;
+    std::unordered_map<std::string, PortId> port_ids_;  ///< Of the configuration's, by name.
+    RunningDisplays displays_;
+    TaskRunner tasks_{ports_};
     Schedules schedules_;
     Bridge bridge_;
     bool is_stopping_ = false;
-    std::size_t stopped_ports_ = 0;
+    PortId first_running_{};  ///< While it stops.
     bool has_stopped_bridge_ = false;
 };
 

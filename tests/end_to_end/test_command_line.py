@@ -80,8 +80,8 @@ def test_the_demo_shows_all_families_obeys_its_own_line_and_leaves_nothing(site)
 
     pid = demo.popen.pid
     children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
-    assert len(children) == 1
+    assert len(children) == 2, "the broker and the dashboard"
     os.killpg(pid, signal.SIGINT)
     assert demo.wait() == 0
-    assert not Path(f"/proc/{children[0]}").exists()
+    assert not any(Path(f"/proc/{child}").exists() for child in children)
     assert demo.log == ""

@@ -1,6 +1,7 @@
 """Logins, the documented access rules, and secrets and text that stay where they belong."""
 
 import json
+from collections import defaultdict
 
 import pytest
 
@@ -31,6 +32,28 @@ def test_a_password_works_and_shows_nowhere(site, way, version):
     assert gateway.stop() == 0
     check = site.finish("check", "-c", site.folder / "site.toml")
     assert "s3cr" not in gateway.log + check.output + check.log + str(client.messages)
+
+
+@both_versions
+def test_only_the_broker_gets_the_login(site, version):
+    site.broker.start(site.broker.with_logins({"installer": SECRET}))
+    tap = site.folder / "tap"
+    variables = {
+        "LD_PRELOAD": str(site.build_dir / "tests/libsocket_tap.so"),
+        "SOCKET_TAP": str(tap),
+    }
+    login = {"username": "installer", "password": SECRET, "version": version}
+    site.gateway({}, mqtt=login, env=variables)
+    site.client(login=("installer", SECRET)).expect("bridge/availability", "online")
+    sent = defaultdict(bytes)
+    for line in tap.read_text().split("\n")[:-1]:
+        port, _, data = line.partition(" ")
+        sent[int(port)] += bytes.fromhex(data)
+    assert SECRET.encode() in sent.pop(site.broker.port)
+    on_loopback = b"".join(sent.values())
+    assert b"\x00\x04MQTT" in on_loopback
+    assert SECRET.encode() not in on_loopback
+    assert b"installer" not in on_loopback
 
 
 @both_versions

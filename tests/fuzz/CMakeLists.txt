@@ -1,6 +1,4 @@
-add_layer(fuzz_targets
-  SOURCES broker_targets.cpp file_targets.cpp targets.cpp wire_targets.cpp
-  USES test_support)
+add_layer(fuzz_targets . USES test_support EXCEPT fuzzer.cpp)
 
 if(BUILD_FUZZER)
   add_executable(fuzzer fuzzer.cpp)

@@ -2,7 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "adapters/input.hpp"
+#include "adapters/model/input.hpp"
 #include "gateway/bridge/command_parser.hpp"
 #include "gateway/mqtt/reason_codes.hpp"
 #include "support/json.hpp"

@@ -1,7 +1,7 @@
 // Whatever users write in configuration and model files.
 
-#include "adapters/catalogue.hpp"
-#include "gateway/bus/poll_load.hpp"
+#include "adapters/loading/catalogue.hpp"
+#include "gateway/bus/polling/poll_load.hpp"
 #include "support/text.hpp"
 #include "support/text_file.hpp"
 #include "tests/fuzz/targets.hpp"
@@ -40,25 +40,26 @@ void fuzz_model(ByteView input) {
     if (!model) {
         return;
     }
-    const BusSettings settings{
-        .line = model->line, .displays = {default_settings("display", model, 1)}, .polls = false};
+    const BusSettings settings{{.line = model->line, .polls = false},
+                               {default_settings("display", model, 1)}};
     VirtualPort port{settings, displays_for(settings)};
     port.line.on_broken_gap = nullptr;  // A random model's reads and writes can look alike.
     std::size_t open_results = 0;
-    port.on_events = [&](const Events& events) {
+    port.on_events = [&](const Bus& /*bus*/, const Events& events) {
         for (const DisplayEvent& event : events.displays) {
             open_results -= std::holds_alternative<Result>(event.what) ? 1U : 0U;
         }
     };
-    port.bus.submit(0, Refresh{}, {});
+    const DisplayId display = port.bus().displays().front().id();
+    port.bus().submit(display, Refresh{}, {});
     for (AttributeId id = 0; id < model->attributes.size(); ++id) {
         if (const Encoding& encoding = model->attributes[id].encoding;
             model->attributes[id].write) {
             ++open_results;
-            port.bus.submit(0,
-                            Command{{{id, encoding.range ? Value{encoding.range->highest}
-                                                         : encoding.options.at(0).name}}},
-                            {});
+            port.bus().submit(display,
+                              Command{{{id, encoding.range ? Value{encoding.range->highest}
+                                                           : encoding.options.at(0).name}}},
+                              {});
         }
     }
     for (TimePoint now{}; now != never; now = port.next_event()) {

@@ -119,9 +119,9 @@ void fuzz_link(ByteView input) {
     const bool is_modbus = kind == PortKind::modbus_tcp || input[0] / 4 % 2 == 0;
     const DisplaySettings display =
         default_settings("display", model_named(is_modbus ? po_55 : philips), 1);
-    Bus bus{{.port = "tcp://host:1", .kind = kind, .displays = {display}}};
+    Bus bus{{{.port = "tcp://host:1", .kind = kind}, {display}}};
     TimePoint now{};
-    bus.submit(0, order_from(*display.model, "volume=1"), now);
+    bus.submit(bus.displays().front().id(), order_from(*display.model, "volume=1"), now);
     for (input = input.subspan(1); !input.empty();) {
         const Byte step = input[0];
         const ByteView piece = input.subspan(1, std::min<std::size_t>(step % 32, input.size() - 1));
@@ -150,11 +150,11 @@ void fuzz_text(ByteView input) {
         default_settings("display", model_named(names[input[0] % names.size()]), 1);
     display.access = {.is_lan = input[0] / names.size() % 2 == 0, .password = "secret"};
     const std::string lines = text_of(input.subspan(1));
-    Bus bus{{.port = "tcp://host:1", .kind = PortKind::tcp, .displays = {display}}};
+    Bus bus{{{.port = "tcp://host:1", .kind = PortKind::tcp}, {display}}};
     const auto host =
         display.model->login != nullptr ? display.model->login->make_host(display.access) : nullptr;
     TimePoint now{};
-    bus.submit(0, order_from(*display.model, "power=ON"), now);
+    bus.submit(bus.displays().front().id(), order_from(*display.model, "power=ON"), now);
     for (const std::string_view line : split(lines, '|')) {
         now += 1s;
         if (bus.advance(now).open_port) {

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "adapters/input.hpp"
+#include "adapters/model/input.hpp"
 #include "protocols/nec_optional.hpp"
 #include "support/text.hpp"
 
@@ -10,7 +10,7 @@ namespace d2m::test {
 namespace {
 
 bool speaks_text(const VirtualPort& port) {
-    return adapter_for(*port.bus.settings().displays.front().model).speaks_text();
+    return adapter_for(*port.wiring.displays.front().model).speaks_text();
 }
 
 /// Text has no checksum, so nothing could tell it from noise that happens to be text.
@@ -46,9 +46,9 @@ std::string any_value(const Attribute& attribute, Dice& dice) {
 Faults::Faults(VirtualSite& site, Referee& referee, Dice& dice)
     : site_(&site), referee_(&referee), dice_(&dice), spoilt_of_8_(site.ports.size()) {
     for (std::size_t index = 0; index < site.ports.size(); ++index) {
-        const PortKind kind = site.port(index).bus.settings().kind;
+        const PortKind kind = site.port(index).wiring.kind;
         // A request that selects a display must share its connection with the one that follows.
-        const DisplaySettings& last = site.port(index).bus.settings().displays.back();
+        const DisplaySettings& last = site.port(index).wiring.displays.back();
         const bool selects = adapter_for(*last.model)
                                  .read(last.address, last.model->reads.front().location)
                                  .prelude != nullptr;
@@ -87,7 +87,7 @@ Faults::Faults(VirtualSite& site, Referee& referee, Dice& dice)
 
 void Faults::spoil(const VirtualPort& port, std::vector<Burst>& bursts) {
     const Burst reply = bursts.front();
-    const BusSettings& bus = port.bus.settings();
+    const BusSettings& bus = port.wiring;
     const Duration end = reply.delay + bus.line.wire_time(reply.bytes.size());
     const auto cut = static_cast<std::ptrdiff_t>(
         1 + dice_->below(std::max<std::size_t>(reply.bytes.size() - 1, 1)));
@@ -152,7 +152,7 @@ void Faults::upset_port(std::size_t index) {
             port.hang_up(site_->now);
             break;
         case 2:
-            port.is_half_open = port.bus.settings().is_network();
+            port.is_half_open = port.wiring.is_network();
             break;
         case 3:
             port.line.inject(

@@ -5,7 +5,7 @@
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
-#include "adapters/input.hpp"
+#include "adapters/model/input.hpp"
 #include "support/json.hpp"
 #include "support/text.hpp"
 
@@ -19,7 +19,7 @@ void demand(bool holds, std::string_view promise, std::string_view detail) {
 }
 
 std::string fact(const Subject& subject, std::string_view attribute, std::string_view value) {
-    return fmt::format("{}/{}={}", subject.settings->key, attribute, value);
+    return fmt::format("{}/{}={}", subject.label, attribute, value);
 }
 
 std::vector<AttributeId> read_with(const Model& model, AttributeId attribute) {
@@ -30,18 +30,18 @@ std::vector<AttributeId> read_with(const Model& model, AttributeId attribute) {
 }  // namespace
 
 Referee::Referee(VirtualSite& site) : site_(&site) {
-    std::vector<std::size_t> first_of_port;
     for (VirtualPort& port : site.ports) {
-        first_of_port.push_back(subjects_.size());
-        for (std::size_t id = 0; id < port.line.displays().size(); ++id) {
-            subjects_.push_back({&port.bus.settings().displays[id], &port.line.displays()[id],
-                                 &port.line, &port.bus.displays()[id]});
+        for (std::size_t index = 0; index < port.wiring.displays.size(); ++index) {
+            subjects_.push_back({port.wiring.displays[index].key, port.wiring.port,
+                                 &port.line.displays()[index], &port.line});
         }
     }
+    follow_config();
     for (const Subject& subject : subjects_) {
         watch(subject);
     }
-    site.broker.on_published = [this](const Message& message) { check_message(message); };
+    site.broker.on_sent = [this](const Message& message) { check_value(message); };
+    site.broker.on_published = [this](const Message& message) { check_published_result(message); };
     site.broker.on_unacknowledged = [this](const Message& result) {
         may_repeat_.insert(result.topic + result.payload);
     };
@@ -50,13 +50,50 @@ Referee::Referee(VirtualSite& site) : site_(&site) {
             command.mapped()();
         }
     };
-    site.on_events = [this, first_of_port](std::size_t port, const Events& events) {
+    site.on_events = [this](const Port& port, const Events& events) {
         for (const auto& [id, what] : events.displays) {
             if (const auto* result = std::get_if<Result>(&what)) {
-                check_result(subjects_[first_of_port[port] + id], *result);
+                check_result(at(port.bus.settings().port, port.bus.display(id).settings().address),
+                             *result);
             }
         }
     };
+}
+
+Subject& Referee::at(const std::string& port, Address address) {
+    return *std::ranges::find_if(subjects_, [&](const Subject& each) {
+        return each.port == port && each.actual->address == address;
+    });
+}
+
+const Subject* Referee::find(std::string_view key) const {
+    const auto found = std::ranges::find_if(
+        subjects_, [&](const Subject& each) { return each.is_listed && each.settings.key == key; });
+    return found != subjects_.end() ? &*found : nullptr;
+}
+
+std::vector<const Subject*> Referee::listed() const {
+    std::vector<const Subject*> found;
+    for (const Subject& subject : subjects_) {
+        if (subject.is_listed) {
+            found.push_back(&subject);
+        }
+    }
+    return found;
+}
+
+void Referee::follow_config() {
+    for (Subject& subject : subjects_) {
+        subject.is_listed = false;
+    }
+    for (const PortConfig& port : site_->config.ports) {
+        for (const DisplaySettings& settings : port.bus.displays) {
+            Subject& subject = at(port.bus.port, settings.address);
+            subject.settings = settings;
+            subject.is_listed = true;
+            keys_.insert(settings.key);
+        }
+    }
 }
 
 void Referee::watch(const Subject& subject) {
@@ -66,15 +103,15 @@ void Referee::watch(const Subject& subject) {
     for (AttributeId id = 0; id < model.attributes.size(); ++id) {
         record.histories.emplace_back().found(subject.actual->value(id));
     }
-    subject.actual->on_accept = [this, subject](const SimulatedDisplay& display,
-                                                const Attribute& attribute, const Value& value) {
+    subject.actual->on_accept = [this, &subject](const SimulatedDisplay& display,
+                                                 const Attribute& attribute, const Value& value) {
         if (!attribute.is_action()) {
             check_accepted(subject, *display.model().find(attribute.name()), value);
         }
     };
-    subject.actual->on_change = [this, subject, &record](const SimulatedDisplay& display,
-                                                         const Attribute& attribute,
-                                                         const Value& value) {
+    subject.actual->on_change = [this, &subject, &record](const SimulatedDisplay& display,
+                                                          const Attribute& attribute,
+                                                          const Value& value) {
         if (attribute.is_action() && attribute.name() != well_known::save_settings) {
             const std::string action = fact(subject, attribute.name(), to_text(value));
             demand(--actions_left_[action] >= 0, "an action is never repeated", action);
@@ -111,14 +148,20 @@ void Referee::check_accepted(const Subject& subject, AttributeId id, const Value
 bool Referee::is_asked_for(const Subject& subject, const Attribute& attribute) const {
     const auto is_scheduled = [&](const QueuedWrite& write) {
         return write.id.text() == R"("schedule:shop")" &&
-               subject.settings->model->attributes[write.attribute].name() == attribute.name();
+               subject.settings.model->attributes[write.attribute].name() == attribute.name();
     };
-    if (std::ranges::any_of(subject.known->queue().writes(), is_scheduled)) {
-        return true;
+    for (const auto& [id, port] : site_->site.ports().all()) {
+        for (const Display& display : port.bus.displays()) {
+            if (port.bus.settings().port == subject.port &&
+                display.settings().address == subject.actual->address &&
+                std::ranges::any_of(display.queue().writes(), is_scheduled)) {
+                return true;
+            }
+        }
     }
-    const std::string start = fact(subject, attribute.name(), "");
-    const auto open = open_results_.lower_bound(start);
-    return open != open_results_.end() && open->starts_with(start);
+    const std::string wanted = fact(subject, attribute.name(), "");
+    return std::ranges::any_of(open_results_,
+                               [&](const auto& open) { return open.second == wanted; });
 }
 
 void Referee::changed_by_hand(const Subject& subject, AttributeId attribute) {
@@ -129,10 +172,25 @@ void Referee::changed_by_hand(const Subject& subject, AttributeId attribute) {
     }
 }
 
-void Referee::expect_result(const Subject& subject, const std::string& attribute,
-                            const std::string& value, int id) {
-    open_results_.insert(fact(subject, attribute, std::to_string(id)));
-    ++actions_left_[fact(subject, attribute, value)];
+void Referee::expect_results(const std::string& name,
+                             const std::map<std::string, std::string>& members, int id) {
+    const Config& config = site_->config;
+    std::vector<std::string> keys{name};
+    if (name == "all" || name == "wall") {
+        keys = (name == "all" ? config.all : config.groups.front()).displays;
+    }
+    for (const std::string& key : keys) {
+        const Subject* subject = find(key);
+        if (subject == nullptr) {
+            open_results_.emplace(fmt::format("{}/={}", key, id), "");
+            continue;
+        }
+        for (const auto& [attribute, value] : members) {
+            open_results_.emplace(fmt::format("{}/{}={}", key, attribute, id),
+                                  fact(*subject, attribute, ""));
+            ++actions_left_[fact(*subject, attribute, value)];
+        }
+    }
 }
 
 void Referee::on_arrival(const std::string& payload, std::function<void()> expect) {
@@ -160,12 +218,9 @@ void Referee::check_result(const Subject& subject, const Result& result) {
     }
 }
 
-void Referee::check_message(const Message& message) {
+void Referee::check_published_result(const Message& message) {
     const auto levels = split(message.topic, '/');
-    const auto subject = std::ranges::find_if(subjects_, [&](const Subject& each) {
-        return levels.size() > 2 && each.settings->key == levels[2];
-    });
-    if (levels.at(0) == "homeassistant" || subject == subjects_.end()) {
+    if (levels.back() != "result" || !keys_.contains(std::string{levels.at(2)})) {
         return;
     }
     if (const auto repeat = may_repeat_.find(message.topic + message.payload);
@@ -173,15 +228,30 @@ void Referee::check_message(const Message& message) {
         may_repeat_.erase(repeat);
     } else if (message.payload.ends_with(R"("id":"schedule:shop"})")) {
         ++statuses_["scheduled"];
-    } else if (levels.at(3) == "result") {
+    } else {
         const Json result = Json::parse(message.payload);
-        const auto open = open_results_.find(
-            fact(*subject, result["attribute"].get<std::string>(), result["id"].dump()));
+        const std::string attribute =
+            result.contains("attribute") && result["attribute"].is_string()
+                ? result["attribute"].get<std::string>()
+                : "";
+        const auto open =
+            open_results_.find(fmt::format("{}/{}={}", levels[2], attribute, result["id"].dump()));
         demand(open != open_results_.end(), "a command gets one result only", message.payload);
         open_results_.erase(open);
         ++statuses_[result["status"]];
-    } else if (const auto id = subject->actual->model().find(levels.at(3));
-               id && !message.payload.empty()) {
+    }
+}
+
+/// A value is judged as it leaves the gateway, since its key may be another display's by the time
+/// that it arrives.
+void Referee::check_value(const Message& message) {
+    const auto levels = split(message.topic, '/');
+    const Subject* subject =
+        message.topic.starts_with(site_->config.base_topic()) ? find(levels.at(2)) : nullptr;
+    if (subject == nullptr || message.payload.empty()) {
+        return;
+    }
+    if (const auto id = subject->actual->model().find(levels.at(3))) {
         const Attribute& attribute = subject->actual->model().attributes[*id];
         ValueHistory& history = records_.at(subject->actual).histories[*id];
         const bool is_number = attribute.meaning.kind == Kind::number;
@@ -199,32 +269,55 @@ void Referee::check_message(const Message& message) {
 
 std::string Referee::divergence(bool may_be_unknown) const {
     if (!open_results_.empty()) {
-        return "no result has come for " + *open_results_.begin();
+        return "no result has come for " + open_results_.begin()->first;
     }
     if (site_->retained("bridge/availability") != "online") {
         return "the bridge is not online";
     }
-    const std::string gone = site_->config.base_topic() + "/gone";
-    if (const auto kept = site_->broker.retained.lower_bound(gone);
-        kept != site_->broker.retained.end() && kept->first.starts_with(gone)) {
-        return kept->first + " has not been cleared";
-    }
-    for (const Subject& subject : subjects_) {
-        if (std::string wrong = divergence_of(subject, may_be_unknown); !wrong.empty()) {
+    for (const Subject* subject : listed()) {
+        if (std::string wrong = divergence_of(*subject, may_be_unknown); !wrong.empty()) {
             return wrong;
+        }
+    }
+    return leftover();
+}
+
+std::string Referee::leftover() const {
+    const Config& config = site_->config;
+    for (const auto& [topic, payload] : site_->broker.retained) {
+        const auto levels = split(topic, '/');
+        bool is_old = false;
+        if (topic.starts_with(config.base_topic())) {
+            const std::string_view name = levels.at(2);
+            const Subject* subject = find(name);
+            is_old = subject != nullptr ? subject->actual->model().find(levels.at(3)) &&
+                                              !subject->settings.find_offered(levels[3])
+                                        : name != "bridge" && name != "all" && name != "wall" &&
+                                              (name != "shop" || config.schedules.empty());
+        } else if (!site_->broker.has_ever_forbidden) {
+            is_old = levels.front() != config.home_assistant.discovery_prefix ||
+                     std::ranges::any_of(keys_, [&](const std::string& key) {
+                         return find(key) == nullptr && topic.contains("_" + key + "_");
+                     });
+        }
+        if (is_old) {
+            return topic + " has not been cleared";
         }
     }
     return "";
 }
 
 std::string Referee::divergence_of(const Subject& subject, bool may_be_unknown) const {
-    const std::string& key = subject.settings->key;
+    const std::string& key = subject.settings.key;
     if (site_->retained(key + "/availability") != "online") {
         return key + " is not online";
     }
     const Json state = Json::parse(site_->retained(key + "/state"), nullptr, false);
     const auto& attributes = subject.actual->model().attributes;
     for (AttributeId id = 0; id < attributes.size(); ++id) {
+        if (!subject.settings.offered[id]) {
+            continue;
+        }
         const std::string& name = attributes[id].name();
         const auto& read = attributes[id].read;
         const auto value =

@@ -8,12 +8,14 @@
 
 namespace d2m::test {
 
-/// A display as the gateway has it, and as it really is.
+/// A real display, and what the configuration says of it.
 struct Subject {
-    const DisplaySettings* settings = nullptr;
+    std::string label;  ///< Its first key, which names it in failures whatever it is called later.
+    std::string port;
     SimulatedDisplay* actual = nullptr;
     SimulatedLine* line = nullptr;
-    const Display* known = nullptr;
+    DisplaySettings settings;  ///< The last that it had.
+    bool is_listed = true;     ///< In the configuration.
 };
 
 /// Watches a site, and throws as soon as the gateway breaks a promise.
@@ -22,12 +24,15 @@ public:
     explicit Referee(VirtualSite& site);
 
     [[nodiscard]] const std::vector<Subject>& subjects() const { return subjects_; }
+    /// Those that the configuration has now.
+    [[nodiscard]] std::vector<const Subject*> listed() const;
+    void follow_config();
     /// Calls `expect` if the command with this payload reaches the gateway, and only the first
     /// time.
     void on_arrival(const std::string& payload, std::function<void()> expect);
-    /// The gateway has got a command with this id for this attribute of a display.
-    void expect_result(const Subject& subject, const std::string& attribute,
-                       const std::string& value, int id);
+    /// The gateway has got a command for a display or a group, with these attributes and values.
+    void expect_results(const std::string& name, const std::map<std::string, std::string>& members,
+                        int id);
     /// A value, and any that is read with it, has changed without the gateway's doing.
     void changed_by_hand(const Subject& subject, AttributeId attribute);
 
@@ -50,7 +55,11 @@ private:
     void watch(const Subject& subject);
     void check_accepted(const Subject& subject, AttributeId id, const Value& value);
     [[nodiscard]] std::string divergence_of(const Subject& subject, bool may_be_unknown) const;
-    void check_message(const Message& message);
+    [[nodiscard]] std::string leftover() const;
+    [[nodiscard]] const Subject* find(std::string_view key) const;
+    Subject& at(const std::string& port, Address address);
+    void check_published_result(const Message& message);
+    void check_value(const Message& message);
     void check_result(const Subject& subject, const Result& result);
     [[nodiscard]] bool is_asked_for(const Subject& subject, const Attribute& attribute) const;
 
@@ -58,7 +67,9 @@ private:
     std::vector<Subject> subjects_;
     std::map<const SimulatedDisplay*, Record> records_;
     std::map<std::string, std::function<void()>> on_their_way_;
-    std::multiset<std::string> open_results_;
+    /// From "key/attribute=id" to "label/attribute=".
+    std::multimap<std::string, std::string> open_results_;
+    std::set<std::string> keys_;                     ///< All that displays have ever had.
     std::multiset<std::string> may_repeat_;          ///< Results whose acknowledgement was lost.
     std::map<std::string, int> actions_left_;        ///< Asked for, less those carried out.
     std::map<std::string, int> actions_unreported_;  ///< Carried out, less those reported as ok.

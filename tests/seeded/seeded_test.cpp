@@ -2,98 +2,15 @@
 
 #include <fmt/format.h>
 
-#include "adapters/catalogue.hpp"
-#include "adapters/protocol.hpp"
-#include "gateway/bus/poll_load.hpp"
+#include "gateway/bus/polling/poll_load.hpp"
 #include "support/text.hpp"
 #include "tests/seeded/faults.hpp"
+#include "tests/seeded/site_plan.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/fixtures.hpp"
 
 namespace d2m::test {
 namespace {
-
-/// With and without a group byte, Philips displays would misread each other's requests. Lines
-/// of text can share a port only with their like.
-bool can_share(const Model& one, const Model& other) {
-    if (one.detail || other.detail) {
-        return one.name == other.name;
-    }
-    return one.line == other.line && !other.must_be_alone() &&
-           (one.protocol->name == "sized_sicp_no_group") ==
-               (other.protocol->name == "sized_sicp_no_group");
-}
-
-/// It lacks the port's last digit.
-std::string any_line_for(const Model& model, Dice& dice) {
-    return dice.pick(
-        Lines{"/dev/ttyS9", "/dev/ttyS9", "tcp://192.0.2.1:600", "rfc2217://192.0.2.1:600",
-              model.protocol->is_modbus ? "modbus-tcp://192.0.2.1:600" : "tcp://192.0.2.1:600"});
-}
-
-/// It has no say at lunch time, when the referee checks how the site recovers.
-constexpr std::string_view shop_schedule = R"(
-[presets]
-open = { power = "ON", volume = 20 }
-closed = { power = "OFF" }
-[schedules.shop]
-displays = ["all"]
-enforce = ["power"]
-periods = [{ from = "08:00", to = "11:00", preset = "open" }, { from = "20:00", to = "08:00", preset = "closed" }]
-)";
-
-bool uses_own_port(const Model& model, Dice& dice) {
-    return model.is_lan_only || (model.detail && model.tcp_port && dice.one_in(3));
-}
-
-/// Sharp's ID 0 stands for a display that is not on a chain.
-std::size_t first_address(const Model& model, std::size_t displays) {
-    return displays > 1 && model.signature.only_default_address ? 1 : model.addresses.lowest;
-}
-
-/// One to three ports, each with a chain of any model. The first port's displays are a group.
-Config any_site(Dice& dice) {
-    const Lines models = Catalogue{}.names();
-    // Discovery's documents take longer to write than all else, so only some sites have them.
-    std::string tables = fmt::format("home_assistant.enabled = {}\n", dice.one_in(8));
-    Lines wall;
-    for (std::size_t port = 0, ports = 1 + dice.below(3); port < ports; ++port) {
-        const auto model = model_named(dice.pick(models));
-        const bool is_own_port = uses_own_port(*model, dice);
-        const std::string url = is_own_port
-                                    ? fmt::format("tcp://192.0.2.{}:{}", port + 2, *model->tcp_port)
-                                    : any_line_for(*model, dice) + std::to_string(port);
-        const bool has_login = is_own_port && model->login != nullptr;
-        const std::size_t count = model->must_be_alone() || has_login ? 1 : 1 + dice.below(4);
-        const std::size_t first = first_address(*model, count);
-        for (std::size_t index = 0; index < count; ++index) {
-            const std::size_t address = first + index;
-            const auto other = model_named(dice.pick(models));
-            const bool mixes = count > 1 && dice.one_in(4) && can_share(*model, *other) &&
-                               other->addresses.has(static_cast<int>(address));
-            const std::string key = fmt::format("p{}d{}", port, address);
-            // One at a time, because compilers evaluate a call's arguments in different orders.
-            const std::size_t poll_interval = 3 + dice.below(15);
-            const bool has_mac = dice.one_in(4);
-            const bool has_password = has_login && dice.one_in(2);
-            tables += fmt::format(
-                "[displays.{}]\nmodel = '{}'\nport = '{}'\naddress = {}\n"
-                "poll_interval = '{}s'\nsettings_interval = '60s'\n{}\n{}\n",
-                key, (mixes ? other : model)->name, url, address, poll_interval,
-                has_mac ? "mac = '02:00:00:00:00:01'" : "",
-                has_password ? "password = 'sesame'" : "");
-            if (port == 0) {
-                wall.push_back(quote(key));
-            }
-        }
-    }
-    tables +=
-        fmt::format("[groups.wall]\ndisplays = [{}]\nbroadcast = {}\n", join(wall), dice.one_in(2));
-    Config config = config_with(tables);
-    const bool has_volume =
-        config.ports.front().bus.displays.front().find_offered("volume").has_value();
-    return has_volume && dice.one_in(3) ? config_with(tables + std::string{shop_schedule}) : config;
-}
 
 /// Mostly the few attributes that people use, so that commands meet and supersede each other.
 std::map<std::string, std::string> any_command(const Model& model, Dice& dice) {
@@ -114,33 +31,24 @@ std::map<std::string, std::string> any_command(const Model& model, Dice& dice) {
 }
 
 void send_command(VirtualSite& site, Referee& referee, Dice& dice, int id) {
-    const Subject& subject = dice.pick(referee.subjects());
+    const Subject& subject = *dice.pick(referee.listed());
     const std::string name =
-        dice.pick(Lines{subject.settings->key, subject.settings->key, "wall", "all"});
+        dice.pick(Lines{subject.settings.key, subject.settings.key, "wall", "all"});
     const auto members = any_command(subject.actual->model(), dice);
     std::string payload = fmt::format(R"({{"id":{})", id);
     for (const auto& [attribute, value] : members) {
         payload += fmt::format(R"(,"{}":"{}")", attribute, value);
     }
     payload += "}";
-    referee.on_arrival(payload, [=, &referee] {
-        for (const Subject& each : referee.subjects()) {
-            const std::string& key = each.settings->key;
-            for (const auto& [attribute, value] : members) {
-                if (name == key || name == "all" || (name == "wall" && key.starts_with("p0"))) {
-                    referee.expect_result(each, attribute, value, id);
-                }
-            }
-        }
-    });
+    referee.on_arrival(payload, [=, &referee] { referee.expect_results(name, members, id); });
     site.publish(name + "/set", payload);
 }
 
 /// The longest that it takes the slowest port to read everything once, by what `check` tells users.
 Duration longest_round(const VirtualSite& site) {
     double stretch = 1;
-    for (const VirtualPort& port : site.ports) {
-        const PollLoad load = poll_load(port.bus.settings());
+    for (const PortConfig& port : site.config.ports) {
+        const PollLoad load = poll_load(port.bus);
         // Settings get the time that telemetry leaves, and at least one poll in five.
         stretch =
             std::max({stretch, load.total(), load.settings / std::max(1 - load.telemetry, 0.2)});
@@ -163,7 +71,7 @@ void recover(VirtualSite& site, const Referee& referee, Faults& faults) {
     };
     // Commands may be waiting for a projector, and a login may have been put off.
     const bool is_slow = std::ranges::any_of(referee.subjects(), [](const Subject& subject) {
-        return subject.settings->timing.cool_down > 0s || subject.settings->access.password;
+        return subject.settings.timing.cool_down > 0s || subject.settings.access.password;
     });
     converge((is_slow ? 7min : 2min) + (2 * longest_round(site)), true);
     converge(30min + (2 * longest_round(site)), false);
@@ -171,34 +79,33 @@ void recover(VirtualSite& site, const Referee& referee, Faults& faults) {
 
 /// On a healthy site, a value is right within 10 s of its result, even if the display forgets it.
 void write_in_peace(VirtualSite& site, Referee& referee, Dice& dice, int id) {
-    const Subject& subject = dice.pick(referee.subjects());
+    const Subject& subject = *dice.pick(referee.listed());
     const Model& model = subject.actual->model();
     const AttributeId chosen =
         model.find(dice.one_in(2) ? "volume" : "brightness").value_or(id_of(model, "source"));
     const Attribute& attribute = model.attributes[chosen];
-    const std::string topic = fmt::format("{}/{}", subject.settings->key, attribute.name());
+    const std::string topic = fmt::format("{}/{}", subject.settings.key, attribute.name());
     const std::string value = any_value(attribute, dice);
-    site.run_for(std::max<Duration>(30s, subject.settings->timing.warm_up));  // Pauses end too.
-    referee.expect_result(subject, attribute.name(), value, id);
-    site.publish(subject.settings->key + "/set",
+    site.run_for(std::max<Duration>(30s, subject.settings.timing.warm_up));  // Pauses end too.
+    referee.expect_results(subject.settings.key, {{attribute.name(), value}}, id);
+    site.publish(subject.settings.key + "/set",
                  fmt::format(R"({{"id":{},"{}":"{}"}})", id, attribute.name(), value));
     const TimePoint deadline = site.now + (attribute.steps ? 5min : 1min);  // Each step is a write.
     while (referee.awaits_results() && site.now < deadline) {
         site.run_for(100ms);
     }
     site.run_for(10s);
-    const std::string actual = to_text(subject.actual->value(chosen).value_or(""));
+    const std::string actual =
+        subject.settings.offered[chosen] ? to_text(subject.actual->value(chosen).value_or("")) : "";
     if (referee.awaits_results() || site.retained(topic) != actual) {
         throw std::logic_error{fmt::format("10 s after a write, {} is {} but the display has {}",
                                            topic, site.retained(topic), actual)};
     }
 }
 
-/// The clock jumps about, somebody pauses the schedule, or the same configuration is reloaded.
+/// The clock jumps about, or somebody pauses the schedule.
 void upset_schedule(VirtualSite& site, Dice& dice) {
     if (dice.one_in(4)) {
-        site.reload(site.config);
-    } else if (dice.one_in(4)) {
         site.publish("shop/paused/set", dice.one_in(3) ? "ON" : "OFF");
     } else {
         site.step_clock_to("2027-01-04T" +
@@ -213,12 +120,13 @@ void close_and_open(VirtualSite& site, const Referee& referee) {
          {std::pair{"2027-01-04T19:59:50", value_off}, {"2027-01-05T07:59:50", value_on}}) {
         site.step_clock_to(time);
         site.run_for(4min);
-        for (const Subject& subject : referee.subjects()) {
-            const SimulatedDisplay& display = *subject.actual;
-            const auto volume = display.model().find("volume");
+        for (const Subject* subject : referee.listed()) {
+            const SimulatedDisplay& display = *subject->actual;
+            const auto volume = subject->settings.find_offered("volume");
             // A projector that a fault has left warming refuses to change its power.
             const auto mode = display.model().find("power_mode");
-            const bool is_kept = !display.behaviour.forgets.contains("power") &&
+            const bool is_kept = subject->settings.find_offered("power") &&
+                                 !display.behaviour.forgets.contains("power") &&
                                  !(mode && display.value(*mode) == Value{"warming"});
             const bool has_volume =
                 power == std::string{value_off} || !volume ||
@@ -226,7 +134,7 @@ void close_and_open(VirtualSite& site, const Referee& referee) {
                 std::abs(std::get<double>(display.value(*volume).value()) - 20) <= 5;
             if (is_kept && (display.value(*display.model().power) != Value{power} || !has_volume)) {
                 throw std::logic_error{fmt::format("{} has not followed its schedule at {}",
-                                                   subject.settings->key, time)};
+                                                   subject->settings.key, time)};
             }
         }
     }
@@ -235,17 +143,23 @@ void close_and_open(VirtualSite& site, const Referee& referee) {
 /// Returns how often each status came up.
 std::map<std::string, int> live_through(std::uint32_t seed) {
     Dice dice{seed};
-    VirtualSite site{any_site(dice)};
+    SitePlan plan{dice};
+    VirtualSite site{plan.config()};
     Referee referee{site};
     Faults faults{site, referee, dice};
+    const bool is_edited = dice.one_in(2);
     for (int step = 0; step < 80; ++step) {
         site.run_for(dice.up_to(dice.one_in(2) ? 100ms : 4s));
-        if (site.site.has_schedules() && dice.one_in(8)) {
+        if (is_edited && dice.one_in(10)) {
+            plan.edit(dice);
+            site.reload(plan.config());
+            referee.follow_config();
+        } else if (!site.config.schedules.empty() && dice.one_in(8)) {
             upset_schedule(site, dice);
         } else if (dice.one_in(2)) {
             faults.stir();
         } else if (dice.one_in(20)) {
-            site.publish(dice.pick(referee.subjects()).settings->key + "/get", "");
+            site.publish(dice.pick(referee.listed())->settings.key + "/get", "");
         } else {
             send_command(site, referee, dice, step);
         }
@@ -256,7 +170,7 @@ std::map<std::string, int> live_through(std::uint32_t seed) {
     for (int id = 1000; id < 1004; ++id) {
         write_in_peace(site, referee, dice, id);
     }
-    if (site.site.has_schedules()) {
+    if (!site.config.schedules.empty()) {
         close_and_open(site, referee);
     }
     return referee.statuses();

@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "adapters/encoding.hpp"
+#include "adapters/model/encoding.hpp"
 
 namespace d2m::test {
 

@@ -152,7 +152,7 @@ TEST_CASE("no display is left online from an earlier run once the bridge is") {
     for (VirtualPort& port : site.ports) {
         port.can_open = false;
         site.broker.retained[fmt::format("display2mqtt/site/{}/availability",
-                                         port.bus.settings().displays[0].key)] = "online";
+                                         port.wiring.displays[0].key)] = "online";
     }
     site.broker.settings.limits.in_flight = 1;
     site.broker.settings.round_trip = 100ms;
@@ -211,7 +211,7 @@ TEST_CASE("one topic that the broker hangs up on does not keep the others out") 
 TEST_CASE("a hang-up on a discovery document sets no size limit for other messages") {
     LimitFinder finder{"will"};
     finder.connected({});
-    const std::vector<Errand> document{
+    const std::vector<PendingRequest> document{
         {Lane::discovery, Message{"homeassistant/a", std::string(600, 'x')}}};
     for (int count = 0; count < 2; ++count) {
         finder.ended({Ending::Kind::objection, "closed"}, document, {});
@@ -224,7 +224,8 @@ TEST_CASE("a size limit is lowered at once only by a hang-up like those that sho
     LimitFinder finder{"will"};
     finder.connected({});
     const auto hang_up = [&](const char* reason, std::size_t size) {
-        const std::vector<Errand> message{{Lane::changes, Message{"a", std::string(size, 'x')}}};
+        const std::vector<PendingRequest> message{
+            {Lane::changes, Message{"a", std::string(size, 'x')}}};
         finder.ended({Ending::Kind::objection, reason}, message, {});
         return finder.connected({}).packet_size;
     };

@@ -1,4 +1,4 @@
-#include "adapters/catalogue.hpp"
+#include "adapters/loading/catalogue.hpp"
 
 #include <set>
 

@@ -235,10 +235,10 @@ TEST_CASE("stopping finishes the exchange in flight, expires the rest, and saves
     Rig rig{chain_of(1, lcd8205, rarely)};
     rig.settle();
     rig.order(1, "volume=1 brightness=2");
-    rig.port.bus.stop(rig.now + 1200ms);
+    rig.port.bus().stop(rig.now + 1200ms);
     rig.order(1, "contrast=3");
     rig.run_for(1200ms);
-    CHECK(rig.port.bus.has_stopped());
+    CHECK(rig.port.bus().has_stopped());
     CHECK(rig.results ==
           Lines{"d1 brightness=2 expired", "d1 contrast=3 expired", "d1 volume=1 ok"});
     CHECK(rig.done == Lines{"d1 volume=1", "d1 save_settings=PRESS"});
@@ -249,10 +249,10 @@ TEST_CASE("stopping does not wait for a silent display past its deadline") {
     rig.settle();
     rig.lose_replies(1);
     rig.order(1, "volume=1");
-    rig.port.bus.stop(rig.now + 1200ms);
+    rig.port.bus().stop(rig.now + 1200ms);
     rig.port.turn(rig.now);
     rig.run_for(1200ms);
-    CHECK(rig.port.bus.has_stopped());
+    CHECK(rig.port.bus().has_stopped());
     CHECK(rig.results == Lines{"d1 volume=1 timeout"});
 }
 

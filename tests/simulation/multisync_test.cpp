@@ -39,7 +39,7 @@ TEST_CASE("a MultiSync is left alone after power and input, while its neighbour 
 TEST_CASE("a MultiSync at ID 100 gives its model and serial number") {
     Rig rig{"[displays.d100]\nmodel = 'nec-multisync'\nport = 'tcp://192.0.2.1'\naddress = 100"};
     rig.run_for(60s);
-    CHECK(rig.port.bus.settings().port == "tcp://192.0.2.1:7142");
+    CHECK(rig.port.wiring.port == "tcp://192.0.2.1:7142");
     CHECK(rig.starting("01 30 A4 30 41 30 36 02 43 32 31 36 03").size() == 1);
     CHECK(rig.known(100, "serial_number") == "SIM00000000100");
     CHECK(rig.known(100, "model_name") == "MultiSync");

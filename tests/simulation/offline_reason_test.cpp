@@ -70,7 +70,7 @@ TEST_CASE("each cause of silence is named, whether it is there from the start or
     SECTION("a port that will not open") {
         rig.port.can_open = false;
         rig.port.hang_up(rig.now);
-        CHECK(lasting_reason(rig) == rig.port.bus.settings().port + ": it is unplugged");
+        CHECK(lasting_reason(rig) == rig.port.wiring.port + ": it is unplugged");
     }
 }
 

@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include "gateway/bus/poll_load.hpp"
+#include "gateway/bus/polling/poll_load.hpp"
 #include "support/text.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/rig.hpp"
@@ -211,11 +211,11 @@ TEST_CASE("the poll load that check shows is the load that the port gets") {
     const int displays = GENERATE(1, 2);
     Rig rig{chain_of(displays, GENERATE(pn_55d3, lcd8205_basic), "poll_interval = '20s'")};
     rig.run_for(10min);
-    const Duration before = rig.port.bus.busy_time();
+    const Duration before = rig.port.bus().busy_time();
     rig.run_for(1h);
-    const double measured = ratio(rig.port.bus.busy_time() - before, 1h);
-    CHECK(std::abs((poll_load(rig.port.bus.settings()).total() / measured) - 1) < 0.03);
-    CHECK_FALSE(describe_overload(rig.port.bus.settings()));
+    const double measured = ratio(rig.port.bus().busy_time() - before, 1h);
+    CHECK(std::abs((poll_load(rig.port.wiring).total() / measured) - 1) < 0.03);
+    CHECK_FALSE(describe_overload(rig.port.wiring));
     CHECK_THAT(describe_overload(config_with(chain_of(26, lcd8205_basic)).ports.at(0).bus).value(),
                mentions("poll_interval 10s comes to about 1"));
 }

@@ -1,38 +1,24 @@
-#include "gateway/commissioning/findings.hpp"
 #include "gateway/commissioning/replay.hpp"
+#include "gateway/tasks/findings.hpp"
 #include "support/text.hpp"
 #include "support/text_file.hpp"
 #include "tests/support/catch.hpp"
-#include "tests/support/virtual_port.hpp"
+#include "tests/support/virtual_ports.hpp"
 
 namespace d2m::test {
 namespace {
 
 BusSettings bus_for(const std::shared_ptr<const Model>& model, Address address) {
-    return {.port = "line",
-            .line = model->line,
-            .displays = {default_settings("d", model, address)},
-            .polls = false};
+    return {{.port = "line", .line = model->line, .polls = false},
+            {default_settings("d", model, address)}};
 }
 
-Verification verify_on(VirtualPort& port) {
-    const DisplaySettings& display = port.bus.settings().displays.front();
-    Verification verification{display.model, display.address};
-    TimePoint now{};
-    while (const auto request = verification.next()) {
-        std::optional<Answered> answered;
-        port.on_events = [&](const Events& events) {
-            answered = events.answered ? events.answered : answered;
-        };
-        now += verification.pause();
-        port.turn(now);
-        port.bus.ask(*request);
-        for (port.turn(now); !answered; port.turn(now)) {
-            now = port.next_event();
-        }
-        verification.take(*answered);
-    }
-    port.on_events = nullptr;
+std::unique_ptr<Verification> verify_on(VirtualBench& bench) {
+    const DisplaySettings& display = bench.port.wiring.displays.front();
+    auto verification = std::make_unique<Verification>(display.model, display.address);
+    const PortId port = bench.ports.open({.bus = bench.port.wiring}, Port::Role::configured);
+    bench.run(*verification,
+              DisplayHandle{port, bench.ports.find(port)->bus.displays().front().id()});
     return verification;
 }
 
@@ -40,9 +26,9 @@ Verification verify_on(VirtualPort& port) {
 void check_against_model(const Recording& recording) {
     const auto model = model_named(recording.model);
     const BusSettings bus = bus_for(model, recording.address);
-    VirtualPort port{bus, displays_for(bus)};
-    replay_on(port.line, recording);
-    const std::vector<Finding> findings = findings_of(*model, verify_on(port));
+    VirtualBench bench{bus};
+    replay_on(bench.port.line, recording);
+    const std::vector<Finding> findings = findings_of(*model, *verify_on(bench));
     for (const Finding& finding : findings) {
         INFO(model->attributes[finding.attribute].name() << ": " << finding.note);
         CHECK(finding.verdict != Finding::Verdict::contradicts);
@@ -82,22 +68,22 @@ TEST_CASE("every model verifies without a write, and its recording plays with no
     for (const auto& model : all_models()) {
         INFO(model->name);
         const BusSettings bus = bus_for(model, model->addresses.lowest);
-        VirtualPort port{bus, displays_for(bus)};
+        VirtualBench bench{bus};
         for (const char* name : {"serial_number", "device_name"}) {
             if (const auto id = model->find(name)) {
-                port.line.displays().front().set(*id, "K7Q2W9ZR");
+                bench.port.line.displays().front().set(*id, "K7Q2W9ZR");
             }
         }
-        port.line.on_request = [](const Served& served, TimePoint /*first_byte*/) {
+        bench.port.line.on_request = [](const Served& served, TimePoint /*first_byte*/) {
             CHECK(served.is_read);
         };
-        const Verification verification = verify_on(port);
-        for (const Finding& finding : findings_of(*model, verification)) {
+        const auto verification = verify_on(bench);
+        for (const Finding& finding : findings_of(*model, *verification)) {
             INFO(model->attributes[finding.attribute].name() << ": " << finding.note);
             CHECK_FALSE(finding.is_failure());
         }
         const std::string text =
-            write_recording(model, model->addresses.lowest, model->line, verification.trials());
+            write_recording(model, model->addresses.lowest, model->line, verification->trials());
         const Bytes secret = bytes_of("K7Q2W9ZR");
         CHECK_THAT(text, !mentions("K7Q2") && !mentions(to_hex(secret)) &&
                              !mentions(to_hex(bytes_of(to_hex(secret, "")))));
@@ -113,19 +99,19 @@ TEST_CASE("every model verifies without a write, and its recording plays with no
 TEST_CASE("verify gives up on a display that has gone, and not on one that ignores some reads") {
     const auto model = model_named(pn_55d3);
     const BusSettings bus = bus_for(model, 1);
-    VirtualPort port{bus, displays_for(bus)};
+    VirtualBench bench{bus};
     const bool has_gone = GENERATE(false, true);
     int requests = 0;
-    port.line.tamper = [&](const Served& served, std::vector<Burst>& bursts) {
+    bench.port.line.tamper = [&](const Served& served, std::vector<Burst>& bursts) {
         const bool is_power = served.request == hex("A6 01 00 00 00 03 01 19 BC");
         if (++requests > 1 && (has_gone || !is_power)) {
             bursts.clear();
         }
     };
-    const Verification verification = verify_on(port);
-    CHECK(verification.has_lost_display() == has_gone);
+    const auto verification = verify_on(bench);
+    CHECK(verification->has_lost_display() == has_gone);
     CHECK((has_gone ? requests == 9 : requests > 2 * static_cast<int>(model->reads.size()) - 2));
-    CHECK(findings_of(*model, verification)[id_of(*model, "source")].verdict ==
+    CHECK(findings_of(*model, *verification)[id_of(*model, "source")].verdict ==
           Finding::Verdict::no_answer);
 }
 

@@ -13,7 +13,7 @@ TEST_CASE("a Samsung's ID is 0 by default, and an idle one costs two requests fo
     Rig rig{one_samsung};
     rig.change(0, "wall_enabled=ON");
     rig.settle();
-    CHECK(rig.port.bus.settings().port == "tcp://192.0.2.1:1515");
+    CHECK(rig.port.wiring.port == "tcp://192.0.2.1:1515");
     CHECK(rig.state(0).online());
     rig.run_for(60s);
     CHECK(rig.starting("AA 00 00 00 00").size() == 12);

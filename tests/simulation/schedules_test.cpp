@@ -90,7 +90,7 @@ TEST_CASE(
     Shop shop{shop_with("", "mac = '02:00:00:00:00:01'"), "2027-01-04T18:00"};
     shop.display("d1").behaviour.unplugged = true;
     TimePoint last_packet = long_ago;
-    shop.on_events = [&](std::size_t /*port*/, const Events& events) {
+    shop.on_events = [&](const Port& /*port*/, const Events& events) {
         last_packet = events.to_wake.empty() ? last_packet : shop.now;
     };
     shop.run_for(20s);

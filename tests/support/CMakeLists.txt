@@ -1,8 +1,7 @@
-add_layer(test_support
-  SOURCES fixtures.cpp open_websocket.cpp rig.cpp shop.cpp virtual_broker.cpp virtual_port.cpp
-    virtual_scan.cpp virtual_server.cpp virtual_site.cpp
-  USES commissioning simulator site
-  PRIVATELY_USES OpenSSL::Crypto)
+add_layer(test_support .
+  USES commissioning site
+  PRIVATELY_USES OpenSSL::Crypto
+  EXCEPT catch_main.cpp transcript.cpp)
 
 add_library(catch_main STATIC catch_main.cpp transcript.cpp)
 set_target_properties(catch_main PROPERTIES UNITY_BUILD OFF)

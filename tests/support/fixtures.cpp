@@ -4,8 +4,8 @@
 #include <fstream>
 #include <stdexcept>
 
-#include "adapters/catalogue.hpp"
-#include "adapters/input.hpp"
+#include "adapters/loading/catalogue.hpp"
+#include "adapters/model/input.hpp"
 #include "support/text.hpp"
 
 namespace d2m::test {

@@ -28,7 +28,7 @@ Rig::Rig(std::string_view tables, std::string_view actual_model)
 
 Rig::Rig(const BusSettings& settings, std::string_view actual_model)
     : port(settings, simulate(settings, actual_model)) {
-    port.on_events = [this](const Events& happened) { record(happened); };
+    port.on_events = [this](const Bus& /*bus*/, const Events& happened) { record(happened); };
 
     port.line.on_request = [this](const Served& served, TimePoint first_byte) {
         const LineSettings& line = port.line.settings();
@@ -57,7 +57,7 @@ void Rig::record(const Events& happened) {
         }
     }
     for (const auto& [id, what] : happened.displays) {
-        const Display& source = port.bus.displays()[id];
+        const Display& source = port.bus().display(id);
         const std::string& key = source.settings().key;
         const auto& attributes = source.settings().model->attributes;
         if (const auto* result = std::get_if<Result>(&what)) {
@@ -119,14 +119,8 @@ void Rig::forget() {
     }
 }
 
-DisplayId Rig::index_of(int address) const {
-    const auto& displays = port.bus.settings().displays;
-    return static_cast<DisplayId>(std::ranges::find(displays, address, &DisplaySettings::address) -
-                                  displays.begin());
-}
-
 void Rig::order(int address, std::string_view text) {
-    port.bus.submit(index_of(address), order_from(*state(address).settings().model, text), now);
+    port.bus().submit(state(address).id(), order_from(*state(address).settings().model, text), now);
     port.turn(now);
 }
 
@@ -143,11 +137,12 @@ void Rig::lose_replies(int count) {
 }
 
 SimulatedDisplay& Rig::display(int address) {
-    return port.line.displays()[index_of(address)];
+    return *std::ranges::find(port.line.displays(), address, &SimulatedDisplay::address);
 }
 
 const Display& Rig::state(int address) const {
-    return port.bus.displays()[index_of(address)];
+    return *std::ranges::find(port.bus().displays(), address,
+                              [](const Display& each) { return each.settings().address; });
 }
 
 std::string Rig::known(int address, std::string_view attribute) const {

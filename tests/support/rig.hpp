@@ -68,7 +68,6 @@ public:
     Lines done;  ///< What the displays did: "d1 volume=30"
 
 private:
-    [[nodiscard]] DisplayId index_of(int address) const;
     void record(const Events& happened);
 };
 

@@ -1,6 +1,6 @@
 #include "tests/support/transcript.hpp"
 
-#include "adapters/input.hpp"
+#include "adapters/model/input.hpp"
 #include "gateway/bus/bus.hpp"
 #include "gateway/simulator/simulated_line.hpp"
 #include "support/text.hpp"
@@ -20,7 +20,7 @@ std::string play(Bus& bus, TimePoint& now, const Transcript& transcript) {
     const Display& display = bus.displays().front();
     const Model& model = *display.settings().model;
     const Order order = order_from(model, transcript.order);
-    bus.submit(0, order, now);
+    bus.submit(display.id(), order, now);
     Lines outcome;
     Lines sent;
     for (bool finished = false; !finished;) {
@@ -62,11 +62,16 @@ std::string play(Bus& bus, TimePoint& now, const Transcript& transcript) {
 
 /// Otherwise the bus would send a read of its own ahead of the first Modbus write.
 void show_that_nothing_echoes(Bus& bus, TimePoint& now) {
-    const Model& model = *bus.displays().front().settings().model;
-    bus.ask(adapter_for(model).read(1, model.reads[model.lead_read].location));
+    const Display& display = bus.displays().front();
+    const Model& model = *display.settings().model;
+    bus.submit(display.id(),
+               Question{adapter_for(model).read(1, model.reads[model.lead_read].location)}, now);
     bus.port_opened(now);
-    for (Bus::Actions actions = bus.advance(now); !actions.events.answered;
-         actions = bus.advance(now)) {
+    const auto is_answer = [](const DisplayEvent& event) {
+        return std::holds_alternative<Answered>(event.what);
+    };
+    for (Bus::Actions actions = bus.advance(now);
+         std::ranges::none_of(actions.events.displays, is_answer); actions = bus.advance(now)) {
         now = actions.wake_at;
     }
 }
@@ -79,7 +84,7 @@ void check_gateway(std::string_view model, const std::vector<Transcript>& transc
         display.model->signature.only_default_address ? display.model->addresses.lowest : 1;
     display.timing.warm_up = 0s;
     display.timing.settle_time = 0s;  // Examples stand alone, so no acknowledgement carries over.
-    Bus bus{{.port = "port", .line = display.model->line, .displays = {display}, .polls = false}};
+    Bus bus{{{.port = "port", .line = display.model->line, .polls = false}, {display}}};
     TimePoint now{};
     show_that_nothing_echoes(bus, now);
     for (const Transcript& transcript : transcripts) {

@@ -54,6 +54,10 @@ void VirtualBroker::turn(TimePoint now) {
         if (++in_flight_ > settings.limits.in_flight && settings.announces_limits) {
             throw std::logic_error{"more is in flight than the broker's Receive Maximum"};
         }
+        if (const auto* message = std::get_if<Message>(&request->what);
+            message != nullptr && on_sent) {
+            on_sent(*message);
+        }
         line_up(upward_, now + (settings.round_trip / 2), std::move(*request));
     }
     if (bridge_->wake_at() <= now) {
@@ -71,7 +75,7 @@ void VirtualBroker::connect(TimePoint now) {
 bool VirtualBroker::takes(const BrokerRequest::What& what) const {
     const BrokerLimits& limits = settings.limits;
     const auto* message = std::get_if<Message>(&what);
-    const std::string subject = Errand{.what = what}.subject();
+    const std::string subject = PendingRequest{.what = what}.subject();
     const bool is_within_limits = message != nullptr
                                       ? packet_size_of(*message) <= limits.packet_size &&
                                             (limits.delivery.retain || !message->retained) &&
@@ -89,6 +93,7 @@ void VirtualBroker::serve(const BrokerRequest& request, TimePoint now) {
         return;
     }
     if (!takes(request.what)) {
+        has_ever_forbidden = has_ever_forbidden || !settings.forbidden.empty();
         disconnect({Ending::Kind::objection, "the broker closed the connection"}, now);
         return;
     }

@@ -50,6 +50,8 @@ public:
     std::map<std::string, std::string> retained;
     int connections = 0;
     std::size_t dropped = 0;
+    bool has_ever_forbidden = false;  ///< Whether it has hung up on something forbidden.
+    std::function<void(const Message&)> on_sent;  ///< By the gateway, whether or not it arrives.
     std::function<void(const Message&)> on_published;  ///< By the gateway.
     std::function<void(const Message&)> on_delivered;  ///< To the gateway.
     /// A result whose acknowledgement was lost, so that the gateway will send it again.

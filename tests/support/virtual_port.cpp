@@ -6,21 +6,24 @@
 namespace d2m::test {
 
 VirtualPort::VirtualPort(const BusSettings& settings, std::vector<SimulatedDisplay> displays)
-    : VirtualPort(settings, SimulatedLine{std::move(displays), {.format = settings.line}}) {}
-
-VirtualPort::VirtualPort(BusSettings settings, SimulatedLine simulated)
-    : VirtualPort(std::make_unique<Bus>(std::move(settings)), std::move(simulated)) {}
-
-VirtualPort::VirtualPort(std::unique_ptr<Bus> owned, SimulatedLine simulated)
-    : VirtualPort(*owned, std::move(simulated)) {
-    own_bus = std::move(owned);
+    : wiring(settings),
+      line(std::move(displays), {.format = settings.line}),
+      account(settings.displays.front().access),
+      own_bus_(std::make_unique<Bus>(settings)),
+      buses_{own_bus_.get()} {
+    line.on_broken_gap = [this](const std::string& rule) {
+        throw std::logic_error{wiring.port + ": gap broken: " + rule};
+    };
 }
 
-VirtualPort::VirtualPort(Bus& driven, SimulatedLine simulated)
-    : bus(driven), line(std::move(simulated)), account(bus.settings().displays.front().access) {
-    line.on_broken_gap = [this](const std::string& rule) {
-        throw std::logic_error{bus.settings().port + ": gap broken: " + rule};
-    };
+VirtualPort::VirtualPort(const BusSettings& settings)
+    : VirtualPort(settings, displays_for(settings)) {
+    buses_.clear();
+}
+
+void VirtualPort::attach(Bus& added) {
+    buses_.push_back(&added);
+    wake_at_ = long_ago;
 }
 
 void VirtualPort::turn(TimePoint now) {
@@ -29,27 +32,40 @@ void VirtualPort::turn(TimePoint now) {
         close(now);
     }
     for (bool again = true; again;) {
-        const Bus::Actions actions = bus.advance(now);
-        wake_at_ = actions.wake_at;
-        if (on_events) {
-            on_events(actions.events);
+        again = false;
+        wake_at_ = never;
+        for (Bus* each : buses_) {
+            again = advance(*each, now) || again;
         }
-        if (actions.close_port) {
-            is_open_ = false;
-            closes_at_ = never;
-        }
-        if (!actions.send.empty() && !is_open_) {
-            throw std::logic_error{"the bus wrote to a closed port"};
-        }
-        if (!actions.send.empty() && !is_half_open && closes_at_ == never) {
-            pass_on(server_.from_gateway(actions.send), now);
-        }
-        again = actions.open_port || server_.has_answers() || !host_says_.empty();
-        actions.open_port ? open(now) : deliver({}, now);
     }
     if (wake_at_ <= now) {
         throw std::logic_error{"the bus would spin: it asked to be woken in the past"};
     }
+}
+
+bool VirtualPort::advance(Bus& bus, TimePoint now) {
+    const Bus::Actions actions = bus.advance(now);
+    wake_at_ = std::min(wake_at_, actions.wake_at);
+    if (on_events) {
+        on_events(bus, actions.events);
+    }
+    if (actions.close_port && user_ == &bus) {
+        user_ = nullptr;
+        closes_at_ = never;
+    }
+    if (!actions.send.empty() && user_ != &bus) {
+        throw std::logic_error{"the bus wrote to a closed port"};
+    }
+    if (!actions.send.empty() && !is_half_open && closes_at_ == never) {
+        pass_on(server_.from_gateway(actions.send), now);
+    }
+    if (actions.open_port) {
+        open(bus, now);
+        return true;
+    }
+    const bool has_answers = server_.has_answers() || !host_says_.empty();
+    deliver({}, now);
+    return has_answers;
 }
 
 void VirtualPort::pass_on(Bytes request, TimePoint now) {
@@ -59,22 +75,28 @@ void VirtualPort::pass_on(Bytes request, TimePoint now) {
         request = bytes_of(step.data);
         closes_at_ = step.hangs_up ? now + 1ms : closes_at_;
     }
+    if (on_sent && !request.empty()) {
+        on_sent();
+    }
     has_request_ = has_request_ || !request.empty();
     // At another speed, each byte arrives as noise.
-    if (bus.settings().sets_speed() && bus.settings().line != line.settings().format) {
+    if (user_->settings().sets_speed() && user_->settings().line != line.settings().format) {
         std::ranges::fill(request, 0xF8);
     }
     line.receive(request, now);
 }
 
 bool VirtualPort::answers_per_connection() const {
-    return d2m::answers_per_connection(*bus.settings().displays.front().model, account);
+    return d2m::answers_per_connection(*wiring.displays.front().model, account);
 }
 
-void VirtualPort::open(TimePoint now) {
+void VirtualPort::open(Bus& bus, TimePoint now) {
+    if (user_ != nullptr) {
+        throw std::logic_error{wiring.port + ": opened while it is in use"};
+    }
     opens.push_back(now);
     server_ = VirtualServer{bus.settings().kind};
-    is_open_ = can_open;
+    user_ = can_open ? &bus : nullptr;
     is_half_open = false;
     has_request_ = false;
     if (!can_open) {
@@ -100,10 +122,10 @@ void VirtualPort::deliver(ByteView bytes, TimePoint now) {
     const Bytes wrapped =
         host_ ? bytes_of(std::exchange(host_says_, {}) + host_->wrap(text_of(bytes)))
               : server_.from_line(bytes);
-    if (wrapped.empty() || !is_open_ || is_half_open) {
+    if (wrapped.empty() || user_ == nullptr || is_half_open) {
         return;
     }
-    bus.received(wrapped, now);
+    user_->received(wrapped, now);
     const bool is_in_mid_reply = line.next_byte_at() <= now + line.settings().format.wire_time(1);
     if (closes_after_reply && has_request_ && !bytes.empty() && !is_in_mid_reply) {
         closes_at_ = std::min(closes_at_, now + *closes_after_reply);
@@ -112,11 +134,12 @@ void VirtualPort::deliver(ByteView bytes, TimePoint now) {
 
 void VirtualPort::close(TimePoint now) {
     closes_at_ = never;
-    if (std::exchange(is_open_, false)) {
+    if (user_ != nullptr) {
         if (answers_per_connection()) {
             line.drop_output(now);
         }
-        bus.port_closed("the other end hung up", now);
+        user_->port_closed("the other end hung up", now);
+        user_ = nullptr;
     }
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "gateway/commissioning/search.hpp"
+#include "gateway/tasks/search.hpp"
 #include "tests/support/fixtures.hpp"
 
 namespace d2m::test {

@@ -9,10 +9,6 @@
 namespace d2m::test {
 namespace {
 
-SimulatedLine new_line(const BusSettings& settings) {
-    return {displays_for(settings), {.format = settings.line}};
-}
-
 void trace_at(TimePoint now, log::Level level, std::string_view text) {
     log::write(level, fmt::format("at {:.3f} s: {}", ratio(now - TimePoint{}, 1s), text));
 }
@@ -23,11 +19,10 @@ VirtualSite::VirtualSite(Config site_config, const std::string& time)
     : config(std::move(site_config)),
       clock{config.zone.parse(time).value(), now},
       site(config, {"1.2.3", "run"}, clock),
+      ports(site.ports(), std::bind_front(&VirtualSite::report, this)),
       broker(site.bridge()) {
     log::set_level(std::getenv("TRACE") != nullptr ? log::Level::trace : log::Level::off);
-    for (const auto& port : site.ports()) {
-        drive(*port, new_line(port->bus.settings()));
-    }
+    wire_ports();
     broker.on_delivered = [this](const Message& message) {
         if (log::enabled(log::Level::trace) && message.topic.ends_with("/set")) {
             trace_at(now, log::Level::trace, fmt::format("{} {}", message.topic, message.payload));
@@ -35,50 +30,34 @@ VirtualSite::VirtualSite(Config site_config, const std::string& time)
         if (on_delivered) {
             on_delivered(message);
         }
-        turn(site.received(message, now));
+        site.received(message, now);
+        ports.turn(now);
     };
 }
 
-void VirtualSite::drive(Site::Port& port, SimulatedLine line) {
-    ports.emplace_back(port.bus, std::move(line)).on_events = [this, &port](const Events& events) {
-        for (const auto& [level, text] : events.notices) {
-            trace_at(now, level, text);
-        }
-        site.report(port, events.displays, now);
-        if (on_events) {
-            on_events(port.index, events);
-        }
-    };
+void VirtualSite::wire_ports() {
+    for (const PortConfig& port : config.ports) {
+        ports.wire(port.bus);
+    }
 }
 
-std::list<VirtualPort>::iterator VirtualSite::driver_of(const Site::Port& port) {
-    return std::ranges::find_if(ports,
-                                [&](const VirtualPort& each) { return &each.bus == &port.bus; });
-}
-
-void VirtualSite::turn(const std::vector<Site::Port*>& stirred) {
-    for (const Site::Port* port : stirred) {
-        driver_of(*port)->turn(now);
+void VirtualSite::report(const Port& port, const Events& events) {
+    for (const auto& [level, text] : events.notices) {
+        trace_at(now, level, text);
+    }
+    site.report(port, events.displays, now);
+    if (on_events) {
+        on_events(port, events);
     }
 }
 
 void VirtualSite::reload(Config next) {
     config = next;
-    const Site::Reloaded reloaded = site.reload(std::move(next), now);
-    std::map<std::string, SimulatedLine> lines;
-    for (const auto& port : reloaded.closed) {
-        lines.emplace(port->bus.settings().port, std::move(driver_of(*port)->line));
-        ports.erase(driver_of(*port));
-    }
-    for (const auto& port : site.ports()) {
-        const auto line = lines.find(port->bus.settings().port);
-        if (driver_of(*port) == ports.end()) {
-            drive(*port,
-                  line != lines.end() ? std::move(line->second) : new_line(port->bus.settings()));
-        }
-        turn({port.get()});
-    }
-    if (reloaded.has_new_broker) {
+    wire_ports();
+    const ChangeSet changes = diff(site.config(), std::move(next));
+    site.apply(changes, now);
+    ports.turn(now);
+    if (changes.has_new_broker()) {
         broker.fail_until(now, false, now);
     }
 }
@@ -86,23 +65,17 @@ void VirtualSite::reload(Config next) {
 void VirtualSite::run_for(Duration duration) {
     const TimePoint end = now + duration;
     while (true) {
-        for (VirtualPort& port : ports) {
-            if (port.next_event() <= now) {
-                port.turn(now);
-            }
-        }
+        ports.turn(now);
         if (site.wake_at() <= now) {
-            turn(site.advance(now));
+            site.advance(now);
+            ports.turn(now);
         }
         broker.turn(now);
-        TimePoint next = std::min(site.wake_at(), broker.next_event());
-        for (const VirtualPort& port : ports) {
-            next = std::min(next, port.next_event());
-        }
         if (now == end) {
             return;
         }
-        now = std::clamp(next, now, end);
+        now = std::clamp(std::min({site.wake_at(), broker.next_event(), ports.next_event()}), now,
+                         end);
     }
 }
 
@@ -116,11 +89,11 @@ void VirtualSite::step_clock_to(const std::string& time) {
 }
 
 SimulatedDisplay& VirtualSite::display(std::string_view key) {
-    for (VirtualPort& port : ports) {
-        const auto& displays = port.bus.settings().displays;
+    for (const PortConfig& port : config.ports) {
+        const auto& displays = port.bus.displays;
         if (const auto found = std::ranges::find(displays, key, &DisplaySettings::key);
             found != displays.end()) {
-            return *std::ranges::find(port.line.displays(), found->address,
+            return *std::ranges::find(ports.named(port.bus.port).line.displays(), found->address,
                                       &SimulatedDisplay::address);
         }
     }

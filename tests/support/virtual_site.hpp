@@ -1,10 +1,8 @@
 #pragma once
 
-#include <list>
-
 #include "gateway/site/site.hpp"
 #include "tests/support/virtual_broker.hpp"
-#include "tests/support/virtual_port.hpp"
+#include "tests/support/virtual_ports.hpp"
 
 namespace d2m::test {
 
@@ -19,29 +17,30 @@ public:
     void run_until(const std::string& time);
     void step_clock_to(const std::string& time);
     [[nodiscard]] WallTime time() const { return clock.time_at(now); }
-    /// A line keeps its simulated displays for as long as the configuration has its port.
+    /// A line keeps the simulated displays that it had when a configuration first named it.
     void reload(Config next);
 
     /// `topic` is relative to the gateway's.
     void publish(std::string_view topic, std::string payload);
     /// Empty if there is none.
     [[nodiscard]] std::string retained(std::string_view topic) const;
-    VirtualPort& port(std::size_t index) { return *driver_of(*site.ports().at(index)); }
+    VirtualPort& port(std::size_t index) {
+        return *std::next(ports.begin(), static_cast<std::ptrdiff_t>(index));
+    }
     SimulatedDisplay& display(std::string_view key);
 
     Config config;
     TimePoint now;
     WallClock clock;
     Site site;
-    std::list<VirtualPort> ports;
+    VirtualPorts ports;
     VirtualBroker broker;
-    std::function<void(std::size_t port, const Events&)> on_events;
+    VirtualPorts::Report on_events;
     std::function<void(const Message&)> on_delivered;  ///< To the gateway.
 
 private:
-    std::list<VirtualPort>::iterator driver_of(const Site::Port& port);
-    void drive(Site::Port& port, SimulatedLine line);
-    void turn(const std::vector<Site::Port*>& stirred);
+    void report(const Port& port, const Events& events);
+    void wire_ports();
 };
 
 }  // namespace d2m::test

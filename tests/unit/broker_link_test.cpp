@@ -1,6 +1,6 @@
 // The bytes here are from RFC 6455, section 5.7, and from the MQTT standards.
 
-#include "gateway/mqtt/pulse.hpp"
+#include "gateway/mqtt/keep_alive.hpp"
 #include "gateway/mqtt/reason_codes.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/fixtures.hpp"
@@ -72,40 +72,40 @@ TEST_CASE("DISCONNECT is put into words, with the broker's own") {
 
 TEST_CASE("a silent broker is given up after one and a half keepalives") {
     const TimePoint start{};
-    Pulse pulse{20s, start};
-    CHECK(!pulse.take_ping(start + 14s));
-    REQUIRE(pulse.wake_at() == start + 15s);
-    CHECK(pulse.take_ping(start + 15s));
-    pulse.sent(start + 29s);
-    REQUIRE(pulse.wake_at() == start + 30s);
-    CHECK(!pulse.failure(start + 29s));
-    CHECK(pulse.failure(start + 30s));
+    KeepAlive keep_alive{20s, start};
+    CHECK(!keep_alive.take_ping(start + 14s));
+    REQUIRE(keep_alive.wake_at() == start + 15s);
+    CHECK(keep_alive.take_ping(start + 15s));
+    keep_alive.sent(start + 29s);
+    REQUIRE(keep_alive.wake_at() == start + 30s);
+    CHECK(!keep_alive.failure(start + 29s));
+    CHECK(keep_alive.failure(start + 30s));
 }
 
 TEST_CASE("a request whose answer was dropped ends the connection, and a slow one does not") {
     const TimePoint start{};
-    Pulse pulse{60s, start};
-    pulse.asked(1, start);
-    REQUIRE(pulse.wake_at() == start + 4s);
-    CHECK(pulse.take_ping(start + 4s));
-    CHECK(!pulse.failure(start + 50s));
-    pulse.heard(start + 50s);
-    pulse.ping_answered(start + 50s);
-    CHECK(!pulse.failure(start + 53s));
-    CHECK_THAT(pulse.failure(start + 54s).value_or(""), mentions("unanswered"));
-    pulse.answered(1);
-    CHECK(!pulse.failure(start + 54s));
+    KeepAlive keep_alive{60s, start};
+    keep_alive.asked(1, start);
+    REQUIRE(keep_alive.wake_at() == start + 4s);
+    CHECK(keep_alive.take_ping(start + 4s));
+    CHECK(!keep_alive.failure(start + 50s));
+    keep_alive.heard(start + 50s);
+    keep_alive.ping_answered(start + 50s);
+    CHECK(!keep_alive.failure(start + 53s));
+    CHECK_THAT(keep_alive.failure(start + 54s).value_or(""), mentions("unanswered"));
+    keep_alive.answered(1);
+    CHECK(!keep_alive.failure(start + 54s));
 }
 
 TEST_CASE("a ping confirms only the messages that went before it") {
-    Pulse pulse{20s, {}};
-    pulse.confirm_by_ping(1);
-    CHECK(pulse.take_ping({}));
-    pulse.confirm_by_ping(2);
-    CHECK(!pulse.take_ping({}));
-    CHECK(pulse.ping_answered({}) == std::vector<RequestId>{1});
-    CHECK(pulse.take_ping({}));
-    CHECK(pulse.ping_answered({}) == std::vector<RequestId>{2});
+    KeepAlive keep_alive{20s, {}};
+    keep_alive.confirm_by_ping(1);
+    CHECK(keep_alive.take_ping({}));
+    keep_alive.confirm_by_ping(2);
+    CHECK(!keep_alive.take_ping({}));
+    CHECK(keep_alive.ping_answered({}) == std::vector<RequestId>{1});
+    CHECK(keep_alive.take_ping({}));
+    CHECK(keep_alive.ping_answered({}) == std::vector<RequestId>{2});
 }
 
 TEST_CASE("WebSocket frames of any size and shape give one stream, and a ping gets its pong") {

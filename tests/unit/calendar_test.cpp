@@ -26,7 +26,7 @@ Lines changes(std::string_view zone, std::string_view periods, const std::string
     Lines lines;
     for (const auto& [time, preset] : changes_between(config->schedules.front(), config->zone,
                                                       start, start + std::chrono::days{days}, 99)) {
-        lines.push_back(config->zone.format(time) + " " + config->presets[preset.value()].name);
+        lines.push_back(config->zone.format(time) + " " + preset.value());
     }
     return {lines.begin() + 1, lines.end()};
 }

@@ -1,6 +1,6 @@
 #include "gateway/bridge/command_parser.hpp"
 
-#include "adapters/input.hpp"
+#include "adapters/model/input.hpp"
 #include "support/text.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/fixtures.hpp"

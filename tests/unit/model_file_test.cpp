@@ -1,6 +1,6 @@
-#include "adapters/catalogue.hpp"
 #include "adapters/family.hpp"
-#include "adapters/input.hpp"
+#include "adapters/loading/catalogue.hpp"
+#include "adapters/model/input.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/fixtures.hpp"
 

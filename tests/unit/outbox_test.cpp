@@ -20,10 +20,10 @@ TEST_CASE("a queue gives back each message as it was, however alike they are") {
         return text;
     };
     MessageQueue queue;
-    std::deque<std::pair<std::size_t, Message>> expected;
+    std::deque<Message> expected;
     for (std::size_t number = 0; number < 3000; ++number) {
-        expected.emplace_back(number, Message{any_text(), any_text(), dice.one_in(2)});
-        queue.push(number, expected.back().second);
+        expected.push_back({any_text(), any_text(), dice.one_in(2)});
+        queue.push(expected.back());
         for (; !expected.empty() && dice.one_in(2); expected.pop_front()) {
             REQUIRE(queue.pop() == expected.front());
         }
@@ -31,13 +31,15 @@ TEST_CASE("a queue gives back each message as it was, however alike they are") {
 }
 
 TEST_CASE("through an outage an outbox stays bounded, keeps the newest, and counts the rest") {
-    Outbox outbox{{1}, 1000};
+    Outbox outbox;
+    outbox.make_room(1000);
     for (int number = 1; number <= 10'000; ++number) {
-        outbox.mark({0, 0});
-        outbox.push(0, {"result", std::to_string(number)});
+        outbox.mark("d", {Leaf::state});
+        outbox.push({"site/d/result", std::to_string(number)});
     }
     std::vector<Message> sent;
-    while (auto message = outbox.pop_result([](Slot /*slot*/) { return Message{"state"}; })) {
+    while (auto message = outbox.pop_result(
+               [](const std::string& /*page*/, Slot /*slot*/) { return Message{"state"}; })) {
         sent.push_back(std::move(*message));
     }
     CHECK(sent.size() < 100);
@@ -47,25 +49,31 @@ TEST_CASE("through an outage an outbox stays bounded, keeps the newest, and coun
 }
 
 TEST_CASE("whichever lane is served, a topic never goes back to an older value") {
+    const std::size_t pages = GENERATE(2U, 50U);
+    const bool is_narrow = GENERATE(false, true);
     Dice dice{2};
-    Outbox outbox{{3, 3}, 1000};
+    Outbox outbox;
+    outbox.make_room(1000);
     int clock = 0;
-    const auto render = [&](Slot slot) {
-        return Message{fmt::format("{}/{}", slot.page, slot.topic), std::to_string(++clock), true};
+    const auto render = [&](const std::string& page, Slot slot) {
+        return Message{fmt::format("site/{}/{}", page, slot.attribute), std::to_string(++clock),
+                       true};
     };
     std::map<std::string, int> newest;
     for (int step = 0; step < 10'000; ++step) {
-        outbox.mark({dice.below(2), dice.below(3)});
+        const std::string page = std::to_string(dice.below(pages));
+        outbox.mark(page, {Leaf::value, static_cast<std::uint16_t>(dice.below(3))});
         if (dice.one_in(8)) {
-            outbox.push(dice.below(2), {"result"});
+            outbox.push({fmt::format("site/{}/result", dice.below(pages))});
         }
-        const auto message = dice.one_in(2) ? outbox.pop_result(render) : outbox.pop_change(render);
+        const auto message =
+            dice.one_in(2) ? outbox.pop_result(render) : outbox.pop_change(render, is_narrow);
         if (message && message->retained) {
             const int written = std::stoi(message->payload);
             REQUIRE(std::exchange(newest[message->topic], written) < written);
         }
     }
-    CHECK(newest.size() == 6);
+    CHECK(newest.size() == 3 * pages);
 }
 
 }  // namespace

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <expected>
+#include <string>
+#include <string_view>
+
+#include "adapters/model/model.hpp"
+
+namespace d2m {
+
+/// Stands for a switch's opposite, until the bus knows what that is.
+inline constexpr const char* value_toggle = "TOGGLE";
+
+/// What counts of a name: "S-Video", "s video" and "s_video" are one word.
+std::string folded(std::string_view word);
+
+/// Reads a value as people and automations write it: `on`, `true`, ` 50.0 `, `"S-Video"`. It is
+/// forgiving about the form and strict about the value. The error says what is accepted.
+std::expected<Value, std::string> parse_value(const Attribute& attribute, std::string_view input);
+
+/// Reads ON or OFF in the same forms.
+std::optional<bool> parse_switch(std::string_view input);
+
+/// As `parse_value`, but for a command, so also `TOGGLE`, and nothing for a read-only attribute.
+std::expected<Value, std::string> parse_command_value(const Attribute& attribute,
+                                                      std::string_view input);
+
+/// An attribute's values in words: "0 to 100 in steps of 5", "vga, dvi". Empty if unbounded.
+std::string describe_values(const Attribute& attribute);
+
+/// Says that a model lacks an attribute, and what was probably meant.
+std::string explain_missing_attribute(const Model& model, std::string_view name);
+
+}  // namespace d2m

@@ -1,0 +1,56 @@
+#include "adapters/model/model.hpp"
+
+#include <algorithm>
+
+#include "support/text.hpp"
+
+namespace d2m {
+
+Encoding Attribute::write_encoding() const {
+    Encoding written = encoding;
+    written.first_byte = is_written_alone ? 0 : encoding.first_byte;
+    for (Option& option : written.options) {
+        option.codes = option.written_codes.empty() ? option.codes : option.written_codes;
+    }
+    return written;
+}
+
+std::string_view Attribute::access() const {
+    if (!write) {
+        return "r";
+    }
+    return read ? "rw" : "w";
+}
+
+std::optional<AttributeId> Model::find(std::string_view attribute) const {
+    const auto found = std::ranges::find(attributes, attribute, &Attribute::name);
+    if (found == attributes.end()) {
+        return std::nullopt;
+    }
+    return static_cast<AttributeId>(found - attributes.begin());
+}
+
+std::vector<std::string> Model::attribute_names() const {
+    return names_of(attributes, &Attribute::name);
+}
+
+bool Model::must_be_alone() const {
+    return std::ranges::any_of(reads,
+                               [](const Read& read) { return !read.location.space->is_addressed; });
+}
+
+std::shared_ptr<const Model> with_options(const Model& model, AttributeId attribute,
+                                          const OptionNames& options) {
+    auto copy = std::make_shared<Model>(model);
+    std::vector<Option>& kept = copy->attributes[attribute].encoding.options;
+    std::erase_if(kept, [&](const Option& option) { return !options.contains(option.name); });
+    for (Option& option : kept) {
+        option.built_in_name = option.common_name();
+        option.name = options.at(option.name);
+        copy->fingerprint = std::hash<std::string>{}(std::to_string(copy->fingerprint) +
+                                                     option.built_in_name + "=" + option.name);
+    }
+    return copy;
+}
+
+}  // namespace d2m

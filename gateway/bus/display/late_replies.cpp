@@ -1,0 +1,76 @@
+#include "gateway/bus/display/late_replies.hpp"
+
+#include <algorithm>
+
+namespace d2m {
+namespace {
+
+/// How long after its timeout a reply is still expected.
+constexpr Duration patience = 2s;
+constexpr Duration long_patience = 1min;
+constexpr Duration jitter = 100ms;
+
+}  // namespace
+
+void LateReplies::unanswered(const Request& request, TimePoint started, TimePoint expected_until,
+                             TimePoint now) {
+    std::erase_if(owed_, [&](const Owed& owed) { return owed.until <= now; });
+    if (request.reply_class != 0) {
+        owed_.push_back({request.reply_class, request.frame, started,
+                         std::max(now + patience, expected_until)});
+    }
+    if (request.is_text && request.reply_class != 0) {
+        std::erase_if(long_owed_, [&](const Owed& owed) { return owed.frame == request.frame; });
+        std::erase_if(long_owed_, [&](const Owed& owed) { return owed.until <= now; });
+        long_owed_.push_back({request.reply_class, request.frame, started, now + long_patience});
+    }
+}
+
+bool LateReplies::may_be_anothers(const Request& request, TimePoint now) {
+    const bool may_be = std::ranges::any_of(long_owed_, [&](const Owed& owed) {
+        return owed.reply_class == request.reply_class && owed.frame != request.frame &&
+               now < owed.until;
+    });
+    std::erase_if(long_owed_,
+                  [&](const Owed& owed) { return owed.reply_class == request.reply_class; });
+    return may_be;
+}
+
+void LateReplies::answered(const Request& request, TimePoint started, TimePoint now) {
+    std::erase_if(owed_, [&](const Owed& owed) { return owed.until <= now; });
+    last_class_ = request.reply_class;
+    last_answered_ = now;
+    // This may have been the late reply to an earlier try. If so, the reply to the last try will
+    // follow it as closely as the tries followed each other. If not, the late one is still to come.
+    for (Owed& owed : owed_) {
+        if (owed.frame == request.frame) {
+            owed.until = std::max(owed.until, now + (started - owed.started) + jitter);
+            owed.is_retried = true;
+        }
+    }
+}
+
+bool LateReplies::is_owed(const Request& request, TimePoint now) const {
+    const auto is_for_it = [&](const Owed& owed) {
+        return owed.frame == request.frame && now < owed.until;
+    };
+    return std::ranges::any_of(owed_, is_for_it) || std::ranges::any_of(long_owed_, is_for_it);
+}
+
+TimePoint LateReplies::last_expected() const {
+    return owed_.empty() ? long_ago : std::ranges::max(owed_, {}, &Owed::until).until;
+}
+
+TimePoint LateReplies::safe_from(const Request& request) const {
+    const bool could_take_double = request.reply_class != 0 && request.reply_class == last_class_;
+    TimePoint safe = could_take_double ? last_answered_ + wait_for_double : long_ago;
+    for (const Owed& owed : owed_) {
+        if (owed.reply_class == request.reply_class &&
+            (owed.frame != request.frame || owed.is_retried)) {
+            safe = std::max(safe, owed.until);
+        }
+    }
+    return safe;
+}
+
+}  // namespace d2m

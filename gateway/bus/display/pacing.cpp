@@ -1,0 +1,45 @@
+#include "gateway/bus/display/pacing.hpp"
+
+namespace d2m {
+namespace {
+
+/// If a reply was really that to an earlier request, the true one follows within this time.
+constexpr Duration wait_for_true_reply = 500ms;
+
+}  // namespace
+
+void Pacing::hold_until(TimePoint time) {
+    commands_from_ = std::max(commands_from_, time);
+    polls_from_ = std::max(polls_from_, time);
+}
+
+void Pacing::pause_until(TimePoint time) {
+    pause_until_ = std::max(pause_until_, time);
+    hold_until(time);
+}
+
+bool Pacing::admit(const Job& job) {
+    const TimePoint safe = late_replies_.safe_from(job.request);
+    if (safe > job.started) {
+        TimePoint& from = job.is_command() ? commands_from_ : polls_from_;
+        from = std::max(from, safe);
+    }
+    return safe <= job.started;
+}
+
+void Pacing::exchange_ended(const Job& job, const Outcome& outcome, TimePoint now) {
+    if (outcome.kind == Outcome::Kind::replied) {
+        late_replies_.answered(job.request, job.started, now);
+        // A status does not say what it answers, so its double could pass for any reply.
+        if (!outcome.reply || !job.request.is_read) {
+            hold_until(now + wait_for_double);
+        }
+    } else if (outcome.kind == Outcome::Kind::doubtful && job.request.is_text) {
+        hold_until(now + wait_for_true_reply);
+    } else if (outcome.is_unanswered() || job.request.answer == Answer::hoped) {
+        late_replies_.unanswered(job.request, job.started, outcome.expected_until, now);
+        last_unanswered_ = job.started;
+    }
+}
+
+}  // namespace d2m

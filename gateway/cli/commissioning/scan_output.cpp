@@ -1,0 +1,100 @@
+#include "gateway/cli/commissioning/scan_output.hpp"
+
+#include <algorithm>
+
+#include "gateway/cli/arguments.hpp"
+#include "gateway/cli/terminal.hpp"
+#include "gateway/commissioning/found_config.hpp"
+#include "gateway/ports/serial_list.hpp"
+#include "support/replace_file.hpp"
+#include "support/text.hpp"
+#include "support/text_file.hpp"
+
+namespace d2m {
+namespace {
+
+std::string absolute_or_empty(const std::string& path) {
+    return path.empty() ? "" : std::filesystem::absolute(path).lexically_normal().string();
+}
+
+/// A name that holds wherever the file is saved, and after a replug. A link that the user has
+/// chosen stays.
+PortAddress lasting_address(const PortAddress& address) {
+    const auto* serial = std::get_if<SerialAddress>(&address);
+    if (serial == nullptr) {
+        return address;
+    }
+    const std::string path = absolute_or_empty(serial->path);
+    const std::string stable = stable_path_of(path);
+    return SerialAddress{stable.empty() ? path : stable};
+}
+
+std::vector<NewDisplay> new_displays(const ScanOptions& options,
+                                     const std::vector<Sighting>& found) {
+    const AccessOptions& access = options.target.access;
+    std::vector<NewDisplay> displays;
+    for (Sighting sighting : found) {
+        std::string key = options.network ? "display_" + std::get<TcpAddress>(sighting.port).host
+                                          : fmt::format("display{}", sighting.address);
+        std::ranges::replace(key, '.', '_');
+        sighting.port = lasting_address(sighting.port);
+        displays.push_back({std::move(sighting), key, access.is_lan, access.username,
+                            absolute_or_empty(access.password_file)});
+    }
+    return displays;
+}
+
+std::expected<Addition, std::string> addition_for(const ScanOptions& options,
+                                                  const std::vector<Sighting>& found) {
+    const std::string& file = *options.output;
+    if (const auto allowed = can_replace_file(file); !allowed) {
+        return std::unexpected(allowed.error());
+    }
+    std::error_code ignored;
+    const auto saved = std::filesystem::exists(file, ignored) ? read_file(file) : std::string{};
+    if (!saved) {
+        return std::unexpected(fmt::format("cannot read {}: {}; check its permissions",
+                                           printable(file), saved.error()));
+    }
+    return add_to_configuration(*saved, file, read_environment(), new_displays(options, found),
+                                absolute_or_empty(options.target.model.folder));
+}
+
+}  // namespace
+
+void check_scan_output(const ScanOptions& options) {
+    if (const auto addition = addition_for(options, {}); !addition) {
+        throw UsageError{fmt::format("{}\nNothing was sent, and the file is unchanged.",
+                                     trim(addition.error()))};
+    }
+}
+
+void print_found(const ScanOptions& options, const std::vector<Sighting>& found) {
+    print_line(new_configuration(new_displays(options, found),
+                                 absolute_or_empty(options.target.model.folder)));
+}
+
+Exit save_found(const ScanOptions& options, const std::vector<Sighting>& found) {
+    const std::string file = printable(*options.output);
+    auto addition = addition_for(options, found);
+    if (addition && !addition->added.empty()) {
+        if (const auto replaced = replace_file(*options.output, addition->saved); !replaced) {
+            addition = std::unexpected(replaced.error());
+        }
+    }
+    if (!addition) {
+        print_problem(fmt::format(
+            "{}\n{} is unchanged. This is what the scan has found:", trim(addition.error()), file));
+        print_found(options, found);
+        return Exit::failed;
+    }
+    if (!addition->known.empty()) {
+        print_line(fmt::format("{} already has {}.", file, join(addition->known)));
+    }
+    if (!addition->added.empty()) {
+        print_line(fmt::format("Added {} to {}.", join(addition->added), file));
+    }
+    return Exit::done;
+}
+
+}  // namespace d2m

@@ -1,0 +1,113 @@
+#include <map>
+#include <set>
+
+#include "adapters/protocol.hpp"
+#include "gateway/cli/arguments.hpp"
+#include "gateway/cli/terminal.hpp"
+#include "gateway/demo/programs.hpp"
+#include "gateway/demo/showroom.hpp"
+#include "gateway/service/gateway.hpp"
+#include "support/text.hpp"
+
+namespace d2m {
+namespace {
+
+constexpr std::string_view base_topic = "display2mqtt/demo";
+
+/// An ordinary MQTT client that prints what the gateway publishes.
+class Viewer {
+public:
+    Viewer(EventLoop& loop, const Config& config)
+        : port_(config.mqtt.port),
+          displays_(config.all.displays.size()),
+          client_(loop, config.mqtt.for_visitor("viewer"), std::nullopt,
+                  {.connected =
+                       [this](const BrokerLimits& /*limits*/) {
+                           client_.send({1, Subscribe{fmt::format("{}/+/+", base_topic)}});
+                       },
+                   .ended = [](const Ending& /*ending*/) {},
+                   .received = [this](const Message& message) { show(message); },
+                   .completed = [](RequestId /*id*/, const std::string& /*error*/) {}}) {}
+
+private:
+    /// The headline values from the start; the many settings only once they change.
+    void show(const Message& message) {
+        const std::set<std::string_view> headline{"power", "source", "temperature", "availability",
+                                                  "status"};
+        const std::set<std::string_view> hidden{"state", "info", "health", "summary",
+                                                "week",  "set",  "get"};
+        const std::string_view leaf = split(message.topic, '/').back();
+        const auto [last, is_new] = last_payloads_.try_emplace(message.topic, message.payload);
+        const bool changed = last->second != message.payload;
+        last->second = message.payload;
+        const bool is_news =
+            changed || (is_new && headline.contains(leaf) && message.payload != "offline");
+        if (hidden.contains(leaf) || (!is_news && leaf != "result")) {
+            return;
+        }
+        print_line(fmt::format("{:<42}{}", printable(message.topic), printable(message.payload)));
+        if (leaf == "availability" && message.payload == "online" && ++online_ == displays_ + 1) {
+            invite();
+        }
+    }
+
+    void invite() const {
+        print_line(
+            fmt::format("\nAll are online. To switch one off, run this in another terminal, "
+                        "and watch here:\n\n"
+                        "  mosquitto_pub -h 127.0.0.1 -p {} -t {}/entrance/power/set -m "
+                        "OFF\n\nCtrl-C ends the demo.\n\n",
+                        port_, base_topic));
+    }
+
+    int port_;
+    std::size_t displays_;
+    std::map<std::string, std::string> last_payloads_;
+    std::size_t online_ = 0;
+    MqttClient client_;
+};
+
+}  // namespace
+
+Exit demo(const std::optional<std::string>& listen) {
+    listen_argument("--listen",
+                    listen.value_or("0"));  // A mistake stops it before anything starts.
+    if (!log::enabled(log::Level::debug)) {
+        log::set_level(log::Level::warning);
+    }
+    log::never_block();
+    EventLoop loop;
+    Child broker;
+    Showroom showroom{loop};
+    const auto broker_port = broker.start_broker(loop);
+    auto config = broker_port ? showroom.open(*broker_port) : std::unexpected(broker_port.error());
+    if (!config) {
+        print_problem(config.error());
+        return Exit::failed;
+    }
+    print_line(fmt::format(
+        "A private broker is at {}, and a gateway talks to these simulated displays:\n\n",
+        config->mqtt.url()));
+    std::vector<Row> rows;
+    for (const PortConfig& port : config->ports) {
+        const DisplaySettings& display = port.bus.displays.front();
+        rows.push_back({display.key, display.model->manufacturer + " " + display.model->product,
+                        display.model->protocol->name, port.bus.port});
+    }
+    print_table(rows, "  ");
+    Child dashboard;
+    const auto address = dashboard.start_dashboard(config->mqtt.url(), listen.value_or("0"));
+    if (!address) {
+        return Exit::failed;
+    }
+    print_line(
+        fmt::format("\nThe dashboard is at {}\n\nThis is arriving at the broker:\n\n", *address));
+
+    const Viewer viewer{loop, *config};
+    Gateway gateway{loop, std::move(*config), program_version};
+    loop.on_termination([&] { gateway.stop([&] { loop.stop(); }); });
+    loop.run();
+    return Exit::done;
+}
+
+}  // namespace d2m

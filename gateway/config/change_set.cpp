@@ -1,0 +1,126 @@
+#include "gateway/config/change_set.hpp"
+
+#include <algorithm>
+#include <set>
+#include <unordered_map>
+
+namespace d2m {
+namespace {
+
+enum class Likeness : std::uint8_t { same, updated, replaced };
+
+template <typename Item, typename Name, typename Compare>
+Changes<Item> match(const std::vector<Item>& before, const std::vector<Item>& after, Name name_of,
+                    Compare compare) {
+    std::unordered_map<std::string_view, Item> unmatched;
+    for (const Item& item : before) {
+        unmatched.emplace(std::invoke(name_of, item), item);
+    }
+    Changes<Item> changes;
+    for (const Item& item : after) {
+        const auto old = unmatched.find(std::invoke(name_of, item));
+        const Likeness likeness =
+            old != unmatched.end() ? compare(old->second, item) : Likeness::replaced;
+        if (likeness == Likeness::replaced) {
+            changes.added.push_back(item);
+            continue;
+        }
+        if (likeness == Likeness::updated) {
+            changes.updated.push_back({old->second, item});
+        }
+        unmatched.erase(old);
+    }
+    std::ranges::copy_if(before, std::back_inserter(changes.removed), [&](const Item& item) {
+        return unmatched.contains(std::invoke(name_of, item));
+    });
+    return changes;
+}
+
+template <typename Element>
+std::vector<const Element*> pointers_to(const std::vector<Element>& elements,
+                                        std::vector<const Element*> first = {}) {
+    for (const Element& element : elements) {
+        first.push_back(&element);
+    }
+    return first;
+}
+
+std::vector<PlacedDisplay> displays_of(const Config& config) {
+    std::vector<PlacedDisplay> displays;
+    for (const PortConfig& port : config.ports) {
+        for (const DisplaySettings& display : port.bus.displays) {
+            displays.push_back({&port, &display});
+        }
+    }
+    return displays;
+}
+
+/// A port stays if a connection that was made for it before will still do.
+Likeness compare_ports(const PortConfig* before, const PortConfig* after) {
+    const BusSettings& one = before->bus;
+    const BusSettings& other = after->bus;
+    const bool logs_in_alike =
+        one.login() == other.login() &&
+        (one.login() == nullptr || one.displays.front().access == other.displays.front().access);
+    const bool connects_alike =
+        one.port == other.port && one.line == other.line && logs_in_alike &&
+        can_share_line(*one.displays.front().model, *other.displays.front().model);
+    return connects_alike ? Likeness::same : Likeness::replaced;
+}
+
+Likeness compare_displays(const PlacedDisplay& before, const PlacedDisplay& after) {
+    const auto device = [](const DisplaySettings* each) {
+        return std::tie(each->model->name, each->model->fingerprint, each->address, each->access);
+    };
+    const auto options = [](const DisplaySettings* each) {
+        return std::tie(each->name, each->area, each->timing, each->offered, each->wake);
+    };
+    if (device(before.settings) != device(after.settings) ||
+        compare_ports(before.port, after.port) != Likeness::same) {
+        return Likeness::replaced;
+    }
+    return options(before.settings) == options(after.settings) ? Likeness::same : Likeness::updated;
+}
+
+}  // namespace
+
+ChangeSet diff(std::shared_ptr<const Config> before, Config after) {
+    const bool is_first = before == nullptr;
+    ChangeSet changes{is_first ? std::make_shared<Config>() : std::move(before),
+                      std::make_shared<Config>(std::move(after))};
+    const Config& old = *changes.before;
+    const Config& next = *changes.after;
+    changes.ports = match(
+        pointers_to(old.ports), pointers_to(next.ports),
+        [](const PortConfig* port) -> std::string_view { return port->bus.port; }, compare_ports);
+    changes.displays = match(
+        displays_of(old), displays_of(next),
+        [](const PlacedDisplay& display) -> std::string_view { return display.settings->key; },
+        compare_displays);
+
+    std::set<std::string_view> changed_displays;
+    for (const PlacedDisplay& display : changes.displays.present()) {
+        changed_displays.insert(display.settings->key);
+    }
+    const auto compare_groups = [&](const GroupConfig* one, const GroupConfig* other) {
+        const auto has_changed = [&](const std::string& key) {
+            return changed_displays.contains(key);
+        };
+        return is_first || *one != *other || std::ranges::any_of(other->displays, has_changed)
+                   ? Likeness::updated
+                   : Likeness::same;
+    };
+    changes.groups =
+        match(pointers_to(old.groups, {&old.all}), pointers_to(next.groups, {&next.all}),
+              &GroupConfig::key, compare_groups);
+
+    const bool has_same_basis = old.presets == next.presets && old.zone.name() == next.zone.name();
+    const auto compare_schedules = [&](const ScheduleConfig* one, const ScheduleConfig* other) {
+        return has_same_basis && *one == *other ? Likeness::same : Likeness::updated;
+    };
+    changes.schedules = match(pointers_to(old.schedules), pointers_to(next.schedules),
+                              &ScheduleConfig::key, compare_schedules);
+    return changes;
+}
+
+}  // namespace d2m

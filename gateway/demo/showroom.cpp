@@ -1,0 +1,88 @@
+#include "gateway/demo/showroom.hpp"
+
+#include "adapters/loading/catalogue.hpp"
+#include "support/log.hpp"
+
+namespace d2m {
+namespace {
+
+struct DemoDisplay {
+    const char* key;
+    const char* name;
+    const char* model;
+    bool is_on_lan;
+    double temperature;
+};
+
+constexpr auto demo_displays = std::to_array<DemoDisplay>({
+    {"window", "Shop window", "agneovo-po-55", false, 44},
+    {"entrance", "Entrance", "agneovo-pn-55d3", true, 36},
+    {"hall", "Great hall", "nec-lcd8205", false, 39},
+    {"menu", "Menu board", "samsung-mdc", true, 41},
+    {"top_left", "Wall, top left", "agneovo-pn-55d3", true, 40},
+    {"top_right", "Wall, top right", "agneovo-pn-55d3", true, 41},
+    {"bottom_left", "Wall, bottom left", "agneovo-pn-55d3", true, 37},
+    {"bottom_right", "Wall, bottom right", "agneovo-pn-55d3", true, 38},
+});
+
+/// The wall changes its preset by day and by night, so there is one in force whenever the demo
+/// runs.
+constexpr std::string_view wall_and_schedule = R"(
+[groups.wall]
+layout = [["top_left", "top_right"], ["bottom_left", "bottom_right"]]
+
+[presets]
+open = { power = "ON", source = "displayport", wall_enabled = "ON", brightness = 80 }
+dimmed = { power = "ON", source = "displayport", wall_enabled = "ON", brightness = 20 }
+closed = { power = "OFF" }
+
+[schedules.shop]
+displays = ["wall"]
+default = "dimmed"
+enforce = ["power", "source"]
+periods = [
+  { days = "mon-fri", from = "08:00", to = "20:00", preset = "open" },
+  { days = "sat", from = "10:00", to = "16:00", preset = "open" },
+]
+)";
+
+}  // namespace
+
+std::expected<Config, std::string> Showroom::open(int broker_port) {
+    std::string config =
+        fmt::format("gateway.id = 'demo'\nmqtt.url = 'mqtt://127.0.0.1:{}'\n", broker_port);
+    Catalogue catalogue;
+    Problems problems;
+    for (const DemoDisplay& display : demo_displays) {
+        const auto model = catalogue.find(display.model, origin_named("demo"), problems);
+        SimulatorPort& port =
+            ports_.emplace_back(*loop_, SimulatedLine{{{model, model->addresses.lowest}},
+                                                      {.format = model->line, .slack = 250ms}});
+        port.line().on_broken_gap = [](const std::string& rule) {
+            log::write(log::Level::error, "gap broken: " + rule);
+        };
+        const auto name =
+            display.is_on_lan ? port.listen("127.0.0.1", 0) : port.open_pseudo_terminal();
+        if (!name) {
+            return std::unexpected(name.error());
+        }
+        config += fmt::format(
+            "[displays.{}]\nname = '{}'\nmodel = '{}'\nport = '{}'\npoll_interval = '10s'\n",
+            display.key, display.name, display.model, *name);
+    }
+    wander();
+    return parse_config(config + std::string{wall_and_schedule}, "demo", {});
+}
+
+void Showroom::wander() {
+    constexpr std::array<double, 6> swing{0, 1, 2, 1, 0, -1};
+    for (std::size_t index = 0; index < ports_.size(); ++index) {
+        SimulatedDisplay& display = ports_[index].line().displays().front();
+        display.set(*display.model().find("temperature"),
+                    demo_displays.at(index).temperature + swing.at((step_ + index) % swing.size()));
+    }
+    ++step_;
+    timer_.set(read_clock() + 30s);
+}
+
+}  // namespace d2m

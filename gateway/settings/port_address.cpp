@@ -1,0 +1,115 @@
+#include "gateway/settings/port_address.hpp"
+
+#include <algorithm>
+#include <array>
+#include <utility>
+
+#include <fmt/core.h>
+
+#include "adapters/protocol.hpp"
+#include "support/replace_file.hpp"
+#include "support/text.hpp"
+#include "support/url.hpp"
+
+namespace d2m {
+namespace {
+
+constexpr int modbus_tcp_port = 502;
+
+/// By `PortKind`.
+constexpr std::array<std::string_view, 4> schemes{"", "tcp", "rfc2217", "modbus-tcp"};
+
+std::string explain_lan_only(const Model& model) {
+    return fmt::format(
+        R"(model {} exists only on the LAN; give the display's address, as in "tcp://192.0.2.10")",
+        model.name);
+}
+
+std::expected<PortAddress, std::string> address_of(const Url& url, PortKind kind,
+                                                   const Model& model) {
+    if (kind == PortKind::modbus_tcp && !model.protocol->is_modbus) {
+        return std::unexpected(
+            fmt::format("model {} does not speak Modbus; use tcp:// or rfc2217://, and a serial "
+                        "server that passes bytes through",
+                        model.name));
+    }
+    if (model.is_lan_only && kind != PortKind::tcp) {
+        return std::unexpected(explain_lan_only(model));
+    }
+    if (url.port || kind == PortKind::modbus_tcp) {
+        return TcpAddress{url.host, url.port.value_or(modbus_tcp_port), kind};
+    }
+    if (kind == PortKind::tcp && model.tcp_port) {
+        return TcpAddress{url.host, *model.tcp_port};
+    }
+    return std::unexpected(fmt::format(
+        R"({}; name the serial server's, as in "{}://{}")",
+        kind == PortKind::tcp ? fmt::format("model {} has no LAN port of its own", model.name)
+                              : "there is no usual port number for rfc2217",
+        url.scheme, host_and_port(url.host, 4001)));
+}
+
+}  // namespace
+
+std::expected<PortAddress, std::string> parse_port(std::string_view text, const Model& model,
+                                                   const std::filesystem::path& folder) {
+    constexpr std::string_view fix = R"(use a path such as "/dev/ttyUSB0", or "tcp://host:port")";
+    text = trim(text);
+    if (!text.contains("://")) {
+        if (text.empty() || printable(text) != text) {
+            return std::unexpected(fmt::format("{} is not a port; {}", quote(text), fix));
+        }
+        if (!text.contains('/') && text.contains(':')) {
+            return std::unexpected(
+                fmt::format(R"({} is not a port; for a display on the network, write {})",
+                            quote(text), quote(fmt::format("tcp://{}", text))));
+        }
+        if (model.is_lan_only) {
+            return std::unexpected(explain_lan_only(model));
+        }
+        return SerialAddress{folder / text};
+    }
+    const auto url = parse_url(text);
+    if (!url) {
+        return std::unexpected(fmt::format("this is not a port: {}; {}", url.error(), fix));
+    }
+    const auto* scheme = std::ranges::find(schemes, url->scheme);
+    if (url->scheme.empty() || scheme == schemes.end() || url->username || url->path.size() > 1) {
+        return std::unexpected(
+            fmt::format("a port's URL is tcp://, rfc2217:// or modbus-tcp://, then a host and a "
+                        "port, and no more; {}",
+                        fix));
+    }
+    return address_of(*url, static_cast<PortKind>(scheme - schemes.begin()), model);
+}
+
+PortConfig make_port(PortAddress address, const LineFormat& line) {
+    BusSettings bus{{.line = line}};
+    if (const auto* tcp = std::get_if<TcpAddress>(&address)) {
+        bus.kind = tcp->kind;
+        bus.port = fmt::format("{}://{}", schemes.at(std::to_underlying(tcp->kind)),
+                               host_and_port(tcp->host, tcp->port));
+    } else {
+        bus.port = std::get<SerialAddress>(address).path;
+    }
+    return {address, std::move(bus), identity_of(address)};
+}
+
+std::optional<std::string> url_probably_meant(const std::filesystem::path& path) {
+    const std::string url = "tcp://" + path.filename().string();
+    std::error_code error;
+    const bool looks_like_host =
+        url.contains('.') && parse_url(url) && !path.string().starts_with("/dev/");
+    return looks_like_host && !std::filesystem::exists(std::filesystem::symlink_status(path, error))
+               ? std::optional{url}
+               : std::nullopt;
+}
+
+std::string identity_of(const PortAddress& address) {
+    if (const auto* tcp = std::get_if<TcpAddress>(&address)) {
+        return host_and_port(tcp->host == "localhost" ? "127.0.0.1" : tcp->host, tcp->port);
+    }
+    return follow_links(std::get<SerialAddress>(address).path);
+}
+
+}  // namespace d2m

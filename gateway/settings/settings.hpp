@@ -1,0 +1,92 @@
+#pragma once
+
+#include <array>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "adapters/login.hpp"
+
+namespace d2m {
+
+/// A value for one of a display's attributes.
+struct Assignment {
+    AttributeId attribute = 0;
+    Value value;  ///< From `parse_command_value`.
+
+    bool operator==(const Assignment&) const = default;
+};
+
+/// Where to send Wake-on-LAN's magic packet, and for whom.
+struct WakeTarget {
+    std::array<Byte, 6> mac{};
+    std::string host = "255.255.255.255";
+    int port = 9;
+
+    bool operator==(const WakeTarget&) const = default;
+};
+
+struct DisplaySettings {
+    std::string key;  ///< The name in topics and logs.
+    std::string name;
+    std::string area;
+    std::shared_ptr<const Model> model;
+    Address address = 0;
+    Timing timing;
+    std::vector<bool> offered;  ///< By attribute: whether users can see and set it.
+    std::optional<WakeTarget> wake;
+    DisplayAccess access;
+    /// From 0 to 1: how much of an interval its cycles are ahead of their start.
+    double phase = 0;
+
+    /// The attribute of this name, if the display has it and users can see it.
+    [[nodiscard]] std::optional<AttributeId> find_offered(std::string_view attribute) const;
+};
+
+/// A display with everything as its model has it.
+DisplaySettings default_settings(std::string key, std::shared_ptr<const Model> model,
+                                 Address address);
+
+/// A model that speaks text can share a line only with those of the same dialect.
+bool can_share_line(const Model& one, const Model& other);
+
+struct Gaps {
+    Duration any{};
+    Duration poll_to_poll{};
+};
+
+/// The strictest of those for the display and those so far, since each display hears every request.
+Gaps with_gaps_for(const DisplaySettings& display, const LineFormat& line, Gaps so_far);
+
+/// The ways to reach a serial line.
+enum class PortKind : std::uint8_t { serial, tcp, rfc2217, modbus_tcp };
+
+struct PortSettings {
+    std::string port;  ///< As the user wrote it.
+    PortKind kind = PortKind::serial;
+    LineFormat line;
+    bool polls = true;  ///< Without it the bus sends only what it is asked to.
+    /// For a quick scan: how long to wait for a reply or a greeting, whatever the model allows.
+    std::optional<Duration> patience;
+    /// When the line last carried a byte, if that is known. The first gap then starts there.
+    std::optional<TimePoint> quiet_since;
+
+    [[nodiscard]] bool is_network() const { return kind != PortKind::serial; }
+    /// Whether the gateway sets the speed, rather than the menu of a server or a converter.
+    [[nodiscard]] bool sets_speed() const {
+        return kind == PortKind::serial || kind == PortKind::rfc2217;
+    }
+    /// How long a display may take to answer, on top of wire time.
+    [[nodiscard]] Duration reply_timeout(const DisplaySettings& display) const;
+};
+
+/// One port and the displays on it.
+struct BusSettings : PortSettings {
+    std::vector<DisplaySettings> displays;
+
+    /// Null unless each connection begins with a login. Such a port has one display.
+    [[nodiscard]] const LoginScheme* login() const;
+    [[nodiscard]] Gaps gaps() const;
+};
+
+}  // namespace d2m

@@ -1,3 +1,0 @@
-add_layer(site
-  SOURCES site.cpp
-  USES bridge)
