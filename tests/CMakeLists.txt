@@ -21,6 +21,7 @@ add_catch_test(simulation)
 target_compile_definitions(simulation_tests
   PRIVATE RECORDINGS="${CMAKE_CURRENT_SOURCE_DIR}/recordings")
 
+add_executable(bare_loop bench/bare_loop.cpp)
 add_executable(scan_times bench/scan_times.cpp)
 target_link_libraries(scan_times PRIVATE test_support)
 

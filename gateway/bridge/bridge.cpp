@@ -44,7 +44,7 @@ void Bridge::apply(const ChangeSet& changes, const RunningDisplays& displays, Ti
     }
     directory_.apply(changes, displays);
     topics_.follow_config(identity_);
-    health_.set_reload_error("");
+    set_reload_error("");
     outbox_.make_room(room_for_results(directory_.display_names().size()));
     discovery_.config = config.home_assistant;
     discovery_.discovery = Discovery{config, identity_.version};
@@ -98,9 +98,11 @@ void Bridge::note_old_documents(const ChangeSet& changes) {
     }
 }
 
-void Bridge::reject_reload(std::string error) {
-    health_.set_reload_error(std::move(error));
-    outbox_.mark("bridge", {Leaf::health});
+void Bridge::set_reload_error(std::string error) {
+    if (!error.empty() || health_.has_reload_error()) {
+        health_.set_reload_error(std::move(error));
+        outbox_.mark("bridge", {Leaf::health});
+    }
 }
 
 void Bridge::schedule_changed(const std::string& key) {

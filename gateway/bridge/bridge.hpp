@@ -36,7 +36,7 @@ public:
     /// The ports and the schedules must have taken the change already. With a new broker, the
     /// connection counts as ended.
     void apply(const ChangeSet& changes, const RunningDisplays& displays, TimePoint now);
-    void reject_reload(std::string error);
+    void set_reload_error(std::string error);
 
     /// Call until it returns nothing, and again after any event and at `wake_at`.
     std::optional<BrokerRequest> next_request(TimePoint now);

@@ -11,6 +11,7 @@ public:
 
     /// Why the last reload was rejected; empty if it was not.
     void set_reload_error(std::string error);
+    [[nodiscard]] bool has_reload_error() const { return !reload_error_.empty(); }
     /// Writes the next part, and returns the report once it is whole. A large site's would hold up
     /// the loop if it were written in one go. The schedules give the time of day.
     std::optional<std::string> go_on(const PortSet& ports, const Schedules& schedules,

@@ -9,9 +9,13 @@ namespace {
 /// These go out whole before the bridge says `online`, which on a small site is all of them.
 constexpr std::size_t pages_before_online = 4;
 
-/// The report grows with the site, so a large one sends it less often.
+/// The health report grows with the site, so a large one sends it less often.
+bool is_large(const Topics& topics) {
+    return topics.directory().display_names().size() > 100;
+}
+
 Duration health_interval(const Topics& topics) {
-    return topics.directory().display_names().size() <= 100 ? 10s : 60s;
+    return is_large(topics) ? 60s : 10s;
 }
 
 }  // namespace
@@ -85,7 +89,10 @@ void Session::follow_reload(const std::set<std::string>& names, bool has_new_dis
         announcer_ = Announcer{*parts_.discovery, parts_.topics->directory(),
                                parts_.limit_finder->for_discovery(limits_), *parts_.once};
     }
-    mark_page("bridge");
+    parts_.outbox->mark("bridge", {Leaf::info});
+    if (!is_large(*parts_.topics)) {
+        parts_.outbox->mark("bridge", {Leaf::health});
+    }
     for (const std::string& name : names) {
         parts_.outbox->forget(name);
         mark_page(name);

@@ -96,8 +96,8 @@ Exit CommandLine::run_subcommand() {
     return action_();
 }
 
-CLI::App& CommandLine::add(const std::string& name, const std::string& description,
-                           const std::string& example, std::function<Exit()> action) {
+CLI::App& CommandLine::add(const std::string& name, std::function<Exit()> action,
+                           const std::string& description, const std::string& example) {
     CLI::App& command = *app_.add_subcommand(name, description);
     command.footer("Example:\n  display2mqtt " + example);
     command.callback([this, action = std::move(action)] { action_ = action; });

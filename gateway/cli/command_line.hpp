@@ -22,14 +22,15 @@ public:
         return {words_.begin() + 1, words_.end()};
     }
 
-    CLI::App& add(const std::string& name, const std::string& description,
-                  const std::string& example, std::function<Exit()> action);
-    /// A place for a subcommand's options, which lasts as long as the grammar.
+    CLI::App& add(const std::string& name, std::function<Exit()> action,
+                  const std::string& description, const std::string& example);
+    /// Also returns the subcommand's options, which the parser fills in.
     template <typename Options>
-    Options& keep() {
-        auto options = std::make_shared<Options>();
-        kept_.push_back(options);
-        return *options;
+    std::pair<CLI::App&, Options&> add(const std::string& name,
+                                       const std::function<Exit(const Options&)>& action,
+                                       const std::string& description, const std::string& example) {
+        const auto options = std::make_shared<Options>();
+        return {add(name, [=] { return action(*options); }, description, example), *options};
     }
 
 private:
@@ -38,10 +39,19 @@ private:
 
     std::span<char*> words_;
     CLI::App app_{"A gateway between professional displays and MQTT.", "display2mqtt"};
-    std::vector<std::shared_ptr<void>> kept_;
+
     std::function<Exit()> action_;
     std::string level_ = "info";
 };
+
+/// An option or a positional argument. The help calls its value `type`, and shows any default.
+template <typename Target>
+CLI::Option* add_value(CLI::App& command, const std::string& names, const std::string& type,
+                       Target& target, const std::string& help) {
+    CLI::Option* option = command.add_option(names, target, help)->type_name(type);
+    const bool has_default = std::is_arithmetic_v<Target> || std::is_same_v<Target, std::string>;
+    return has_default ? option->capture_default_str() : option;
+}
 
 /// Those that work with a configuration or a broker.
 void add_site_commands(CommandLine& line);

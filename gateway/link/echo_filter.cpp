@@ -26,6 +26,7 @@ void EchoFilter::sent(const Request& request) {
 
 Bytes EchoFilter::filter(ByteView bytes) {
     Bytes passed;
+    passed.reserve(bytes.size());
     for (const Byte byte : bytes) {
         ++heard_;
         if (has_echoed_ || frame_.empty() || (is_ambiguous_ && line_ == Line::clean)) {
@@ -37,16 +38,18 @@ Bytes EchoFilter::filter(ByteView bytes) {
         const bool holds_back =
             line_ == Line::echoes || (line_ == Line::unknown && heard_ == matched_.size() + 1);
         matched_.push_back(byte);
-        const Bytes before = matched_;
-        while (!starts_with(frame_, matched_)) {
-            matched_.erase(matched_.begin());
+        ByteView rest = matched_;
+        while (!starts_with(frame_, rest)) {
+            rest = rest.subspan(1);
         }
+        const auto stray_count = std::ssize(matched_) - std::ssize(rest);
         if (!holds_back) {
             passed.push_back(byte);
-        } else if (before.size() != matched_.size()) {
-            append(passed, ByteView{before}.first(before.size() -
-                                                  (line_ == Line::echoes ? matched_.size() : 0)));
+        } else if (stray_count > 0) {
+            passed.insert(passed.end(), matched_.begin(),
+                          line_ == Line::echoes ? matched_.begin() + stray_count : matched_.end());
         }
+        matched_.erase(matched_.begin(), matched_.begin() + stray_count);
         has_echoed_ = matched_.size() == frame_.size();
     }
     if (has_echoed_ && !is_ambiguous_) {

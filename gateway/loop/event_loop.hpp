@@ -3,6 +3,7 @@
 #include <deque>
 #include <functional>
 #include <map>
+#include <memory_resource>
 #include <mutex>
 #include <vector>
 
@@ -49,7 +50,9 @@ private:
     bool is_stopped_ = false;
     TimePoint polled_at_ = long_ago;
     bool has_more_input_ = false;
-    std::multimap<TimePoint, Timer*> timers_;
+    /// Keeps the timers' entries close together, which spares a large site many cache misses.
+    std::pmr::unsynchronized_pool_resource timer_pool_;
+    std::pmr::multimap<TimePoint, Timer*> timers_{&timer_pool_};
     std::vector<Watch*> watches_;  ///< By descriptor.
     std::uint32_t watches_made_ = 0;
     std::mutex mutex_;
@@ -77,7 +80,7 @@ private:
     EventLoop* loop_;
     std::function<void()> on_expiry_;
     TimePoint expiry_ = never;
-    std::multimap<TimePoint, Timer*>::iterator entry_;
+    std::pmr::multimap<TimePoint, Timer*>::iterator entry_;
 };
 
 /// Owns a descriptor, makes it non-blocking, and calls back for as long as it is readable.

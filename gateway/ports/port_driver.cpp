@@ -29,6 +29,17 @@ std::string explain(const ConnectFailure& failure) {
     std::unreachable();
 }
 
+/// On a large site, a port's memory has left the processor's cache by its next turn. Asking for all
+/// of it at once is far quicker than waiting for one piece after another.
+template <typename Object>
+void prefetch(const Object& object) {
+    constexpr std::size_t cache_line = 64;
+    const auto bytes = std::as_bytes(std::span{&object, 1});
+    for (std::size_t offset = 0; offset < bytes.size(); offset += cache_line) {
+        __builtin_prefetch(&bytes[offset]);
+    }
+}
+
 }  // namespace
 
 PortDriver::PortDriver(EventLoop& loop, Port& port, const Listener& listener)
@@ -36,16 +47,18 @@ PortDriver::PortDriver(EventLoop& loop, Port& port, const Listener& listener)
       port_(&port),
       listener_(&listener),
       is_serial_(!port.bus.settings().is_network()),
-      timer_(loop, [this] { loop_->has_just_polled() ? advance() : turn(); }) {}
+      timer_(loop, [this] { turn(loop_->has_just_polled()); }) {}
 
 /// Input comes first: bytes that are already here must neither miss their timeout nor be taken for
 /// the reply to a request that has yet to be sent.
-void PortDriver::turn() {
-    read_input();
-    advance();
-}
-
-void PortDriver::advance() {
+void PortDriver::turn(bool has_no_input) {
+    prefetch(*port_);
+    if (!port_->bus.displays().empty()) {
+        prefetch(port_->bus.displays().front());
+    }
+    if (!has_no_input) {
+        read_input();
+    }
     for (bool again = true; again;) {
         const Bus::Actions actions = port_->bus.advance(read_clock());
         again = perform(actions);

@@ -22,11 +22,11 @@ public:
     ~PortDriver() { close(); }
 
     /// Call it after giving the bus anything to do.
-    void turn();
+    void turn(bool has_no_input = false);
 
 private:
     void read_input();
-    void advance();
+
     bool perform(const Bus::Actions& actions);
     void opened(Opened port);
     void connect(const TcpAddress& address);

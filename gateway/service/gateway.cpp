@@ -79,7 +79,7 @@ void Gateway::apply(const ChangeSet& changes) {
 }
 
 void Gateway::reject_reload(std::string error) {
-    site_.bridge().reject_reload(std::move(error));
+    site_.bridge().set_reload_error(std::move(error));
     turn();
 }
 

@@ -1,5 +1,7 @@
 #include "gateway/service/service.hpp"
 
+#include <future>
+
 #include <malloc.h>
 #include <sys/resource.h>
 
@@ -89,19 +91,25 @@ std::expected<void, std::string> Service::run() {
 }
 
 void Service::start_reload() {
-    reloader_ = std::jthread{[this, previous = std::move(reloader_),
-                              before = gateway_->config()]() mutable {
-        // Threads that overlap each get a heap of their own, which they never give back.
-        if (previous.joinable()) {
-            previous.join();
-        }
-        ::setpriority(PRIO_PROCESS, 0, 10);  // On Linux, that is only this thread's.
-        auto config = load();
-        using Changed = std::expected<ChangeSet, std::string>;
-        const auto changes = std::make_shared<Changed>(
-            config ? Changed{diff(before, std::move(*config))} : std::unexpected(config.error()));
-        loop_.post([this, changes] { finish_reload(*changes); });
-    }};
+    reloader_ = std::jthread{
+        [this, previous = std::move(reloader_), before = gateway_->config()]() mutable {
+            // Threads that overlap each get a heap of their own, which they never give back.
+            if (previous.joinable()) {
+                previous.join();
+            }
+            ::setpriority(PRIO_PROCESS, 0, 10);  // On Linux, that is only this thread's.
+            auto config = load();
+            using Changed = std::expected<ChangeSet, std::string>;
+            const Changed changes = config ? Changed{diff(before, std::move(*config))}
+                                           : std::unexpected(config.error());
+            // The former configuration is freed here, since a large one would hold up the loop.
+            const auto applied = std::make_shared<std::promise<void>>();
+            loop_.post([this, &changes, applied] {
+                finish_reload(changes);
+                applied->set_value();
+            });
+            applied->get_future().wait();
+        }};
 }
 
 void Service::finish_reload(const std::expected<ChangeSet, std::string>& changes) {

@@ -7,7 +7,7 @@ import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from bench import dashboard, distance, line, scale, scan
+from bench import build, changes, dashboard, distance, line, scale, scan
 from bench.report import HEADER, Figure, chart
 from harness.docs import ROOT, table
 from harness.site import PO_55, Site
@@ -84,7 +84,7 @@ def line_figures(peer):
             hop.result(),
         ),
         figure("… the slowest of 40", "ms", quiet, lambda r: max(r[1]))._replace(target=None),
-        figure("Peak memory, one display", "MiB", quiet, lambda r: r[2]),
+        figure("Peak memory, one display", "MiB", quiet, lambda r: r[2])._replace(target=11),
         *(each for future in alone for each in future.result()),
     ]
 
@@ -106,27 +106,31 @@ def broker_figures():
     return [figure for work in works for figure in on_a_site(*work)]
 
 
+def schedule_figures(count):
+    return [figure for _ in range(5) for figure in on_a_site(changes.scheduled_change, count)]
+
+
 def main():
-    parser = argparse.ArgumentParser("./run bench", description="All of it takes about 15 minutes.")
-    parser.add_argument("--peer", type=Path, help="the binary of modmqttd")
-    parser.add_argument(
-        "--only", choices=["line", "scale", "broker", "fleet", "scan", "schedule", "page"]
-    )
-    parser.add_argument("--displays", type=int, nargs="+", default=[100, 1000, 10_000])
-    parser.add_argument("--chart", type=Path, help="write the line's figures to this SVG file")
-    options = parser.parse_args()
-    hard = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
-    resource.setrlimit(resource.RLIMIT_NOFILE, (hard, hard))
     parts = {
         "line": lambda: line_figures(options.peer),
         "scale": lambda: scale_figures(options.displays),
         "broker": broker_figures,
         "fleet": fleet_figures,
-        "schedule": lambda: on_a_site(scale.scheduled_change, max(options.displays)),
+        "schedule": lambda: schedule_figures(max(options.displays)),
+        "reload": lambda: on_a_site(changes.reload_of_one, max(options.displays)),
         "page": lambda: on_a_site(dashboard.large_fleet, max(options.displays)),
         "scan": lambda: on_a_site(scan.network_scan),
+        "build": build.clean_build,
     }
-    for name in [options.only] if options.only else parts:
+    parser = argparse.ArgumentParser("./run bench", description="All of it takes about 25 minutes.")
+    parser.add_argument("--peer", type=Path, help="the binary of modmqttd")
+    parser.add_argument("--only", choices=parts, nargs="+", default=parts)
+    parser.add_argument("--displays", type=int, nargs="+", default=[100, 1000, 10_000])
+    parser.add_argument("--chart", type=Path, help="write the line's figures to this SVG file")
+    options = parser.parse_args()
+    hard = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
+    resource.setrlimit(resource.RLIMIT_NOFILE, (hard, hard))
+    for name in options.only:
         figures = parts[name]()
         print(table(HEADER, [figure.row() for figure in figures]), flush=True)
         if name == "scan":

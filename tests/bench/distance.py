@@ -37,7 +37,7 @@ def far_away(site, version):
             f"200 LAN displays online, broker 100 ms away, MQTT {version}",
             "s",
             max(online.values()),
-            target=6 if is_default else None,
+            target=6 if is_default else 10,
         ),
         Figure(
             "… the slowest command meanwhile, publish to result",

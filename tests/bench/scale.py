@@ -3,6 +3,7 @@
 import json
 import re
 import signal
+import subprocess
 import sys
 import time
 from collections import Counter
@@ -20,6 +21,7 @@ WINDOW_S = 60
 
 class Lan:
     def __init__(self, site):
+        self._site = site
         self._process = site.tool(sys.executable, Path(__file__).with_name("lan.py"))
         self._port = self._process.first_line()
         self._count = 0
@@ -30,10 +32,26 @@ class Lan:
         ports = {n: f"tcp://127.1.{n // 250}.{n % 250 + 1}:{self._port}" for n in numbers}
         return {f"d{n}": {"model": PN_55D3, "port": port} for n, port in ports.items()}
 
-    def take_record(self):
+    def start_gateway(self, displays):
+        """With a broker. It returns when all that there is to publish, discovery too, is out."""
+        self._site.broker.start()
+        watcher = self._site.client(topics="+/serial_number")
+        gateway = self._site.gateway(displays, "--log-level", "warning")
+        wait_until(lambda: len(watcher.latest) == len(displays), "every display", 300)
+        watcher.close()
+        wait_until(lambda: percent_of_a_core(self._site.broker.process, 2) < 2, "quiet", 300)
+        return gateway
+
+    def take_record(self, name):
         count = len(self._process.stdout)
-        self._process.type("")
+        self._process.type(name)
         return json.loads(wait_until(lambda: self._process.stdout[count:], "the record")[0])
+
+    def bare_processor_s(self, reads):
+        """What a bare loop takes to make these requests again, at the same moments."""
+        lines = (f"{at - reads[0][0]:.6f} {host} {self._port} {frame}" for at, host, frame in reads)
+        program = ROOT / "build/tests/bare_loop"
+        return float(subprocess.check_output(program, input="\n".join(lines), text=True))
 
 
 def thread_files(process, name):
@@ -44,88 +62,48 @@ def processor_s(process):
     return sum(int(text.split()[0]) for text in thread_files(process, "schedstat")) / 1e9
 
 
+def percent_of_a_core(process, window_s):
+    before_s = processor_s(process)
+    time.sleep(window_s)
+    return 100 * (processor_s(process) - before_s) / window_s
+
+
 def wake_ups(process):
     return sum(int(text.split()[2]) for text in thread_files(process, "schedstat"))
 
 
 def one_gateway(site, count, base_kib):
     lan = Lan(site)
-    site.broker.start()
-    watcher = site.client(topics="+/serial_number")
-    gateway = site.gateway(lan.displays(count), "--log-level", "warning")
-    wait_until(lambda: len(watcher.latest) == count, "every display", 300)
-    watcher.close()
+    gateway = lan.start_gateway(lan.displays(count))
     client = site.client(topics="bridge/availability")
     client.expect("bridge/availability", "online")
-    time.sleep(5)
-    lan.take_record()
-    before_s = processor_s(gateway)
-    time.sleep(WINDOW_S)
-    percent = 100 * (processor_s(gateway) - before_s) / WINDOW_S
-    by_tenth = Counter(int(10 * moment) for moment in lan.take_record()["requests"])
-    burst = max(by_tenth.values()) / (by_tenth.total() / (10 * WINDOW_S))
+    start = time.monotonic()
+    percent = percent_of_a_core(gateway, WINDOW_S)
 
     sent = time.monotonic()
     client.publish("all/power/set", "OFF")
     time.sleep(5)
-    writes = sorted(lan.take_record()["power"])
-    each_kib = (gateway.status("VmHWM") - base_kib) / count
-    at_1000 = count == 1000
+    last_write = lan.take_record("power")[count - 1]
+    each_kib, threads = (gateway.status("VmHWM") - base_kib) / count, gateway.status("Threads")
+    gateway.stop()
+
+    reads = [read for read in lan.take_record("reads") if start <= read[0] < start + WINDOW_S]
+    by_tenth = Counter(int(10 * read[0]) for read in reads)
+    burst = max(by_tenth.values()) / (len(reads) / (10 * WINDOW_S))
+    bare_percent = 100 * lan.bare_processor_s(reads) / WINDOW_S
+    target = {1000: 10, 10_000: 1.5 * bare_percent}.get(count)
     return [
         Figure(f"{count:,} LAN displays: peak memory for each", "KiB", each_kib, target=24),
-        Figure("… threads", "", gateway.status("Threads"), target=3),
-        Figure("… share of a core", "%", percent, target={1000: 10, 10_000: 25}.get(count)),
+        Figure("… threads", "", threads, target=3),
+        Figure("… requests a second", "", len(reads) / WINDOW_S),
+        Figure("… share of a core, against a bare loop", "%", percent, bare_percent, None, target),
         Figure("… busiest 100 ms, against the mean", "times", burst),
         Figure(
             "… `all/power/set` on every wire",
             "ms",
-            1000 * (writes[count - 1] - sent),
-            target=250 if at_1000 else None,
+            1000 * (last_write - sent),
+            target=250 if count == 1000 else None,
         ),
-    ]
-
-
-def scheduled_change(site, count):
-    """One schedule switches all but one display off, while that one gets command after command."""
-    lan = Lan(site)
-    displays = lan.displays(count)
-    site.broker.start()
-    watcher = site.client(topics="+/serial_number")
-    gateway = site.gateway(displays, "--log-level", "warning")
-    wait_until(lambda: len(watcher.latest) == count, "every display", 300)
-    watcher.close()
-    client = site.client(topics="d0/result")
-
-    def slowest_command_until(moment):
-        delays = []
-        while time.time() < moment:
-            sent = time.monotonic()
-            client.command("d0/set", {"volume": 30})
-            delays.append(client.messages[-1].time - sent)
-        return 1000 * max(delays)
-
-    change = int(time.time()) + 40
-    start, end = (time.strftime("%T", time.gmtime(moment)) for moment in [change, change + 600])
-    plan = f"""[presets.closed]
-        power = 'OFF'
-        [schedules.shop]
-        displays = {list(displays)[1:]}
-        periods = [{{ from = {start}, to = {end}, preset = 'closed' }}]"""
-    site.config(displays, gateway={"timezone": "UTC"}, more=plan)
-    gateway.popen.send_signal(signal.SIGHUP)
-    reload_ms = slowest_command_until(change - 10)
-    before_ms = slowest_command_until(change - 1)
-    lan.take_record()
-    during_ms = slowest_command_until(change + 15)
-    writes = sorted(lan.take_record()["power"])
-    last_s = writes[count - 2] + time.time() - time.monotonic() - change
-    return [
-        Figure(
-            f"{count:,} displays under one schedule: from the change to the last write", "s", last_s
-        ),
-        Figure("… the slowest command meanwhile, to its result", "ms", during_ms, target=250),
-        Figure("… the slowest command before the change", "ms", before_ms),
-        Figure("… the slowest command during the reload that added the schedule", "ms", reload_ms),
     ]
 
 

@@ -116,6 +116,15 @@ def test_the_gateway_loads_no_web_server_and_names_a_missing_dashboard(site):
     assert "libexec/display2mqtt/display2mqtt-dashboard" in alone.log
 
 
+def test_without_tls_nothing_sets_up_openssl(site):
+    """That would take more than 1 MiB, and would wait for ever for this settings file."""
+    os.mkfifo(settings := site.folder / "openssl.cnf")
+    site.broker.start()
+    client = site.client()
+    site.gateway({}, env={"OPENSSL_CONF": str(settings)})
+    client.expect("bridge/availability", "online")
+
+
 @pytest.mark.parametrize(
     ("own", "default_url", "expected"),
     [

@@ -157,6 +157,7 @@ class Site(ExitStack):
         """What the broker has kept, as a new subscriber gets it."""
         client = self.client(base, **options)
         client.sync()
+        client.close()
         return {m.topic: m.payload for m in client.messages if m.retained}
 
     def bring_up(self, displays, *options, **config):

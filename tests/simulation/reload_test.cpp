@@ -59,7 +59,8 @@ TEST_CASE("a changed display loses only what it no longer has, and a new name di
     shop.reload(Shop::config_of(chain_with({1, 3}, po_55_basic, "disable = ['volume']") +
                                 "[groups.new]\ndisplays = ['d3']"));
     shop.run_for(1min);
-    CHECK((shop.retained("d3/volume").empty() && shop.retained("d3/source") == "hdmi"));
+    CHECK(shop.retained("d3/volume").empty());
+    CHECK(shop.retained("d3/source") == "hdmi");
     CHECK_THAT(shop.broker.retained.at(retained_with(shop, "_d3_").at(0)), !mentions("d3/volume"));
     shop.publish("new/power/set", "OFF");
     shop.run_for(5s);
@@ -75,8 +76,9 @@ TEST_CASE("what is removed while the broker is away leaves it later, and new set
     shop.broker.fail_until(shop.now + 10s, false, shop.now);
     shop.reload(Shop::config_of(chain_with({1})));
     shop.run_for(1min);
-    CHECK((retained_with(shop, "shop").empty() && retained_with(shop, "_d2_").empty() &&
-           retained_with(shop, "/d2/").empty()));
+    CHECK(retained_with(shop, "shop").empty());
+    CHECK(retained_with(shop, "_d2_").empty());
+    CHECK(retained_with(shop, "/d2/").empty());
     shop.reload(Shop::config_of("mqtt.keepalive = '9s'\n" + chain_with({1})));
     shop.run_for(1min);
     CHECK(shop.broker.connections == 3);
@@ -113,7 +115,8 @@ TEST_CASE(
     CHECK_FALSE(std::ranges::any_of(shop.results, [](const std::string& line) {
         return line.starts_with("d2") && !line.contains(" ok") && !line.contains("superseded");
     }));
-    CHECK((retained_with(shop, "/d1/").empty() && retained_with(shop, "_d1_").empty()));
+    CHECK(retained_with(shop, "/d1/").empty());
+    CHECK(retained_with(shop, "_d1_").empty());
     for (const std::string key : {"d2", "d3"}) {
         CHECK(shop.retained(key + "/volume") == shop.actual(key, "volume"));
         CHECK(retained_with(shop, "_" + key + "_").size() == 1);

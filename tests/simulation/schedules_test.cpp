@@ -97,7 +97,8 @@ TEST_CASE(
     CHECK(shop.now - last_packet < 3s);
     shop.run_until("2027-01-04T20:01");
     CHECK(shop.now - last_packet < 7min);
-    CHECK((shop.results.size() > 15 && shop.results.size() < 30));
+    CHECK(shop.results.size() > 15);
+    CHECK(shop.results.size() < 30);
     shop.run_for(2h);
     CHECK(shop.now - last_packet > 2h);
 }
@@ -120,7 +121,8 @@ TEST_CASE("a display that will not keep or take a value is asked less and less o
     (GENERATE(false, true) ? shop.display("d1").behaviour.forgets
                            : shop.display("d1").behaviour.refuses) = {"source"};
     shop.run_for(10min);
-    CHECK((shop.results.size() >= 3 && shop.results.size() <= 6));
+    CHECK(shop.results.size() >= 3);
+    CHECK(shop.results.size() <= 6);
     shop.run_for(11h);
     CHECK(shop.results.size() <= 10);
 }
@@ -139,7 +141,8 @@ TEST_CASE(
         shop_with("enforce = ['power', 'source']", GENERATE("", "poll_interval = '6s'"))));
     shop.change("d1", "power=OFF");
     shop.run_for(10min);
-    CHECK((shop.actual("d1", "power") == "ON" && shop.actual("d1", "source") == "hdmi"));
+    CHECK(shop.actual("d1", "power") == "ON");
+    CHECK(shop.actual("d1", "source") == "hdmi");
     shop.run_until("2027-01-05T08:01");
     CHECK(shop.actual("d1", "source") == "vga");
 }

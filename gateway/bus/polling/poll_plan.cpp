@@ -35,6 +35,8 @@ std::vector<ReadId> PollPlan::follow_settings(TimePoint now) {
     std::vector<ReadId> unwanted;
     for (ReadId read = 0; read < slots_.size(); ++read) {
         Slot& slot = slots_[read];
+        slot.is_telemetry =
+            read == model_->lead_read || model_->reads[read].cadence == Cadence::telemetry;
         const bool is_wanted =
             read == model_->lead_read ||
             std::ranges::any_of(model_->reads[read].attributes,
@@ -51,16 +53,12 @@ std::vector<ReadId> PollPlan::follow_settings(TimePoint now) {
     return unwanted;
 }
 
-bool PollPlan::is_telemetry(ReadId read) const {
-    return read == model_->lead_read || model_->reads[read].cadence == Cadence::telemetry;
-}
-
 Duration PollPlan::interval(ReadId read) const {
     return is_telemetry(read) ? settings_->timing.poll_interval
                               : settings_->timing.settings_interval;
 }
 
-TimePoint PollPlan::ready_in(Tier tier, ReadId read) const {
+inline TimePoint PollPlan::ready_in(Tier tier, ReadId read) const {
     const Slot& slot = slots_[read];
     if (is_asked_for(tier)) {
         return slot.is_background == (tier == Tier::background) ? slot.asked_from : never;

@@ -74,6 +74,7 @@ private:
         std::uint8_t refusals = 0;
         std::uint8_t failures = 0;
         Cut cut_before = Cut::none;
+        bool is_telemetry = false;
         bool wanted = false;
         bool for_user = false;
         bool is_background = false;  ///< Of what is asked for.
@@ -84,7 +85,7 @@ private:
         bool has_complained = false;
     };
 
-    [[nodiscard]] bool is_telemetry(ReadId read) const;
+    [[nodiscard]] bool is_telemetry(ReadId read) const { return slots_[read].is_telemetry; }
     [[nodiscard]] Duration interval(ReadId read) const;
     [[nodiscard]] TimePoint ready_in(Tier tier, ReadId read) const;
     [[nodiscard]] double urgency(Tier tier, ReadId read, TimePoint now) const;

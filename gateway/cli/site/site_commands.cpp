@@ -6,49 +6,38 @@ namespace d2m {
 namespace {
 
 void add_config(CLI::App& command, ConfigOption& config) {
-    command.add_option("-c,--config", config.file, "The configuration")
-        ->type_name("FILE")
-        ->capture_default_str();
+    add_value(command, "-c,--config", "FILE", config.file, "The configuration");
 }
 
 void add_with_config(CommandLine& line, const std::string& name, const std::string& description,
                      Exit (*action)(const ConfigOption&)) {
-    auto& config = line.keep<ConfigOption>();
-    add_config(line.add(name, description, name + " -c lobby.toml",
-                        [&config, action] { return action(config); }),
-               config);
+    auto [command, config] =
+        line.add<ConfigOption>(name, action, description, name + " -c lobby.toml");
+    add_config(command, config);
 }
 
 void add_schedule(CommandLine& line) {
-    auto& options = line.keep<ScheduleOptions>();
-    CLI::App& command =
-        line.add("schedule", "List what the schedules will do, without opening anything",
-                 "schedule -c lobby.toml --from 2027-03-27T12:00 --days 2",
-                 [&options] { return schedule(options); });
+    auto [command, options] = line.add<ScheduleOptions>(
+        "schedule", schedule, "List what the schedules will do, without opening anything",
+        "schedule -c lobby.toml --from 2027-03-27T12:00 --days 2");
     add_config(command, options.config);
-    command.add_option("--from", options.from, "A local date and time; by default now")
-        ->type_name("TIME");
-    command.add_option("--days", options.days, "How many times 24 hours to list")
-        ->type_name("N")
-        ->capture_default_str();
+    add_value(command, "--from", "TIME", options.from, "A local date and time; by default now");
+    add_value(command, "--days", "N", options.days, "How many times 24 hours to list");
     command.add_flag("--json", options.as_json, "Print JSON");
 }
 
 void add_demo(CommandLine& line) {
-    auto& listen = line.keep<std::optional<std::string>>();
-    line.add("demo", "Try it with a private broker, simulated displays and the dashboard", "demo",
-             [&listen] { return demo(listen); })
-        .add_option("--listen", listen,
-                    "The dashboard's address, with no password; by default a free port on loopback")
-        ->type_name("[HOST:]PORT");
+    auto [command, listen] = line.add<std::optional<std::string>>(
+        "demo", demo, "Try it with a private broker, simulated displays and the dashboard", "demo");
+    add_value(command, "--listen", "[HOST:]PORT", listen,
+              "The dashboard's address, with no password; by default a free port on loopback");
 }
 
 void add_purge(CommandLine& line) {
-    auto& options = line.keep<PurgeOptions>();
-    CLI::App& command = line.add(
-        "purge",
+    auto [command, options] = line.add<PurgeOptions>(
+        "purge", purge,
         "Remove all of this gateway's retained topics, and its devices from Home Assistant",
-        "purge -c lobby.toml", [&options] { return purge(options); });
+        "purge -c lobby.toml");
     add_config(command, options.config);
     command.add_flag("--force", options.forced, "Even if the broker has it as online");
 }
@@ -56,11 +45,9 @@ void add_purge(CommandLine& line) {
 }  // namespace
 
 void add_dashboard(CommandLine& line, const std::function<Exit(const DashboardOptions&)>& serve) {
-    auto& options = line.keep<DashboardOptions>();
-    CLI::App& command =
-        line.add("dashboard", "Serve the fleet's web page and /metrics, from the broker alone",
-                 "dashboard --mqtt mqtt://localhost --listen 127.0.0.1:8080",
-                 [&options, serve] { return serve(options); });
+    auto [command, options] = line.add<DashboardOptions>(
+        "dashboard", serve, "Serve the fleet's web page and /metrics, from the broker alone",
+        "dashboard --mqtt mqtt://localhost --listen 127.0.0.1:8080");
     for (const std::string key :
          {"url", "username", "password_file", "ca_file", "cert_file", "key_file", "client_id",
           "prefix", "version", "keepalive", "qos", "max_packet_size", "proxy"}) {
@@ -68,28 +55,20 @@ void add_dashboard(CommandLine& line, const std::function<Exit(const DashboardOp
             mqtt_flag(key), [&options, key](const std::string& text) { options.mqtt[key] = text; },
             "As " + key + " in [mqtt]");
     }
-    command.add_option("--listen", options.listen, "Beyond loopback it needs a password")
-        ->type_name("[HOST:]PORT")
-        ->capture_default_str();
-    auto* password = command
-                         .add_option("--password-file", options.password_file,
-                                     "The page's password; or set DISPLAY2MQTT_DASHBOARD_PASSWORD")
-                         ->type_name("FILE");
+    add_value(command, "--listen", "[HOST:]PORT", options.listen,
+              "Beyond loopback it needs a password");
+    auto* password = add_value(command, "--password-file", "FILE", options.password_file,
+                               "The page's password; or set DISPLAY2MQTT_DASHBOARD_PASSWORD");
     command.add_flag("--no-password", options.needs_no_password, "Let in anyone who reaches it")
         ->excludes(password);
-    command.add_option("-c,--config", options.config, "Take [mqtt] from a gateway's configuration")
-        ->type_name("FILE");
-    command
-        .add_option("--ingress", options.ingress,
-                    "Accept only the proxy at this IP address, which has checked who the user is")
-        ->type_name("ADDRESS");
+    add_value(command, "-c,--config", "FILE", options.config,
+              "Take [mqtt] from a gateway's configuration");
+    add_value(command, "--ingress", "ADDRESS", options.ingress,
+              "Accept only the proxy at this IP address, which has checked who the user is");
     command.add_flag("--read-only", options.is_read_only, "Send no commands");
-    command.add_option("--allow-host", options.hosts, "A name that browsers reach it by")
-        ->type_name("NAME");
-    command
-        .add_option("--hot", options.hot_celsius, "From this temperature a display counts as hot")
-        ->type_name("CELSIUS")
-        ->capture_default_str();
+    add_value(command, "--allow-host", "NAME", options.hosts, "A name that browsers reach it by");
+    add_value(command, "--hot", "CELSIUS", options.hot_celsius,
+              "From this temperature a display counts as hot");
 }
 
 void add_site_commands(CommandLine& line) {

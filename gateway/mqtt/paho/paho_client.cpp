@@ -13,6 +13,9 @@ void PahoClient::connect(int port, const std::string& token) {
     constexpr int most_buffered = 10'000;
     // Paho would send even a connection to loopback through this proxy.
     ::unsetenv("http_proxy");
+    // By default Paho sets up OpenSSL, which takes much memory, although it speaks no TLS here.
+    MQTTAsync_init_options without_openssl = MQTTAsync_init_options_initializer;
+    MQTTAsync_global_init(&without_openssl);
 
     const int version = version_5_ ? MQTTVERSION_5 : MQTTVERSION_3_1_1;
     mqtt::connect_options options;
