@@ -7,10 +7,18 @@
 #include <string_view>
 #include <vector>
 
+// GCC objects that a move copies the unused part of the inline bytes too.
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wuninitialized"
+#include <absl/container/inlined_vector.h>
+#pragma GCC diagnostic pop
+
 namespace d2m {
 
 using Byte = std::uint8_t;
-using Bytes = std::vector<Byte>;
+/// Most frames fit inline, which saves a large site an eighth of its processor time. Unlike with a
+/// vector, a view of the bytes does not survive a move.
+using Bytes = absl::InlinedVector<Byte, 16>;
 using ByteView = std::span<const Byte>;
 
 /// A monitor ID.
