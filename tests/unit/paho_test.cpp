@@ -1,6 +1,17 @@
 #include "gateway/mqtt/paho/codec.hpp"
 #include "tests/support/catch.hpp"
 
+namespace {
+thread_local bool loses_next_signal = false;
+}  // namespace
+
+// Paho's sender misses a signal that comes just before it goes to sleep. That is too rare for a
+// test to wait for, so this takes the place of the C library's function, and loses one on demand.
+// NOLINTNEXTLINE(readability-inconsistent-declaration-parameter-name): those names are reserved.
+extern "C" int pthread_cond_signal(pthread_cond_t* condition) noexcept {
+    return std::exchange(loses_next_signal, false) ? 0 : pthread_cond_broadcast(condition);
+}
+
 // Each case fails without one of the workarounds for Paho. Paho's threads keep real time, so a
 // case allows several tries: a busy machine spoils some, and Paho's own pauses spoil them all.
 namespace d2m::test {
@@ -97,8 +108,12 @@ TEST_CASE("Paho does not hold a packet back until the last is acknowledged") {
 
 TEST_CASE("Paho's sender does not sleep through a request") {
     PahoRig rig;
-    CHECK(within_tries(
-        3, [&] { return !within_tries(20'000, [&] { return rig.time_to_emit(1) > 900ms; }); }));
+    CHECK(within_tries(10, [&] {
+        rig.idle_for(10ms);
+        loses_next_signal = true;
+        const Duration taken = rig.time_to_emit(1);
+        return !loses_next_signal && taken < 500ms;
+    }));
 }
 
 TEST_CASE("closing does not wait for Paho's threads") {
