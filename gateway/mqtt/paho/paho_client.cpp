@@ -7,15 +7,24 @@
 #include "gateway/mqtt/reason_codes.hpp"
 
 namespace d2m {
+namespace {
 
-void PahoClient::connect(int port, const std::string& token) {
-    // Only so that Paho never throws for want of room. Far fewer are ever in flight.
-    constexpr int most_buffered = 10'000;
+/// A second call would reset the locks that Paho's threads are using.
+void set_up_library() {
     // Paho would send even a connection to loopback through this proxy.
     ::unsetenv("http_proxy");
     // By default Paho sets up OpenSSL, which takes much memory, although it speaks no TLS here.
     MQTTAsync_init_options without_openssl = MQTTAsync_init_options_initializer;
     MQTTAsync_global_init(&without_openssl);
+}
+
+}  // namespace
+
+void PahoClient::connect(int port, const std::string& token) {
+    // Only so that Paho never throws for want of room. Far fewer are ever in flight.
+    constexpr int most_buffered = 10'000;
+    static std::once_flag is_set_up;
+    std::call_once(is_set_up, set_up_library);
 
     const int version = version_5_ ? MQTTVERSION_5 : MQTTVERSION_3_1_1;
     mqtt::connect_options options;
