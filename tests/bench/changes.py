@@ -83,6 +83,7 @@ def reload_of_one(site, count):
     gateway.popen.send_signal(signal.SIGHUP)
     during = operator.slowest_until(time.time() + WINDOW_S)
     *_, cleared, again = watcher.messages
-    assert not cleared.payload and again.payload
+    assert not cleared.payload
+    assert again.payload
     work = f"A reload replaces one of {count:,} displays: until the new one is read"
     return [Figure(work, "s", again.time - signalled), *compare(before, during, 50)]
