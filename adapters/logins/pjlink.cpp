@@ -99,7 +99,9 @@ private:
                 step = fall_back(Method::md5);
             }
         } else if (is_login && to_upper(words[1]) == "ERRA") {
-            method_ = method_ == Method::md5_for_now ? Method::unknown : method_;
+            if (method_ == Method::md5_for_now) {
+                method_ = Method::unknown;
+            }
             step.setback = access_.password ? refused_login() : missing_password();
         } else if (stage_ == Stage::greeting && is_login) {
             take_greeting(words.size() > 2 && words[1] != "0" ? words[2] : "", step);

@@ -64,7 +64,9 @@ private:
         } else if (stage_ == Stage::verdict && (heard_.ends_with('\r') || heard_.ends_with('\n'))) {
             // A display may echo the password, which must not pass for its verdict.
             is_welcome_ = trim(heard_) == "ok";
-            stage_ = is_welcome_ ? Stage::ready : stage_;
+            if (is_welcome_) {
+                stage_ = Stage::ready;
+            }
         } else {
             return;
         }

@@ -269,7 +269,9 @@ std::expected<void, Denial> SimulatedDisplay::step(WriteId id, bool is_up, TimeP
     const Encoding encoding = model_->attributes[attribute].write_encoding();
     std::optional<Value> last = value(attribute);
     for (const LaggingValue& lagging : lagging_) {
-        last = lagging.attribute == attribute ? lagging.value : last;
+        if (lagging.attribute == attribute) {
+            last = lagging.value;
+        }
     }
     Bytes data;
     encode(encoding,

@@ -178,7 +178,8 @@ std::optional<TextReply> match_text_line(const Request& request, std::string cor
         dialect.id_suffix && request.address != 0 ? suffix.value_or(0) : request.address;
     const auto for_raw = request.is_raw ? refusals_of_typed(dialect, text_of(request.data))
                                         : std::vector<RefusalForm>{};
-    for (const auto& [form, refusal] : request.is_raw ? for_raw : command.refusals) {
+    const auto& refusals = request.is_raw ? for_raw : command.refusals;
+    for (const auto& [form, refusal] : refusals) {
         if (const auto captures = dialect.match(form, core)) {
             return TextReply{
                 refuse(refusal.kind, fmt::format("{} ({})", refusal.reason, printable(core))),

@@ -17,7 +17,8 @@ Sources load_template_list(TableReader& table, const TomlNode& node) {
     Sources sources;
     const bool is_list = node.type == TomlNode::Type::array && !node.children.empty() &&
                          node.children.size() <= most_entries;
-    for (const TomlNode& each : is_list ? std::span{node.children} : std::span{&node, 1}) {
+    const auto entries = is_list ? std::span{node.children} : std::span{&node, 1};
+    for (const TomlNode& each : entries) {
         if (each.type != TomlNode::Type::text) {
             table.report(each, fmt::format("{} must be a template in quotes, or a list of up to {}",
                                            node.key, most_entries));

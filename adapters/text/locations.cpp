@@ -142,11 +142,11 @@ private:
         }
         const bool takes_any_word =
             std::ranges::none_of(command.data.front().pieces(), &Pattern::Piece::is_number);
-        for (const Source& done : takes_any_word ? templates_.done : Sources{}) {
+        for (const Source& done : templates_.done) {
             // Where zeros mean success, they are a value too.
             const bool is_distinct = !done.text.contains("{data") && !done.text.contains("{*") &&
                                      !done.text.contains("00");
-            if (is_distinct) {
+            if (takes_any_word && is_distinct) {
                 command.look_alikes.push_back(make_form(done, command.name));
             }
         }

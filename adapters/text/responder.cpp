@@ -122,7 +122,9 @@ std::string refusal_text(const SimulatedDisplay& display, const std::string& com
             --wanted;
         }
     }
-    chosen = chosen == nullptr && !dialect.refusals.empty() ? dialect.refusals.data() : chosen;
+    if (chosen == nullptr && !dialect.refusals.empty()) {
+        chosen = dialect.refusals.data();
+    }
     if (chosen == nullptr || (command.empty() && chosen->reply.text.contains("{command"))) {
         return "";
     }
@@ -143,7 +145,10 @@ Bytes finish_reply(const SimulatedDisplay& display, std::string line) {
 Address take_selected(std::span<SimulatedDisplay> displays) {
     Address address = displays.front().address;
     for (SimulatedDisplay& display : displays) {
-        address = std::exchange(display.is_selected, false) ? display.address : address;
+        if (display.is_selected) {
+            display.is_selected = false;
+            address = display.address;
+        }
     }
     return address;
 }

@@ -72,7 +72,12 @@ std::optional<std::string> vote_of(const Display& display, std::string_view name
 void count(const Member& member, Group& group, int step) {
     for (std::size_t index = 0; index < summarised.size(); ++index) {
         const auto& vote = member.votes.at(index);
-        if (auto& tally = group.tallies.at(index); vote && (tally[*vote] += step) == 0) {
+        if (!vote) {
+            continue;
+        }
+        auto& tally = group.tallies.at(index);
+        tally[*vote] += step;
+        if (tally[*vote] == 0) {
             tally.erase(*vote);
         }
     }

@@ -363,7 +363,8 @@ void Bus::send(Job job, TimePoint now) {
     if (!shares.empty()) {
         job.request = shares.front().request;
     }
-    for (const Job& part : shares.empty() ? std::span{&job, 1} : shares) {
+    const std::span<const Job> parts = shares.empty() ? std::span{&job, 1} : shares;
+    for (const Job& part : parts) {
         chain_.at(part.display).started(part);
     }
     if (!job.request.is_read) {

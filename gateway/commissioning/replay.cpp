@@ -15,14 +15,18 @@ struct Cue {
 
 void take_over(SimulatedDisplay& display, const Block& block, const Reply& reply) {
     const Model& model = display.model();
-    for (const ReadId read : reply ? block.reads() : std::views::iota(ReadId{}, ReadId{})) {
-        display.set_data(read, to_bytes(data_of(model, block, read, *reply)));
+    if (reply) {
+        for (const ReadId read : block.reads()) {
+            display.set_data(read, to_bytes(data_of(model, block, read, *reply)));
+        }
+        return;
     }
-    const bool is_lacking = !reply && block.is_single() &&
-                            reply.error().kind == Refusal::Kind::lasting &&
+    const bool is_lacking = block.is_single() && reply.error().kind == Refusal::Kind::lasting &&
                             model.reads[block.first].location.selector.empty();
-    for (const AttributeId id :
-         is_lacking ? attributes_in(model, block) : std::vector<AttributeId>{}) {
+    if (!is_lacking) {
+        return;
+    }
+    for (const AttributeId id : attributes_in(model, block)) {
         display.behaviour.refuses.insert(model.attributes[id].name());
     }
 }

@@ -24,7 +24,9 @@ std::vector<NamedInput> wall_inputs(const DisplaySettings& display, WallPlace pl
             return inputs;
         }
     }
-    place = is_on ? place : WallPlace{};
+    if (!is_on) {
+        place = {};
+    }
     for (const auto& [name, number] :
          {std::pair{well_known::wall_columns, place.columns},
           {well_known::wall_rows, place.rows},

@@ -49,7 +49,9 @@ void Fleet::take(std::string_view gateway_id, std::string_view name, std::string
     displays_ = displays_ - displays_before + gateway.displays.size();
     if (gateway.displays.empty() && gateway.schedules.empty() && !gateway.online &&
         gateway.version.empty() && gateway.health.is_null()) {
-        last_removal_ = gateway.revision > 0 || displays_before > 0 ? ++revision_ : last_removal_;
+        if (gateway.revision > 0 || displays_before > 0) {
+            last_removal_ = ++revision_;
+        }
         gateways_.erase(found);
     }
 }
@@ -97,7 +99,9 @@ void Fleet::take_for_display(SeenGateway& gateway, std::string_view key, std::st
     display.offline_since = is_new ? gateway.offline_since(key) : display.offline_since;
     display.take(leaf, payload);
     changed(gateway, display, now);
-    last_removal_ = was_known && !display.is_known() ? revision_ : last_removal_;
+    if (was_known && !display.is_known()) {
+        last_removal_ = revision_;
+    }
     if (display.is_cleared()) {
         gateway.displays.erase(found);
     }

@@ -19,7 +19,8 @@ std::string cell(std::string_view text) {
     const bool is_formula =
         trim(text).find_first_of("=+-@") == 0 || text.find_first_of("\t\r\n") == 0;
     std::string quoted = is_formula ? "\"'" : "\"";
-    for (const char letter : is_utf8(text) ? std::string{text} : printable(text)) {
+    const std::string valid = is_utf8(text) ? std::string{text} : printable(text);
+    for (const char letter : valid) {
         quoted.append(letter == '"' ? 2 : 1, letter);
     }
     return quoted + '"';

@@ -15,7 +15,9 @@ void History::add(std::optional<float> degrees, TimePoint now) {
         // The two that are closest in time become one, and the peak survives.
         auto closest = samples_.begin();
         for (auto each = closest; each + 2 != samples_.end(); ++each) {
-            closest = each[2].time - each->time < closest[2].time - closest->time ? each : closest;
+            if (each[2].time - each->time < closest[2].time - closest->time) {
+                closest = each;
+            }
         }
         closest->degrees = std::max(closest->degrees, closest[1].degrees);
         samples_.erase(closest + 1);

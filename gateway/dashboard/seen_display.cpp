@@ -47,7 +47,9 @@ void SeenDisplay::take(std::string_view leaf, const std::string& payload) {
         online.reset();
     } else if (leaf == "availability" && (payload == "online" || payload == "offline")) {
         online = payload == "online";
-        offline_since = *online ? "" : offline_since;
+        if (*online) {
+            offline_since.clear();
+        }
     }
     const Document document = parse_document(payload);
     if (leaf == "state" && (document.is_object() || payload.empty())) {

@@ -72,8 +72,9 @@ std::expected<int, std::string> Child::start_broker(EventLoop& loop) {
         return std::unexpected("cannot start mosquitto: " + last_system_error());
     }
     start([&] {
-        const Descriptor nowhere{::open("/dev/null", O_WRONLY | O_CLOEXEC)};
-        ::dup2(nowhere.number(), STDERR_FILENO);
+        if (const Descriptor nowhere{::open("/dev/null", O_WRONLY | O_CLOEXEC)}) {
+            ::dup2(nowhere.number(), STDERR_FILENO);
+        }
         // Only root has /usr/sbin on its path.
         for (const char* program : {"mosquitto", "/usr/sbin/mosquitto"}) {
             become(program, {"-c", fmt::format("/proc/self/fd/{}", file.number())});

@@ -10,8 +10,8 @@ Bytes LoginWatch::opened(TimePoint now) {
 Login::Step LoginWatch::receive(ByteView bytes, TimePoint now) {
     Login::Step step =
         login_ ? login_->receive(text_of(bytes)) : Login::Step{.data = text_of(bytes)};
-    last_step_ = step.answer.empty() ? last_step_ : now;
     if (!step.answer.empty()) {
+        last_step_ = now;
         greeting_timeout_.reset();
     }
     has_worked_ = has_worked_ && !(step.setback && step.setback->kind == Setback::Kind::refused);

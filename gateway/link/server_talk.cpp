@@ -64,9 +64,12 @@ void ServerTalk::opened() {
 
 void ServerTalk::heard(ByteView bytes) {
     append(heard_, bytes.first(std::min(bytes.size(), most_heard - heard_.size())));
-    present_.is_telnet = present_.is_telnet || (!has_replied_ && telnet::has_negotiation(heard_));
+    if (has_replied_) {
+        return;
+    }
+    present_.is_telnet = present_.is_telnet || telnet::has_negotiation(heard_);
     // Those of every protocol count, as the configuration may have the wrong model.
-    for (const Protocol& protocol : has_replied_ ? std::span<const Protocol>{} : protocols()) {
+    for (const Protocol& protocol : protocols()) {
         for (const Obstacle& obstacle : protocol.obstacles) {
             if (text_of(heard_).contains(obstacle.bytes)) {
                 present_.obstacle = obstacle.reason;

@@ -113,7 +113,8 @@ void MqttClient::attempt_failed(const Ending& ending) {
                              describe_proxy(*fallback_proxy_), reason);
     }
     reason = fmt::format("cannot connect to {}: {}", config_.url(), reason);
-    if (std::exchange(last_failure_, reason) != reason) {
+    if (last_failure_ != reason) {
+        last_failure_ = reason;
         log::write(log::Level::error, reason);
     }
     ladder_.try_again();
@@ -122,7 +123,9 @@ void MqttClient::attempt_failed(const Ending& ending) {
 }
 
 void MqttClient::lost(const Ending& ending) {
-    if (read_clock() - std::exchange(connected_at_, never) >= steady_after) {
+    const bool was_steady = read_clock() - connected_at_ >= steady_after;
+    connected_at_ = never;
+    if (was_steady) {
         short_connections_ = 0;
         unprovoked_drops_ = 0;
     } else {
@@ -130,7 +133,8 @@ void MqttClient::lost(const Ending& ending) {
     }
     const std::string reason =
         fmt::format("lost the connection to {}: {}", config_.url(), ending.reason);
-    if (std::exchange(last_loss_, reason) != reason || short_connections_ < 2) {
+    if (last_loss_ != reason || short_connections_ < 2) {
+        last_loss_ = reason;
         log::warning("{}", reason);
     }
     // With MQTT 3.1.1, a broker does not say that another client has taken over.

@@ -61,7 +61,9 @@ void share_gaps(std::vector<Pass>& passes, bool is_quick) {
         for (const auto& model : pass.family.models) {
             strictest = std::max(strictest, model->timing.poll_gap);
             Duration& own = by_port[pass.port.bus.port];
-            own = is_on_own_port(pass) ? std::max(own, model->timing.poll_gap) : own;
+            if (is_on_own_port(pass)) {
+                own = std::max(own, model->timing.poll_gap);
+            }
         }
     }
     for (Pass& pass : passes) {

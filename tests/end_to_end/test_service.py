@@ -60,7 +60,7 @@ def test_a_gateway_whose_loop_stands_still_ends_itself(site):
     (site.folder / "pipe").replace(authority)
     stuck_since = time.monotonic()
     assert gateway.wait(120) == 1
-    assert time.monotonic() - stuck_since > 55
+    assert time.monotonic() - stuck_since > 59
     assert "stood still" in gateway.log
 
 

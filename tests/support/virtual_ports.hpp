@@ -39,7 +39,7 @@ struct VirtualBench {
     /// Runs a task to its end. One that brings its own ports needs no display.
     void run(Task& task, std::optional<DisplayHandle> display = {});
 
-    TimePoint now{};
+    TimePoint now;
     PortSet ports;
     TaskRunner runner{ports};
     VirtualPorts lines;

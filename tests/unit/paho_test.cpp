@@ -96,14 +96,15 @@ TEST_CASE("Paho takes a message at once after an idle second") {
 
 TEST_CASE("Paho does not hold a packet back until the last is acknowledged") {
     PahoRig rig;
-    CHECK(within_tries(10, [&] {
+    const auto is_rarely_delayed = [&] {
         int delayed = 0;
         for (int round = 0; round < 40; ++round) {
             rig.time_to_receive();
             delayed += rig.time_to_emit(3) > 35ms ? 1 : 0;
         }
         return delayed < 4;
-    }));
+    };
+    CHECK(within_tries(10, is_rarely_delayed));
 }
 
 TEST_CASE("Paho's sender does not sleep through a request") {

@@ -8,7 +8,7 @@ namespace {
 /// An example with a few bytes changed, added, dropped or repeated.
 Bytes mutated(Bytes input, Dice& dice) {
     for (std::size_t edits = dice.below(4); edits > 0 && !input.empty(); --edits) {
-        const auto at = input.begin() + static_cast<std::ptrdiff_t>(dice.below(input.size()));
+        Byte* const at = input.begin() + static_cast<std::ptrdiff_t>(dice.below(input.size()));
         const Byte byte = dice.one_in(2) ? dice.pick(input) : dice.bytes(1).front();
         const std::size_t kind = dice.below(4);
         if (kind == 0) {
