@@ -47,7 +47,9 @@ void connect_to(const std::string& host, std::uint16_t port, int epoll, Connecti
     const int yes = 1;
     epoll_event event{EPOLLIN, {.ptr = &connection}};
     connection.socket = ::socket(AF_INET, SOCK_STREAM, 0);
-    require(connection.socket >= 0);
+    if (connection.socket < 0) {
+        throw std::system_error{errno, std::generic_category()};
+    }
     // NOLINTNEXTLINE(cppcoreguidelines-pro-type-reinterpret-cast): as the socket interface needs.
     const auto* generic = reinterpret_cast<const sockaddr*>(&address);
     require(::connect(connection.socket, generic, sizeof address) == 0);
