@@ -122,7 +122,7 @@ def main():
         "scan": lambda: on_a_site(scan.network_scan),
         "build": build.clean_build,
     }
-    parser = argparse.ArgumentParser("./run bench", description="All of it takes about 25 minutes.")
+    parser = argparse.ArgumentParser("./run bench", description="All of it takes about 30 minutes.")
     parser.add_argument("--peer", type=Path, help="the binary of modmqttd")
     parser.add_argument("--only", choices=parts, nargs="+", default=parts)
     parser.add_argument("--displays", type=int, nargs="+", default=[100, 1000, 10_000])
