@@ -83,7 +83,7 @@ void Bridge::note_old_documents(const ChangeSet& changes) {
     constexpr std::size_t most_topics = 30'000;
     const HomeAssistantConfig& before = changes.before->home_assistant;
     std::set<std::string> names = names_in(changes);
-    if (before.discovery_prefix != discovery_.config.discovery_prefix) {
+    if (before != discovery_.config) {
         std::ranges::move(directory_.names(), std::inserter(names, names.end()));
         names.insert("bridge");
     }
@@ -92,7 +92,7 @@ void Bridge::note_old_documents(const ChangeSet& changes) {
         if (before.enabled && discovery_.old_topics.size() < most_topics) {
             discovery_.old_topics.insert(former.topic_of(name));
         }
-        if (topics_.has_name(name)) {
+        if (discovery_.config.enabled && topics_.has_name(name)) {
             discovery_.old_topics.erase(discovery_.discovery.topic_of(name));
         }
     }

@@ -152,16 +152,11 @@ void Bus::follow_login(const Link::Input& input, TimePoint now) {
 }
 
 void Bus::give_to_exchange(ByteView data, TimePoint now) {
-    const bool tracing = log::enabled(log::Level::trace);
     if (!in_flight_) {
-        if (tracing) {
-            note(log::Level::trace,
-                 fmt::format("<- {}  (unasked, discarded)",
-                             show_frame(data, *displays().front().settings().model)));
-        }
+        trace([&] { return describe_stray_bytes(data, *displays().front().settings().model); });
         return;
     }
-    if ((tracing || in_flight_->job.purpose == Purpose::question) &&
+    if ((log::enabled(log::Level::trace) || in_flight_->job.purpose == Purpose::question) &&
         in_flight_->heard.size() < most_traced_bytes) {
         append(in_flight_->heard, data);
     }
@@ -172,17 +167,11 @@ void Bus::give_to_exchange(ByteView data, TimePoint now) {
 
 void Bus::pass_on(std::span<const Notification> notifications, bool after_reply, TimePoint now) {
     for (const Notification& notification : notifications) {
-        if (notification.follows_reply != after_reply) {
-            continue;
+        if (notification.follows_reply == after_reply) {
+            Display& display = chain_.sender_of(notification);
+            trace([&] { return describe_notification(notification, display.settings()); });
+            display.notified(notification.read, notification.data, now);
         }
-        Display& display =
-            *std::next(chain_.displays.begin(), static_cast<std::ptrdiff_t>(notification.display));
-        if (log::enabled(log::Level::trace)) {
-            note(log::Level::trace,
-                 fmt::format("<- a notification  ({}: {})", display.settings().key,
-                             describe_notification(notification, *display.settings().model)));
-        }
-        display.notified(notification.read, notification.data, now);
     }
 }
 
@@ -319,7 +308,6 @@ void Bus::start_next(TimePoint now) {
         wake_at(port_.reopen_at());
     } else {
         port_.start_opening();
-
         actions_.open_port = true;
     }
 }
@@ -340,26 +328,10 @@ Scheduler::Choice Bus::choose(TimePoint now) {
     return choice;
 }
 
-/// Nothing, unless every display is waiting for this very write.
-std::vector<Job> Bus::broadcast_shares(const Job& job) const {
-    if (job.purpose != Purpose::write) {
-        return {};
-    }
-    std::vector<Job> shares;
-    for (const Display& each : displays()) {
-        auto share = each.share_of(job, display(job.display));
-        if (!share) {
-            return {};
-        }
-        shares.push_back(std::move(*share));
-    }
-    return shares;
-}
-
 void Bus::send(Job job, TimePoint now) {
     assert(!in_flight_ && port_is_open() && now >= limiter_.earliest(job.request.is_read));
     Display& display = chain_.at(job.display);
-    std::vector<Job> shares = broadcast_shares(job);
+    std::vector<Job> shares = chain_.shares_of(job);
     if (!shares.empty()) {
         job.request = shares.front().request;
     }
@@ -370,12 +342,7 @@ void Bus::send(Job job, TimePoint now) {
     if (!job.request.is_read) {
         last_write_ = now;
     }
-    if (log::enabled(log::Level::trace)) {
-        note(log::Level::trace,
-             fmt::format(
-                 "-> {}  ({}: {})", show_frame(job.request.frame, *display.settings().model),
-                 shares.empty() ? display.settings().key : "all", describe_job(job, display)));
-    }
+    trace([&] { return describe_request(job, display, !shares.empty()); });
     Exchange exchange{settings_, display.settings(), job.request, limiter_.gaps().poll_to_poll,
                       now};
     append(actions_.send, link_.send(exchange.request(), now));
@@ -389,13 +356,8 @@ void Bus::finish(Outcome outcome, TimePoint now) {
     if (job.request.timeout > 0s) {
         last_write_ = now;
     }
-    if (log::enabled(log::Level::trace)) {
-        const DisplaySettings& display = chain_.at(job.display).settings();
-        note(log::Level::trace,
-             fmt::format("<- {}  ({}: {})",
-                         ended.heard.empty() ? "nothing" : show_frame(ended.heard, *display.model),
-                         display.key, describe_outcome(job, outcome, *display.model)));
-    }
+    trace(
+        [&] { return describe_reply(job, outcome, ended.heard, display(job.display).settings()); });
     ended.exchange.report_end(limiter_, outcome, now);
     busy_time_ += limiter_.last_end() - ended.exchange.started();
     if (port_.exchange_ended(outcome)) {

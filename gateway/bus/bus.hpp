@@ -37,7 +37,7 @@ public:
     const Display& put(DisplaySettings display, TimePoint now);
     /// The display gives every command its result, and finishes what it owes. The bus stops when
     /// its last display has gone.
-    void remove(DisplayId display, TimePoint now) { chain_.at(display).leave(now); }
+    void remove(DisplayId display, TimePoint now) { chain_.remove(display, now); }
     /// A suspended bus finishes the exchange in flight and its gap, and then closes the port.
     /// Commands wait meanwhile, and no display goes offline.
     void set_suspended(bool is_suspended);
@@ -93,7 +93,7 @@ private:
     void fail_port(const std::string& reason, bool after_opening, TimePoint now);
     void start_next(TimePoint now);
     Scheduler::Choice choose(TimePoint now);
-    [[nodiscard]] std::vector<Job> broadcast_shares(const Job& job) const;
+
     void send(Job job, TimePoint now);
     void finish(Outcome outcome, TimePoint now);
     void diagnose(const Job& job, Outcome& outcome, TimePoint now);
@@ -102,6 +102,12 @@ private:
     void close_port();
     void wake_at(TimePoint time);
     void note(log::Level level, std::string_view text);
+    /// Calls `describe` only if the log wants frames.
+    void trace(auto describe) {
+        if (log::enabled(log::Level::trace)) {
+            note(log::Level::trace, describe());
+        }
+    }
 
     PortSettings settings_;
     Actions actions_;

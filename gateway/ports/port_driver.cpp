@@ -40,6 +40,13 @@ void prefetch(const Object& object) {
     }
 }
 
+void prefetch_port(const Port& port) {
+    prefetch(port);
+    if (!port.bus.displays().empty()) {
+        prefetch(port.bus.displays().front());
+    }
+}
+
 }  // namespace
 
 PortDriver::PortDriver(EventLoop& loop, Port& port, const Listener& listener)
@@ -47,18 +54,26 @@ PortDriver::PortDriver(EventLoop& loop, Port& port, const Listener& listener)
       port_(&port),
       listener_(&listener),
       is_serial_(!port.bus.settings().is_network()),
-      timer_(loop, [this] { turn(loop_->has_just_polled()); }) {}
+      timer_(loop, [this] { turn_on_time(); }) {}
 
 /// Input comes first: bytes that are already here must neither miss their timeout nor be taken for
 /// the reply to a request that has yet to be sent.
-void PortDriver::turn(bool has_no_input) {
-    prefetch(*port_);
-    if (!port_->bus.displays().empty()) {
-        prefetch(port_->bus.displays().front());
-    }
-    if (!has_no_input) {
+void PortDriver::turn() {
+    prefetch_port(*port_);
+    read_input();
+    advance();
+}
+
+/// If the loop has only just asked for input, a read would find none.
+void PortDriver::turn_on_time() {
+    prefetch_port(*port_);
+    if (!loop_->has_just_polled()) {
         read_input();
     }
+    advance();
+}
+
+void PortDriver::advance() {
     for (bool again = true; again;) {
         const Bus::Actions actions = port_->bus.advance(read_clock());
         again = perform(actions);

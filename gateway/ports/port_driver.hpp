@@ -22,11 +22,12 @@ public:
     ~PortDriver() { close(); }
 
     /// Call it after giving the bus anything to do.
-    void turn(bool has_no_input = false);
+    void turn();
 
 private:
+    void turn_on_time();
     void read_input();
-
+    void advance();
     bool perform(const Bus::Actions& actions);
     void opened(Opened port);
     void connect(const TcpAddress& address);

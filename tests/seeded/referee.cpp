@@ -46,7 +46,11 @@ Referee::Referee(VirtualSite& site) : site_(&site) {
         may_repeat_.insert(result.topic + result.payload);
     };
     site.on_delivered = [this](const Message& message) {
-        if (auto command = on_their_way_.extract(message.payload)) {
+        const auto levels = split(message.topic, '/');
+        if (levels.back() == "get" && find(levels.at(2)) == nullptr) {
+            open_results_.emplace(fmt::format("{}/=null", levels[2]),
+                                  "");  // A reload has overtaken it.
+        } else if (auto command = on_their_way_.extract(message.payload)) {
             command.mapped()();
         }
     };
@@ -234,8 +238,8 @@ void Referee::check_published_result(const Message& message) {
             result.contains("attribute") && result["attribute"].is_string()
                 ? result["attribute"].get<std::string>()
                 : "";
-        const auto open =
-            open_results_.find(fmt::format("{}/{}={}", levels[2], attribute, result["id"].dump()));
+        const auto open = open_results_.find(
+            fmt::format("{}/{}={}", levels[2], attribute, result.value("id", Json{}).dump()));
         demand(open != open_results_.end(), "a command gets one result only", message.payload);
         open_results_.erase(open);
         ++statuses_[result["status"]];

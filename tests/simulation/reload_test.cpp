@@ -86,6 +86,41 @@ TEST_CASE("what is removed while the broker is away leaves it later, and new set
     CHECK(shop.port(0).opens.size() == 1);
 }
 
+TEST_CASE("no document stays if discovery ends and then a display goes while the broker is away") {
+    Shop shop{chain_with({1, 2})};
+    shop.run_for(1min);
+    REQUIRE(retained_with(shop, "_d2_").size() == 1);
+    shop.broker.fail_until(shop.now + 10s, false, shop.now);
+    const std::string no_discovery = "home_assistant.enabled = false\n";
+    shop.reload(Shop::config_of(no_discovery + chain_with({1, 2})));
+    shop.reload(Shop::config_of(no_discovery + chain_with({1})));
+    const bool comes_back = GENERATE(false, true);
+    if (comes_back) {
+        shop.reload(Shop::config_of(chain_with({1})));
+    }
+    shop.run_for(1min);
+    CHECK(retained_with(shop, "_d2_").empty());
+    CHECK(retained_with(shop, "homeassistant/").size() == (comes_back ? 2 : 0));
+}
+
+TEST_CASE("a broadcast that is still waiting does not reach a display that has been removed") {
+    const auto wall_of = [](const std::vector<int>& addresses, std::string_view keys) {
+        return chain_with(addresses, po_55) +
+               fmt::format("[groups.wall]\ndisplays = [{}]\nbroadcast = true\n", keys);
+    };
+    Shop shop{wall_of({1, 2, 3}, "'d1', 'd2', 'd3'")};
+    shop.run_for(3min);
+
+    shop.publish("wall/mute/set", "TOGGLE");
+    shop.publish("wall/source/set", "vga");
+    shop.run_for(2ms);
+    shop.reload(Shop::config_of(wall_of({1, 2}, "'d1', 'd2'")));
+    shop.run_for(1min);
+    REQUIRE(has(shop.results, "d3 source=vga expired"));
+    CHECK(has(shop.results, "d1 source=vga ok"));
+    CHECK_FALSE(has(shop.writes, "d3 source=vga"));
+}
+
 TEST_CASE(
     "through any run of reloads, every command gets one result and the broker ends up right") {
     const std::string model =

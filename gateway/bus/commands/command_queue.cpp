@@ -190,6 +190,12 @@ void CommandQueue::put_on_wire(std::span<const Ticket> tickets) {
     }
 }
 
+void CommandQueue::cancel_broadcasts() {
+    for (QueuedWrite& write : writes_) {
+        write.broadcast = 0;
+    }
+}
+
 void CommandQueue::await_confirmation(Ticket ticket, TimePoint confirm_by) {
     QueuedWrite* write = find_mutable(ticket);
     write->stage = Stage::unconfirmed;

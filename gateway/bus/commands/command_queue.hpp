@@ -65,6 +65,8 @@ public:
     void fail(std::span<const Ticket> tickets, const Failure& failure, bool is_patient);
     /// Has writes that shared a frame tried one by one, to learn which of them was refused.
     void separate(std::span<const Ticket> tickets);
+    /// Has all that is waiting sent to this display's own address.
+    void cancel_broadcasts();
 
     /// Ends what has waited too long. `last_write` is the port's, whichever display it went to.
     void expire(TimePoint last_write, TimePoint now);

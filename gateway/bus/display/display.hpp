@@ -25,6 +25,7 @@ public:
     void stop(std::string_view reason);
     /// The same, for a display that leaves a bus which goes on.
     void leave(TimePoint now);
+    void cancel_broadcasts() { commander_.cancel_broadcasts(); }
     /// While it is held, it sends nothing.
     void set_held(bool is_held) { is_held_ = is_held; }
     /// Does what has fallen due without a request, and returns when to call it again.

@@ -17,6 +17,15 @@ Display& Chain::put(DisplaySettings settings, TimePoint now) {
     return displays.back();
 }
 
+/// The display is probably still on the wire, where a broadcast that was meant for the whole chain
+/// would reach it after its result has said that nothing was sent.
+void Chain::remove(DisplayId id, TimePoint now) {
+    at(id).leave(now);
+    for (Display& display : displays) {
+        display.cancel_broadcasts();
+    }
+}
+
 const std::list<Display>& Chain::release_leavers(TimePoint now) {
     released_.clear();
     for (auto next = displays.begin(); next != displays.end();) {
@@ -44,6 +53,25 @@ const Display& Chain::at(DisplayId id) const {
         assert(found != released_.end());
     }
     return *found;
+}
+
+Display& Chain::sender_of(const Notification& notification) {
+    return *std::next(displays.begin(), static_cast<std::ptrdiff_t>(notification.display));
+}
+
+std::vector<Job> Chain::shares_of(const Job& job) const {
+    if (job.purpose != Purpose::write) {
+        return {};
+    }
+    std::vector<Job> shares;
+    for (const Display& display : displays) {
+        auto share = display.share_of(job, at(job.display));
+        if (!share) {
+            return {};
+        }
+        shares.push_back(std::move(*share));
+    }
+    return shares;
 }
 
 std::vector<Participant> Chain::participants() const {

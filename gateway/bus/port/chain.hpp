@@ -18,12 +18,17 @@ public:
 
     /// Adds a display, or updates the one that has this key and is not leaving.
     Display& put(DisplaySettings settings, TimePoint now);
+    void remove(DisplayId id, TimePoint now);
     /// Takes out the displays that have finished leaving, and returns them. `at` finds them until
     /// the next call, since there may still be events about them.
     const std::list<Display>& release_leavers(TimePoint now);
 
     [[nodiscard]] const Display& at(DisplayId id) const;
     Display& at(DisplayId id) { return const_cast<Display&>(std::as_const(*this).at(id)); }
+    /// By its place among the participants.
+    Display& sender_of(const Notification& notification);
+    /// Each display's part in a broadcast; nothing, unless all are waiting for this very write.
+    [[nodiscard]] std::vector<Job> shares_of(const Job& job) const;
     [[nodiscard]] std::vector<Participant> participants() const;
     [[nodiscard]] Gaps gaps(const LineFormat& line) const;
 

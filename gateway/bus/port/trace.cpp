@@ -3,10 +3,7 @@
 #include "support/text.hpp"
 
 namespace d2m {
-
-std::string show_frame(ByteView frame, const Model& model) {
-    return adapter_for(model).speaks_text() ? printable(text_of(frame)) : to_hex(frame);
-}
+namespace {
 
 std::string describe_job(const Job& job, const Display& display) {
     const Model& model = *display.settings().model;
@@ -42,12 +39,35 @@ std::string describe_outcome(const Job& job, const Outcome& outcome, const Model
     return job.request.is_read ? describe_report(model, job.block, *outcome.reply) : "acknowledged";
 }
 
-std::string describe_notification(const Notification& notification, const Model& model) {
+}  // namespace
+
+std::string describe_request(const Job& job, const Display& display, bool is_broadcast) {
+    return fmt::format("-> {}  ({}: {})", show_frame(job.request.frame, *display.settings().model),
+                       is_broadcast ? "all" : display.settings().key, describe_job(job, display));
+}
+
+std::string describe_reply(const Job& job, const Outcome& outcome, ByteView heard,
+                           const DisplaySettings& display) {
+    return fmt::format("<- {}  ({}: {})",
+                       heard.empty() ? "nothing" : show_frame(heard, *display.model), display.key,
+                       describe_outcome(job, outcome, *display.model));
+}
+
+std::string describe_notification(const Notification& notification,
+                                  const DisplaySettings& display) {
     const Block block = Block::of(notification.read);
-    if (!notification.data) {
-        return describe_block(model, block) + " changed";
-    }
-    return describe_report(model, block, *notification.data);
+    return fmt::format("<- a notification  ({}: {})", display.key,
+                       notification.data
+                           ? describe_report(*display.model, block, *notification.data)
+                           : describe_block(*display.model, block) + " changed");
+}
+
+std::string describe_stray_bytes(ByteView bytes, const Model& model) {
+    return fmt::format("<- {}  (unasked, discarded)", show_frame(bytes, model));
+}
+
+std::string show_frame(ByteView frame, const Model& model) {
+    return adapter_for(model).speaks_text() ? printable(text_of(frame)) : to_hex(frame);
 }
 
 }  // namespace d2m

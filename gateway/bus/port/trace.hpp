@@ -8,14 +8,15 @@
 /// Requests and their outcomes in words, for `--log-level trace`.
 namespace d2m {
 
-/// "write power=ON", for a job that is still under way.
-std::string describe_job(const Job& job, const Display& display);
-/// "acknowledged", "power=ON"
-std::string describe_outcome(const Job& job, const Outcome& outcome, const Model& model);
-
+/// "-> 01 06 …  (door: write power=ON)", for a job that is still under way.
+std::string describe_request(const Job& job, const Display& display, bool is_broadcast);
+/// "<- 01 06 …  (door: acknowledged)"
+std::string describe_reply(const Job& job, const Outcome& outcome, ByteView heard,
+                           const DisplaySettings& display);
+/// "<- a notification  (door: volume=30)"
+std::string describe_notification(const Notification& notification, const DisplaySettings& display);
+std::string describe_stray_bytes(ByteView bytes, const Model& model);
 /// In hex, or as text for a model that speaks it.
 std::string show_frame(ByteView frame, const Model& model);
-/// What a display has said by itself: "volume=30".
-std::string describe_notification(const Notification& notification, const Model& model);
 
 }  // namespace d2m
