@@ -17,6 +17,7 @@ RUN apt-get update \
     && rm -rf /var/lib/apt/lists/* /tmp/libraries /etc/localtime
 COPY --from=build /source/build/display2mqtt /usr/bin/
 COPY --from=build /source/build/display2mqtt-dashboard /usr/libexec/display2mqtt/
+RUN install -d -m 700 -o 65532 -g 65532 /var/lib/display2mqtt
 ENTRYPOINT ["display2mqtt"]
 
 # For the demo, and for a site that has no broker yet.

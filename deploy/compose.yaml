@@ -42,11 +42,13 @@ services:
     environment:
       <<: *broker
       SERIAL_GROUPS: ${DIALOUT_GID:-20},${PLUGDEV_GID:-46}
+      STATE_DIRECTORY: /var/lib/display2mqtt
     healthcheck:
       test: [CMD, sh, /compose-entry.sh, health]
     volumes:
       - ./compose-entry.sh:/compose-entry.sh:ro
       - ./compose-reload.sh:/usr/local/bin/reload:ro
+      - state:/var/lib/display2mqtt
       - ./config:/etc/display2mqtt:ro
       - ./secrets:/run/secrets:ro
       - /etc/localtime:/etc/localtime:ro
@@ -79,3 +81,6 @@ services:
       - ./secrets:/run/secrets:ro
       - /etc/localtime:/etc/localtime:ro
       - /dev:/dev:ro
+
+volumes:
+  state: # Holds, pauses, overrides and events. It gets its owner from the image's folder.

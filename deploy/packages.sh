@@ -4,8 +4,8 @@
 build_tools=(g++ cmake ninja-build ccache pkgconf tzdata)
 libraries=(
     libabsl-dev libcctz-dev libcli11-dev libcpp-httplib-dev libfmt-dev libjs-chart.js
-    libpaho-mqtt-dev libpaho-mqttpp-dev libserialport-dev libssl-dev libtomlplusplus-dev
-    nlohmann-json3-dev prometheus-cpp-dev
+    libpaho-mqtt-dev libpaho-mqttpp-dev libserialport-dev libsqlite3-dev libssl-dev
+    libtomlplusplus-dev nlohmann-json3-dev prometheus-cpp-dev
 )
 build_packages=("${build_tools[@]}" "${libraries[@]}")
 demo_packages=(mosquitto mosquitto-clients)

@@ -10,6 +10,10 @@ std::string serialise(const Json& json, int indent) {
     return json.dump(indent, ' ', false, Json::error_handler_t::replace);
 }
 
+std::string json_string(std::string_view text) {
+    return serialise(Json(text));
+}
+
 Json json_number(double number) {
     constexpr double largest_exact = 9e15;
     if (std::trunc(number) == number && std::abs(number) < largest_exact) {

@@ -13,6 +13,8 @@ using Json = nlohmann::ordered_json;
 /// Never throws: bytes that are not UTF-8 become U+FFFD.
 std::string serialise(const Json& json, int indent = -1);
 
+/// In quotes, and escaped.
+std::string json_string(std::string_view text);
 /// 30 rather than 30.0.
 Json json_number(double number);
 /// False if the text is nested deeply enough to endanger the stack.

@@ -21,8 +21,8 @@ WallTime time_now() {
 }
 
 std::optional<Duration> parse_duration(std::string_view text) {
-    constexpr std::array<std::pair<std::string_view, Duration>, 4> units{
-        {{"ms", 1ms}, {"s", 1s}, {"min", 1min}, {"h", 1h}}};
+    constexpr std::array<std::pair<std::string_view, Duration>, 5> units{
+        {{"ms", 1ms}, {"s", 1s}, {"min", 1min}, {"h", 1h}, {"d", 24h}}};
     const std::string lower = to_lower(trim(text));
     for (const auto& [suffix, unit] : units) {
         if (!lower.ends_with(suffix)) {

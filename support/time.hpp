@@ -37,7 +37,8 @@ struct WallClock {
 WallClock read_wall_clock();
 WallTime time_now();
 
-/// Reads "500ms", "1.5s", "5min" or "2h". A bare number is refused, as its unit would be a guess.
+/// Reads "500ms", "1.5s", "5min", "2h" or "3d". A bare number is refused, as its unit would be a
+/// guess.
 std::optional<Duration> parse_duration(std::string_view text);
 std::string format_duration(Duration duration);
 

@@ -21,6 +21,27 @@ std::string zone_name_in(const std::string& path) {
     return at == std::string::npos ? path : path.substr(at + folder.size());
 }
 
+/// "Europe/Berlin" for "europe/berlin". A name that tzdata lacks stays as it is.
+std::string as_in_tzdata(const std::string& name) {
+    const char* const variable = std::getenv("TZDIR");
+    const std::filesystem::path root =
+        variable != nullptr && *variable != 0 ? variable : "/usr/share/zoneinfo";
+    std::filesystem::path found;
+    for (const std::string_view part : split(name, '/')) {
+        std::error_code error;
+        std::filesystem::directory_iterator entry{root / found, error};
+        while (entry != end(entry) &&
+               to_lower(entry->path().filename().string()) != to_lower(part)) {
+            entry.increment(error);
+        }
+        if (entry == end(entry)) {
+            return name;
+        }
+        found /= entry->path().filename();
+    }
+    return found.string();
+}
+
 }  // namespace
 
 std::expected<TimeZone, std::string> TimeZone::named(const std::string& name) {
@@ -30,7 +51,10 @@ std::expected<TimeZone, std::string> TimeZone::named(const std::string& name) {
         return !part.empty() && !part.starts_with('.') && printable(part) == part &&
                !part.contains(':');
     });
-    if (!is_name || !cctz::load_time_zone(name, &zone.zone_)) {
+    if (is_name && !cctz::load_time_zone(name, &zone.zone_)) {
+        zone.name_ = as_in_tzdata(name);
+    }
+    if (!is_name || !cctz::load_time_zone(zone.name_, &zone.zone_)) {
         return std::unexpected(fmt::format(
             R"({} is not a time zone here; use a name such as "Europe/Berlin" from `timedatectl list-timezones`, and check that tzdata is installed)",
             quote(name)));

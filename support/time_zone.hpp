@@ -14,7 +14,7 @@ using LocalTime = std::chrono::local_seconds;
 /// A zone from the system's tzdata. By default it is UTC.
 class TimeZone {
 public:
-    /// "Europe/Berlin". The error gives the cause and the fix.
+    /// "Europe/Berlin", in any case. The error gives the cause and the fix.
     static std::expected<TimeZone, std::string> named(const std::string& name);
     /// From the variable TZ, or else /etc/localtime.
     static std::expected<TimeZone, std::string> of_system();

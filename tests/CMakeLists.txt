@@ -24,6 +24,8 @@ target_compile_definitions(simulation_tests
 add_executable(bare_loop bench/bare_loop.cpp)
 add_executable(scan_times bench/scan_times.cpp)
 target_link_libraries(scan_times PRIVATE test_support)
+add_executable(storage_day bench/storage_day.cpp)
+target_link_libraries(storage_day PRIVATE test_support)
 
 add_executable(libmodbus_server end_to_end/libmodbus_server.cpp)
 target_link_libraries(libmodbus_server PRIVATE PkgConfig::modbus)

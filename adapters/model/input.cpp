@@ -44,6 +44,23 @@ std::optional<Value> match_number(const std::optional<Range>& range, std::string
     return std::round(*number * 1e6) / 1e6;
 }
 
+/// A PJLink projector can have 210 inputs, which would bury the rest of a message.
+std::string describe_briefly(const Attribute& attribute) {
+    constexpr std::size_t most_listed = 40;
+    constexpr std::size_t examples = 8;
+    const auto names = names_of(attribute.encoding.options, &Option::name);
+    if (names.size() <= most_listed) {
+        return describe_values(attribute);
+    }
+    std::vector<std::string> spread;
+    spread.reserve(examples);
+    for (std::size_t index = 0; index < examples; ++index) {
+        spread.push_back(names[index * names.size() / examples]);
+    }
+    return fmt::format("{} values that `display2mqtt models` lists, such as {}", names.size(),
+                       join(spread));
+}
+
 bool can_toggle(const Attribute& attribute) {
     return attribute.meaning.kind == Kind::on_off && attribute.read && attribute.write;
 }
@@ -70,7 +87,7 @@ std::expected<Value, std::string> parse_value(const Attribute& attribute, std::s
                              : match_option(attribute, text)) {
         return std::move(*value);
     }
-    std::string values = describe_values(attribute);
+    std::string values = describe_briefly(attribute);
     const auto& range = attribute.encoding.range;
     const auto is_whole = [](double number) { return number == std::round(number); };
     if (numeric && range && is_whole(range->lowest) && is_whole(range->step) &&

@@ -48,7 +48,11 @@ const std::vector<std::string>& section_names();
 /// The few attributes that the gateway's own logic depends on.
 namespace well_known {
 inline constexpr std::string_view power = "power";
+inline constexpr std::string_view power_mode = "power_mode";
 inline constexpr std::string_view source = "source";
+inline constexpr std::string_view signal_present = "signal_present";
+inline constexpr std::string_view backlight = "backlight";
+inline constexpr std::string_view screen_mute = "screen_mute";
 inline constexpr std::string_view volume = "volume";
 inline constexpr std::string_view firmware = "firmware";
 inline constexpr std::string_view model_name = "model_name";

@@ -54,7 +54,8 @@ if [[ $(display2mqtt check --config "$config" 2>/dev/null) == *"but has no displ
     echo "app's folder of the addon_configs share."
 fi
 
-display2mqtt run --config "$config" &
+# The Supervisor keeps the folder of the options across updates, and puts it into backups.
+STATE_DIRECTORY=$(dirname "$options") display2mqtt run --config "$config" &
 gateway=$!
 display2mqtt dashboard --config "$config" --listen "$listen" --ingress "$supervisor_address" &
 dashboard=$!

@@ -10,9 +10,23 @@ groups:
         annotations:
           summary: "{{ $labels.gateway }}/{{ $labels.display }} is at {{ $value }} °C"
 
-      # Behind a gateway that is offline, nothing is known of its displays.
+      # A screen that is dark, left on or on the wrong input. Two more problems have rules below.
+      - alert: DisplayProblem
+        expr: >-
+          display2mqtt_display_problem == 1
+          unless ignoring (status) display2mqtt_display_screen_status{status=~"offline|no_signal"}
+        for: 5m
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.gateway }}/{{ $labels.display }} is not as its schedule says"
+
+      # Behind a gateway that is offline, nothing is known of its displays. One that is silent in
+      # standby has no problem.
       - alert: DisplayOffline
-        expr: display2mqtt_display_up == 0 and on (instance, gateway) display2mqtt_gateway_up == 1
+        expr: >-
+          (display2mqtt_display_up == 0 and on (instance, gateway) display2mqtt_gateway_up == 1)
+          unless display2mqtt_display_problem == 0
         for: 5m
         labels:
           severity: warning
@@ -28,7 +42,9 @@ groups:
           summary: "{{ $labels.gateway }}/{{ $labels.display }} reports a fault: {{ $labels.fault }}"
 
       - alert: DisplayWithoutSignal
-        expr: display2mqtt_display_signal_present == 0 unless display2mqtt_display_power_on == 0
+        expr: >-
+          display2mqtt_display_signal_present == 0 unless display2mqtt_display_power_on == 0
+          unless display2mqtt_display_problem == 0
         for: 5m
         labels:
           severity: warning

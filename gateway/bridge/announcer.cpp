@@ -83,8 +83,8 @@ std::optional<Message> Announcer::announcement(std::string_view name) const {
     if (const Member* member = directory_->find_member(name)) {
         return retained(discovery.describe(*member, presets_for({&member, 1})));
     }
-    if (directory_->schedules().find(name) != nullptr) {
-        return retained(discovery.describe_schedule(name));
+    if (const Schedules::Schedule* schedule = directory_->schedules().find(name)) {
+        return retained(discovery.describe(schedule->config));
     }
     const Group* group = directory_->find_group(name);
     if (group == nullptr || group->controls.empty() ||

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "adapters/model/input.hpp"
 #include "support/text.hpp"
 
 namespace d2m {
@@ -29,11 +28,13 @@ std::set<std::string> names_in(const ChangeSet& changes) {
 
 }  // namespace
 
-Bridge::Bridge(const PortSet& ports, const Schedules& schedules, Identity identity, TimePoint now)
+Bridge::Bridge(const PortSet& ports, const Schedules& schedules, const Screens& screens,
+               const Journal& journal, Identity identity, TimePoint now)
     : identity_(std::move(identity)),
       health_(now),
-      directory_(schedules),
+      directory_(schedules, screens),
       topics_(ports, directory_, health_),
+      events_(journal),
       discovery_{.discovery = {Config{}, ""}},
       limit_finder_("") {}
 
@@ -44,6 +45,8 @@ void Bridge::apply(const ChangeSet& changes, const RunningDisplays& displays, Ti
     }
     directory_.apply(changes, displays);
     topics_.follow_config(identity_);
+    events_.set_topic_start(topics_.topic("bridge", ""));
+    health_.set_site_size(directory_.display_names().size());
     set_reload_error("");
     outbox_.make_room(room_for_results(directory_.display_names().size()));
     discovery_.config = config.home_assistant;
@@ -105,15 +108,32 @@ void Bridge::set_reload_error(std::string error) {
     }
 }
 
-void Bridge::schedule_changed(const std::string& key) {
-    outbox_.mark(key, {Leaf::week});
+void Bridge::set_state_error(std::string error) {
+    health_.set_state_error(std::move(error));
+    outbox_.mark("bridge", {Leaf::health});
+}
+
+void Bridge::schedule_changed(const std::string& key, bool has_new_week) {
+    if (has_new_week) {
+        outbox_.mark(key, {Leaf::week});
+    }
     outbox_.mark(key, {Leaf::status});
 }
 
+void Bridge::publish_schedule_result(const std::string& key, const Verdict& verdict) {
+    outbox_.push({topics_.topic(key, "result"), result_payload(verdict)});
+}
+
+void Bridge::publish_replay(Seq after, const EventPage& page) {
+    if (session_) {
+        events_.replay(after, page, session_->limits().packet_size);
+    }
+}
+
 void Bridge::connected(const BrokerLimits& limits, TimePoint now) {
-    session_.emplace(
-        Session::Parts{&topics_, &outbox_, &discovery_, &limit_finder_, &once_, &leftovers_},
-        limits, now);
+    session_.emplace(Session::Parts{&topics_, &outbox_, &events_, &discovery_, &limit_finder_,
+                                    &once_, &leftovers_},
+                     limits, now);
 }
 
 void Bridge::disconnected(const Ending& ending, TimePoint now) {
@@ -136,7 +156,12 @@ std::optional<BrokerRequest> Bridge::next_request(TimePoint now) {
 }
 
 void Bridge::stop() {
+    constexpr Seq last_events = 100;
     topics_.stop();
+    events_.skip_to_last(last_events);
+    while (const auto event = events_.next()) {
+        outbox_.push(*event, Outbox::Priority::schedule);
+    }
     outbox_.push(last_will(), Outbox::Priority::schedule);  // Behind every result
 }
 
@@ -217,9 +242,9 @@ void Bridge::publish_result(const std::string& key, const Verdict& verdict, Time
                                to_text(verdict.status), is_explained ? ": " + verdict.error : ""));
     }
     const bool had_dropped = outbox_.dropped() > 0;
-    const bool is_scheduled = verdict.id.text().starts_with(schedule_id_start);
+
     outbox_.push({topics_.topic(key, "result"), result_payload(verdict)},
-                 is_scheduled ? Outbox::Priority::schedule : Outbox::Priority::user);
+                 verdict.id.is_scheduled() ? Outbox::Priority::schedule : Outbox::Priority::user);
     if (!had_dropped && outbox_.dropped() > 0) {
         log::warning(
             "results come faster than the broker takes them, so the oldest are dropped; "
@@ -263,33 +288,36 @@ Bridge::Requests Bridge::received(const Message& message, TimePoint now) {
         }
         return {};
     }
-    if (const Schedules::Status* schedule = directory_.schedules().find(levels.front())) {
-        return take_pause(*schedule, levels, message.payload);
+    if (is_get && levels.front() == "bridge") {
+        return take_replay_request(message.payload);
+    }
+    if (const Schedules::Schedule* schedule = directory_.schedules().find(levels.front())) {
+        return take_for_schedule(*schedule, levels, message.payload, now);
     }
     return take_command(levels, message.payload, now);
 }
 
-Bridge::Requests Bridge::take_pause(const Schedules::Status& schedule,
-                                    std::span<const std::string_view> levels,
-                                    std::string_view payload) {
-    const std::string& key = schedule.config.key;
-    if (levels.back() == "get") {
-        schedule_changed(key);
+Bridge::Requests Bridge::take_replay_request(std::string_view payload) {
+    const auto after = parse_replay_request(payload);
+    if (!after) {
+        outbox_.push({topics_.topic("bridge", "result"), result_payload(after.error())});
         return {};
     }
-    const auto raw =
-        levels.size() == 3 ? parse_plain_command(levels[1], payload) : parse_json_command(payload);
-    const bool is_pause = raw && raw->members.size() == 1 && raw->members.front().name == "paused";
-    const std::string input = is_pause ? raw->members.front().input.value_or("") : "";
-    const auto pauses =
-        to_upper(unquoted(input)) == value_toggle ? !schedule.is_paused : parse_switch(input);
-    Verdict verdict{.error = "a schedule takes only paused, which is ON or OFF",
-                    .id = raw ? raw->id : raw.error().id};
-    if (pauses) {
-        verdict = {"paused", *pauses ? value_on : value_off, Status::ok, "", verdict.id};
+    return {.events_after = *after};
+}
+
+Bridge::Requests Bridge::take_for_schedule(const Schedules::Schedule& schedule,
+                                           std::span<const std::string_view> levels,
+                                           std::string_view payload, TimePoint now) {
+    const std::string& key = schedule.config.key;
+    if (levels.back() == "get") {
+        schedule_changed(key, true);
+        return {};
     }
-    outbox_.push({topics_.topic(key, "result"), result_payload(verdict)});
-    return pauses ? Requests{.pause = {{key, *pauses}}} : Requests{};
+    auto command =
+        parse_schedule_command(levels.size() == 3 ? levels[1] : "", payload, schedule,
+                               directory_.config(), directory_.schedules().clock().time_at(now));
+    return {.for_schedule = {{key, std::move(command)}}};
 }
 
 Bridge::Requests Bridge::take_command(std::span<const std::string_view> levels,

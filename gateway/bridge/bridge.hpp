@@ -1,6 +1,7 @@
 #pragma once
 
 #include "gateway/bridge/routing.hpp"
+#include "gateway/bridge/schedule_commands.hpp"
 #include "gateway/bridge/session.hpp"
 
 namespace d2m {
@@ -12,11 +13,14 @@ public:
     /// What a message asks for.
     struct Requests {
         std::vector<std::pair<const Member*, Order>> orders;
-        std::optional<std::pair<std::string, bool>> pause;  ///< Which schedule, and whether.
+        /// Also a wrong one, since its result must not overtake those that wait for the disk.
+        std::optional<std::pair<std::string, std::expected<ScheduleCommand, Verdict>>> for_schedule;
+        std::optional<Seq> events_after;
     };
 
-    /// The ports and the schedules must outlive it. Call `apply` before anything else.
-    Bridge(const PortSet& ports, const Schedules& schedules, Identity identity, TimePoint now);
+    /// The parts must outlive it. Call `apply` before anything else.
+    Bridge(const PortSet& ports, const Schedules& schedules, const Screens& screens,
+           const Journal& journal, Identity identity, TimePoint now);
     Bridge(const Bridge&) = delete;
     Bridge& operator=(const Bridge&) = delete;
     ~Bridge() = default;
@@ -31,12 +35,16 @@ public:
     void completed(RequestId id, std::string_view error, TimePoint now);
     Requests received(const Message& message, TimePoint now);
     void report(const Display& display, const DisplayEvent& event, TimePoint now);
-    void schedule_changed(const std::string& key);
+    void schedule_changed(const std::string& key, bool has_new_week);
+    void screen_changed(const std::string& key) { outbox_.mark(key, {Leaf::screen_status}); }
+    void publish_schedule_result(const std::string& key, const Verdict& verdict);
+    void publish_replay(Seq after, const EventPage& page);
 
     /// The ports and the schedules must have taken the change already. With a new broker, the
     /// connection counts as ended.
     void apply(const ChangeSet& changes, const RunningDisplays& displays, TimePoint now);
     void set_reload_error(std::string error);
+    void set_state_error(std::string error);
 
     /// Call until it returns nothing, and again after any event and at `wake_at`.
     std::optional<BrokerRequest> next_request(TimePoint now);
@@ -45,7 +53,7 @@ public:
     /// Whether changes come faster than the broker takes them.
     [[nodiscard]] bool is_behind() const { return session_ && outbox_.waiting_pages() > 100; }
 
-    /// Publishes the last results, then `offline`.
+    /// Publishes the last results and events, then `offline`.
     void stop();
     [[nodiscard]] bool has_stopped() const;
 
@@ -59,8 +67,10 @@ private:
     void watch_for_twin(const Message& info);
     Requests take_command(std::span<const std::string_view> levels, std::string_view payload,
                           TimePoint now);
-    Requests take_pause(const Schedules::Status& schedule, std::span<const std::string_view> levels,
-                        std::string_view payload);
+    Requests take_for_schedule(const Schedules::Schedule& schedule,
+                               std::span<const std::string_view> levels, std::string_view payload,
+                               TimePoint now);
+    Requests take_replay_request(std::string_view payload);
     bool may_complain(TimePoint now);
     void publish_result(const std::string& key, const Verdict& verdict, TimePoint now);
 
@@ -69,6 +79,7 @@ private:
     Directory directory_;
     Topics topics_;
     Outbox outbox_;
+    EventFeed events_;
     DiscoveryState discovery_;
     LimitFinder limit_finder_;
     log::Once once_;

@@ -13,6 +13,7 @@ namespace {
 constexpr std::size_t largest_payload = std::size_t{16} * 1024;
 constexpr std::size_t longest_id = 1024;
 constexpr std::size_t most_members = 256;
+constexpr std::ptrdiff_t longest_sender = 64;
 constexpr std::string_view example = R"(send a JSON object such as {"power":"ON","volume":30})";
 
 std::optional<Verdict> check_size(std::string_view payload) {
@@ -96,7 +97,7 @@ std::expected<RawCommand, Verdict> parse_json_command(std::string_view payload) 
             .error = fmt::format("{} is not a JSON object; {}, or a plain value to <attribute>/set",
                                  quote(payload), example)});
     }
-    RawCommand raw;
+    RawCommand raw{.is_json = true};
     bool id_is_nested = false;
     for (const auto& [name, value] : json.items()) {
         if (name != "id") {
@@ -109,6 +110,9 @@ std::expected<RawCommand, Verdict> parse_json_command(std::string_view payload) 
         } else {
             raw.id = CommandId{serialise(value)};
         }
+    }
+    if (const auto by = json.find("by"); by != json.end() && by->is_string()) {
+        raw.id = CommandId{std::string{raw.id.text()}, by->get<std::string>()};
     }
     if (raw.members.size() > most_members) {
         return std::unexpected(
@@ -126,34 +130,74 @@ std::expected<RawCommand, Verdict> parse_json_command(std::string_view payload) 
     return raw;
 }
 
+std::expected<RawCommand, Verdict> without_sender(RawCommand raw) {
+    const auto by = std::ranges::find(raw.members, "by", &RawCommand::Member::name);
+    if (!raw.is_json || by == raw.members.end()) {
+        return raw;
+    }
+    const auto starts_character = [](char byte) {
+        return (static_cast<unsigned char>(byte) & 0xC0U) != 0x80;
+    };
+    if (by->input && (*by->input != raw.id.by() ||
+                      std::ranges::count_if(*by->input, starts_character) > longest_sender)) {
+        return std::unexpected(
+            Verdict{.attribute = "by",
+                    .error = R"(by must be a name of up to 64 characters, such as "reception")",
+                    .id = raw.id});
+    }
+    raw.members.erase(by);
+    if (raw.members.empty()) {
+        return std::unexpected(Verdict{
+            .error = fmt::format("the command names no attribute; {}", example), .id = raw.id});
+    }
+    return raw;
+}
+
+std::expected<const Preset*, std::string> find_preset(std::span<const Preset> presets,
+                                                      std::string_view name) {
+    auto preset = std::ranges::find(presets, name, &Preset::name);
+    if (preset == presets.end()) {
+        preset = std::ranges::find(presets, to_lower(name),
+                                   [](const Preset& each) { return to_lower(each.name); });
+    }
+    if (preset != presets.end()) {
+        return &*preset;
+    }
+    const auto names = names_of(presets, &Preset::name);
+    return std::unexpected(
+        fmt::format("there is no preset {}; {}", quote(name),
+                    names.empty() ? "add one to the configuration" : suggest(name, names)));
+}
+
 std::expected<RawCommand, Verdict> with_preset(RawCommand raw, const DisplaySettings& display,
                                                std::span<const Preset> presets) {
     const auto named = std::ranges::find(raw.members, preset_leaf, &RawCommand::Member::name);
     if (named == raw.members.end() || display.model->find(preset_leaf)) {
         return raw;
     }
-    const std::string name{unquoted(named->input.value_or(""))};
-    const auto names = names_of(presets, &Preset::name);
-    auto preset = std::ranges::find(presets, name, &Preset::name);
-    preset =
-        preset != presets.end() ? preset : std::ranges::find_if(presets, [&](const Preset& each) {
-            return to_lower(each.name) == to_lower(name);
-        });
-    if (preset == presets.end()) {
-        return std::unexpected(Verdict{
-            named->name, named->echo, Status::invalid,
-            fmt::format("there is no preset {}; {}", quote(name),
-                        names.empty() ? "add one to the configuration" : suggest(name, names)),
-            raw.id});
+    const auto preset = find_preset(presets, unquoted(named->input.value_or("")));
+    if (!preset) {
+        return std::unexpected(
+            Verdict{named->name, named->echo, Status::invalid, preset.error(), raw.id});
     }
     raw.members.erase(named);
-    for (const Preset::Entry& entry : preset->entries) {
+    for (const Preset::Entry& entry : (*preset)->entries) {
         if (std::ranges::find(raw.members, entry.attribute, &RawCommand::Member::name) ==
             raw.members.end()) {
             raw.members.push_back({entry.attribute, entry.input, plain_value(entry.input), true});
         }
     }
     return raw;
+}
+
+bool falls_into_place(const RawCommand& raw, const DisplaySettings& display,
+                      const WallPlace& place) {
+    std::vector<NamedInput> inputs;
+    inputs.reserve(raw.members.size());
+    for (const RawCommand::Member& member : raw.members) {
+        inputs.emplace_back(member.name, member.input.value_or(""));
+    }
+    return falls_into_place(inputs, display, place);
 }
 
 RawCommand with_layout(RawCommand raw, const DisplaySettings& display, const WallPlace& place) {

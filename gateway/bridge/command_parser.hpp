@@ -19,6 +19,7 @@ struct RawCommand {
     };
     std::vector<Member> members;
     CommandId id;
+    bool is_json = false;
 };
 
 /// The payload of `<attribute>/set`.
@@ -27,12 +28,22 @@ std::expected<RawCommand, Verdict> parse_plain_command(std::string_view attribut
 /// The payload of `set`.
 std::expected<RawCommand, Verdict> parse_json_command(std::string_view payload);
 
+/// Takes out the member `by`, which names the sender. The command's id has that name already.
+std::expected<RawCommand, Verdict> without_sender(RawCommand raw);
+
+/// By its name in any case. The error suggests another.
+std::expected<const Preset*, std::string> find_preset(std::span<const Preset> presets,
+                                                      std::string_view name);
+
 /// A command may name a preset as if it were an attribute, unless the model has one of that name.
 inline constexpr std::string_view preset_leaf = "preset";
 
 /// Puts a preset's values in the place of its name. The command's own members win.
 std::expected<RawCommand, Verdict> with_preset(RawCommand raw, const DisplaySettings& display,
                                                std::span<const Preset> presets);
+/// Whether `with_layout` applies to a member of a layout that is addressed by way of another group.
+bool falls_into_place(const RawCommand& raw, const DisplaySettings& display,
+                      const WallPlace& place);
 /// For a member of a layout, `wall_enabled` brings the rest of the wall's settings along.
 RawCommand with_layout(RawCommand raw, const DisplaySettings& display, const WallPlace& place);
 

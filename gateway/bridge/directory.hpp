@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "gateway/schedule/schedules.hpp"
+#include "gateway/schedule/screens.hpp"
 
 namespace d2m {
 
@@ -45,13 +45,15 @@ struct Group {
 /// Who is behind each name in a gateway's topics: the displays, the groups and the schedules.
 class Directory {
 public:
-    /// The schedules must outlive it.
-    explicit Directory(const Schedules& schedules) : schedules_(&schedules) {}
+    /// The schedules and the screens must outlive it.
+    Directory(const Schedules& schedules, const Screens& screens)
+        : schedules_(&schedules), screens_(&screens) {}
 
     void apply(const ChangeSet& changes, const RunningDisplays& displays);
 
     [[nodiscard]] const Config& config() const { return *config_; }
     [[nodiscard]] const Schedules& schedules() const { return *schedules_; }
+    [[nodiscard]] const Screens& screens() const { return *screens_; }
     [[nodiscard]] const std::vector<std::string>& display_names() const {
         return config_->all.displays;
     }
@@ -73,6 +75,7 @@ private:
     void remove(const GroupConfig& config);
 
     const Schedules* schedules_;
+    const Screens* screens_;
     std::shared_ptr<const Config> config_;
     std::unordered_map<std::string, Member> members_;
     std::map<std::string, Group, std::less<>> groups_;

@@ -97,6 +97,40 @@ std::string inside_of(const Json& json) {
     return text.substr(1, text.size() - 2);
 }
 
+const std::string& problem_members() {
+    static const std::string members =
+        inside_of({{"name", "Screen problem"},
+                   {"device_class", "problem"},
+                   {"value_template", "{{ 'ON' if value_json.problem else 'OFF' }}"}});
+    return members;
+}
+
+const std::string& status_members() {
+    static const std::string members = inside_of({{"name", "Screen status"},
+                                                  {"icon", "mdi:monitor-eye"},
+                                                  {"device_class", "enum"},
+                                                  {"options", screen_status_names},
+                                                  {"value_template", "{{ value_json.status }}"}});
+    return members;
+}
+
+/// A select has one value, so each of its options names both a preset and a time.
+std::string hold_members(const ScheduleConfig& schedule) {
+    std::vector<std::string> options;
+    for (const std::string& preset : schedule.presets()) {
+        for (const char* length : {"15min", "1h", "2h", "4h", "12h"}) {
+            options.push_back(fmt::format("{} for {}", preset, length));
+        }
+    }
+    return inside_of(
+        {{"name", "Hold"},
+         {"icon", "mdi:timer-lock-outline"},
+         {"options", options},
+         {"value_template", "{{ none }}"},
+         {"command_template",
+          R"({"preset":"{{ value.split()[0] }}","for":"{{ value.split()[2] }}","by":"Home Assistant"})"}});
+}
+
 }  // namespace
 
 /// One device's document, as it is put together. Its entities are written as text, since a tree of
@@ -286,9 +320,15 @@ std::string Discovery::describe(const Member& member,
     }
     document.add_presets(presets);
     // A model of the user's own may have an attribute with the usual name.
-    const char* const key =
-        model.find("offline_reason") ? "gateway_offline_reason" : "offline_reason";
-    document.add_entity("sensor", key,
+    const auto own = [&](const std::string& key) {
+        return model.find(key) ? "gateway_" + key : key;
+    };
+    document.add_entity("binary_sensor", own("screen_problem"), problem_members());
+    document.keep_available(screen_status_leaf);
+    document.add_entity("sensor", own("screen_status"), status_members());
+    document.keep_available(screen_status_leaf);
+    document.add_topic("json_attributes_topic", screen_status_leaf);
+    document.add_entity("sensor", own("offline_reason"),
                         inside_of({{"name", "Offline reason"},
                                    {"value_template", "{{ value[:255] if value else none }}"},
                                    {"entity_category", "diagnostic"},
@@ -310,8 +350,8 @@ std::string Discovery::describe(const Group& group, const std::vector<std::strin
     return document.finish();
 }
 
-std::string Discovery::describe_schedule(std::string_view key) const {
-    Document document{*this, key, key};
+std::string Discovery::describe(const ScheduleConfig& schedule) const {
+    Document document{*this, schedule.key, schedule.key};
     document.add_detail("manufacturer", "display2mqtt");
     document.add_detail("model", "Schedule");
     document.take_state_from("status");
@@ -333,6 +373,18 @@ std::string Discovery::describe_schedule(std::string_view key) const {
                         inside_of({{"name", "Next change"},
                                    {"device_class", "timestamp"},
                                    {"value_template", "{{ value_json.next_time }}"}}));
+    document.add_entity("select", "hold", hold_members(schedule));
+    document.add_topic("command_topic", "hold/set");
+    document.add_entity("button", "end_hold",
+                        inside_of({{"name", "End hold"},
+                                   {"icon", "mdi:timer-off-outline"},
+                                   {"payload_press", R"({"preset":null,"by":"Home Assistant"})"}}));
+    document.add_topic("command_topic", "hold/set");
+    document.add_entity("sensor", "hold_ends",
+                        inside_of({{"name", "Hold ends"},
+                                   {"device_class", "timestamp"},
+                                   {"value_template",
+                                    "{{ value_json.hold.until if value_json.hold else none }}"}}));
     return document.finish();
 }
 

@@ -22,7 +22,7 @@ public:
                                        const std::vector<std::string>& presets) const;
     [[nodiscard]] std::string describe(const Group& group,
                                        const std::vector<std::string>& presets) const;
-    [[nodiscard]] std::string describe_schedule(std::string_view key) const;
+    [[nodiscard]] std::string describe(const ScheduleConfig& schedule) const;
 
 private:
     class Document;

@@ -4,9 +4,7 @@
 #include <cmath>
 #include <iterator>
 
-#include <nlohmann/json.hpp>
-
-#include "support/json.hpp"
+#include "gateway/bridge/payloads.hpp"
 
 // Written as text, since a document tree of ten thousand displays is many times its size.
 namespace d2m {
@@ -58,9 +56,8 @@ void HealthReporter::add(const Port& port, const Schedules& schedules, TimePoint
     draft_.loads[port.id] = {bus.busy_time(), now};
     fmt::format_to(std::back_inserter(draft_.ports),
                    R"({}{}:{{"open":{},"error":{},"load":{},{},"open_failures":{}}})",
-                   draft_.ports.empty() ? "" : ",", serialise(bus.settings().port),
-                   bus.port_is_open(),
-                   bus.port_error().empty() ? "null" : serialise(bus.port_error()),
+                   draft_.ports.empty() ? "" : ",", json_string(bus.settings().port),
+                   bus.port_is_open(), text_or_null(bus.port_error()),
                    std::round(std::clamp(load, 0.0, 1.0) * 1000) / 1000, members_of(total),
                    bus.open_failures());
 }
@@ -82,9 +79,9 @@ std::optional<std::string> HealthReporter::go_on(const PortSet& ports, const Sch
     last_loads_ = std::move(whole.loads);
     last_report_ = now;
     return fmt::format(
-        R"({{"uptime_s":{},"dropped_results":{},"reload_error":{},"ports":{{{}}},"displays":{{{}}}}})",
-        (now - started_) / 1s, dropped_results,
-        reload_error_.empty() ? "null" : serialise(reload_error_), whole.ports, whole.displays);
+        R"({{"uptime_s":{},"interval_s":{},"dropped_results":{},"reload_error":{},"state_error":{},"ports":{{{}}},"displays":{{{}}}}})",
+        (now - started_) / 1s, interval() / 1s, dropped_results, text_or_null(reload_error_),
+        text_or_null(state_error_), whole.ports, whole.displays);
 }
 
 }  // namespace d2m

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "gateway/schedule/schedules.hpp"
+#include "gateway/schedule/screens.hpp"
 
 namespace d2m {
 
@@ -12,6 +12,12 @@ public:
     /// Why the last reload was rejected; empty if it was not.
     void set_reload_error(std::string error);
     [[nodiscard]] bool has_reload_error() const { return !reload_error_.empty(); }
+    /// Why the state cannot be stored; empty if it can.
+    void set_state_error(std::string error) { state_error_ = std::move(error); }
+    /// The report grows with the site, so a large one sends it less often.
+    void set_site_size(std::size_t displays) { is_large_ = displays > 100; }
+    [[nodiscard]] bool is_large() const { return is_large_; }
+    [[nodiscard]] Duration interval() const { return is_large_ ? 60s : 10s; }
     /// Writes the next part, and returns the report once it is whole. A large site's would hold up
     /// the loop if it were written in one go. The schedules give the time of day.
     std::optional<std::string> go_on(const PortSet& ports, const Schedules& schedules,
@@ -36,6 +42,8 @@ private:
     Draft draft_;
     std::map<PortId, Load> last_loads_;
     std::string reload_error_;
+    std::string state_error_;
+    bool is_large_ = false;
 };
 
 }  // namespace d2m

@@ -75,7 +75,8 @@ void Outbox::write_page(const std::string& name, bool puts_off_values, const Ren
     Page& page = found->second;
     std::vector<Slot> later;
     for (const Slot slot : page.changed) {
-        if (puts_off_values && (slot.leaf == Leaf::value || slot.leaf == Leaf::reason)) {
+        if (puts_off_values && (slot.leaf == Leaf::value || slot.leaf == Leaf::reason ||
+                                slot.leaf == Leaf::screen_status)) {
             later.push_back(slot);
         } else if (auto message = render(name, slot)) {
             lane.push_back(std::move(*message));

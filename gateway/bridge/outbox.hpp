@@ -17,6 +17,7 @@ enum class Leaf : std::uint8_t {
     state,
     live_power,
     reason,
+    screen_status,
     health,
     summary,
     week,

@@ -40,6 +40,14 @@ Json json_value(const std::optional<Value>& value) {
     return std::get<std::string>(*value);
 }
 
+std::string value_or_null(const std::optional<Value>& value) {
+    return value ? serialise(json_value(value)) : "null";
+}
+
+std::string text_or_null(std::string_view text) {
+    return text.empty() ? "null" : json_string(text);
+}
+
 Value plain_value(std::string_view input) {
     const auto number = parse_number(input);
     return number ? Value{*number} : Value{std::string{input}};
@@ -51,6 +59,9 @@ std::string result_payload(const Verdict& verdict) {
               {"status", to_text(verdict.status)}};
     if (!verdict.error.empty()) {
         json["error"] = verdict.error;
+    }
+    if (!verdict.warning.empty()) {
+        json["warning"] = verdict.warning;
     }
     // Last, where the queue keeps a command's id once for all its results.
     if (!verdict.id.text().empty()) {
@@ -80,7 +91,7 @@ std::string state_payload(const DisplaySettings& display, const Readings& readin
             members += members.empty() ? "\"" : ",\"";
             members += attributes[id].name();
             members += "\":";
-            members += readings.value(id) ? serialise(json_value(readings.value(id))) : "null";
+            members += value_or_null(readings.value(id));
         }
     }
     return "{" + members + "}";
@@ -94,6 +105,13 @@ std::string live_power_payload(const Display& display) {
     const auto& power = display.readings().value(*display.settings().model->power);
     const bool is_doubtful = power && is_on(*power) && !display.online();
     return serialise({{well_known::power, json_value(is_doubtful ? std::nullopt : power)}});
+}
+
+std::string screen_status_payload(const ScreenReport& report, const Schedules& schedules) {
+    return fmt::format(R"({{"status":"{}","problem":{},"since":"{}","expected":{},"reason":{}}})",
+                       to_text(report.status), is_problem(report.status),
+                       schedules.zone().format(schedules.clock().time_at(report.since)),
+                       report.expected, text_or_null(report.reason));
 }
 
 Json describe_attributes(const DisplaySettings& display) {
@@ -125,19 +143,28 @@ std::string InfoWriter::write(const DisplaySettings& display, std::string_view p
     return info + R"(,"attributes":)" + attributes_ + "}";
 }
 
-std::string status_payload(const Schedules::Status& status, const TimeZone& zone) {
+std::string status_payload(const Schedules::Schedule& status, const TimeZone& zone) {
+    Json hold;
+    if (status.hold) {
+        const StoredHold& terms = status.hold->terms();
+        hold = {{"preset", terms.preset},
+                {"until", zone.format(terms.until)},
+                {"by", terms.by.empty() ? Json() : Json(terms.by)}};
+    }
     return serialise({{"preset", json_value(status.preset)},
                       {"next_preset", status.next ? json_value(status.next->preset) : Json()},
                       {"next_time", status.next ? Json(zone.format(status.next->time)) : Json()},
-                      {"paused", status.is_paused}});
+                      {"paused", status.is_paused},
+                      {"hold", hold},
+                      {"overrides", status.overrides.size()}});
 }
 
-std::string week_payload(const Schedules::Status& status, const TimeZone& zone) {
+std::string week_payload(const Schedules::Schedule& status, const TimeZone& zone) {
     constexpr std::size_t most_changes = 200;
     const WallTime end = zone.to_wall(
         std::chrono::floor<std::chrono::days>(zone.to_local(status.day)) + std::chrono::weeks{1});
-    std::vector<Change> changes =
-        changes_between(status.config, zone, status.day, end, most_changes + 1);
+    std::vector<Change> changes = changes_between(status.config.calendar, zone, status.day, end,
+                                                  most_changes + 1, status.interlude);
     const WallTime until = changes.size() > most_changes ? changes.back().time : end;
     changes.resize(std::min(changes.size(), most_changes));
     Json json{{"timezone", zone.name()}, {"until", zone.format(until)}, {"changes", Json::array()}};

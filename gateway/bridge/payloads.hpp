@@ -3,15 +3,16 @@
 #include <optional>
 #include <string>
 
-#include "gateway/schedule/schedules.hpp"
+#include "gateway/schedule/screens.hpp"
 #include "support/json.hpp"
 
 /// The JSON documents that the gateway publishes.
 namespace d2m {
 
-/// The last levels of two topics. No attribute can take them, as its name cannot have a hyphen.
+/// The last levels of three topics. No attribute can take them, as its name cannot have a hyphen.
 inline constexpr std::string_view offline_reason_leaf = "offline-reason";
 inline constexpr std::string_view live_power_leaf = "live-power";
+inline constexpr std::string_view screen_status_leaf = "screen-status";
 
 /// A result as it is published. Unlike the bus's, it can be about input that made no sense.
 struct Verdict {
@@ -19,11 +20,16 @@ struct Verdict {
     std::optional<Value> value;
     Status status = Status::invalid;
     std::string error;
-    CommandId id;  ///< As JSON.
+    CommandId id;         ///< As JSON.
+    std::string warning;  ///< What the sender should know although it is `ok`.
 };
 
 /// A number, a string, or null for unknown.
 Json json_value(const std::optional<Value>& value);
+/// The same, as JSON's text.
+std::string value_or_null(const std::optional<Value>& value);
+/// As JSON's text: a string, or null if it is empty.
+std::string text_or_null(std::string_view text);
 /// A number if the text is one, and otherwise the text.
 Value plain_value(std::string_view input);
 
@@ -35,6 +41,8 @@ std::string state_payload(const DisplaySettings& display, const Readings& readin
 bool has_live_power(const DisplaySettings& display);
 /// Like `state` with only the power in it, but unknown in place of ON while the display is offline.
 std::string live_power_payload(const Display& display);
+
+std::string screen_status_payload(const ScreenReport& report, const Schedules& schedules);
 
 /// Writes `<display>/info`. Most of that is the same as for the display before, and is kept.
 class InfoWriter {
@@ -57,9 +65,9 @@ struct Identity {
 };
 
 /// `<schedule>/status`
-std::string status_payload(const Schedules::Status& status, const TimeZone& zone);
+std::string status_payload(const Schedules::Schedule& status, const TimeZone& zone);
 /// `<schedule>/week`: what is in force when the local day begins, and each change for seven days.
-std::string week_payload(const Schedules::Status& status, const TimeZone& zone);
+std::string week_payload(const Schedules::Schedule& status, const TimeZone& zone);
 
 std::string bridge_info_payload(const Identity& identity, const Config& config);
 /// The `instance` in such a payload; empty if there is none.

@@ -34,16 +34,34 @@ Checked summarise(CheckedCommand checked) {
     return summary;
 }
 
+/// Null unless the command comes by way of a group, and the display is in a wall.
+const WallPlace* place_of(const Directory& directory, const std::string& key, const Group* group) {
+    if (group == nullptr) {
+        return nullptr;
+    }
+    const auto& places = group->places.contains(key) ? group->places : directory.config().places;
+    const auto found = places.find(key);
+    return found != places.end() ? &found->second : nullptr;
+}
+
 CheckedCommand check_for(const Directory& directory, std::expected<RawCommand, Verdict> raw,
                          const DisplaySettings& settings, const Group* group) {
+    // A model of the user's own may have an attribute of that name.
+    if (raw && settings.model->find("by")) {
+        raw->id = CommandId{std::string{raw->id.text()}};
+    } else if (raw) {
+        raw = without_sender(std::move(*raw));
+    }
     if (raw) {
         raw = with_preset(std::move(*raw), settings, directory.config().presets);
     }
     if (!raw) {
         return {.rejections = {raw.error()}};
     }
-    if (group != nullptr && group->places.contains(settings.key)) {
-        raw = with_layout(std::move(*raw), settings, group->places.at(settings.key));
+    if (const WallPlace* place = place_of(directory, settings.key, group);
+        place != nullptr &&
+        (group->places.contains(settings.key) || falls_into_place(*raw, settings, *place))) {
+        raw = with_layout(std::move(*raw), settings, *place);
     }
     return check_command(*raw, settings, group != nullptr);
 }
@@ -72,7 +90,7 @@ std::optional<Routed> route_set(const Directory& directory, std::string_view nam
                                 std::uint64_t serial) {
     // A site has few kinds of display, but the cache is bounded in case each is its own kind.
     constexpr std::size_t most_kinds = 16;
-    std::map<std::pair<const Model*, std::vector<bool>>, Checked> by_kind;
+    std::map<std::tuple<const Model*, std::vector<bool>, bool>, Checked> by_kind;
     std::size_t bytes = 0;
     return for_each_addressee(
         directory, name, [&](Routed& routed, const Member& member, const Group* group) {
@@ -80,10 +98,12 @@ std::optional<Routed> route_set(const Directory& directory, std::string_view nam
             if (by_kind.size() > most_kinds) {
                 by_kind.clear();
             }
+            // Each member of a wall may get other values, so those are never taken from the cache.
+            const bool is_in_wall = place_of(directory, settings.key, group) != nullptr;
             const auto [kind, is_new] =
-                by_kind.try_emplace({settings.model.get(), settings.offered});
+                by_kind.try_emplace({settings.model.get(), settings.offered, is_in_wall});
             Checked& checked = kind->second;
-            if (is_new || (group != nullptr && group->places.contains(settings.key))) {
+            if (is_new || is_in_wall) {
                 checked = summarise(check_for(directory, raw, settings, group));
             }
             if (checked.rejections) {

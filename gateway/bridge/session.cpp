@@ -9,15 +9,6 @@ namespace {
 /// These go out whole before the bridge says `online`, which on a small site is all of them.
 constexpr std::size_t pages_before_online = 4;
 
-/// The health report grows with the site, so a large one sends it less often.
-bool is_large(const Topics& topics) {
-    return topics.directory().display_names().size() > 100;
-}
-
-Duration health_interval(const Topics& topics) {
-    return is_large(topics) ? 60s : 10s;
-}
-
 }  // namespace
 
 Session::Session(const Parts& parts, const BrokerLimits& limits, TimePoint now)
@@ -27,7 +18,7 @@ Session::Session(const Parts& parts, const BrokerLimits& limits, TimePoint now)
       announcer_(*parts.discovery, parts.topics->directory(),
                  parts.limit_finder->for_discovery(limits_), *parts.once),
 
-      health_due_(now + health_interval(*parts.topics)) {
+      health_due_(now + parts.topics->health().interval()) {
     Topics& topics = *parts.topics;
     subscribe_to_commands();
     // To notice another gateway with the same id.
@@ -90,7 +81,7 @@ void Session::follow_reload(const std::set<std::string>& names, bool has_new_dis
                                parts_.limit_finder->for_discovery(limits_), *parts_.once};
     }
     parts_.outbox->mark("bridge", {Leaf::info});
-    if (!is_large(*parts_.topics)) {
+    if (!parts_.topics->health().is_large()) {
         parts_.outbox->mark("bridge", {Leaf::health});
     }
     for (const std::string& name : names) {
@@ -110,6 +101,8 @@ void Session::end(const Ending& ending, TimePoint now) {
     for (const PendingRequest& request : std::views::reverse(unconfirmed)) {
         if (request.lane == Lane::results && !request.message()->retained) {
             parts_.outbox->put_back(*request.message());
+        } else if (request.lane == Lane::events) {
+            parts_.events->put_back(*request.message());
         } else if (request.lane == Lane::housekeeping && request.message() != nullptr) {
             parts_.leftovers->insert(request.subject());
         }
@@ -183,7 +176,7 @@ void Session::refused(const PendingRequest& request, std::string_view error, Tim
 void Session::advance(TimePoint now) {
     if (now >= health_due_) {
         parts_.outbox->mark("bridge", {Leaf::health});
-        health_due_ = now + health_interval(*parts_.topics);
+        health_due_ = now + parts_.topics->health().interval();
     }
     if (housekeeper_) {
         housekeeper_->advance(now);
@@ -248,9 +241,13 @@ std::optional<PendingRequest> Session::choose(TimePoint now) {
         return request;
     }
     // Looking for a change may have put one into the other lane.
-    return parts_.outbox->empty() && may_be_offline_.empty()
-               ? in_turns(Lane::discovery, Lane::housekeeping, housekeeping_goes_first_)
-               : take_from(Lane::results, now);
+    if (!parts_.outbox->empty() || !may_be_offline_.empty()) {
+        return take_from(Lane::results, now);
+    }
+    if (auto event = take_from(Lane::events, now)) {
+        return event;
+    }
+    return in_turns(Lane::discovery, Lane::housekeeping, housekeeping_goes_first_);
 }
 
 std::optional<PendingRequest> Session::take_from(Lane lane, TimePoint now) {
@@ -277,6 +274,8 @@ std::optional<PendingRequest> Session::take_from(Lane lane, TimePoint now) {
         if (!what) {
             what = parts_.outbox->pop_change(render, window_.is_narrow());
         }
+    } else if (lane == Lane::events) {
+        what = parts_.events->next();
     } else if (lane == Lane::discovery) {
         what = announcer_.next(now);
     } else if (auto blank = next_leftover()) {
@@ -347,7 +346,7 @@ bool Session::admit(PendingRequest& request, TimePoint now) {
 bool Session::is_drained() const {
     return subscriptions_.empty() && !held_ && parts_.outbox->empty() && announcer_.is_idle() &&
            window_.count(Lane::results) + window_.count(Lane::changes) +
-                   window_.count(Lane::discovery) ==
+                   window_.count(Lane::events) + window_.count(Lane::discovery) ==
                0;
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "gateway/bridge/announcer.hpp"
+#include "gateway/bridge/event_feed.hpp"
 #include "gateway/bridge/housekeeper.hpp"
 #include "gateway/bridge/limit_finder.hpp"
 
@@ -10,7 +11,8 @@ namespace d2m {
 ///
 /// 1. the subscriptions to commands;
 /// 2. results and changed values, in turns;
-/// 3. when none of those is waiting, discovery and housekeeping, in turns.
+/// 3. when none of those is waiting, events;
+/// 4. and last, discovery and housekeeping, in turns.
 ///
 /// It calls the parts that it is given, and none of them calls back.
 class Session {
@@ -19,6 +21,7 @@ public:
     struct Parts {
         Topics* topics;
         Outbox* outbox;
+        EventFeed* events;
         DiscoveryState* discovery;
         LimitFinder* limit_finder;
         log::Once* once;
@@ -41,6 +44,7 @@ public:
     /// Call until it returns nothing, and again after any event and at `wake_at`.
     std::optional<BrokerRequest> next_request(TimePoint now);
     [[nodiscard]] TimePoint wake_at() const;
+    [[nodiscard]] const BrokerLimits& limits() const { return limits_; }
     /// Whether the removal of a retained topic may be under way, and not confirmed yet.
     [[nodiscard]] bool is_clearing() const {
         return held_ || window_.count(Lane::housekeeping) > 0;

@@ -9,7 +9,8 @@ namespace d2m {
 namespace {
 
 std::vector<Slot> display_slots(const DisplaySettings& display) {
-    std::vector<Slot> slots{{Leaf::info}, {Leaf::state}, {Leaf::reason}, {Leaf::availability}};
+    std::vector<Slot> slots{
+        {Leaf::info}, {Leaf::state}, {Leaf::reason}, {Leaf::screen_status}, {Leaf::availability}};
     if (has_live_power(display)) {
         slots.push_back({Leaf::live_power});
     }
@@ -23,8 +24,8 @@ std::vector<Slot> display_slots(const DisplaySettings& display) {
 
 /// Only a value needs the display.
 std::string_view leaf_name(Slot slot, const DisplaySettings* display) {
-    constexpr std::array<std::string_view, 10> names{
-        "info",   "",        "state", live_power_leaf, offline_reason_leaf,
+    constexpr std::array<std::string_view, 11> names{
+        "info",   "",        "state", live_power_leaf, offline_reason_leaf, screen_status_leaf,
         "health", "summary", "week",  "status",        "availability"};
     return slot.leaf == Leaf::value ? display->model->attributes[slot.attribute].name()
                                     : names.at(std::to_underlying(slot.leaf));
@@ -78,8 +79,10 @@ std::vector<std::string> Topics::command_filters(bool has_wildcards) const {
         }
     }
     for (const ScheduleConfig& schedule : config.schedules) {
-        filters.insert(topic(schedule.key, "paused/set"));
+        filters.insert({topic(schedule.key, "paused/set"), topic(schedule.key, "hold/set"),
+                        topic(schedule.key, "set")});
     }
+    filters.insert(topic("bridge", "get"));
     return {filters.begin(), filters.end()};
 }
 
@@ -169,6 +172,10 @@ std::optional<std::string> Topics::display_payload(const Member& member, Slot sl
     }
     if (slot.leaf == Leaf::availability) {
         return display.online() ? "online" : "offline";
+    }
+    if (slot.leaf == Leaf::screen_status) {
+        return screen_status_payload(directory_->screens().report_of(settings.key),
+                                     directory_->schedules());
     }
     if (slot.leaf == Leaf::live_power && has_live_power(settings)) {
         return live_power_payload(display);

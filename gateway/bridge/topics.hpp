@@ -18,6 +18,7 @@ public:
     void follow_config(const Identity& identity);
 
     [[nodiscard]] const Directory& directory() const { return *directory_; }
+    [[nodiscard]] const HealthReporter& health() const { return *health_; }
     [[nodiscard]] std::string topic(std::string_view name, std::string_view leaf) const;
     /// The levels after the gateway's id; none if the topic is not this gateway's.
     [[nodiscard]] std::vector<std::string_view> levels_of(std::string_view topic) const;

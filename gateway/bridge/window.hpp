@@ -11,7 +11,7 @@
 namespace d2m {
 
 /// What a request to the broker is for. The last two go only when nothing else is waiting.
-enum class Lane : std::uint8_t { commands, results, changes, discovery, housekeeping };
+enum class Lane : std::uint8_t { commands, results, changes, events, discovery, housekeeping };
 
 struct PendingRequest {
     Lane lane = Lane::changes;
@@ -53,7 +53,7 @@ private:
 
     std::size_t most_;
     std::map<RequestId, Sent> sent_;
-    std::array<std::size_t, 5> counts_{};  ///< By lane.
+    std::array<std::size_t, 6> counts_{};  ///< By lane.
     std::size_t background_bytes_ = 0;
     RequestId last_id_ = 0;
     std::optional<Duration> shortest_round_trip_;

@@ -17,19 +17,31 @@ namespace d2m {
 /// One display on a bus. The bus never gives the same handle to another.
 enum class DisplayId : std::uint32_t {};
 
-/// What a command's results carry back. All the copies that one command turns into share one text.
+/// Where a command comes from. All the copies that one command turns into share one of these.
 class CommandId {
 public:
     CommandId() = default;
-    explicit CommandId(std::string text) : text_(std::make_shared<std::string>(std::move(text))) {}
+    explicit CommandId(std::string text, std::string by = "", bool is_scheduled = false)
+        : origin_(std::make_shared<Origin>(std::move(text), std::move(by), is_scheduled)) {}
 
     /// Whether both come from one command, rather than merely read the same.
-    [[nodiscard]] bool is(const CommandId& other) const { return text_ == other.text_; }
-    /// Empty if the command had none.
-    [[nodiscard]] std::string_view text() const { return text_ ? *text_ : std::string_view{}; }
+    [[nodiscard]] bool is(const CommandId& other) const { return origin_ == other.origin_; }
+    /// What its results carry back. Empty if the command had no id.
+    [[nodiscard]] std::string_view text() const {
+        return origin_ ? origin_->text : std::string_view{};
+    }
+    /// The name that the sender gave, or the schedule's key. It may be empty.
+    [[nodiscard]] std::string_view by() const { return origin_ ? origin_->by : std::string_view{}; }
+    [[nodiscard]] bool is_scheduled() const { return origin_ && origin_->is_scheduled; }
 
 private:
-    std::shared_ptr<const std::string> text_;
+    struct Origin {
+        std::string text;
+        std::string by;
+        bool is_scheduled = false;
+    };
+
+    std::shared_ptr<const Origin> origin_;
 };
 
 /// Values to write to one display. Each assignment gets exactly one `Result`.
@@ -53,7 +65,12 @@ struct Question {
     Request request;
 };
 
-using Order = std::variant<Command, Refresh, Question>;
+/// Ends a schedule's write of this attribute, as far as it has not gone out. It gets its result.
+struct Withdrawal {
+    AttributeId attribute = 0;
+};
+
+using Order = std::variant<Command, Refresh, Question, Withdrawal>;
 
 enum class Status : std::uint8_t {
     ok,
@@ -84,7 +101,20 @@ struct Result {
 /// An attribute was read for the first time, or is no longer what it was.
 struct ValueChanged {
     AttributeId attribute = 0;
+    std::optional<Value> before;
 };
+
+/// A setting or a fault is really another than it was. Its `ValueChanged` has gone before.
+struct Changed {
+    AttributeId attribute = 0;
+    std::optional<Value> from;  ///< Each is nothing if it has no name, or was never read.
+    std::optional<Value> to;
+    std::optional<CommandId> command;  ///< Nothing if it is not the gateway's doing.
+};
+
+/// The display has moved on in its warm-up, or some of its values have gone out of date or have
+/// been confirmed.
+struct ConditionChanged {};
 
 struct AvailabilityChanged {
     bool online = false;
@@ -106,7 +136,8 @@ struct Answered {
 
 struct DisplayEvent {
     DisplayId display{};
-    std::variant<ValueChanged, AvailabilityChanged, ReasonChanged, Result, Refreshed, Answered>
+    std::variant<ValueChanged, Changed, ConditionChanged, AvailabilityChanged, ReasonChanged,
+                 Result, Refreshed, Answered>
         what;
 };
 

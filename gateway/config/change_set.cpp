@@ -68,21 +68,78 @@ Likeness compare_ports(const PortConfig* before, const PortConfig* after) {
     return connects_alike ? Likeness::same : Likeness::replaced;
 }
 
+auto options_of(const DisplaySettings* display) {
+    return std::tie(display->name, display->area, display->timing, display->offered, display->wake);
+}
+
 Likeness compare_displays(const PlacedDisplay& before, const PlacedDisplay& after) {
     const auto device = [](const DisplaySettings* each) {
         return std::tie(each->model->name, each->model->fingerprint, each->address, each->access);
-    };
-    const auto options = [](const DisplaySettings* each) {
-        return std::tie(each->name, each->area, each->timing, each->offered, each->wake);
     };
     if (device(before.settings) != device(after.settings) ||
         compare_ports(before.port, after.port) != Likeness::same) {
         return Likeness::replaced;
     }
-    return options(before.settings) == options(after.settings) ? Likeness::same : Likeness::updated;
+    return options_of(before.settings) == options_of(after.settings) ? Likeness::same
+                                                                     : Likeness::updated;
+}
+
+/// What is both removed and added under one name has been changed.
+template <typename Item, typename Name, typename Differs>
+void add_edits(Edits& edits, const std::string& table, const Changes<Item>& changes, Name name_of,
+               Differs differs) {
+    std::set<std::string> removed;
+    for (const Item& item : changes.removed) {
+        removed.insert(table + std::invoke(name_of, item));
+    }
+    for (const Item& item : changes.added) {
+        const std::string name = table + std::invoke(name_of, item);
+        (removed.erase(name) > 0 ? edits.changed : edits.added).push_back(name);
+    }
+    for (const auto& [before, after] : changes.updated) {
+        if (differs(before, after)) {
+            edits.changed.push_back(table + std::invoke(name_of, after));
+        }
+    }
+    edits.removed.insert(edits.removed.end(), removed.begin(), removed.end());
 }
 
 }  // namespace
+
+Edits edits_in(const ChangeSet& changes) {
+    const Config& before = *changes.before;
+    const Config& after = *changes.after;
+    Edits edits;
+    add_edits(
+        edits, "displays.", changes.displays,
+        [](const PlacedDisplay& display) { return display.settings->key; },
+        [](const PlacedDisplay& /*one*/, const PlacedDisplay& /*other*/) { return true; });
+    add_edits(edits, "groups.", changes.groups, &GroupConfig::key,
+              [](const GroupConfig* one, const GroupConfig* other) {
+                  return one->key != "all" && *one != *other;
+              });
+    add_edits(edits, "presets.",
+              match(pointers_to(before.presets), pointers_to(after.presets), &Preset::name,
+                    [](const Preset* one, const Preset* other) {
+                        return *one == *other ? Likeness::same : Likeness::replaced;
+                    }),
+              &Preset::name, std::not_equal_to{});
+    add_edits(edits, "schedules.", changes.schedules, &ScheduleConfig::key,
+              [](const ScheduleConfig* one, const ScheduleConfig* other) {
+                  return std::tie(one->names, one->calendar, one->enforced) !=
+                         std::tie(other->names, other->calendar, other->enforced);
+              });
+    for (const auto& [table, has_changed] :
+         {std::pair{"gateway", before.gateway_id != after.gateway_id ||
+                                   before.zone.name() != after.zone.name()},
+          {"mqtt", before.mqtt != after.mqtt},
+          {"home_assistant", before.home_assistant != after.home_assistant}}) {
+        if (has_changed) {
+            edits.changed.emplace_back(table);
+        }
+    }
+    return edits;
+}
 
 ChangeSet diff(std::shared_ptr<const Config> before, Config after) {
     const bool is_first = before == nullptr;
@@ -96,7 +153,14 @@ ChangeSet diff(std::shared_ptr<const Config> before, Config after) {
     changes.displays = match(
         displays_of(old), displays_of(next),
         [](const PlacedDisplay& display) -> std::string_view { return display.settings->key; },
-        compare_displays);
+        [&](const PlacedDisplay& one, const PlacedDisplay& other) {
+            const Likeness likeness = compare_displays(one, other);
+            if (likeness == Likeness::same &&
+                one.settings->is_scheduled != other.settings->is_scheduled) {
+                changes.rescheduled.push_back(other);
+            }
+            return likeness;
+        });
 
     std::set<std::string_view> changed_displays;
     for (const PlacedDisplay& display : changes.displays.present()) {

@@ -40,6 +40,9 @@ struct ChangeSet {
     std::shared_ptr<const Config> after;
     Changes<const PortConfig*> ports;  ///< A port is never updated.
     Changes<PlacedDisplay> displays;
+    /// Those that have got their first schedule or lost their last, and are otherwise the same.
+    /// Only their polling changes.
+    std::vector<PlacedDisplay> rescheduled;
     Changes<const GroupConfig*> groups;        ///< A group is also updated when a member changes.
     Changes<const ScheduleConfig*> schedules;  ///< So is a schedule, with the presets or the zone.
 
@@ -51,5 +54,14 @@ struct ChangeSet {
 
 /// With no configuration `before`, everything is added.
 ChangeSet diff(std::shared_ptr<const Config> before, Config after);
+
+/// A change as its author sees it, by the file's tables, such as "displays.entrance".
+struct Edits {
+    std::vector<std::string> removed;
+    std::vector<std::string> added;
+    std::vector<std::string> changed;
+};
+
+Edits edits_in(const ChangeSet& changes);
 
 }  // namespace d2m

@@ -13,6 +13,7 @@ namespace d2m {
 namespace {
 
 constexpr std::string_view variable_prefix = "DISPLAY2MQTT_";
+constexpr const char* state_variable = "STATE_DIRECTORY";
 constexpr std::string_view gateway_id_variable = "DISPLAY2MQTT_GATEWAY_ID";
 constexpr std::string_view default_variable_prefix = "DISPLAY2MQTT_DEFAULT_MQTT_";
 constexpr std::string_view mqtt_variable_prefix = "DISPLAY2MQTT_MQTT_";
@@ -98,6 +99,16 @@ std::string load_gateway(TableReader table, const std::filesystem::path& folder,
     return id.value_or("");
 }
 
+/// systemd's variable can list several folders. An empty `state_dir` switches storing off.
+std::filesystem::path load_state_dir(TableReader& gateway, const std::filesystem::path& folder,
+                                     const Environment& environment) {
+    if (const auto own = gateway.text("state_dir")) {
+        return own->empty() ? std::filesystem::path{} : folder / *own;
+    }
+    const auto given = environment.find(state_variable);
+    return given != environment.end() ? split(given->second, ':').front() : "";
+}
+
 HomeAssistantConfig load_home_assistant(TableReader table) {
     HomeAssistantConfig config;
     config.enabled = table.boolean("enabled").value_or(config.enabled);
@@ -134,6 +145,20 @@ DisplayIndex index_of(const TableReader& displays, const std::vector<PortConfig>
     return index;
 }
 
+void mark_scheduled_displays(Config& config) {
+    std::set<std::string_view> scheduled;
+    for (const ScheduleConfig& schedule : config.schedules) {
+        for (const ScheduleConfig::Target& target : schedule.targets) {
+            scheduled.insert(target.display);
+        }
+    }
+    for (PortConfig& port : config.ports) {
+        for (DisplaySettings& display : port.bus.displays) {
+            display.is_scheduled = scheduled.contains(display.key);
+        }
+    }
+}
+
 std::expected<Config, std::string> build(std::optional<TomlNode> root,
                                          const std::filesystem::path& file,
                                          const Environment& environment, Problems& problems) {
@@ -148,6 +173,7 @@ std::expected<Config, std::string> build(std::optional<TomlNode> root,
     Config config;
     TableReader gateway = top.table("gateway");
     load_zone(gateway, top.has("schedules"), config);
+    config.state_dir = load_state_dir(gateway, folder, environment);
     config.gateway_id = load_gateway(gateway, folder, catalogue, problems);
     config.mqtt = load_mqtt(top.table("mqtt"), folder);
     if (config.mqtt.client_id.empty()) {
@@ -162,9 +188,11 @@ std::expected<Config, std::string> build(std::optional<TomlNode> root,
     }
     const DisplayIndex index = index_of(displays, config.ports);
     config.groups = load_groups(top.table("groups"), index);
+    config.places = sole_places(config.groups);
     config.presets = load_presets(top.table("presets"), index, problems);
     config.schedules =
         load_schedules(top.table("schedules"), config.presets, index, config.groups, problems);
+    mark_scheduled_displays(config);
     top.reject_unknown_keys();
     if (problems.count() > 0) {
         return std::unexpected(problems.report());
@@ -188,7 +216,8 @@ Environment read_environment() {
     for (char** entry = environ; *entry != nullptr; entry = std::next(entry)) {
         const std::string_view text = *entry;
         if (const std::size_t equals = text.find('=');
-            text.starts_with(variable_prefix) && equals != std::string_view::npos) {
+            (text.starts_with(variable_prefix) || text.substr(0, equals) == state_variable) &&
+            equals != std::string_view::npos) {
             variables.emplace(text.substr(0, equals), text.substr(equals + 1));
         }
     }

@@ -24,13 +24,15 @@ struct HomeAssistantConfig {
 /// A configuration file, checked and with every default filled in.
 struct Config {
     std::string gateway_id;
+    std::filesystem::path state_dir;  ///< Empty if nothing is to be stored.
     TimeZone zone;
     bool has_own_zone = false;  ///< Otherwise it is the system's.
     MqttConfig mqtt;
     HomeAssistantConfig home_assistant;
     std::vector<PortConfig> ports;
     std::vector<GroupConfig> groups;
-    GroupConfig all{"all"};  ///< The group of every display.
+    GroupConfig all{"all"};                   ///< The group of every display.
+    std::map<std::string, WallPlace> places;  ///< As `sole_places` has them.
     std::vector<Preset> presets;
     std::vector<ScheduleConfig> schedules;
     std::vector<std::string> warnings;  ///< Each with its file and line.
@@ -43,7 +45,7 @@ struct Config {
 
 using Environment = std::map<std::string, std::string>;
 
-/// This process's variables that start with DISPLAY2MQTT_.
+/// This process's variables that start with DISPLAY2MQTT_, and STATE_DIRECTORY.
 Environment read_environment();
 
 /// The error is a report of every mistake, one to a line.

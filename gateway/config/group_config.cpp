@@ -94,6 +94,20 @@ std::map<std::string, WallPlace> GroupConfig::places() const {
     return by_display;
 }
 
+std::map<std::string, WallPlace> sole_places(std::span<const GroupConfig> groups) {
+    std::map<std::string, WallPlace> places;
+    std::set<std::string> in_several;
+    for (const GroupConfig& group : groups) {
+        for (const auto& [key, place] : group.places()) {
+            if (places.try_emplace(key, place).first->second != place) {
+                in_several.insert(key);
+            }
+        }
+    }
+    std::erase_if(places, [&](const auto& entry) { return in_several.contains(entry.first); });
+    return places;
+}
+
 std::vector<GroupConfig> load_groups(TableReader groups, const DisplayIndex& displays) {
     std::vector<GroupConfig> loaded;
     int suggestions_left = 20;  // Each compares against every display.

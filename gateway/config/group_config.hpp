@@ -18,6 +18,9 @@ struct GroupConfig {
     [[nodiscard]] std::map<std::string, WallPlace> places() const;
 };
 
+/// By key: the places of the displays that are in exactly one layout.
+std::map<std::string, WallPlace> sole_places(std::span<const GroupConfig> groups);
+
 /// Every key under [displays]. One whose table has a mistake has no settings.
 using DisplayIndex = std::map<std::string, const DisplaySettings*, std::less<>>;
 

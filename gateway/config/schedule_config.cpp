@@ -15,8 +15,6 @@ namespace {
 
 using Target = ScheduleConfig::Target;
 
-constexpr std::size_t most_periods = 1000;
-
 std::vector<NamedInput> inputs_for(const Preset& preset, const Target& target,
                                    const DisplaySettings& display) {
     std::vector<NamedInput> inputs;
@@ -25,14 +23,34 @@ std::vector<NamedInput> inputs_for(const Preset& preset, const Target& target,
         inputs.emplace_back(entry.attribute, entry.input);
     }
     const auto given = std::ranges::find(inputs, well_known::wall_enabled, &NamedInput::first);
-    if (const auto wall = target.place && given != inputs.end()
-                              ? layout_inputs(given->second, display, *target.place)
-                              : std::nullopt) {
+    const bool has_place =
+        target.place && given != inputs.end() &&
+        (target.is_named_by_wall || falls_into_place(inputs, display, *target.place));
+    if (const auto wall =
+            has_place ? layout_inputs(given->second, display, *target.place) : std::nullopt) {
         std::erase_if(inputs,
                       [](const NamedInput& input) { return is_part_of_layout(input.first); });
         inputs.insert(inputs.end(), wall->begin(), wall->end());
     }
     return inputs;
+}
+
+/// The one rule for what a schedule may ask of a display, by which it is both checked and run.
+std::expected<Value, std::string> scheduled_value(const DisplaySettings& display, AttributeId id,
+                                                  const std::string& input) {
+    const Attribute& attribute = display.model->attributes[id];
+    if (attribute.is_action()) {
+        return std::unexpected(attribute.name() +
+                               " is an action, and a schedule holds a state; remove it");
+    }
+    auto value = parse_command_value(attribute, input);
+    if (!value && attribute.name() == well_known::source && attribute.write) {
+        return std::unexpected(fmt::format(
+            R"({}. To give one of them that name, add a line such as sources = {{ {} = "{}" }} to [displays.{}])",
+            value.error(), is_topic_name(input) ? input : quote(input),
+            attribute.encoding.options.front().common_name(), display.key));
+    }
+    return value;
 }
 
 /// A preset that no display could take is a mistake even if no schedule uses it.
@@ -61,13 +79,17 @@ class ScheduleLoader {
 public:
     ScheduleLoader(const std::vector<Preset>& presets, const DisplayIndex& displays,
                    const std::vector<GroupConfig>& groups, Problems& problems)
-        : presets_(&presets), displays_(&displays), groups_(&groups), problems_(&problems) {}
+        : presets_(&presets),
+          displays_(&displays),
+          groups_(&groups),
+          places_(sole_places(groups)),
+          problems_(&problems) {}
 
     ScheduleConfig load(TableReader table, const std::string& key) {
         table.require("displays", R"(["entrance"])");
         ScheduleConfig schedule{.key = key, .names = table.texts("displays")};
         load_targets(table, schedule);
-        schedule.default_preset = load_preset_name(table, "default");
+        schedule.calendar.default_preset = load_preset_name(table, "default");
         load_periods(table, schedule);
         for (const std::string& name : table.texts("enforce")) {
             schedule.enforced.push_back(to_lower(trim(name)));
@@ -107,28 +129,59 @@ private:
         if (periods == nullptr) {
             return;
         }
+        const std::size_t mistakes_before = problems_->count();
         for (const TomlNode& entry : periods->children) {
             TableReader row{entry, fmt::format("schedules.{}.periods", schedule.key), *problems_};
             row.require("preset", R"("open")");
             Period period = load_period(row);
             if (const auto preset = load_preset_name(row, "preset")) {
                 period.preset = *preset;
-                schedule.periods.push_back(std::move(period));
+                schedule.calendar.periods.push_back(std::move(period));
             }
             row.reject_unknown_keys();
+        }
+        if (problems_->count() == mistakes_before) {
+            warn_of_idle_periods(periods->children, schedule.calendar);
+        }
+    }
+
+    void warn_of_idle_periods(std::span<const TomlNode> entries, const Calendar& calendar) const {
+        constexpr std::size_t most_warnings = 10;
+        const std::vector<std::size_t> idle = idle_periods(calendar);
+        for (const std::size_t index : idle | std::views::take(most_warnings)) {
+            const Period& period = calendar.periods[index];
+            problems_->warn(
+                entries[index].origin,
+                fmt::format("the period for {} never changes anything, because preset {} holds "
+                            "then anyway, or a later period wins; {}",
+                            describe(period), period.preset,
+                            period.is_instead ? "correct or remove it"
+                                              : "add instead = true if it is to replace the "
+                                                "earlier periods on its days, or remove it"));
         }
     }
 
     void load_targets(TableReader& table, ScheduleConfig& schedule) const {
         std::map<std::string, Target> targets;
+        const auto add = [&](const std::string& key) -> Target& {
+            const auto place = places_.find(key);
+            return targets
+                .try_emplace(key,
+                             Target{.display = key,
+                                    .place = place != places_.end() ? std::optional{place->second}
+                                                                    : std::nullopt,
+                                    .is_in_group = true})
+                .first->second;
+        };
         for (const std::string& name : schedule.names) {
             const auto group = std::ranges::find(*groups_, name, &GroupConfig::key);
             std::vector<std::string> members{name};
             if (group != groups_->end()) {
                 members = group->displays;
                 for (const auto& [member, place] : group->places()) {
-                    targets.try_emplace(member, Target{member, {}, true}).first->second.place =
-                        place;
+                    Target& target = add(member);
+                    target.place = place;
+                    target.is_named_by_wall = true;
                 }
             } else if (name == "all") {
                 members.assign(std::views::keys(*displays_).begin(),
@@ -139,8 +192,7 @@ private:
                                          quote(name)));
             }
             for (const std::string& member : members) {
-                targets.try_emplace(member, Target{member, {}, true}).first->second.is_in_group &=
-                    member != name;
+                add(member).is_in_group &= member != name;
             }
         }
         if (table.has("displays") && schedule.names.empty()) {
@@ -157,13 +209,7 @@ private:
     }
 
     void check(TableReader& table, const ScheduleConfig& schedule) {
-        std::set<std::string> used;
-        for (const Period& period : schedule.periods) {
-            used.insert(period.preset);
-        }
-        if (schedule.default_preset) {
-            used.insert(*schedule.default_preset);
-        }
+        const std::set<std::string> used = schedule.presets();
         std::set<std::string> attributes;
         for (const Preset& preset : *presets_) {
             if (used.contains(preset.name)) {
@@ -195,7 +241,9 @@ private:
                     claim(table, schedule, target.display, name);
                 }
             }
-            has_layout = has_layout || target.place;
+            has_layout = has_layout || target.is_named_by_wall ||
+                         (target.place && falls_into_place(inputs_for(preset, {}, display), display,
+                                                           *target.place));
         }
         for (const Preset::Entry& entry : preset.entries) {
             attributes.insert(entry.attribute);
@@ -214,10 +262,14 @@ private:
                      const NamedInput& input) {
         const DisplaySettings& display = *displays_->at(target.display);
         const auto id = display.find_offered(input.first);
-        const auto entry =
-            std::ranges::find(preset.entries, input.first, &Preset::Entry::attribute);
-        if (entry == preset.entries.end() || (!id && target.is_in_group)) {
-            return id.has_value();
+        if (!id && target.is_in_group) {
+            return false;
+        }
+        auto entry = std::ranges::find(preset.entries, input.first, &Preset::Entry::attribute);
+        const bool is_from_layout = entry == preset.entries.end() || entry->input != input.second;
+        if (is_from_layout) {
+            entry = std::ranges::find(preset.entries, well_known::wall_enabled,
+                                      &Preset::Entry::attribute);
         }
         const auto object = [&](const std::string& objection) {
             report_once(*entry, fmt::format("schedule {} gives preset {} to {}, but {}",
@@ -227,11 +279,11 @@ private:
             object(display.model->find(input.first)
                        ? input.first + " is not enabled there; enable it, or remove it here"
                        : explain_missing_attribute(*display.model, input.first));
-        } else if (const Attribute& attribute = display.model->attributes[*id];
-                   attribute.is_action()) {
-            object(input.first + " is an action, and a schedule holds a state; remove it");
-        } else if (const auto value = parse_command_value(attribute, input.second); !value) {
-            object(value.error());
+        } else if (const auto value = scheduled_value(display, *id, input.second); !value) {
+            object(is_from_layout ? fmt::format("that comes to {} = {} there, and {}; remove "
+                                                "wall_enabled from the preset",
+                                                input.first, input.second, value.error())
+                                  : value.error());
         }
         return id.has_value();
     }
@@ -258,6 +310,7 @@ private:
     const std::vector<Preset>* presets_;
     const DisplayIndex* displays_;
     const std::vector<GroupConfig>* groups_;
+    std::map<std::string, WallPlace> places_;
     Problems* problems_;
     /// By display and attribute.
     std::map<std::string, std::map<std::string, std::string>> owners_;
@@ -266,15 +319,30 @@ private:
 
 }  // namespace
 
-std::vector<Assignment> ScheduleConfig::assignments(const Preset& preset, const Target& target,
-                                                    const DisplaySettings& display) {
+std::expected<std::vector<Assignment>, std::string> ScheduleConfig::assignments(
+    const Preset& preset, const Target& target, const DisplaySettings& display) {
     std::vector<Assignment> values;
     for (const auto& [name, input] : inputs_for(preset, target, display)) {
         if (const auto id = display.find_offered(name)) {
-            values.push_back({*id, parse_value(display.model->attributes[*id], input).value()});
+            auto value = scheduled_value(display, *id, input);
+            if (!value) {
+                return std::unexpected(std::move(value.error()));
+            }
+            values.push_back({*id, std::move(*value)});
         }
     }
     return values;
+}
+
+std::set<std::string> ScheduleConfig::presets() const {
+    std::set<std::string> used;
+    for (const Period& period : calendar.periods) {
+        used.insert(period.preset);
+    }
+    if (calendar.default_preset) {
+        used.insert(*calendar.default_preset);
+    }
+    return used;
 }
 
 bool ScheduleConfig::enforces(const Attribute& attribute, const Target& target) const {

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <set>
+
+#include "gateway/calendar/calendar.hpp"
 #include "gateway/config/group_config.hpp"
-#include "gateway/config/period.hpp"
 #include "gateway/config/preset.hpp"
 
 namespace d2m {
@@ -9,7 +11,8 @@ namespace d2m {
 struct ScheduleConfig {
     struct Target {
         std::string display;
-        std::optional<WallPlace> place;  ///< If it is named by way of a group with a layout.
+        std::optional<WallPlace> place;  ///< If it is in a layout.
+        bool is_named_by_wall = false;
         bool is_in_group = false;
 
         bool operator==(const Target&) const = default;
@@ -18,15 +21,16 @@ struct ScheduleConfig {
     std::string key;
     std::vector<std::string> names;  ///< Of displays and groups, as the user has listed them.
     std::vector<Target> targets;
-    std::optional<std::string> default_preset;
-    std::vector<Period> periods;
+    Calendar calendar;
     std::vector<std::string> enforced;
 
     bool operator==(const ScheduleConfig&) const = default;
-    /// The values that a preset comes to for one target, without those that it lacks.
-    [[nodiscard]] static std::vector<Assignment> assignments(const Preset& preset,
-                                                             const Target& target,
-                                                             const DisplaySettings& display);
+    /// The values that a preset comes to for one target, without those that it lacks. The error
+    /// says what the display cannot take, and never comes for a preset that the calendar names.
+    [[nodiscard]] static std::expected<std::vector<Assignment>, std::string> assignments(
+        const Preset& preset, const Target& target, const DisplaySettings& display);
+    /// The names of the presets that the calendar uses.
+    [[nodiscard]] std::set<std::string> presets() const;
     [[nodiscard]] bool enforces(const Attribute& attribute, const Target& target) const;
 };
 

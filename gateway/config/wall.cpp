@@ -78,4 +78,17 @@ std::optional<std::vector<NamedInput>> layout_inputs(std::string_view wall_enabl
     return is_enabled ? std::optional{wall_inputs(display, place, *is_enabled)} : std::nullopt;
 }
 
+bool falls_into_place(std::span<const NamedInput> inputs, const DisplaySettings& display,
+                      const WallPlace& place) {
+    const auto given = std::ranges::find(inputs, well_known::wall_enabled, &NamedInput::first);
+    const auto outcome =
+        given != inputs.end() ? layout_inputs(given->second, display, place) : std::nullopt;
+    const auto can_be_taken = [&](const NamedInput& input) {
+        const Model& model = *display.model;
+        return parse_value(model.attributes[*model.find(input.first)], input.second).has_value();
+    };
+    return outcome && std::ranges::count_if(inputs, is_part_of_layout, &NamedInput::first) == 1 &&
+           std::ranges::all_of(*outcome, can_be_taken);
+}
+
 }  // namespace d2m

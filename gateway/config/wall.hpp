@@ -30,4 +30,9 @@ std::optional<std::vector<NamedInput>> layout_inputs(std::string_view wall_enabl
                                                      const DisplaySettings& display,
                                                      const WallPlace& place);
 
+/// Whether a display gets its place even though these inputs do not come by way of its wall. It
+/// does unless they give a place themselves, or its model could not take the outcome.
+bool falls_into_place(std::span<const NamedInput> inputs, const DisplaySettings& display,
+                      const WallPlace& place);
+
 }  // namespace d2m

@@ -34,6 +34,7 @@ Feed::Feed(EventLoop& loop, const MqttConfig& config)
     : loop_(&loop),
       prefix_(config.prefix + "/"),
       fetch_timer_(loop, [this] { fetch_missing(); }),
+      health_timer_(loop, [this] { check_health(); }),
       client_(loop, for_whole_fleet(config), std::nullopt,
               {.connected = [this](const BrokerLimits& limits) { connected(limits); },
                .ended = [this](const Ending& ending) { ended(ending); },
@@ -53,7 +54,12 @@ template <typename Change>
 void Feed::change(Change make) {
     const std::scoped_lock lock{mutex_};
     make(fleet_);
+    health_timer_.set(fleet_.next_check());
     changed_.notify_all();
+}
+
+void Feed::check_health() {
+    change([](Fleet& fleet) { fleet.check_health(read_clock()); });
 }
 
 bool Feed::wait_for_change(Revision seen, Duration patience) const {
@@ -93,7 +99,7 @@ void Feed::connected(const BrokerLimits& limits) {
     // At QoS 0, since a broker queues only so many messages that wait for an acknowledgement.
     for (const char* filter :
          {"+/bridge/health", "+/+/result", "+/+/availability", "+/+/offline-reason", "+/+/status",
-          "+/+/week", "+/+/state", "+/+/info"}) {
+          "+/+/week", "+/+/screen-status", "+/+/state", "+/+/info"}) {
         to_send_.emplace_back(Subscribe{prefix_ + filter, 0});
     }
     fetch_timer_.set(read_clock() + time_for_retained);
@@ -131,6 +137,7 @@ void Feed::fetch_missing() {
         for (const std::string& name : gateway.listed) {
             const SeenDisplay* display = gateway.find_display(name);
             if (display == nullptr || display->state.empty() || !display->online ||
+                (display->screen_status.empty() && gateway.silent_at != never) ||
                 (!*display->online && display->reason.empty())) {
                 fetch(id, name);
             }

@@ -34,6 +34,7 @@ private:
     void ended(const Ending& ending);
     void received(const Message& message);
     void fetch_missing();
+    void check_health();
     BrokerRequest::What take_next();
     void send_more();
     template <typename Change>
@@ -52,6 +53,7 @@ private:
     std::map<std::string, int> fetches_;  ///< By filter, on this connection.
     log::Once once_;
     Timer fetch_timer_;
+    Timer health_timer_;
     MqttClient client_;
 };
 

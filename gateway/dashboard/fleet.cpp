@@ -14,6 +14,8 @@ constexpr std::size_t largest_display_payload = std::size_t{256} * 1024;
 constexpr std::size_t largest_bridge_payload = std::size_t{8} * 1024 * 1024;
 constexpr std::size_t largest_result = 2048;
 constexpr std::size_t results_per_display = 10;
+constexpr int missed_reports_until_down = 3;
+constexpr double longest_health_interval_s = 86'400;
 constexpr std::size_t results_in_all = 20'000;
 
 template <typename Map>
@@ -69,13 +71,26 @@ void Fleet::take_for_bridge(SeenGateway& gateway, std::string_view leaf, const s
     }
     gateway.revision = ++revision_;
     if (leaf == "health") {
-        take_health(gateway, std::move(document));
+        take_health(gateway, std::move(document), now);
     } else if (leaf == "info" && gateway.take_info(document)) {
         last_removal_ = revision_;
     }
 }
 
-void Fleet::take_health(SeenGateway& gateway, Document health) {
+void Fleet::take_health(SeenGateway& gateway, Document health, TimePoint now) {
+    // The broker hands out its last report again at each subscription.
+    if (health != gateway.health) {
+        const auto interval = number_in(health, "interval_s");
+        gateway.silent_at = never;
+        if (interval && *interval > 0 && *interval <= longest_health_interval_s) {
+            gateway.silent_at =
+                now +
+                std::chrono::duration_cast<Duration>(missed_reports_until_down * *interval * 1s) +
+                1s;
+        }
+        next_check_ = std::min(next_check_, gateway.silent_at);
+        set_online(gateway, gateway.says_online, now);
+    }
     gateway.health = std::move(health);
     for (auto& [key, display] : gateway.displays) {
         std::string since = gateway.offline_since(key);
@@ -145,8 +160,21 @@ void Fleet::take_result(SeenGateway& gateway, SeenResult result) {
     }
 }
 
-void Fleet::set_online(SeenGateway& gateway, bool online, TimePoint now) {
+void Fleet::check_health(TimePoint now) {
+    next_check_ = never;
+    for (auto& [id, gateway] : gateways_) {
+        if (now < gateway.silent_at) {
+            next_check_ = std::min(next_check_, gateway.silent_at);
+        } else if (gateway.online) {
+            set_online(gateway, gateway.says_online, now);
+        }
+    }
+}
+
+void Fleet::set_online(SeenGateway& gateway, bool says_online, TimePoint now) {
     gateway.revision = ++revision_;
+    gateway.says_online = says_online;
+    const bool online = says_online && now < gateway.silent_at;
     if (std::exchange(gateway.online, online) == online) {
         return;
     }

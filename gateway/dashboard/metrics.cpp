@@ -83,6 +83,15 @@ void add_display(Metrics& metrics, const Labels& labels, const SeenDisplay& disp
     }
 }
 
+/// A display that rests may well be offline, so these depend only on its gateway.
+void add_screen(Metrics& metrics, Labels labels, const SeenDisplay& display) {
+    metrics.add("display_problem", "Whether the screen is not as it should be.", labels,
+                Document(display.has_problem));
+    labels.push_back({"status", display.screen_status});
+    metrics.add("display_screen_status", "Always 1. The label has the present screen status.",
+                std::move(labels), Document(1));
+}
+
 void add_health(Metrics& metrics, const std::string& id, const Document& health) {
     metrics.add("gateway_uptime_seconds", "The time since the gateway started.", {{"gateway", id}},
                 member_of(health, "uptime_s"));
@@ -117,8 +126,16 @@ std::string describe_metrics(const Fleet& fleet) {
                 add_display(metrics, {{"gateway", id}, {"display", key}}, display,
                             gateway.online && display.online == true);
             }
+            if (display.is_known() && gateway.online && !display.screen_status.empty()) {
+                add_screen(metrics, {{"gateway", id}, {"display", key}}, display);
+            }
         }
         if (gateway.online) {
+            for (const auto& [key, schedule] : gateway.schedules) {
+                metrics.add("schedule_paused", "Whether the schedule is paused.",
+                            {{"gateway", id}, {"schedule", key}},
+                            member_of(schedule.status, "paused"));
+            }
             add_health(metrics, id, gateway.health);
         }
     }

@@ -36,7 +36,8 @@ void take_state(SeenDisplay& display, const Document& state) {
 }  // namespace
 
 bool SeenDisplay::has_leaf(std::string_view leaf) {
-    return leaf == "info" || leaf == "state" || leaf == "availability" || leaf == "offline-reason";
+    return leaf == "info" || leaf == "state" || leaf == "availability" ||
+           leaf == "offline-reason" || leaf == "screen-status";
 }
 
 void SeenDisplay::take(std::string_view leaf, const std::string& payload) {
@@ -55,6 +56,10 @@ void SeenDisplay::take(std::string_view leaf, const std::string& payload) {
     if (leaf == "state" && (document.is_object() || payload.empty())) {
         state = payload;
         take_state(*this, document);
+    } else if (leaf == "screen-status" &&
+               (is_topic_name(text_in(document, "status")) || payload.empty())) {
+        screen_status = text_in(document, "status");
+        has_problem = member_of(document, "problem") == true;
     } else if (leaf == "info" &&
                (member_of(document, "attributes").is_object() || payload.empty())) {
         info = payload;

@@ -27,7 +27,7 @@ struct SeenDisplay {
 
     [[nodiscard]] bool is_known() const { return !info.empty(); }
     [[nodiscard]] bool is_cleared() const {
-        return info.empty() && state.empty() && reason.empty() && !online;
+        return info.empty() && state.empty() && reason.empty() && screen_status.empty() && !online;
     }
     /// The attributes, such as "fan_fault", that are on.
     [[nodiscard]] std::vector<std::string> present_faults() const;
@@ -59,6 +59,9 @@ struct SeenDisplay {
     std::optional<bool> online;
     std::string reason;
     std::string offline_since;  ///< From its gateway's health report.
+
+    std::string screen_status;
+    bool has_problem = false;
 
     History history;
     std::vector<SeenResult> results;

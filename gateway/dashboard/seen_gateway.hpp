@@ -29,6 +29,8 @@ struct SeenGateway {
     [[nodiscard]] const SeenDisplay* find_display(std::string_view key) const;
 
     Revision revision = 0;
+    bool says_online = false;     ///< A broker can keep that from before a power cut.
+    TimePoint silent_at = never;  ///< When it will have missed three health reports.
     bool online = false;
     std::string version;
     std::set<std::string> listed;  ///< The displays that it says it has.

@@ -1,6 +1,5 @@
 #include "gateway/schedule/schedules.hpp"
 
-#include <algorithm>
 #include <ranges>
 
 #include "support/text.hpp"
@@ -8,250 +7,307 @@
 namespace d2m {
 namespace {
 
-/// A smaller difference is noise between the readings of two clocks.
-constexpr Duration smallest_step = 2s;
 /// Far enough for the next 29 February. Each midnight looks a day further.
 constexpr auto horizon = std::chrono::days{8 * 366};
-/// At this pace, a change on a large site leaves the loop and the broker time for commands.
-constexpr int reviews_at_once = 25;
-constexpr Duration rest_between_reviews = 5ms;
-constexpr Duration rest_while_behind = 25ms;
+
+/// The targets are in the order of their keys. Null if the schedule does not have that display.
+const ScheduleConfig::Target* target_in(const ScheduleConfig& config, const std::string& display) {
+    const auto found =
+        std::ranges::lower_bound(config.targets, display, {}, &ScheduleConfig::Target::display);
+    return found != config.targets.end() && found->display == display ? &*found : nullptr;
+}
+
+std::pair<std::string, std::string> name_of(const Goal& goal, const DisplaySettings& display) {
+    return {display.key, display.model->attributes[goal.wanted.attribute].name()};
+}
+
+void drop_foreign_overrides(Schedules::Schedule& schedule) {
+    std::erase_if(schedule.overrides, [&](const auto& entry) {
+        return target_in(schedule.config, entry.first.first) == nullptr;
+    });
+}
 
 }  // namespace
 
-void Schedules::apply(const ChangeSet& changes, const RunningDisplays& displays, TimePoint now) {
+void Schedules::apply(const ChangeSet& changes, TimePoint now) {
     config_ = changes.after;
     for (const ScheduleConfig* removed : changes.schedules.removed) {
-        drop_all_but(schedules_.at(removed->key), {});
         schedules_.erase(removed->key);
     }
     for (const ScheduleConfig* config : changes.schedules.present()) {
-        put(*config, displays, now);
-    }
-    for (const PlacedDisplay& changed : changes.displays.present()) {
-        if (const auto found = by_display_.find(changed.settings->key);
-            found != by_display_.end()) {
-            for (ScheduledDisplay* scheduled : found->second) {
-                follow(*scheduled, displays.at(found->first), now);
-            }
+        const auto [entry, is_new] = schedules_.try_emplace(config->key);
+        if (is_new) {
+            entry->second.id =
+                CommandId{fmt::format(R"("schedule:{}")", config->key), config->key, true};
         }
+        entry->second.config = *config;
+        drop_foreign_overrides(entry->second);
     }
-    next_look_ = schedules_.empty() ? WallTime::max() : clock_.time_at(now);
-}
-
-void Schedules::put(const ScheduleConfig& config, const RunningDisplays& displays, TimePoint now) {
-    const auto [entry, is_new] = schedules_.try_emplace(config.key);
-    Schedule& schedule = entry->second;
-    if (is_new) {
-        schedule.id = CommandId{fmt::format("{}{}\"", schedule_id_start, config.key)};
-    }
-    const ScheduledPreset before = schedule.preset;
-    schedule.config = config;
-    look_up(schedule, clock_.time_at(now));
-    std::set<std::string_view> targets;
-    for (const ScheduleConfig::Target& target : config.targets) {
-        targets.insert(target.display);
-        const auto [place, is_added] = schedule.displays.try_emplace(
-            target.display, &schedule, PresetApplier{config.key, schedule.id});
-        ScheduledDisplay& scheduled = place->second;
-        if (is_added) {
-            by_display_[target.display].push_back(&scheduled);
-        }
-        scheduled.target = target;
-        scheduled.has_stale_goals =
-            scheduled.has_stale_goals || is_added || schedule.preset != before;
-        follow(scheduled, displays.at(target.display), now);
-    }
-    drop_all_but(schedule, targets);
-}
-
-/// For a display, or a preset, that may have changed. Overrides go by the attributes' names, since
-/// the display may have another model now.
-void Schedules::follow(ScheduledDisplay& scheduled, const RunningDisplay& running, TimePoint now) {
-    const auto overridden = names_of(scheduled.applier.overridden(), [&](AttributeId id) {
-        return scheduled.running.display->settings().model->attributes[id].name();
-    });
-    if (running.display != scheduled.running.display) {
-        scheduled.applier = {scheduled.schedule->config.key, scheduled.schedule->id};
-    }
-    scheduled.running = running;
-    review_at(scheduled, now);
-    if (scheduled.has_stale_goals) {
-        return;
-    }
-    if (const auto goals = goals_of(scheduled); !scheduled.applier.has_goals(goals)) {
-        scheduled.applier.set_goals(goals);
-    }
-    for (const std::string& name : overridden) {
-        if (const auto id = running.display->settings().model->find(name)) {
-            scheduled.applier.yield(*id);
-        }
+    for (Schedule& schedule : std::views::values(schedules_)) {
+        drop_hold_if_unfit(schedule);
+        look_up(schedule, now);
     }
 }
 
-void Schedules::drop_all_but(Schedule& schedule, const std::set<std::string_view>& kept) {
-    for (auto next = schedule.displays.begin(); next != schedule.displays.end();) {
-        const auto entry = next++;
-        auto& [key, scheduled] = *entry;
-        if (kept.contains(key)) {
+void Schedules::restore(const StoredState& stored, TimePoint now) {
+    for (const StoredSchedule& kept : stored.schedules) {
+        const auto found = schedules_.find(kept.key);
+        if (found == schedules_.end()) {
             continue;
         }
-        review_at(scheduled, never);
-        std::erase(by_display_.at(key), &scheduled);
-        if (by_display_.at(key).empty()) {
-            by_display_.erase(key);
+        Schedule& schedule = found->second;
+        set_paused(kept.key, kept.is_paused);
+        if (kept.hold) {
+            schedule.hold.emplace(*kept.hold, stored.last_alive, now);
+            drop_hold_if_unfit(schedule);
+            look_up(schedule, now);
         }
-        schedule.displays.erase(entry);
+        if (schedule.preset == kept.overridden_preset && clock_.time_at(now) < kept.overrides_end) {
+            for (const auto& [display, attribute, time, by] : kept.overrides) {
+                schedule.overrides[{display, attribute}] = {time, by};
+            }
+            drop_foreign_overrides(schedule);
+        }
     }
 }
 
-std::vector<PresetApplier::Goal> Schedules::goals_of(const ScheduledDisplay& scheduled) const {
-    const Schedule& schedule = *scheduled.schedule;
-    std::vector<PresetApplier::Goal> goals;
-    if (!schedule.preset || schedule.is_paused) {
-        return goals;
+std::vector<StoredSchedule> Schedules::to_store(bool is_last) const {
+    std::vector<StoredSchedule> stored;
+    for (const auto& [key, schedule] : schedules_) {
+        StoredSchedule& kept = stored.emplace_back(key, schedule.is_paused);
+        if (schedule.hold) {
+            kept.hold = schedule.hold->to_store(is_last);
+        }
+        if (!schedule.overrides.empty()) {
+            kept.overridden_preset = schedule.preset.value_or("");
+            kept.overrides_end =
+                std::max(schedule.next ? schedule.next->time : schedule.day + horizon,
+                         kept.hold ? kept.hold->until : WallTime{});
+        }
+        for (const auto& [name, override] : schedule.overrides) {
+            kept.overrides.push_back({name.first, name.second, override.time, override.by});
+        }
     }
-    const Preset& preset = *std::ranges::find(config_->presets, *schedule.preset, &Preset::name);
-    const DisplaySettings& settings = scheduled.running.display->settings();
-    for (const Assignment& wanted :
-         ScheduleConfig::assignments(preset, scheduled.target, settings)) {
-        goals.push_back(
-            {wanted, schedule.config.enforces(settings.model->attributes[wanted.attribute],
-                                              scheduled.target)});
-    }
-    return goals;
+    return stored;
 }
 
-PresetApplier& Schedules::applier_of(ScheduledDisplay& scheduled) {
-    if (scheduled.has_stale_goals) {
-        scheduled.has_stale_goals = false;
-        scheduled.applier.set_goals(goals_of(scheduled));
-    }
-    return scheduled.applier;
-}
-
-const Schedules::Status* Schedules::find(std::string_view key) const {
-    const auto found = schedules_.find(key);
-    return found != schedules_.end() ? &found->second : nullptr;
-}
-
-void Schedules::set_clock(const WallClock& clock) {
-    const Duration step = (clock.wall - clock_.wall) - (clock.at - clock_.at);
-    if (std::chrono::abs(step) >= smallest_step && !schedules_.empty()) {
+void Schedules::set_clock(const WallClock& clock, bool was_stepped) {
+    clock_ = clock;
+    if (was_stepped && !schedules_.empty()) {
         log::info("the clock was stepped to {}, so the schedules are applied again",
                   zone().format(clock.time_at(clock.at)));
-        was_stepped_ = true;
-    }
-    clock_ = clock;
-}
-
-void Schedules::set_paused(const std::string& key, bool is_paused, TimePoint now) {
-    if (Schedule& schedule = schedules_.at(key); schedule.is_paused != is_paused) {
-        schedule.is_paused = is_paused;
-        log::info("schedule {} is {}", key, is_paused ? "paused" : "running again");
-        restart(schedule, true, now);
+        next_look_ = clock.time_at(clock.at);
     }
 }
 
-void Schedules::yield_to(const Display& display, const Command& command) {
-    if (const auto found = by_display_.find(display.settings().key); found != by_display_.end()) {
-        for (ScheduledDisplay* scheduled : found->second) {
-            for (const Assignment& assignment : command.assignments) {
-                applier_of(*scheduled).yield(assignment.attribute);
-            }
-        }
+void Schedules::advance(TimePoint now) {
+    if (clock_.time_at(now) < next_look_) {
+        return;
     }
-}
-
-void Schedules::report(const Display& display, const DisplayEvent& event, TimePoint now) {
-    if (const auto found = by_display_.find(display.settings().key); found != by_display_.end()) {
-        for (ScheduledDisplay* scheduled : found->second) {
-            // A round that has begun goes ahead of those that have not.
-            if (scheduled->running.display == &display &&
-                applier_of(*scheduled).take(event, display, now)) {
-                review_at(*scheduled, long_ago);
-            }
-        }
+    next_look_ = WallTime::max();
+    for (Schedule& schedule : std::views::values(schedules_)) {
+        look_up(schedule, now);
     }
-}
-
-void Schedules::review_at(ScheduledDisplay& scheduled, TimePoint time) {
-    if (scheduled.review) {
-        agenda_.erase(*scheduled.review);
-    }
-    scheduled.review =
-        time != never ? std::optional{agenda_.emplace(time, &scheduled)} : std::nullopt;
-}
-
-void Schedules::look_up(Status& status, WallTime time) const {
-    status.preset = preset_at(status.config, zone(), time);
-    status.next = next_change(status.config, zone(), time, time + horizon);
-    status.day = zone().to_wall(std::chrono::floor<std::chrono::days>(zone().to_local(time)));
-}
-
-void Schedules::follow_clock(Schedule& schedule, bool was_stepped, TimePoint now) {
-    const WallTime time = clock_.time_at(now);
-    const bool is_due = schedule.next && time >= schedule.next->time;
-    const ScheduledPreset before = schedule.preset;
-    const WallTime day_before = schedule.day;
-    look_up(schedule, time);
-    const bool has_changed = is_due || schedule.preset != before;
-    if (schedule.preset != before) {
-        log::info("schedule {}: {}", schedule.config.key,
-                  schedule.preset ? "preset " + *schedule.preset : "no preset");
-    }
-    if (has_changed || was_stepped) {
-        restart(schedule, has_changed, now);
-    }
-    if (has_changed || was_stepped || schedule.day != day_before) {
-        changed_.insert(schedule.config.key);
-    }
-    const WallTime midnight = zone().to_wall(
-        std::chrono::floor<std::chrono::days>(zone().to_local(time)) + std::chrono::days{1});
-    next_look_ = std::min({next_look_, midnight > time ? midnight : time + 1min,
-                           schedule.next ? schedule.next->time : WallTime::max()});
-}
-
-void Schedules::restart(Schedule& schedule, bool has_new_goals, TimePoint now) {
-    for (ScheduledDisplay& scheduled : std::views::values(schedule.displays)) {
-        if (has_new_goals) {
-            scheduled.has_stale_goals = true;
-        } else {
-            scheduled.applier.apply_again();
-        }
-        review_at(scheduled, now);
-    }
-}
-
-std::vector<Dispatch> Schedules::advance(bool is_behind, TimePoint now) {
-    if (was_stepped_ || clock_.time_at(now) >= next_look_) {
-        next_look_ = WallTime::max();
-        for (Schedule& schedule : std::views::values(schedules_)) {
-            follow_clock(schedule, was_stepped_, now);
-        }
-        was_stepped_ = false;
-    }
-    std::vector<Dispatch> dispatches;
-    for (int reviews = 1; now >= rest_until_ && !agenda_.empty() && agenda_.begin()->first <= now;
-         ++reviews) {
-        ScheduledDisplay& scheduled = *agenda_.begin()->second;
-        for (Order& order : applier_of(scheduled).review(*scheduled.running.display, now)) {
-            dispatches.push_back({scheduled.running.handle, std::move(order)});
-        }
-        review_at(scheduled, scheduled.applier.due());
-        if (reviews == reviews_at_once) {
-            rest_until_ = now + (is_behind ? rest_while_behind : rest_between_reviews);
-        }
-    }
-    return dispatches;
 }
 
 TimePoint Schedules::wake_at() const {
-    if (was_stepped_) {
-        return long_ago;
+    return next_look_ == WallTime::max() ? never : clock_.moment_of(next_look_);
+}
+
+void Schedules::look_up(Schedule& schedule, TimePoint now) {
+    const std::string& key = schedule.config.key;
+    const WallTime time = clock_.time_at(now);
+    const auto outlook = [&] {
+        return std::tuple{schedule.preset, schedule.next, schedule.interlude, schedule.day};
+    };
+    const auto outlook_before = outlook();
+    if (schedule.hold && time >= schedule.hold->interlude(clock_).until) {
+        schedule.hold.reset();
+        news_.ended_holds.push_back(key);
+        news_.new_plans.insert(key);
     }
-    return std::min(next_look_ == WallTime::max() ? never : clock_.moment_of(next_look_),
-                    agenda_.empty() ? never : std::max(agenda_.begin()->first, rest_until_));
+    schedule.interlude.reset();
+    if (schedule.hold) {
+        schedule.interlude = schedule.hold->interlude(clock_);
+        schedule.interlude->from = std::min(schedule.interlude->from, time);
+    }
+    const std::vector<Change> changes = changes_between(schedule.config.calendar, zone(), time,
+                                                        time + horizon, 2, schedule.interlude);
+    const ScheduledPreset& preset = changes.front().preset;
+    if (preset != schedule.preset && schedule.round > 0) {
+        log::info("schedule {}: {}", key, preset ? "preset " + *preset : "no preset");
+    }
+    // A step of the clock can pass over a whole period.
+    if (preset != schedule.preset || schedule.round == 0 ||
+        (schedule.next && time >= schedule.next->time && !schedule.hold)) {
+        begin_round(schedule);
+    }
+    schedule.preset = preset;
+    schedule.next = changes.size() > 1 ? std::optional{changes.back()} : std::nullopt;
+
+    const auto today = std::chrono::floor<std::chrono::days>(zone().to_local(time));
+    const WallTime midnight = zone().to_wall(today + std::chrono::days{1});
+    schedule.day = zone().to_wall(today);
+    if (outlook() != outlook_before) {
+        news_.new_statuses[key] = true;
+    }
+    next_look_ = std::min({next_look_, midnight > time ? midnight : time + 1min,
+                           schedule.next ? schedule.next->time : WallTime::max(),
+                           schedule.interlude ? schedule.interlude->until : WallTime::max()});
+}
+
+void Schedules::begin_round(Schedule& schedule) {
+    ++schedule.round;
+    schedule.overrides.clear();
+    news_.new_plans.insert(schedule.config.key);
+    news_.new_statuses.try_emplace(schedule.config.key);
+}
+
+bool Schedules::set_paused(const std::string& key, bool is_paused) {
+    Schedule& schedule = schedules_.at(key);
+    if (schedule.is_paused == is_paused) {
+        return false;
+    }
+    schedule.is_paused = is_paused;
+    log::info("schedule {} is {}", key, is_paused ? "paused" : "running again");
+    begin_round(schedule);
+    return true;
+}
+
+std::expected<bool, std::string> Schedules::hold(const std::string& key, const HoldRequest& request,
+                                                 TimePoint now) {
+    Schedule& schedule = schedules_.at(key);
+    const bool is_same = schedule.hold && schedule.hold->terms().preset == request.preset;
+    if (auto objection = is_same ? std::nullopt : objection_to(schedule, request.preset)) {
+        return std::unexpected(std::move(*objection));
+    }
+    bool is_news = true;
+    if (schedule.hold) {
+        is_news = schedule.hold->replace(request, clock_, now);
+    } else {
+        schedule.hold.emplace(request, clock_, now);
+    }
+    if (!is_same) {
+        news_.new_plans.insert(key);  // It now goes before other schedules.
+    }
+    look_up(schedule, now);
+    return is_news;
+}
+
+bool Schedules::end_hold(const std::string& key, TimePoint now) {
+    Schedule& schedule = schedules_.at(key);
+    if (!schedule.hold) {
+        return false;
+    }
+    schedule.hold.reset();
+    news_.new_plans.insert(key);
+    look_up(schedule, now);
+    return true;
+}
+
+/// As in a command to a group, a display may lack some of a preset's attributes.
+std::optional<std::string> Schedules::objection_to(const Schedule& schedule,
+                                                   const std::string& preset) const {
+    const auto found = std::ranges::find(config_->presets, preset, &Preset::name);
+    if (found == config_->presets.end()) {
+        return fmt::format("there is no preset {} any more", quote(preset));
+    }
+    if (schedule.config.presets().contains(preset)) {
+        return std::nullopt;
+    }
+    bool is_of_use = false;
+    for (const PortConfig& port : config_->ports) {
+        for (const DisplaySettings& display : port.bus.displays) {
+            const ScheduleConfig::Target* target = target_in(schedule.config, display.key);
+            if (target == nullptr) {
+                continue;
+            }
+            const auto values = ScheduleConfig::assignments(*found, *target, display);
+            if (!values) {
+                return fmt::format("{} cannot take preset {}: {}", display.key, preset,
+                                   values.error());
+            }
+            is_of_use = is_of_use || !values->empty();
+        }
+    }
+    if (is_of_use || found->entries.empty()) {
+        return std::nullopt;
+    }
+    return fmt::format("no display of schedule {} offers anything of preset {}; choose another",
+                       schedule.config.key, preset);
+}
+
+void Schedules::drop_hold_if_unfit(Schedule& schedule) {
+    if (const auto objection =
+            schedule.hold ? objection_to(schedule, schedule.hold->terms().preset) : std::nullopt) {
+        log::warning("the hold of schedule {} ends, because {}", schedule.config.key, *objection);
+        schedule.hold.reset();
+        news_.ended_holds.push_back(schedule.config.key);
+        news_.new_plans.insert(schedule.config.key);
+    }
+}
+
+void Schedules::set_override(const Goal& goal, const DisplaySettings& display,
+                             std::optional<Override> override) {
+    Schedule& schedule = schedules_.find(goal.schedule.by())->second;
+    const std::size_t count_before = schedule.overrides.size();
+    if (override) {
+        schedule.overrides[name_of(goal, display)] = std::move(*override);
+    } else {
+        schedule.overrides.erase(name_of(goal, display));
+    }
+    if (schedule.overrides.size() != count_before) {
+        news_.new_statuses.try_emplace(schedule.config.key);
+    }
+}
+
+const Override* Schedules::find_override(const Goal& goal, const DisplaySettings& display) const {
+    const auto& overrides = find(goal.schedule.by())->overrides;
+    const auto found = overrides.find(name_of(goal, display));
+    return found != overrides.end() ? &found->second : nullptr;
+}
+
+/// Only a hold can set an attribute that another schedule sets too, and it wins.
+Plan Schedules::plan_for(const DisplaySettings& display) {
+    Plan plan;
+    for (const bool has_hold : {true, false}) {
+        for (Schedule& schedule : std::views::values(schedules_)) {
+            if (display.is_scheduled && schedule.hold.has_value() == has_hold) {
+                add_goals(plan, schedule, display);
+            }
+        }
+    }
+    return plan;
+}
+
+void Schedules::add_goals(Plan& plan, Schedule& schedule, const DisplaySettings& display) {
+    const ScheduleConfig::Target* target = target_in(schedule.config, display.key);
+    if (target == nullptr || !schedule.preset || schedule.is_paused) {
+        return;
+    }
+    const Preset& preset = *std::ranges::find(config_->presets, *schedule.preset, &Preset::name);
+    for (Assignment& wanted : ScheduleConfig::assignments(preset, *target, display)
+                                  .value_or(std::vector<Assignment>{})) {
+        const Attribute& attribute = display.model->attributes[wanted.attribute];
+        if (goal_for(plan, wanted.attribute) == nullptr) {
+            plan.push_back({std::move(wanted), schedule.id, schedule.round,
+                            schedule.config.enforces(attribute, *target),
+                            schedule.overrides.contains({display.key, attribute.name()})});
+        }
+    }
+    auto next = schedule.overrides.lower_bound({display.key, ""});
+    while (next != schedule.overrides.end() && next->first.first == display.key) {
+        const auto entry = next++;
+        if (goal_for(plan, display.model->find(entry->first.second)) == nullptr) {
+            schedule.overrides.erase(entry);
+            news_.new_statuses.try_emplace(schedule.config.key);
+        }
+    }
+}
+
+const Schedules::Schedule* Schedules::find(std::string_view key) const {
+    const auto found = schedules_.find(key);
+    return found != schedules_.end() ? &found->second : nullptr;
 }
 
 }  // namespace d2m

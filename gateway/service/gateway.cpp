@@ -22,9 +22,13 @@ Identity new_identity(std::string version) {
 
 Gateway::Gateway(EventLoop& loop, Config config, std::string version)
     : loop_(&loop),
-      site_(std::move(config), new_identity(std::move(version)), read_wall_clock()),
+      store_(make_store(config.state_dir)),
+      site_(make_site(std::move(config), std::move(version))),
       drivers_(loop, site_.ports(),
                [this](const Port& port, std::span<const DisplayEvent> events) {
+                   if (!events.empty()) {
+                       site_.set_clock(read_wall_clock());
+                   }
                    site_.report(port, events, read_clock());
                    if (!events.empty() || site_.is_stopping() || site_.ports().has_stirred() ||
                        !site_.tasks().is_idle()) {
@@ -43,6 +47,29 @@ Gateway::Gateway(EventLoop& loop, Config config, std::string version)
     timer_.set(long_ago);
 }
 
+std::unique_ptr<StateStore> Gateway::make_store(const std::filesystem::path& folder) {
+    if (folder.empty()) {
+        return nullptr;
+    }
+    return std::make_unique<StateStore>(*loop_, folder, [this](const DiskReply& reply) {
+        site_.disk_replied(reply, read_clock());
+        turn();
+    });
+}
+
+Site Gateway::make_site(Config config, std::string version) {
+    const StoredState stored = store_ ? store_->load() : StoredState{};
+    return {std::move(config), new_identity(std::move(version)), read_wall_clock(), stored};
+}
+
+void Gateway::finish() {
+    if (const DiskReply reply =
+            store_ ? store_->finish(site_.last_batch(read_clock())) : DiskReply{};
+        !reply) {
+        site_.last_batch_failed(reply.error());
+    }
+}
+
 void Gateway::connect() {
     BrokerHandlers handlers{.connected =
                                 [this](const BrokerLimits& limits) {
@@ -57,6 +84,7 @@ void Gateway::connect() {
                                 },
                             .received =
                                 [this](const Message& message) {
+                                    site_.set_clock(read_wall_clock());
                                     site_.received(message, read_clock());
                                     turn_ports();
                                 },
@@ -72,6 +100,9 @@ void Gateway::connect() {
 void Gateway::apply(const ChangeSet& changes) {
     site_.set_clock(read_wall_clock());
     site_.apply(changes, read_clock());
+    if (changes.before->state_dir != changes.after->state_dir) {
+        log::warning("a new state_dir takes effect only at the next start; restart the gateway");
+    }
     if (changes.has_new_broker()) {
         connect();
     }
@@ -93,6 +124,9 @@ void Gateway::turn_ports() {
 }
 
 void Gateway::turn() {
+    if (auto request = site_.next_disk_request(read_clock())) {
+        store_->send(std::move(*request));
+    }
     Bridge& bridge = site_.bridge();
     while (auto request = bridge.next_request(read_clock())) {
         client_->send(std::move(*request));
@@ -115,7 +149,7 @@ void Gateway::stop(std::function<void()> on_stopped) {
     on_stopped_ = std::move(on_stopped);
     const TimePoint now = read_clock();
     give_up_.set(now + time_to_stop);
-    site_.stop(now + time_to_stop_ports);
+    site_.stop(now + time_to_stop_ports, now);
     turn_ports();
 }
 

@@ -86,6 +86,7 @@ std::expected<void, std::string> Service::run() {
     ::malloc_trim(0);  // Gives back what reading the configuration took.
     const Watchdog watchdog{loop_};
     loop_.run();
+    gateway_->finish();
     log::info("stopped");
     return {};
 }
@@ -99,9 +100,9 @@ void Service::start_reload() {
             }
             ::setpriority(PRIO_PROCESS, 0, 10);  // On Linux, that is only this thread's.
             auto config = load();
-            using Changed = std::expected<ChangeSet, std::string>;
-            const Changed changes = config ? Changed{diff(before, std::move(*config))}
-                                           : std::unexpected(config.error());
+            using Loaded = std::expected<ChangeSet, std::string>;
+            const Loaded changes =
+                config ? Loaded{diff(before, std::move(*config))} : std::unexpected(config.error());
             // The former configuration is freed here, since a large one would hold up the loop.
             const auto applied = std::make_shared<std::promise<void>>();
             loop_.post([this, &changes, applied] {

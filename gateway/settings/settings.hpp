@@ -38,6 +38,7 @@ struct DisplaySettings {
     DisplayAccess access;
     /// From 0 to 1: how much of an interval its cycles are ahead of their start.
     double phase = 0;
+    bool is_scheduled = false;  ///< So all that its screen status depends on is polled often.
 
     /// The attribute of this name, if the display has it and users can see it.
     [[nodiscard]] std::optional<AttributeId> find_offered(std::string_view attribute) const;

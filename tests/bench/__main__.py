@@ -7,7 +7,7 @@ import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from bench import build, changes, dashboard, distance, line, scale, scan
+from bench import build, changes, dashboard, distance, line, scale, scan, storage
 from bench.report import HEADER, Figure, chart
 from harness.docs import ROOT, table
 from harness.site import PO_55, Site
@@ -110,6 +110,11 @@ def schedule_figures(count):
     return [figure for _ in range(5) for figure in on_a_site(changes.scheduled_change, count)]
 
 
+def storage_figures():
+    works = [(storage.one_day, 0), (storage.one_day, 4), (storage.idle_calendar,)]
+    return [figure for work in works for figure in on_a_site(*work)]
+
+
 def main():
     parts = {
         "line": lambda: line_figures(options.peer),
@@ -120,6 +125,7 @@ def main():
         "reload": lambda: on_a_site(changes.reload_of_one, max(options.displays)),
         "page": lambda: on_a_site(dashboard.large_fleet, max(options.displays)),
         "scan": lambda: on_a_site(scan.network_scan),
+        "storage": storage_figures,
         "build": build.clean_build,
     }
     parser = argparse.ArgumentParser("./run bench", description="All of it takes about 30 minutes.")

@@ -84,6 +84,7 @@ def test_it_logs_in_finds_a_display_and_serves_only_the_supervisor(site, folder)
     assert [status_of(port, "127.0.0.1", path) for path in ["/", "/metrics"]] == [403, 403]
     assert stop() == 0
     client.expect("bridge/availability", "offline")
+    assert (folder / "gateway.sqlite").stat().st_size > 0
     assert "w/ord" not in app.log + app.output + (folder / "display2mqtt.toml").read_text()
 
 

@@ -49,6 +49,8 @@ def test_a_change_comes_at_its_local_time(site):
         "next_preset": "open",
         "next_time": end.isoformat(),
         "paused": False,
+        "hold": None,
+        "overrides": 0,
     }
     wait_until(lambda: client.json("shop/status") == status, "the new status")
 

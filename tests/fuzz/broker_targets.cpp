@@ -3,7 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "adapters/model/input.hpp"
-#include "gateway/bridge/command_parser.hpp"
+#include "gateway/bridge/schedule_commands.hpp"
 #include "gateway/mqtt/reason_codes.hpp"
 #include "support/json.hpp"
 #include "support/text.hpp"
@@ -42,6 +42,18 @@ void fuzz_payload(ByteView input) {
     }
     if (const auto refresh = check_refresh(payload, display); !refresh) {
         check_verdict(refresh.error());
+    }
+    static const Config config = config_with("presets.open.power = 'ON'");
+    const WallTime now{std::chrono::days{20'000}};
+    for (const char* leaf : {"", "hold", "paused"}) {
+        if (const auto command = parse_schedule_command(leaf, payload, {}, config, now); !command) {
+            check_verdict(command.error());
+        } else if (const auto* request = std::get_if<HoldRequest>(&command->what)) {
+            hold(request->length || request->until > now, "a hold ends in the future");
+        }
+    }
+    if (const auto after = parse_replay_request(payload); !after) {
+        check_verdict(after.error());
     }
 }
 
@@ -90,7 +102,9 @@ std::vector<FuzzTarget> broker_targets() {
         {"payload",
          fuzz_payload,
          {bytes_of(R"({"id":[1],"volume":null})"),
-          bytes_of(R"({"id":"a","power":"ON","gamma":2.2,"volume":5e1})"), bytes_of(" 50.0")}},
+          bytes_of(R"({"id":"a","power":"ON","gamma":2.2,"volume":5e1})"), bytes_of(" 50.0"),
+          bytes_of(R"({"preset":"open","until":"8:30 pm","by":"a"})"),
+          bytes_of(R"({"preset":"open","for":"90min"})"), bytes_of(R"({"events_after":47})")}},
     };
 }
 

@@ -23,7 +23,7 @@ def clean_environment(extra=None):
     inherited = {
         k: v
         for k, v in os.environ.items()
-        if not re.match("DISPLAY2MQTT_|(?i:https?_proxy|no_proxy)", k)
+        if not re.match("DISPLAY2MQTT_|STATE_DIRECTORY|(?i:https?_proxy|no_proxy)", k)
     }
     return inherited | (extra or {})
 

@@ -66,3 +66,30 @@ tests:
           - exp_labels: { severity: warning, gateway: g }
             exp_annotations:
               summary: The gateway g has rejected a reload, and would fail at a restart
+
+  - interval: 1m
+    input_series:
+      - { series: 'display2mqtt_gateway_up{gateway="g"}', values: 1x10 }
+      - { series: 'display2mqtt_display_up{gateway="g",display="asleep"}', values: 0x10 }
+      - { series: 'display2mqtt_display_problem{gateway="g",display="asleep"}', values: 0x10 }
+      - { series: 'display2mqtt_display_signal_present{gateway="g",display="blank"}', values: 0x10 }
+      - { series: 'display2mqtt_display_problem{gateway="g",display="blank"}', values: 0x10 }
+      - { series: 'display2mqtt_display_up{gateway="g",display="dead"}', values: 0x10 }
+      - { series: 'display2mqtt_display_problem{gateway="g",display="dead"}', values: 1x10 }
+      - series: display2mqtt_display_screen_status{gateway="g",display="dead",status="offline"}
+        values: 1x10
+      - { series: 'display2mqtt_display_problem{gateway="g",display="dark"}', values: 1x10 }
+      - series: display2mqtt_display_screen_status{gateway="g",display="dark",status="dark"}
+        values: 1x10
+    alert_rule_test:
+      - eval_time: 8m
+        alertname: DisplayProblem
+        exp_alerts:
+          - exp_labels: { severity: warning, gateway: g, display: dark }
+            exp_annotations: { summary: g/dark is not as its schedule says }
+      - eval_time: 8m
+        alertname: DisplayOffline
+        exp_alerts:
+          - exp_labels: { severity: warning, gateway: g, display: dead }
+            exp_annotations: { summary: g/dead does not answer }
+      - { eval_time: 8m, alertname: DisplayWithoutSignal }

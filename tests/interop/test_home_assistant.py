@@ -12,6 +12,7 @@ from harness.site import LCD8205, PN_55D3, PO_55
 from harness.sleeper import Sleeper
 
 PATIENCE_S = 180
+OWN_ENTITIES = ["offline_reason", "screen_problem", "screen_status"]
 IN_ROOT = 'source deploy/packages.sh && source deploy/debian_root.sh && in_root "$@"'
 
 
@@ -76,7 +77,7 @@ def test_every_entity_of_every_model_is_created_and_gets_its_value(site):
         wall = ["wall_enabled=ON"] if "wall_enabled" in attributes else []
         simulator = site.simulator(model["name"], *wall)
         displays[key_of(model)] = simulator.display(enable=enable, area="Hall")
-        expected |= {f"{key_of(model)}_{name}" for name in [*attributes, "offline_reason"]}
+        expected |= {f"{key_of(model)}_{name}" for name in [*attributes, *OWN_ENTITIES]}
         readable |= {f"{key_of(model)}_{n}" for n in attributes if "r" in attributes[n]["access"]}
     expected |= {"site_all_power", "site_all_volume"}
     site.bring_up(displays)
@@ -91,7 +92,7 @@ def test_every_entity_of_every_model_is_created_and_gets_its_value(site):
             for e in first.values()
             if re.match(rf"display2mqtt_site_{key_of(model)}_[0-9a-f]{{8}}_", e["unique_id"])
         ]
-        assert 5 <= sum(entity["enabled"] for entity in own) <= 20
+        assert 5 <= sum(entity["enabled"] for entity in own) <= 22
     assert first["switch.agneovo_po_55_power"]["category"] is None
     assert first["sensor.nec_lcd8205_operating_hours"]["category"] == "diagnostic"
     assert not first["number.agneovo_po_55_vga_phase"]["enabled"]
@@ -131,7 +132,7 @@ def test_each_platform_acts_on_the_display_and_follows_it(site):
     displays = {"left": left.display(poll_interval="1s"), "right": right.display()}
     site.bring_up(displays, more=examples("docs/groups.md", "toml")[0])
     home = HomeAssistant(site).start()
-    home.until(lambda found: len(found) == 36 + 55 + 3 + 3 + 1, "every entity")
+    home.until(lambda found: len(found) == 38 + 57 + 3 + 3 + 1, "every entity")
     home.ask("enable")
     home.stop()
     home.start().until(
@@ -265,6 +266,33 @@ def test_a_sleeping_displays_power_switch_stays_usable(site):
     display.wait_for("1 power=ON", 2)
     home.expect("switch.a_power", "on")
     home.expect("sensor.a_offline_reason", "unknown")
+    home.stop()
+    assert home.complaints() == []
+
+
+def test_a_hold_and_a_screen_problem(site):
+    display = site.simulator(PN_55D3)
+    plan = (
+        "[presets]\nopen.power = 'ON'\nclosed.power = 'OFF'\n[schedules.shop]\ndisplays = ['a']\n"
+        "default = 'closed'\nperiods = [{ dates = ['2090-01-02'], preset = 'open' }]"
+    )
+    client, _ = site.bring_up({"a": display.display(poll_interval="1s")}, more=plan)
+    home = HomeAssistant(site).start()
+    home.expect("sensor.a_screen_status", "resting")
+    home.expect("sensor.shop_hold_ends", "unknown")
+    home.ask("call", service="select_option", entity_id="select.shop_hold", option="open for 2h")
+    home.expect("sensor.a_screen_status", "showing")
+    home.expect("binary_sensor.a_screen_problem", "off")
+    home.until(lambda found: found["sensor.shop_hold_ends"]["state"].startswith("20"), "its end")
+    assert client.json("shop/status")["hold"]["by"] == "Home Assistant"
+    display.do("unplug")
+    home.expect("binary_sensor.a_screen_problem", "on")
+    status = home.until(lambda found: found["sensor.a_screen_status"]["state"] == "offline", "it")
+    assert "cable" in status["sensor.a_screen_status"]["attributes"]["reason"]
+    display.do("plug")
+    home.ask("call", service="press", entity_id="button.shop_end_hold")
+    home.expect("sensor.a_screen_status", "resting")
+    home.expect("sensor.shop_hold_ends", "unknown")
     home.stop()
     assert home.complaints() == []
 

@@ -21,12 +21,15 @@ def promtool(site, *arguments, text=None):
 
 def test_the_metrics_pass_promtool_and_are_those_of_the_rules_and_docs(site):
     others = {"b": site.simulator(SAMSUNG).display(), "c": site.simulator("pjlink").display()}
-    site.bring_up({"a": site.simulator(PN_55D3).display(name='A "b" \\ \n é')} | others)
+    plan = "[presets.on]\npower = 'ON'\n[schedules.shop]\ndisplays = ['a']\ndefault = 'on'"
+    site.bring_up({"a": site.simulator(PN_55D3).display(name='A "b" \\ \n é')} | others, more=plan)
     hours = 'display_operating_seconds_total{gateway="site",display="a"} 4320000'
     dashboard = site.dashboard()
     dashboard.expect_metric('gateway_dropped_results_total{gateway="site"} 0')
     dashboard.expect_metric('display_signal_present{gateway="site",display="b"} 1')
     dashboard.expect_metric('display_lamp_seconds_total{gateway="site",display="c"} 2880000')
+    dashboard.expect_metric('schedule_paused{gateway="site",schedule="shop"} 0')
+    dashboard.expect_metric('display_screen_status{gateway="site",display="a",status="showing"} 1')
     metrics = dashboard.expect_metric(hours)
     promtool(site, "check", "metrics", text=metrics)
     for page in ["deploy/prometheus/alerts.yml", GRAFANA, "docs/dashboard.md"]:

@@ -23,6 +23,7 @@ def documented(words):
 
 class Package:
     folder = "/etc/display2mqtt"
+    state = "/var/lib/display2mqtt"
     reload = "sudo systemctl reload display2mqtt"
     stop = "sudo systemctl stop display2mqtt"
     log = "sudo journalctl --no-pager -n 60 -u 'display2mqtt*'"
@@ -38,6 +39,7 @@ def load_image(archive, *services):
 class Compose:
     deploy = "cd ~/display2mqtt/deploy"
     folder = "/home/pi/display2mqtt/deploy/config"
+    state = "/var/lib/docker/volumes/display2mqtt_state/_data"
     reload = f"{deploy}; docker compose exec gateway reload"
     stop = f"{deploy}; docker compose stop gateway"
     log = f"{deploy}; docker compose logs --tail 60"
@@ -74,6 +76,11 @@ def obeys(guest, display, volume):
     guest.expect("display0/availability", "online")
     guest.publish("display0/volume/set", volume)
     display.wait_for(f" volume={volume}")
+
+
+def stores(guest, way):
+    guest.until(f"sudo test -s {way.state}/gateway.sqlite")
+    assert '"state_error":null' in guest.retained("bridge/health")
 
 
 def restarts(guest, script):
@@ -154,6 +161,7 @@ def test_a_first_installation_and_all_that_can_happen_to_it(guest, display, way)
         assert guest.run(f"stat -c %U {way.folder}/display2mqtt.toml") == "pi"
         assert guest.run("docker exec display2mqtt-gateway-1 ls /dev/shm") == ""
         guest.until("docker ps | grep '(healthy).*gateway'")
+    stores(guest, way)
     check_dashboard(guest, way)
     check_sandbox(guest, way)
 
@@ -163,13 +171,13 @@ def test_a_first_installation_and_all_that_can_happen_to_it(guest, display, way)
     obeys(guest, display, 2)
     restarts(guest, f"sudo kill -KILL $({GATEWAY_PID})")
     obeys(guest, display, 3)
-    # Reading a pipe that nobody writes to blocks the loop for good.
+    # Each attempt to connect reads this file, and a pipe that nobody writes to blocks the loop.
     restarts(
         guest,
-        f"""cd {way.folder}; sudo mv display2mqtt.toml kept; sudo mkfifo display2mqtt.toml
-        process=$({GATEWAY_PID}); sudo kill -HUP $process
+        f"""cd {way.folder}; sudo mv cert.pem kept; sudo mkfifo cert.pem
+        process=$({GATEWAY_PID}); sudo systemctl restart mosquitto
         until sudo grep -q 'wait_for_partner\\|fifo_open' /proc/$process/wchan; do sleep 1; done
-        sudo mv kept display2mqtt.toml""",
+        sudo mv kept cert.pem""",
     )
     obeys(guest, display, 4)
     check_life_without_broker(guest, way, display)
@@ -196,6 +204,7 @@ def test_an_upgrade_and_a_removal_of_the_package(guest, display):
     guest.run(f"{CLONE}\n{documented('force-confold')}")
     wait_until(lambda: "timezone" in guest.info(), "the new version", 180, 2)
     obeys(guest, display, 2)
+    stores(guest, Package)
     assert guest.run("cat /etc/display2mqtt/display2mqtt.toml") == config
     guest.run("systemctl is-enabled display2mqtt; sudo systemctl start display2mqtt-dashboard")
     guest.until("curl -sf localhost:8080/metrics | grep 'display_up.* 1'")
@@ -218,6 +227,7 @@ def test_an_upgrade_of_the_compose_folder(guest, display):
     guest.run(f"{Compose.images}; {Compose.deploy}\n{documented('git pull')}")
     wait_until(lambda: "timezone" in guest.info(), "the new version", 180, 2)
     obeys(guest, display, 2)
+    stores(guest, Compose)
     guest.until("curl -sf -u any:sesame 127.0.0.2:8080/metrics | grep 'display_up.* 1'")
 
     own_broker = documented("compose.mosquitto.yaml").replace("the password", "released-password")

@@ -5,6 +5,7 @@
 #include "adapters/model/input.hpp"
 #include "protocols/nec_optional.hpp"
 #include "support/text.hpp"
+#include "tests/support/fixtures.hpp"
 
 namespace d2m::test {
 namespace {
@@ -29,6 +30,16 @@ std::vector<int> mishaps_for(const VirtualPort& port, const Burst& reply) {
     }
     // A display's own LAN port has no wire on which bytes could be damaged.
     return port.account.is_lan ? std::vector{0, 3, 4, 5} : std::vector{0, 1, 2, 3, 4, 5, 6};
+}
+
+/// Often one that the screen status depends on.
+AttributeId any_attribute(const Model& model, Dice& dice) {
+    if (dice.one_in(4)) {
+        return *model.power;
+    }
+    const auto on_screen = model.find(
+        dice.pick(Lines{"signal_present", "signal_present", "screen_mute", "backlight"}));
+    return on_screen && dice.one_in(2) ? *on_screen : dice.below(model.attributes.size());
 }
 
 }  // namespace
@@ -131,13 +142,16 @@ void Faults::spoil(const VirtualPort& port, std::vector<Burst>& bursts) {
 }
 
 void Faults::stir() {
-    const std::size_t kind = dice_->below(10);
+    const std::size_t kind = dice_->below(11);
     if (kind < 4) {
         upset_port(dice_->below(site_->ports.size()));
     } else if (kind < 9) {
         upset_display(dice_->pick(referee_->subjects()));
-    } else {
+    } else if (kind < 10) {
         upset_broker();
+    } else {
+        site_->disk.is_full = dice_->one_in(2);
+        site_->disk.delay = 1ms + dice_->up_to(dice_->one_in(4) ? 20s : 1s);
     }
 }
 
@@ -168,7 +182,7 @@ void Faults::upset_port(std::size_t index) {
 void Faults::upset_display(const Subject& subject) {
     SimulatedDisplay& display = *subject.actual;
     const Model& model = display.model();
-    const AttributeId id = dice_->one_in(4) ? *model.power : dice_->below(model.attributes.size());
+    const AttributeId id = any_attribute(model, *dice_);
     const Attribute& attribute = model.attributes[id];
     switch (dice_->below(8)) {
         case 0:
@@ -245,6 +259,8 @@ void Faults::set_up_broker() {
 
 void Faults::heal() {
     std::ranges::fill(spoilt_of_8_, 0);
+    site_->disk.is_full = false;
+    site_->disk.delay = 5ms;
     site_->broker.settings.round_trip = 1ms;
     site_->broker.settings.queue_size = BrokerLimits::no_limit;
     for (VirtualPort& port : site_->ports) {

@@ -12,12 +12,6 @@
 namespace d2m::test {
 namespace {
 
-void demand(bool holds, std::string_view promise, std::string_view detail) {
-    if (!holds) {
-        throw std::logic_error{fmt::format("{}: {}", promise, detail)};
-    }
-}
-
 std::string fact(const Subject& subject, std::string_view attribute, std::string_view value) {
     return fmt::format("{}/{}={}", subject.label, attribute, value);
 }
@@ -29,7 +23,7 @@ std::vector<AttributeId> read_with(const Model& model, AttributeId attribute) {
 
 }  // namespace
 
-Referee::Referee(VirtualSite& site) : site_(&site) {
+Referee::Referee(VirtualSite& site) : site_(&site), plan_(site), screens_(site, plan_) {
     for (VirtualPort& port : site.ports) {
         for (std::size_t index = 0; index < port.wiring.displays.size(); ++index) {
             subjects_.push_back({port.wiring.displays[index].key, port.wiring.port,
@@ -40,7 +34,17 @@ Referee::Referee(VirtualSite& site) : site_(&site) {
     for (const Subject& subject : subjects_) {
         watch(subject);
     }
-    site.broker.on_sent = [this](const Message& message) { check_value(message); };
+    site.on_upheaval = [this] { plan_.remember(); };
+    site.on_restart = [this] { follow_restart(); };
+    site.broker.on_sent = [this](const Message& message) {
+        if (message.topic.ends_with("/bridge/event")) {
+            screens_.check_event(message);
+        } else if (message.topic.ends_with("/shop/result")) {
+            plan_.take_result(message);
+        } else {
+            check_value(message);
+        }
+    };
     site.broker.on_published = [this](const Message& message) { check_published_result(message); };
     site.broker.on_unacknowledged = [this](const Message& result) {
         may_repeat_.insert(result.topic + result.payload);
@@ -50,6 +54,8 @@ Referee::Referee(VirtualSite& site) : site_(&site) {
         if (levels.back() == "get" && find(levels.at(2)) == nullptr) {
             open_results_.emplace(fmt::format("{}/=null", levels[2]),
                                   "");  // A reload has overtaken it.
+        } else if (levels.back() == "set" && levels.at(2) == "shop") {
+            plan_.take_command(message);
         } else if (auto command = on_their_way_.extract(message.payload)) {
             command.mapped()();
         }
@@ -86,7 +92,18 @@ std::vector<const Subject*> Referee::listed() const {
     return found;
 }
 
+/// A power cut takes the results that were owed with it.
+void Referee::follow_restart() {
+    has_restarted_ = true;
+    has_restarted_after_reload_ = configurations_ > 1;
+    open_results_.clear();
+    on_their_way_.clear();
+    plan_.follow_restart();
+}
+
 void Referee::follow_config() {
+    ++configurations_;
+    plan_.follow_config();
     for (Subject& subject : subjects_) {
         subject.is_listed = false;
     }
@@ -136,10 +153,13 @@ void Referee::check_accepted(const Subject& subject, AttributeId id, const Value
     Record& record = records_.at(subject.actual);
     ValueHistory& history = record.histories[id];
     const bool forgets = subject.actual->behaviour.forgets.contains(attribute.name());
-    // A frame may wait through a warm-up between being read and being written.
-    const bool is_excused = forgets || site_->now - record.excused[id] < 45s;
+    // A frame that holds several values may wait through a warm-up between being read and being
+    // written.
+    const bool shares_frame =
+        subject.actual->model().write_of(id).attributes.size() > 1 || attribute.partial;
+    const bool is_excused = shares_frame && (forgets || site_->now - record.excused[id] < 45s);
     demand(!attribute.read || !history.destination() || history.destination() == value ||
-               is_excused || is_asked_for(subject, attribute) ||
+               is_excused || is_asked_for(subject, attribute, value) ||
                (!attribute.at_most.empty() && value == attribute.fallback),
            "a write changes only what was asked for",
            fact(subject, attribute.name(), to_text(value)));
@@ -149,19 +169,15 @@ void Referee::check_accepted(const Subject& subject, AttributeId id, const Value
     }
 }
 
-bool Referee::is_asked_for(const Subject& subject, const Attribute& attribute) const {
-    const auto is_scheduled = [&](const QueuedWrite& write) {
-        return write.id.text() == R"("schedule:shop")" &&
-               subject.settings.model->attributes[write.attribute].name() == attribute.name();
-    };
-    for (const auto& [id, port] : site_->site.ports().all()) {
-        for (const Display& display : port.bus.displays()) {
-            if (port.bus.settings().port == subject.port &&
-                display.settings().address == subject.actual->address &&
-                std::ranges::any_of(display.queue().writes(), is_scheduled)) {
-                return true;
-            }
-        }
+bool Referee::is_asked_for(const Subject& subject, const Attribute& attribute, const Value& value) {
+    // The display may round the volume, or take it step by step.
+    const std::string planned =
+        attribute.name() == "volume" &&
+                (attribute.steps || as_stored(attribute.encoding, 20.0) == value)
+            ? "20"
+            : to_text(value);
+    if (plan_.has_wanted(3s, subject.settings, attribute.name(), planned)) {
+        return true;
     }
     const std::string wanted = fact(subject, attribute.name(), "");
     return std::ranges::any_of(open_results_,
@@ -178,6 +194,7 @@ void Referee::changed_by_hand(const Subject& subject, AttributeId attribute) {
 
 void Referee::expect_results(const std::string& name,
                              const std::map<std::string, std::string>& members, int id) {
+    screens_.take_command(fmt::format("c{}", id), members);
     const Config& config = site_->config;
     std::vector<std::string> keys{name};
     if (name == "all" || name == "wall") {
@@ -255,7 +272,9 @@ void Referee::check_value(const Message& message) {
     if (subject == nullptr || message.payload.empty()) {
         return;
     }
-    if (const auto id = subject->actual->model().find(levels.at(3))) {
+    if (levels.at(3) == "screen-status") {
+        screens_.check_status(*subject, message);
+    } else if (const auto id = subject->actual->model().find(levels.at(3))) {
         const Attribute& attribute = subject->actual->model().attributes[*id];
         ValueHistory& history = records_.at(subject->actual).histories[*id];
         const bool is_number = attribute.meaning.kind == Kind::number;
@@ -283,7 +302,19 @@ std::string Referee::divergence(bool may_be_unknown) const {
             return wrong;
         }
     }
+    if (std::string wrong = may_be_unknown ? "" : divergence_of_screens(); !wrong.empty()) {
+        return wrong;
+    }
     return leftover();
+}
+
+std::string Referee::divergence_of_screens() const {
+    for (const Subject* subject : listed()) {
+        if (std::string wrong = screens_.divergence_of(*subject); !wrong.empty()) {
+            return wrong;
+        }
+    }
+    return "";
 }
 
 std::string Referee::leftover() const {
@@ -304,7 +335,11 @@ std::string Referee::leftover() const {
                          return find(key) == nullptr && topic.contains("_" + key + "_");
                      });
         }
-        if (is_old) {
+        // A power cut can interrupt the clearing after a reload; see what cannot be promised.
+        const bool may_be_forgotten =
+            has_restarted_after_reload_ &&
+            (!topic.starts_with(config.base_topic()) || site_->broker.dropped > 0);
+        if (is_old && !may_be_forgotten) {
             return topic + " has not been cleared";
         }
     }
@@ -332,7 +367,8 @@ std::string Referee::divergence_of(const Subject& subject, bool may_be_unknown) 
         const bool is_right =
             published == (value ? to_text(*value) : "") &&
             (!read || (state.contains(name) && state.at(name) == json_value(value)));
-        const bool is_unknowable = !read && subject.actual->behaviour.forgets.contains(name);
+        const bool is_unknowable =
+            !read && (has_restarted_ || subject.actual->behaviour.forgets.contains(name));
         if (!is_missing && !is_right && !is_unknowable) {
             return fmt::format("{} is published, but the display has {}",
                                fact(subject, name, published),

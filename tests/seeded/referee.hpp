@@ -3,20 +3,10 @@
 #include <map>
 #include <set>
 
+#include "tests/seeded/screen_referee.hpp"
 #include "tests/seeded/value_history.hpp"
-#include "tests/support/virtual_site.hpp"
 
 namespace d2m::test {
-
-/// A real display, and what the configuration says of it.
-struct Subject {
-    std::string label;  ///< Its first key, which names it in failures whatever it is called later.
-    std::string port;
-    SimulatedDisplay* actual = nullptr;
-    SimulatedLine* line = nullptr;
-    DisplaySettings settings;  ///< The last that it had.
-    bool is_listed = true;     ///< In the configuration.
-};
 
 /// Watches a site, and throws as soon as the gateway breaks a promise.
 class Referee {
@@ -39,6 +29,9 @@ public:
     /// In words, something that the broker has and that is not so; empty if there is nothing.
     /// With `may_be_unknown`, a value may be missing, as long as it is not wrong.
     [[nodiscard]] std::string divergence(bool may_be_unknown) const;
+    /// The same for the screen statuses alone, which holds in standby too.
+    [[nodiscard]] std::string divergence_of_screens() const;
+    [[nodiscard]] const ScreenReferee& screens() const { return screens_; }
     [[nodiscard]] bool awaits_results() const { return !open_results_.empty(); }
     /// How often each status was published.
     [[nodiscard]] const std::map<std::string, int>& statuses() const { return statuses_; }
@@ -61,9 +54,15 @@ private:
     void check_published_result(const Message& message);
     void check_value(const Message& message);
     void check_result(const Subject& subject, const Result& result);
-    [[nodiscard]] bool is_asked_for(const Subject& subject, const Attribute& attribute) const;
+    bool is_asked_for(const Subject& subject, const Attribute& attribute, const Value& value);
+    void follow_restart();
 
     VirtualSite* site_;
+    PlanModel plan_;
+    ScreenReferee screens_;
+    int configurations_ = 0;
+    bool has_restarted_ = false;
+    bool has_restarted_after_reload_ = false;
     std::vector<Subject> subjects_;
     std::map<const SimulatedDisplay*, Record> records_;
     std::map<std::string, std::function<void()>> on_their_way_;

@@ -35,7 +35,7 @@ void send_command(VirtualSite& site, Referee& referee, Dice& dice, int id) {
     const std::string name =
         dice.pick(Lines{subject.settings.key, subject.settings.key, "wall", "all"});
     const auto members = any_command(subject.actual->model(), dice);
-    std::string payload = fmt::format(R"({{"id":{})", id);
+    std::string payload = fmt::format(R"({{"id":{0},"by":"c{0}")", id);
     for (const auto& [attribute, value] : members) {
         payload += fmt::format(R"(,"{}":"{}")", attribute, value);
     }
@@ -66,6 +66,9 @@ void recover(VirtualSite& site, const Referee& referee, Faults& faults) {
                 throw std::logic_error{"the state does not converge: " + wrong};
             }
             faults.heal();
+            if (!site.config.schedules.empty()) {
+                site.publish("shop/hold/set", R"({"preset":null,"id":999})");
+            }
             site.run_for(10s);
         }
     };
@@ -87,9 +90,11 @@ void write_in_peace(VirtualSite& site, Referee& referee, Dice& dice, int id) {
     const std::string topic = fmt::format("{}/{}", subject.settings.key, attribute.name());
     const std::string value = any_value(attribute, dice);
     site.run_for(std::max<Duration>(30s, subject.settings.timing.warm_up));  // Pauses end too.
+    const std::string before = site.retained(topic);
     referee.expect_results(subject.settings.key, {{attribute.name(), value}}, id);
-    site.publish(subject.settings.key + "/set",
-                 fmt::format(R"({{"id":{},"{}":"{}"}})", id, attribute.name(), value));
+    site.publish(
+        subject.settings.key + "/set",
+        fmt::format(R"({{"id":{0},"by":"c{0}","{1}":"{2}"}})", id, attribute.name(), value));
     const TimePoint deadline = site.now + (attribute.steps ? 5min : 1min);  // Each step is a write.
     while (referee.awaits_results() && site.now < deadline) {
         site.run_for(100ms);
@@ -101,12 +106,47 @@ void write_in_peace(VirtualSite& site, Referee& referee, Dice& dice, int id) {
         throw std::logic_error{fmt::format("10 s after a write, {} is {} but the display has {}",
                                            topic, site.retained(topic), actual)};
     }
+    demand(
+        actual == before || referee.screens().last_cause(subject.settings.key, attribute.name()) ==
+                                fmt::format("command c{}", id),
+        "a command's change has its event", topic);
 }
 
-/// The clock jumps about, or somebody pauses the schedule.
-void upset_schedule(VirtualSite& site, Dice& dice) {
-    if (dice.one_in(4)) {
-        site.publish("shop/paused/set", dice.one_in(3) ? "ON" : "OFF");
+/// On a healthy site, a change by hand is recorded as the display's own.
+void use_remote_in_peace(VirtualSite& site, Referee& referee, Dice& dice) {
+    const Subject& subject = *dice.pick(referee.listed());
+    const auto source = subject.settings.find_offered("source");
+    if (!source || !subject.actual->model().attributes[*source].read) {
+        return;
+    }
+    const std::string value = any_value(subject.actual->model().attributes[*source], dice);
+    const std::string before = actual_value(*subject.actual, "source");
+    subject.actual->use_remote(*source, value, site.now);
+    referee.changed_by_hand(subject, *source);
+    site.run_for(2 * longest_round(site));
+    demand(actual_value(*subject.actual, "source") == before ||
+               referee.screens().last_cause(subject.settings.key, "source") == "display null",
+           "a change by remote has its event", subject.label);
+}
+
+/// The gateway's power fails, and it may come back with a clock that is behind.
+void cut_power(VirtualSite& site, Dice& dice) {
+    site.cut_power(20s + dice.up_to(20s), dice.one_in(2) ? 0s : dice.up_to(1h), dice.one_in(2));
+}
+
+/// The clock jumps about, or somebody pauses or holds the schedule.
+void upset_schedule(VirtualSite& site, Dice& dice, int id) {
+    if (dice.one_in(5)) {
+        site.publish("shop/set", fmt::format(R"({{"paused":"{}","id":{}}})",
+                                             dice.one_in(3) ? "ON" : "OFF", id));
+    } else if (dice.one_in(8)) {
+        site.publish("shop/hold/set", fmt::format(R"({{"preset":null,"id":{}}})", id));
+    } else if (dice.one_in(3)) {
+        site.publish(
+            "shop/hold/set",
+            fmt::format(
+                R"({{"preset":"{}","until":"{}","id":{}}})", dice.one_in(2) ? "open" : "closed",
+                site.config.zone.format(site.clock.time_at(site.now + 5s + dice.up_to(2min))), id));
     } else {
         site.step_clock_to("2027-01-04T" +
                            dice.pick(Lines{"07:59:55", "09:00", "10:59:50", "19:59:58", "23:00"}));
@@ -115,7 +155,9 @@ void upset_schedule(VirtualSite& site, Dice& dice) {
 
 /// On a healthy site, every display follows a change, whatever has gone before.
 void close_and_open(VirtualSite& site, const Referee& referee) {
-    site.publish("shop/paused/set", "OFF");
+    site.publish("shop/set", R"({"paused":"OFF","id":2000})");
+    site.publish("shop/hold/set", R"({"preset":null,"id":2001})");
+    site.run_for(1s);
     for (const auto& [time, power] :
          {std::pair{"2027-01-04T19:59:50", value_off}, {"2027-01-05T07:59:50", value_on}}) {
         site.step_clock_to(time);
@@ -137,6 +179,9 @@ void close_and_open(VirtualSite& site, const Referee& referee) {
                                                    subject->settings.key, time)};
             }
         }
+        site.run_for(2 * longest_round(site));
+        const std::string wrong = referee.divergence_of_screens();
+        demand(wrong.empty(), "a screen status is the truth", wrong);
     }
 }
 
@@ -148,6 +193,7 @@ std::map<std::string, int> live_through(std::uint32_t seed) {
     Referee referee{site};
     Faults faults{site, referee, dice};
     const bool is_edited = dice.one_in(2);
+    const bool has_power_cuts = dice.one_in(3);
     for (int step = 0; step < 80; ++step) {
         site.run_for(dice.up_to(dice.one_in(2) ? 100ms : 4s));
         if (is_edited && dice.one_in(10)) {
@@ -155,7 +201,9 @@ std::map<std::string, int> live_through(std::uint32_t seed) {
             site.reload(plan.config());
             referee.follow_config();
         } else if (!site.config.schedules.empty() && dice.one_in(8)) {
-            upset_schedule(site, dice);
+            upset_schedule(site, dice, step);
+        } else if (has_power_cuts && dice.one_in(20)) {
+            cut_power(site, dice);
         } else if (dice.one_in(2)) {
             faults.stir();
         } else if (dice.one_in(20)) {
@@ -167,13 +215,20 @@ std::map<std::string, int> live_through(std::uint32_t seed) {
 
     site.step_clock_to("2027-01-04T12:00");
     recover(site, referee, faults);
+    const TimePoint healthy_since = site.now;
     for (int id = 1000; id < 1004; ++id) {
         write_in_peace(site, referee, dice, id);
     }
+    use_remote_in_peace(site, referee, dice);
     if (!site.config.schedules.empty()) {
         close_and_open(site, referee);
     }
-    return referee.statuses();
+    if (!site.config.state_dir.empty()) {
+        referee.screens().check_disk(healthy_since);
+    }
+    std::map<std::string, int> counts = referee.statuses();
+    counts.insert(referee.screens().counts().begin(), referee.screens().counts().end());
+    return counts;
 }
 
 TEST_CASE("whatever happens to a site, every promise holds and the state converges") {
@@ -196,6 +251,12 @@ TEST_CASE("whatever happens to a site, every promise holds and the state converg
          {"ok", "invalid", "unsupported", "refused", "timeout", "superseded", "scheduled"}) {
         INFO(status);
         CHECK((chosen != nullptr || statuses[status] > 1000));
+    }
+    for (const char* status :
+         {"changing", "resting", "offline", "left_on", "dark", "no_signal", "showing",
+          "changed by command", "changed by schedule", "changed by display"}) {
+        INFO(status);
+        CHECK((chosen != nullptr || statuses[status] > 20));
     }
 }
 

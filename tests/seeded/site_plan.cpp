@@ -62,6 +62,7 @@ SitePlan::SitePlan(Dice& dice) {
         add_chain(port, dice);
     }
     file_.broadcasts = dice.one_in(2);
+    file_.has_state = !dice.one_in(4);
     File scheduled = file_;
     scheduled.has_schedule = dice.one_in(3);
     if (!load(scheduled) && !load(file_)) {
@@ -172,9 +173,10 @@ bool SitePlan::File::keeps_rules_of_lines() const {
 
 std::string SitePlan::File::text() const {
     std::string text = fmt::format(
-        "gateway.id = 'site'\nmqtt.keepalive = '{}s'\n"
+        "gateway.id = 'site'\ngateway.state_dir = '{}'\nmqtt.keepalive = '{}s'\n"
         "home_assistant = {{ enabled = {}, discovery_prefix = '{}' }}\n",
-        has_short_keepalive ? 10 : 30, has_discovery, has_other_prefix ? "other" : "homeassistant");
+        has_state ? "state" : "", has_short_keepalive ? 10 : 30, has_discovery,
+        has_other_prefix ? "other" : "homeassistant");
     Lines wall;
     for (const Entry& display : displays) {
         if (!display.is_listed) {

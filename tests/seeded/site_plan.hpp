@@ -35,6 +35,7 @@ private:
         bool has_other_prefix = false;
         bool has_short_keepalive = false;
         bool broadcasts = false;
+        bool has_state = false;
         bool has_schedule = false;
         bool closes_later = false;
 

@@ -22,7 +22,7 @@ TEST_CASE("a start in the middle of a period writes what differs, and no more") 
     CHECK(shop.results == Lines{"d1 source=vga ok schedule:shop"});
     CHECK(
         shop.retained("shop/status") ==
-        R"({"preset":"open","next_preset":"closed","next_time":"2027-01-04T20:00:00+01:00","paused":false})");
+        R"({"preset":"open","next_preset":"closed","next_time":"2027-01-04T20:00:00+01:00","paused":false,"hold":null,"overrides":0})");
     CHECK(Json::parse(shop.retained("shop/week"))["changes"].size() == 15);
     shop.run_until("2027-01-04T19:59:59");
     CHECK(shop.take_writes() == Lines{"d1 source=vga"});

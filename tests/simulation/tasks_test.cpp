@@ -15,7 +15,7 @@ displays.b = { model = 'samsung-mdc', port = '/dev/ttyS91', address = 1 }
 bool run_to_end(Shop& shop, Task& task, std::optional<DisplayHandle> display,
                 const std::function<void()>& meanwhile) {
     std::optional<bool> is_complete;
-    shop.site.tasks().start(task, display, [&](bool outcome) { is_complete = outcome; });
+    shop.site->tasks().start(task, display, [&](bool outcome) { is_complete = outcome; });
     shop.run_for(200ms);
     REQUIRE_FALSE(is_complete);
     meanwhile();
@@ -46,14 +46,14 @@ TEST_CASE("a scan borrows a running site's port and gives it back, and raises no
     CHECK(shop.retained("a/volume") == shop.actual("a", "volume"));
     CHECK_FALSE(has(shop.topics, "a/availability"));
     CHECK(shop.port(1).opens.size() == 1);
-    CHECK(shop.site.ports().all().size() == 2);
+    CHECK(shop.site->ports().all().size() == 2);
 }
 
 TEST_CASE("verify runs on a live port, behind commands, and ends if its display is removed") {
     Shop shop{two_ports};
     shop.run_for(5min);
     const auto model = shop.config.ports.front().bus.displays.front().model;
-    const DisplayHandle display = shop.site.displays().at("a").handle;
+    const DisplayHandle display = shop.site->displays().at("a").handle;
     Verification whole{model, 1};
     CHECK(run_to_end(shop, whole, display, [&] {
         shop.publish("a/volume/set", "7");

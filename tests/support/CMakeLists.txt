@@ -1,5 +1,5 @@
 add_layer(test_support .
-  USES commissioning site
+  USES commissioning site store
   PRIVATELY_USES OpenSSL::Crypto
   EXCEPT catch_main.cpp transcript.cpp)
 

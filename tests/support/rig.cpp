@@ -74,7 +74,7 @@ void Rig::record(const Events& happened) {
             events.push_back(key + (availability->online ? " online" : " offline"));
         } else if (std::holds_alternative<ReasonChanged>(what)) {
             reasons.push_back(source.offline_reason());
-        } else {
+        } else if (std::holds_alternative<Refreshed>(what)) {
             events.push_back(key + " refreshed");
         }
     }

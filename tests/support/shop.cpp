@@ -8,7 +8,9 @@ namespace d2m::test {
 
 Config Shop::config_of(std::string_view tables) {
     auto config = parse_config(
-        fmt::format("gateway = {{ id = 'site', timezone = 'Europe/Berlin' }}\n{}", tables),
+        fmt::format(
+            "gateway = {{ id = 'site', timezone = 'Europe/Berlin', state_dir = 'state' }}\n{}",
+            tables),
         "shop.toml", {});
     if (!config) {
         throw std::invalid_argument{config.error()};
@@ -29,6 +31,13 @@ Shop::Shop(std::string_view tables, const std::string& time)
     }
     broker.on_published = [this](const Message& message) {
         const auto levels = split(message.topic, '/');
+        if (levels.back() == "event") {
+            events.push_back(message.payload);
+            if (const Json event = Json::parse(message.payload); event["type"] == "screen-status") {
+                statuses.push_back(fmt::format("{} {}", event["display"].get<std::string>(),
+                                               event["status"].get<std::string>()));
+            }
+        }
         if (levels.back() != "result") {
             topics.push_back(fmt::format("{}/{}", levels.at(2), levels.back()));
             return;

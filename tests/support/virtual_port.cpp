@@ -143,6 +143,12 @@ void VirtualPort::close(TimePoint now) {
     }
 }
 
+void VirtualPort::abandon() {
+    buses_.clear();
+    user_ = nullptr;
+    closes_at_ = never;
+}
+
 void VirtualPort::hang_up(TimePoint now) {
     close(now);
     turn(now);

@@ -30,6 +30,8 @@ public:
         return std::min({wake_at_, closes_at_, line.next_pause_at(), line.next_change_at()});
     }
     void hang_up(TimePoint now);
+    /// For a gateway that has gone without a word.
+    void abandon();
 
     BusSettings wiring;  ///< What the line was built for.
     SimulatedLine line;

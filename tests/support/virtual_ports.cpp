@@ -24,6 +24,14 @@ VirtualPort& VirtualPorts::named(std::string_view port) {
     throw std::invalid_argument{"there is no line " + std::string{port}};
 }
 
+void VirtualPorts::abandon() {
+    attached_.clear();
+    owners_.clear();
+    for (VirtualPort& line : *this) {
+        line.abandon();
+    }
+}
+
 void VirtualPorts::turn(TimePoint now) {
     turn_stirred(now);
     for (VirtualPort& line : *this) {

@@ -19,6 +19,9 @@ public:
     VirtualPort& wire(const BusSettings& settings);
     VirtualPort& named(std::string_view port);
 
+    /// Forgets all ports, before their set is made anew in the same place.
+    void abandon();
+
     /// Does all that is due, and all that a change to the ports has asked for.
     void turn(TimePoint now);
     [[nodiscard]] TimePoint next_event() const;

@@ -18,9 +18,9 @@ void trace_at(TimePoint now, log::Level level, std::string_view text) {
 VirtualSite::VirtualSite(Config site_config, const std::string& time)
     : config(std::move(site_config)),
       clock{config.zone.parse(time).value(), now},
-      site(config, {"1.2.3", "run"}, clock),
-      ports(site.ports(), std::bind_front(&VirtualSite::report, this)),
-      broker(site.bridge()) {
+      site(std::in_place, config, Identity{"1.2.3", "run"}, clock),
+      ports(site->ports(), std::bind_front(&VirtualSite::report, this)),
+      broker(site->bridge()) {
     log::set_level(std::getenv("TRACE") != nullptr ? log::Level::trace : log::Level::off);
     wire_ports();
     broker.on_delivered = [this](const Message& message) {
@@ -30,7 +30,7 @@ VirtualSite::VirtualSite(Config site_config, const std::string& time)
         if (on_delivered) {
             on_delivered(message);
         }
-        site.received(message, now);
+        site->received(message, now);
         ports.turn(now);
     };
 }
@@ -45,17 +45,18 @@ void VirtualSite::report(const Port& port, const Events& events) {
     for (const auto& [level, text] : events.notices) {
         trace_at(now, level, text);
     }
-    site.report(port, events.displays, now);
+    site->report(port, events.displays, now);
     if (on_events) {
         on_events(port, events);
     }
 }
 
 void VirtualSite::reload(Config next) {
+    on_upheaval();
     config = next;
     wire_ports();
-    const ChangeSet changes = diff(site.config(), std::move(next));
-    site.apply(changes, now);
+    const ChangeSet changes = diff(site->config(), std::move(next));
+    site->apply(changes, now);
     ports.turn(now);
     if (changes.has_new_broker()) {
         broker.fail_until(now, false, now);
@@ -66,17 +67,56 @@ void VirtualSite::run_for(Duration duration) {
     const TimePoint end = now + duration;
     while (true) {
         ports.turn(now);
-        if (site.wake_at() <= now) {
-            site.advance(now);
+        if (site->wake_at() <= now) {
+            site->advance(now);
             ports.turn(now);
         }
+        turn_disk();
         broker.turn(now);
+        turn_disk();
         if (now == end) {
             return;
         }
-        now = std::clamp(std::min({site.wake_at(), broker.next_event(), ports.next_event()}), now,
-                         end);
+        now = std::clamp(
+            std::min({site->wake_at(), broker.next_event(), ports.next_event(), disk.next_event()}),
+            now, end);
     }
+}
+
+void VirtualSite::turn_disk() {
+    if (const auto reply = disk.take_reply(now)) {
+        site->disk_replied(*reply, now);
+        broker.turn(now);
+    }
+    if (auto request = site->next_disk_request(now)) {
+        disk.send(std::move(*request), now);
+    }
+}
+
+void VirtualSite::cut_power(Duration outage, Duration clock_lag, bool keeps_batch) {
+    on_upheaval();
+    trace_at(now, log::Level::info, "the gateway ends");
+    disk.cut_power(keeps_batch);
+    broker.fail_until(now + outage, false, now);
+    ports.abandon();
+    now += outage;
+    for (VirtualPort& line : ports) {
+        line.turn(now);
+    }
+    clock.wall -= clock_lag;
+    clock = {clock.wall + (now - clock.at), now};
+    on_restart();
+    site.emplace(config, Identity{"1.2.3", fmt::format("run {}", ++runs_)}, clock, disk.state);
+}
+
+void VirtualSite::restart(Duration outage) {
+    site->stop(now + 1200ms, now);
+    run_for(1700ms);
+    disk.cut_power(true);
+    if (!config.state_dir.empty()) {
+        disk.send(site->last_batch(now), now);
+    }
+    cut_power(outage, 0s, true);
 }
 
 void VirtualSite::run_until(const std::string& time) {
@@ -84,8 +124,9 @@ void VirtualSite::run_until(const std::string& time) {
 }
 
 void VirtualSite::step_clock_to(const std::string& time) {
+    on_upheaval();
     clock = {config.zone.parse(time).value(), now};
-    site.set_clock(clock);
+    site->set_clock(clock);
 }
 
 SimulatedDisplay& VirtualSite::display(std::string_view key) {

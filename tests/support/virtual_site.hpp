@@ -2,6 +2,7 @@
 
 #include "gateway/site/site.hpp"
 #include "tests/support/virtual_broker.hpp"
+#include "tests/support/virtual_disk.hpp"
 #include "tests/support/virtual_ports.hpp"
 
 namespace d2m::test {
@@ -20,6 +21,12 @@ public:
     /// A line keeps the simulated displays that it had when a configuration first named it.
     void reload(Config next);
 
+    /// Ends the gateway at once, and starts it after the outage. Its clock then shows so much less
+    /// than it should. The displays keep their power.
+    void cut_power(Duration outage, Duration clock_lag = 0s, bool keeps_batch = false);
+    /// The same, but it stops in order.
+    void restart(Duration outage);
+
     /// `topic` is relative to the gateway's.
     void publish(std::string_view topic, std::string payload);
     /// Empty if there is none.
@@ -32,15 +39,22 @@ public:
     Config config;
     TimePoint now;
     WallClock clock;
-    Site site;
+    std::optional<Site> site;
+    VirtualDisk disk;  ///< It is used if the configuration has a `state_dir`.
     VirtualPorts ports;
     VirtualBroker broker;
     VirtualPorts::Report on_events;
+    /// Before a reload, a step of the clock or a power cut; and just before the start after one.
+    std::function<void()> on_upheaval = [] {};
+    std::function<void()> on_restart = [] {};
     std::function<void(const Message&)> on_delivered;  ///< To the gateway.
 
 private:
     void report(const Port& port, const Events& events);
     void wire_ports();
+    void turn_disk();
+
+    int runs_ = 0;
 };
 
 }  // namespace d2m::test

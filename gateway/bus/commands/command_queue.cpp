@@ -196,6 +196,14 @@ void CommandQueue::cancel_broadcasts() {
     }
 }
 
+void CommandQueue::withdraw(AttributeId attribute) {
+    for (QueuedWrite& write : writes_) {
+        if (write.attribute == attribute && write.id.is_scheduled()) {
+            write.is_withdrawn = true;
+        }
+    }
+}
+
 void CommandQueue::await_confirmation(Ticket ticket, TimePoint confirm_by) {
     QueuedWrite* write = find_mutable(ticket);
     write->stage = Stage::unconfirmed;
@@ -285,12 +293,16 @@ void CommandQueue::separate(std::span<const Ticket> tickets) {
 }
 
 void CommandQueue::expire(TimePoint last_write, TimePoint now) {
+    std::vector<Ticket> withdrawn;
     std::vector<Ticket> expired;
     for (const QueuedWrite& write : writes_) {
-        if (expiry_of(write, last_write) <= now) {
+        if (write.is_withdrawn && write.stage != Stage::on_wire) {
+            withdrawn.push_back(write.ticket);
+        } else if (expiry_of(write, last_write) <= now) {
             expired.push_back(write.ticket);
         }
     }
+    abandon(withdrawn, "the schedule no longer asks for it");
     abandon(expired, "it waited too long for its turn on the port");
 }
 

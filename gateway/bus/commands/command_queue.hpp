@@ -27,7 +27,8 @@ struct QueuedWrite {
     bool inverts = true;  ///< Of a toggle. A toggle of a waiting toggle does not.
     bool may_have_acted = false;
     bool goes_alone = false;  ///< It was refused in a frame with its neighbours.
-    bool is_own = false;      ///< The gateway's own idea, so nobody waits for a result.
+    bool is_withdrawn = false;
+    bool is_own = false;  ///< The gateway's own idea, so nobody waits for a result.
 
     [[nodiscard]] bool is_toggle() const;
     [[nodiscard]] bool is_on_last_try() const;
@@ -67,6 +68,8 @@ public:
     void separate(std::span<const Ticket> tickets);
     /// Has all that is waiting sent to this display's own address.
     void cancel_broadcasts();
+    /// A schedule's write of this attribute expires as soon as it is not on the wire.
+    void withdraw(AttributeId attribute);
 
     /// Ends what has waited too long. `last_write` is the port's, whichever display it went to.
     void expire(TimePoint last_write, TimePoint now);

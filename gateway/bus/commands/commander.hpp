@@ -14,6 +14,7 @@ public:
     void submit(const Command& command, TimePoint now) { queue_.add(command, now); }
     /// Gives what is waiting its result, and from then on sends nothing but a last save.
     void stop(std::string_view reason) { queue_.close(reason); }
+    void withdraw(AttributeId attribute) { queue_.withdraw(attribute); }
     void cancel_broadcasts() { queue_.cancel_broadcasts(); }
     /// Does what has fallen due without a request, and returns when to call it again. `last_write`
     /// is the port's, whichever display it went to.

@@ -31,6 +31,8 @@ public:
     [[nodiscard]] TimePoint silent_since() const { return silent_since_; }
     /// Empty while it is online, and until there is enough evidence.
     [[nodiscard]] const std::string& reason() const { return reason_; }
+    /// The reason that it would give now.
+    [[nodiscard]] const std::string& suspicion() const { return suspicion_; }
 
 private:
     enum class Stage : std::uint8_t { never_online, online, offline };
@@ -43,7 +45,7 @@ private:
     Stage stage_ = Stage::never_online;
     TimePoint announce_by_ = never;
     std::string reason_;
-    std::string suspicion_;  ///< The reason that it would give now.
+    std::string suspicion_;
     TimePoint silent_since_ = never;
     TimePoint reason_due_ = never;
     int late_replies_while_online_ = 0;

@@ -21,13 +21,16 @@ Display::Display(DisplayId id, DisplaySettings settings, bool polls, Events& eve
       polls_(polls),
       commander_(state_),
       poller_(state_, polls),
-      availability_(state_, polls) {}
+      availability_(state_, polls),
+      changes_(state_) {}
 
 void Display::submit(const Order& order, TimePoint now) {
     if (const auto* command = std::get_if<Command>(&order)) {
         commander_.submit(*command, now);
     } else if (const auto* refresh = std::get_if<Refresh>(&order)) {
         poller_.request(*refresh, now);
+    } else if (const auto* withdrawal = std::get_if<Withdrawal>(&order)) {
+        commander_.withdraw(withdrawal->attribute);
     } else {
         assert(!question_);
         question_ = std::get<Question>(order).request;
@@ -77,7 +80,16 @@ TimePoint Display::advance(TimePoint last_write, TimePoint now) {
         availability_.advance(is_awaited && plan.is_settled(state_.model().lead_read),
                               is_awaited && plan.telemetry_is_settled(), now);
     pass_on_results();
+    announce_condition();
     return std::min({for_commands, for_availability, state_.power.warm_up_ends()});
+}
+
+void Display::announce_condition() {
+    const Condition present{power().state(), has_read_screen(), readings().unsettled_count()};
+    if (present != condition_) {
+        condition_ = present;
+        state_.events->displays.push_back({id(), ConditionChanged{}});
+    }
 }
 
 /// Each power on that the display does not answer starts one warm-up, with a magic packet for about
@@ -90,6 +102,7 @@ void Display::wake_if_asleep(TimePoint now) {
     const bool is_new = power_on != woken_for_;
     if (is_new && (!responding() || state_.presence.is_silent)) {
         woken_for_ = *power_on;
+        changes_.woke(queue().find(*power_on)->id, now);
         state_.take(PowerState::Event::woken, now);
         state_.note(log::Level::info, "it does not answer, so it gets Wake-on-LAN");
     } else if (is_new || !state_.power.is_in_warm_up() ||
@@ -148,7 +161,6 @@ void Display::started(const Job& job) {
 }
 
 void Display::finished(const Job& job, Outcome outcome, TimePoint now) {
-    using enum Outcome::Kind;
     if (job.purpose == Purpose::question) {
         // A late reply to it must not pass for a poll's. Where nothing polls, the task decides how
         // long to wait, since a scan asks many addresses.
@@ -157,6 +169,14 @@ void Display::finished(const Job& job, Outcome outcome, TimePoint now) {
         }
         return;
     }
+    const std::size_t first_event = state_.events->displays.size();
+    take_outcome(job, std::move(outcome), now);
+    changes_.follow_events(first_event, now);
+    pass_on_results();
+}
+
+void Display::take_outcome(const Job& job, Outcome outcome, TimePoint now) {
+    using enum Outcome::Kind;
     weigh(job, outcome, now);
     counters_.bad_frames += outcome.bad_frames;
     counters_.refusals += outcome.refusal() ? 1U : 0U;
@@ -189,9 +209,11 @@ void Display::finished(const Job& job, Outcome outcome, TimePoint now) {
         state_.presence.was_hung_up_on = true;
     } else if (outcome.is_unanswered()) {
         availability_.unanswered(std::move(outcome.reason), job.started);
-        missed(now);
+        // A display may ignore just this command, so the check that is due has the last word.
+        if (!polls_ || !job.is_command() || !state_.presence.is_on_last_chance()) {
+            missed(now);
+        }
     }
-    pass_on_results();
 }
 
 void Display::take_report(const Job& job, ByteView data, TimePoint now) {
@@ -215,7 +237,9 @@ void Display::take_report(const Job& job, ByteView data, TimePoint now) {
 
 void Display::notified(ReadId read, const std::optional<Bytes>& data, TimePoint now) {
     if (poller_.screen_notification(read, data, now)) {
+        const std::size_t first_event = state_.events->displays.size();
         poller_.follow(read, state_.readings.take_report(read, *data, now), now);
+        changes_.follow_events(first_event, now);
         state_.observe_power(now);
         poller_.follow_power();
     }
@@ -225,8 +249,10 @@ void Display::finish_command(const Job& job, const Outcome& outcome, TimePoint n
     if (job.purpose == Purpose::write && !outcome.refusal()) {
         const std::vector<Assignment> values = queue().values_of(job.tickets);
         state_.take_write(job, values, outcome, now);
-        for (const Assignment& written : values) {
-            poller_.wrote(written.attribute, now);
+        for (const Ticket ticket : job.tickets) {
+            const QueuedWrite& write = *queue().find(ticket);
+            poller_.wrote(write.attribute, now);
+            changes_.wrote({write.attribute, write.value}, write.id, now);
         }
     }
     // A display that has no such read still shows, by saying so, that it is awake.

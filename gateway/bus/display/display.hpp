@@ -4,6 +4,7 @@
 
 #include "gateway/bus/commands/commander.hpp"
 #include "gateway/bus/display/availability.hpp"
+#include "gateway/bus/display/change_tracker.hpp"
 #include "gateway/bus/polling/poller.hpp"
 
 namespace d2m {
@@ -53,10 +54,16 @@ public:
     [[nodiscard]] DisplayId id() const { return state_.id; }
     [[nodiscard]] const DisplaySettings& settings() const { return state_.settings; }
     [[nodiscard]] const Readings& readings() const { return state_.readings; }
+    [[nodiscard]] const PowerState& power() const { return state_.power; }
+    /// Whether all that tells what its screen shows has been read since it last started or
+    /// returned.
+    [[nodiscard]] bool has_read_screen() const { return poller_.poll_plan().has_read_screen(); }
     [[nodiscard]] const CommandQueue& queue() const { return commander_.queue(); }
     [[nodiscard]] const Counters& counters() const { return counters_; }
     [[nodiscard]] bool online() const { return availability_.online(); }
     [[nodiscard]] const std::string& offline_reason() const { return availability_.reason(); }
+    /// Like `offline_reason`, but without waiting for evidence.
+    [[nodiscard]] const std::string& suspected_reason() const { return availability_.suspicion(); }
     /// When its first unanswered request went out; `never` while it answers.
     [[nodiscard]] TimePoint silent_since() const { return availability_.silent_since(); }
     /// Like `online`, but without waiting for the first telemetry.
@@ -70,6 +77,17 @@ public:
     [[nodiscard]] std::size_t open_reads() const { return poller_.poll_plan().open_requests(); }
 
 private:
+    /// What `ConditionChanged` is about.
+    struct Condition {
+        PowerState::State power = PowerState::State::unknown;
+        bool has_read_screen = false;
+        std::size_t unsettled_writes = 0;
+
+        bool operator==(const Condition&) const = default;
+    };
+
+    void announce_condition();
+    void take_outcome(const Job& job, Outcome outcome, TimePoint now);
     void weigh(const Job& job, Outcome& outcome, TimePoint now);
     void take_report(const Job& job, ByteView data, TimePoint now);
     void finish_command(const Job& job, const Outcome& outcome, TimePoint now);
@@ -82,6 +100,8 @@ private:
     Commander commander_;
     Poller poller_;
     Availability availability_;
+    ChangeTracker changes_;
+    Condition condition_;
     Counters counters_;
     std::optional<Request> question_;
     bool is_held_ = false;

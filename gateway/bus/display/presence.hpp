@@ -19,6 +19,10 @@ struct Presence {
         misses = std::min(misses, misses_until_offline) + 1;
         is_responding = is_responding && misses < misses_until_offline;
     }
+    /// Whether one more miss would make it offline.
+    [[nodiscard]] bool is_on_last_chance() const {
+        return is_responding && misses + 1 >= misses_until_offline;
+    }
     /// Whether it can be expected to hear the next request.
     [[nodiscard]] bool is_surely_there() const { return is_responding && misses == 0; }
 };

@@ -16,12 +16,14 @@ Readings::Readings(DisplayId display, const DisplaySettings& settings, Events& e
 /// Makes a change, and announces it if users can see a difference.
 template <typename Change>
 void Readings::update(AttributeId attribute, Change change) {
-    const std::optional<Value> before = value(attribute);
+    std::optional<Value> before = value(attribute);
     const bool had_word = has_word_on(attribute);
+    const bool had_no_name = status(attribute) == Status::unrecognised;
     change(readings_[attribute]);
+    const bool has_lost_name = !had_no_name && status(attribute) == Status::unrecognised;
     if (settings_->offered[attribute] &&
-        (value(attribute) != before || has_word_on(attribute) != had_word)) {
-        events_->displays.push_back({display_, ValueChanged{attribute}});
+        (value(attribute) != before || has_word_on(attribute) != had_word || has_lost_name)) {
+        events_->displays.push_back({display_, ValueChanged{attribute, std::move(before)}});
     }
 }
 

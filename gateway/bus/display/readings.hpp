@@ -65,6 +65,7 @@ public:
     [[nodiscard]] bool is_settled(AttributeId attribute) const {
         return find(attribute) == nullptr;
     }
+    [[nodiscard]] std::size_t unsettled_count() const { return pending_.size(); }
     [[nodiscard]] bool is_only_acknowledged(AttributeId attribute) const;
     /// Whether the display has yet to report the value that was last written.
     [[nodiscard]] bool lags(AttributeId attribute) const;

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <ranges>
 
+#include "gateway/settings/screen_attributes.hpp"
+
 namespace d2m {
 namespace {
 
@@ -10,6 +12,8 @@ constexpr int failures_as_refusal = 3;
 constexpr Duration longest_rest = 30min;
 /// When a chain is too long for its intervals, power is read twice as often as the rest.
 constexpr double lead_weight = 2;
+/// A watched read goes ahead of the other settings, until one of those is a whole interval late.
+constexpr double watched_urgency = 2;
 
 bool is_asked_for(Tier tier) {
     return tier == Tier::read_back || tier == Tier::background;
@@ -33,6 +37,8 @@ PollPlan::PollPlan(const DisplaySettings& settings)
 
 std::vector<ReadId> PollPlan::follow_settings(TimePoint now) {
     std::vector<ReadId> unwanted;
+    const ScreenAttributes screen{*settings_};
+    screen_reads_.clear();
     for (ReadId read = 0; read < slots_.size(); ++read) {
         Slot& slot = slots_[read];
         slot.is_telemetry =
@@ -46,6 +52,12 @@ std::vector<ReadId> PollPlan::follow_settings(TimePoint now) {
             slot.invalid = true;
         }
         slot.wanted = is_wanted;
+        const bool is_for_screen = std::ranges::any_of(
+            model_->reads[read].attributes, [&](AttributeId id) { return screen.has(id); });
+        slot.is_watched = is_for_screen && !slot.is_telemetry && settings_->is_scheduled;
+        if (is_wanted && is_for_screen && (slot.is_telemetry || slot.is_watched)) {
+            screen_reads_.push_back(static_cast<std::uint16_t>(read));
+        }
         if (slot.due != never) {
             slot.due = std::min(slot.due, now + interval(read));
         }
@@ -54,8 +66,11 @@ std::vector<ReadId> PollPlan::follow_settings(TimePoint now) {
 }
 
 Duration PollPlan::interval(ReadId read) const {
-    return is_telemetry(read) ? settings_->timing.poll_interval
-                              : settings_->timing.settings_interval;
+    const Timing& timing = settings_->timing;
+    if (slots_[read].is_watched) {
+        return std::min(timing.poll_interval, timing.settings_interval);
+    }
+    return is_telemetry(read) ? timing.poll_interval : timing.settings_interval;
 }
 
 inline TimePoint PollPlan::ready_in(Tier tier, ReadId read) const {
@@ -81,7 +96,25 @@ double PollPlan::urgency(Tier tier, ReadId read, TimePoint now) const {
     if (tier == Tier::first_telemetry) {
         return weight;
     }
-    return weight * ratio(now - slots_[read].last_tried, interval(read));
+    const Slot& slot = slots_[read];
+    if (!slot.is_watched) {
+        return weight * ratio(now - slot.last_tried, interval(read));
+    }
+    if (!slot.settled || (slot.invalid && slot.failures == 0)) {
+        return 2 * ratio(now - long_ago, interval(read));
+    }
+    // One that has missed a whole turn shows that the line has no room.
+    const double as_setting = ratio(now - slot.last_tried, settings_->timing.settings_interval);
+    return now - slot.due < interval(read) ? std::max(watched_urgency, as_setting) : as_setting;
+}
+
+bool PollPlan::is_overdue(ReadId read, TimePoint ready, TimePoint now) const {
+    const Slot& slot = slots_[read];
+    const Timing& timing = settings_->timing;
+    if (slot.is_watched && !slot.invalid && now - slot.last_tried < timing.settings_interval) {
+        return false;
+    }
+    return now - ready >= std::min(timing.poll_interval, interval(read));
 }
 
 Offer PollPlan::offer(Tier tier, TimePoint now) const {
@@ -92,8 +125,7 @@ Offer PollPlan::offer(Tier tier, TimePoint now) const {
             best.ready = std::min(best.ready, ready);
         } else if (const double score = urgency(tier, read, now);
                    best.ready > now || score > best.urgency) {
-            best = {ready, score,
-                    now - ready >= std::min(settings_->timing.poll_interval, interval(read)), read};
+            best = {ready, score, is_overdue(read, ready, now), read};
         }
     }
     return best;
@@ -281,8 +313,9 @@ void PollPlan::set_off(bool off) {
     }
     forget_passing_refusals();
     for (ReadId read = 0; read < slots_.size(); ++read) {
-        slots_[read].invalid =
-            slots_[read].invalid || (is_telemetry(read) && read != model_->lead_read);
+        if (slots_[read].is_watched || (is_telemetry(read) && read != model_->lead_read)) {
+            slots_[read].invalid = true;
+        }
     }
 }
 
@@ -310,6 +343,14 @@ void PollPlan::forget_refusals(bool even_lasting) {
 bool PollPlan::telemetry_is_settled() const {
     return std::ranges::all_of(std::views::iota(ReadId{0}, slots_.size()), [&](ReadId read) {
         return ready_in(Tier::first_telemetry, read) == never;
+    });
+}
+
+bool PollPlan::has_read_screen() const {
+    return std::ranges::all_of(screen_reads_, [&](ReadId read) {
+        const Slot& slot = slots_[read];
+        return (slot.settled && !slot.invalid) || slot.refusals > 0 ||
+               (off_ && read != model_->lead_read);
     });
 }
 

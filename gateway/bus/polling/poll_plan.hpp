@@ -58,6 +58,9 @@ public:
     /// Whether a read has been answered, or given up on, at least once.
     [[nodiscard]] bool is_settled(ReadId read) const { return slots_[read].settled; }
     [[nodiscard]] bool telemetry_is_settled() const;
+    /// Whether the reads that tell what the screen shows are up to date, as far as they can be. For
+    /// a display without a schedule, those are only the ones that are telemetry.
+    [[nodiscard]] bool has_read_screen() const;
     [[nodiscard]] std::size_t open_requests() const;
 
 private:
@@ -75,6 +78,9 @@ private:
         std::uint8_t failures = 0;
         Cut cut_before = Cut::none;
         bool is_telemetry = false;
+        /// A setting that the screen status depends on. It is due as often as telemetry, but has
+        /// only a setting's right to the line.
+        bool is_watched = false;
         bool wanted = false;
         bool for_user = false;
         bool is_background = false;  ///< Of what is asked for.
@@ -89,6 +95,7 @@ private:
     [[nodiscard]] Duration interval(ReadId read) const;
     [[nodiscard]] TimePoint ready_in(Tier tier, ReadId read) const;
     [[nodiscard]] double urgency(Tier tier, ReadId read, TimePoint now) const;
+    [[nodiscard]] bool is_overdue(ReadId read, TimePoint ready, TimePoint now) const;
     [[nodiscard]] bool joins_previous(ReadId read) const;
     void complete(ReadId read, TimePoint started);
     void forget_refusals(bool even_lasting);
@@ -97,6 +104,7 @@ private:
     const DisplaySettings* settings_;
     const Model* model_;
     std::vector<Slot> slots_;
+    absl::InlinedVector<std::uint16_t, 8> screen_reads_;
     bool off_ = false;
     TimePoint changing_until_ = long_ago;  ///< Until then, a refusal may soon be out of date.
 };

@@ -221,7 +221,9 @@ std::vector<ReadId> Poller::reads_affected_by(const Attribute& attribute) const 
         const bool is_affected = meaning.order == WriteOrder::power_on
                                      ? other.meaning.cadence == Cadence::telemetry
                                      : other.meaning.section == section || meaning.needs_enable;
-        if (is_affected && other.read && other.read != attribute.read) {
+        const bool is_its_signal =
+            meaning.order == WriteOrder::source && other.name() == well_known::signal_present;
+        if ((is_affected || is_its_signal) && other.read && other.read != attribute.read) {
             reads.push_back(*other.read);
         }
     }

@@ -1,10 +1,10 @@
 #include <fmt/core.h>
 
 #include "gateway/bus/polling/poll_load.hpp"
+#include "gateway/calendar/calendar.hpp"
 #include "gateway/cli/arguments.hpp"
 #include "gateway/cli/terminal.hpp"
 #include "gateway/loop/name_lookup.hpp"
-#include "gateway/schedule/calendar.hpp"
 #include "support/text.hpp"
 
 namespace d2m {
@@ -40,6 +40,9 @@ void print_gateway(const Config& config) {
     rows.push_back({"Discovery", home.enabled ? fmt::format("for Home Assistant, under {}/",
                                                             home.discovery_prefix)
                                               : "off"});
+    rows.push_back({"State", config.state_dir.empty()
+                                 ? "not stored, unless the service sets STATE_DIRECTORY"
+                                 : "stored in " + printable(config.state_dir.string())});
     rows.push_back({"Time zone", config.describe_zone(time_now())});
     for (const GroupConfig& group : config.groups) {
         const std::string wall =
@@ -51,10 +54,13 @@ void print_gateway(const Config& config) {
                                   group.broadcast ? ", by broadcast where it can" : "")});
     }
     for (const ScheduleConfig& schedule : config.schedules) {
-        const ScheduledPreset preset = preset_at(schedule, config.zone, time_now());
+        const ScheduledPreset preset = preset_at(schedule.calendar, config.zone, time_now());
         rows.push_back({"Schedule", fmt::format("{}: {} display(s), now with {}", schedule.key,
                                                 schedule.targets.size(),
                                                 preset ? "preset " + *preset : "no preset")});
+        for (const Period& period : schedule.calendar.periods) {
+            rows.push_back({"", fmt::format("  {}: {}", period.preset, describe(period))});
+        }
     }
     print_table(rows);
 }

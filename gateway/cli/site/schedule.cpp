@@ -2,9 +2,9 @@
 
 #include <nlohmann/json.hpp>
 
+#include "gateway/calendar/calendar.hpp"
 #include "gateway/cli/arguments.hpp"
 #include "gateway/cli/terminal.hpp"
-#include "gateway/schedule/calendar.hpp"
 #include "support/json.hpp"
 #include "support/text.hpp"
 
@@ -54,8 +54,9 @@ Exit schedule(const ScheduleOptions& options) {
     }
     std::vector<Entry> entries;
     for (const ScheduleConfig& each : config.schedules) {
-        for (const Change& change : changes_between(
-                 each, config.zone, *from, *from + std::chrono::days{options.days}, most_entries)) {
+        for (const Change& change :
+             changes_between(each.calendar, config.zone, *from,
+                             *from + std::chrono::days{options.days}, most_entries)) {
             entries.emplace_back(change, each.key);
         }
         if (entries.size() >= most_entries) {
