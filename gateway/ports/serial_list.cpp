@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <filesystem>
+#include <fstream>
 
 #include <fmt/core.h>
 #include <libserialport.h>
@@ -31,6 +32,16 @@ SerialPortInfo describe(const sp_port* port) {
     return info;
 }
 
+/// Consoles are "virtual". The kernel also has entries for on-board ports that are not fitted,
+/// whose type is 0, and a container has a node only for the ports that were passed to it.
+bool is_serial_port(const std::filesystem::path& entry, const std::filesystem::path& node) {
+    std::error_code error;
+    std::string type;
+    std::ifstream{entry / "type"} >> type;
+    return type != "0" && std::filesystem::exists(node, error) &&
+           !std::filesystem::read_symlink(entry, error).native().contains("/virtual/");
+}
+
 }  // namespace
 
 std::string stable_path_of(const std::filesystem::path& path) {
@@ -44,16 +55,21 @@ std::string stable_path_of(const std::filesystem::path& path) {
     return "";
 }
 
+/// Not with `sp_list_ports`, which in libserialport 0.1.1 reports success and gives no list if a
+/// port is unplugged meanwhile.
 std::vector<SerialPortInfo> list_serial_ports() {
     std::vector<SerialPortInfo> ports;
-    sp_port** list = nullptr;
-    if (sp_list_ports(&list) != SP_OK) {
-        return ports;
+    std::error_code error;
+    for (std::filesystem::directory_iterator entry{"/sys/class/tty", error};
+         entry != std::filesystem::directory_iterator{}; entry.increment(error)) {
+        const std::filesystem::path node = "/dev" / entry->path().filename();
+        sp_port* port = nullptr;
+        if (is_serial_port(entry->path(), node) &&
+            sp_get_port_by_name(node.c_str(), &port) == SP_OK) {
+            ports.push_back(describe(port));
+            sp_free_port(port);
+        }
     }
-    for (sp_port** port = list; *port != nullptr; port = std::next(port)) {
-        ports.push_back(describe(*port));
-    }
-    sp_free_port_list(list);
     std::ranges::sort(ports, {}, &SerialPortInfo::path);
     return ports;
 }

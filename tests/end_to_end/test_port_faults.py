@@ -3,7 +3,10 @@
 import fcntl
 import os
 import signal
+import subprocess
 import termios
+
+import pytest
 
 from harness.process import wait_until
 from harness.site import PN_55D3
@@ -121,3 +124,28 @@ def test_a_gateway_that_was_killed_does_not_keep_the_next_one_out(site):
     display = site.simulator(PN_55D3, checks_gaps=False)  # The first one may die in mid-exchange.
     site.bring_up({"a": display.display()})[1].stop(signal.SIGKILL)
     site.gateway({"a": display.display()}).wait_for("a: online")
+
+
+def test_ports_are_listed_while_another_is_being_unplugged(site):
+    """libserialport 0.1.1 crashes if a port goes in the middle of `sp_list_ports`."""
+    unshare = ["unshare", "--map-root-user", "--mount"]
+    if subprocess.run([*unshare, "true"], check=False).returncode != 0:
+        pytest.skip("NOT TESTED: this machine does not allow a mount namespace")
+    # A port's entry has the name of its node, and these nodes exist everywhere.
+    entries, absent = site.folder / "tty", site.folder / "platform/serial8250/tty/full"
+    entries.mkdir()
+    absent.mkdir(parents=True)
+    (absent / "type").write_text("0\n")
+    (entries / "full").symlink_to(absent)
+    (entries / "null").symlink_to("../../devices/platform/uart/tty/null")
+    (entries / "random").symlink_to("../../devices/virtual/tty/random")
+    (entries / "not-passed-to-the-container").symlink_to("../../devices/platform/uart/tty/x")
+    script = 'mount --bind "$1" /sys/class/tty; for _ in $(seq 60); do "$0" ports; done'
+    lister = site.tool(*unshare, "sh", "-ec", script, site.binary, entries)
+    while lister.popen.poll() is None:
+        (entries / "zero").symlink_to("../../devices/platform/usb1/tty/zero")
+        (entries / "zero").unlink()
+
+    assert lister.wait() == 0
+    listed = [line.split()[0] for line in lister.stdout if line.startswith("/dev/")]
+    assert [port for port in listed if port != "/dev/zero"] == ["/dev/null"] * 60
