@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "gateway/bridge/command_parser.hpp"
+#include "gateway/bridge/discovery_edits.hpp"
 #include "support/text.hpp"
 
 namespace d2m {

@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "gateway/config/display_config.hpp"
+#include "gateway/config/schedule_loader.hpp"
 #include "support/text.hpp"
 
 namespace d2m {

@@ -34,15 +34,12 @@ struct ScheduleConfig {
     [[nodiscard]] bool enforces(const Attribute& attribute, const Target& target) const;
 };
 
-/// Checks each against all the displays, since a preset can be sent to any of them.
-std::vector<Preset> load_presets(TableReader presets, const DisplayIndex& displays,
-                                 Problems& problems);
+/// A preset's entries for one target, with its place in a wall worked in.
+std::vector<NamedInput> inputs_for(const Preset& preset, const ScheduleConfig::Target& target,
+                                   const DisplaySettings& display);
 
-/// Checks each preset against the displays that a schedule gives it to.
-std::vector<ScheduleConfig> load_schedules(TableReader schedules,
-                                           const std::vector<Preset>& presets,
-                                           const DisplayIndex& displays,
-                                           const std::vector<GroupConfig>& groups,
-                                           Problems& problems);
+/// The one rule for what a schedule may ask of a display, by which it is both checked and run.
+std::expected<Value, std::string> scheduled_value(const DisplaySettings& display, AttributeId id,
+                                                  const std::string& input);
 
 }  // namespace d2m
