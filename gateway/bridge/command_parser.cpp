@@ -33,7 +33,7 @@ RawCommand::Member member_of(const std::string& name, const Json& value) {
     if (value.is_boolean()) {
         return {name, value.dump(), value.dump()};
     }
-    return {name};
+    return {.name = name, .is_null = value.is_null()};
 }
 
 std::expected<AttributeId, std::string> offered_or_why_not(const DisplaySettings& display,
@@ -138,8 +138,8 @@ std::expected<RawCommand, Verdict> without_sender(RawCommand raw) {
     const auto starts_character = [](char byte) {
         return (static_cast<unsigned char>(byte) & 0xC0U) != 0x80;
     };
-    if (by->input && (*by->input != raw.id.by() ||
-                      std::ranges::count_if(*by->input, starts_character) > longest_sender)) {
+    if (!by->is_null && (by->input != raw.id.by() ||
+                         std::ranges::count_if(*by->input, starts_character) > longest_sender)) {
         return std::unexpected(
             Verdict{.attribute = "by",
                     .error = R"(by must be a name of up to 64 characters, such as "reception")",

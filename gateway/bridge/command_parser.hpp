@@ -16,6 +16,7 @@ struct RawCommand {
         std::optional<std::string> input;  ///< Nothing for null, a list or an object.
         std::optional<Value> echo;         ///< The input as a result repeats it.
         bool is_from_preset = false;
+        bool is_null = false;
     };
     std::vector<Member> members;
     CommandId id;

@@ -78,18 +78,20 @@ std::expected<HoldRequest, std::string> parse_hold(const RawCommand& raw, const 
     return request;
 }
 
-/// OFF comes alone, or as `{"preset":"OFF"}` or `{"preset":null}`, which leave room for `by`.
-bool ends_hold(const RawCommand& raw) {
+/// OFF comes alone, or as `{"preset":null}`, which leaves room for `by`. `{"preset":"OFF"}` is the
+/// same, unless a preset has that name.
+bool ends_hold(const RawCommand& raw, const Config& config) {
     const RawCommand::Member& first = raw.members.front();
-    if (raw.members.size() > 1 || (first.name != "hold" && first.name != "preset")) {
-        return false;
+    const bool says_off = first.input && parse_switch(*first.input) == false;
+    if (raw.members.size() == 1 && first.name == "preset") {
+        return first.is_null || (says_off && !find_preset(config.presets, *first.input));
     }
-    return first.input ? parse_switch(*first.input) == false : first.name == "preset";
+    return raw.members.size() == 1 && first.name == "hold" && says_off;
 }
 
 std::expected<ScheduleCommand, Verdict> take_hold(const RawCommand& raw, bool is_plain,
                                                   const Config& config, WallTime now) {
-    if (ends_hold(raw)) {
+    if (ends_hold(raw, config)) {
         return ScheduleCommand{EndOfHold{}, {"hold", value_off, Status::ok, "", raw.id}};
     }
     auto request =
@@ -118,7 +120,7 @@ std::expected<ScheduleCommand, Verdict> parse_schedule_command(std::string_view 
     if (!raw) {
         return std::unexpected(raw.error());
     }
-    if (leaf == "hold" || (leaf.empty() && input_of(*raw, "hold") && ends_hold(*raw))) {
+    if (leaf == "hold" || (leaf.empty() && input_of(*raw, "hold") && ends_hold(*raw, config))) {
         return take_hold(*raw, is_plain, config, now);
     }
     const bool is_pause = raw->members.size() == 1 && (leaf.empty() || leaf == "paused");

@@ -74,6 +74,19 @@ TEST_CASE("a new hold replaces the old one, and OFF ends it") {
     CHECK(shop.actual("d1", "power") == "OFF");
 }
 
+TEST_CASE("a preset that is called off is not taken for the end of a hold") {
+    Shop shop{
+        "presets.off.power = 'OFF'\nschedules.shop = { displays = ['d1'], default = 'off' }\n" +
+        chain_of(1, pn_55d3)};
+    shop.run_for(1min);
+    for (const char* payload : {R"({"preset":"off","for":"1h"})", R"({"preset":"off"})", "OFF"}) {
+        shop.publish("shop/hold/set", payload);
+        shop.run_for(1s);
+    }
+    std::erase_if(shop.results, [](const std::string& line) { return !line.contains("hold="); });
+    CHECK(shop.results == Lines{"shop hold=off ok", "shop hold=off invalid", "shop hold=OFF ok"});
+}
+
 TEST_CASE("a wrong hold is rejected with its cause, and changes nothing") {
     const auto [payload, words] = GENERATE(table<std::string, const char*>({
         {"open", "is not a hold"},
@@ -90,6 +103,8 @@ TEST_CASE("a wrong hold is rejected with its cause, and changes nothing") {
         {R"({"preset":"open","till":"22:00"})", R"(no "till")"},
         {R"({"preset":"key","for":"1h"})", "is an action"},
         {R"({"preset":"open","for":"1h","by":5})", "by must be a name"},
+        {R"({"preset":"open","for":"1h","by":["Bar"]})", "by must be a name"},
+        {R"({"preset":["open"]})", "needs a preset"},
         {R"({"preset":"open","for":"1h","by":")" + std::string(65, 'x') + R"("})",
          "by must be a name"},
     }));
