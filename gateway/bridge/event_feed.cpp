@@ -25,12 +25,15 @@ void EventFeed::replay(Seq after, const EventPage& page, std::size_t packet_size
         events += count++ == 0 ? "" : ",";
         events += event.json;
     }
+    std::string shortfall;
+    if (!page.error.empty()) {
+        shortfall = fmt::format(R"(,"error":"{}")", page.error);
+    } else if (after < page.dropped_until) {
+        shortfall = fmt::format(R"(,"dropped_until":{})", page.dropped_until);
+    }
     ready_.push_back(
         {topic, fmt::format(R"({{"journal":"{}","events":[{}],"more":{},"events_after":{}{}}})",
-                            journal_->id(), events, count < page.events.size(), after,
-                            after < page.dropped_until
-                                ? fmt::format(R"(,"dropped_until":{})", page.dropped_until)
-                                : "")});
+                            journal_->id(), events, count < page.events.size(), after, shortfall)});
 }
 
 void EventFeed::skip_to_last(Seq count) {

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <deque>
-#include <span>
 
 #include "gateway/journal/journal.hpp"
 #include "gateway/mqtt/message.hpp"

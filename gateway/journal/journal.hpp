@@ -1,7 +1,6 @@
 #pragma once
 
 #include <deque>
-#include <span>
 
 #include "gateway/journal/stored.hpp"
 
@@ -27,6 +26,7 @@ public:
     /// Memory lacks no event that came after this one.
     [[nodiscard]] Seq complete_after() const { return complete_after_; }
     [[nodiscard]] Seq last() const { return last_; }
+    [[nodiscard]] Seq last_saved() const { return saved_; }
 
     /// Whether a batch should not wait for its usual time.
     [[nodiscard]] bool is_pressing() const;

@@ -71,6 +71,7 @@ struct EventPage {
     std::vector<Event> events;
     Seq dropped_until = 0;          ///< The events up to this one have been deleted to make room.
     bool has_begun_afresh = false;  ///< The file was lost or damaged while the gateway ran.
+    std::string error;              ///< Why there are no events, although some are stored.
 };
 
 using DiskRequest = std::variant<Batch, EventQuery>;

@@ -1,10 +1,14 @@
 #include "gateway/site/storage.hpp"
 
+#include <utility>
+
 namespace d2m {
 namespace {
 
 /// With the time that the write takes, that is within five minutes.
 constexpr Duration batch_interval = 290s;
+/// For a batch that says only that the gateway still runs. The file system spends 20 kB on each.
+constexpr Duration quiet_batch_interval = 2 * batch_interval;
 constexpr Duration retry_interval_for_disk = 30s;
 constexpr Duration shortest_interval = 50ms;
 constexpr Duration longest_wait_for_disk = 10s;
@@ -40,11 +44,23 @@ void Storage::publish(Results& results) const {
 }
 
 void Storage::replay(Seq after) {
-    const Seq complete_after = parts_.journal->complete_after();
-    if (!has_disk_ || is_stuck_ || after >= complete_after) {
-        answer(after, {.dropped_until = complete_after});
+    if (!has_disk_ || is_stuck_ || after >= parts_.journal->complete_after()) {
+        answer_without_disk(after);
     } else if (replays_.size() < most_waiting_replays) {
         replays_.push_back(after);
+    }
+}
+
+/// Stored events that cannot be read now must not pass for dropped, or nobody would ask again.
+void Storage::answer_without_disk(Seq after) const {
+    const Seq complete_after = parts_.journal->complete_after();
+    if (has_disk_ && after < std::min(complete_after, parts_.journal->last_saved())) {
+        parts_.bridge->publish_replay(
+            after, {.error = fmt::format("the events up to {} cannot be read from the disk; ask "
+                                         "again later, or for those after it",
+                                         complete_after)});
+    } else {
+        answer(after, {.dropped_until = complete_after});
     }
 }
 
@@ -82,20 +98,34 @@ Batch Storage::batch(bool is_last, TimePoint now) const {
     return batch;
 }
 
+/// With a stale clock, `last_alive` tells how much a hold has left, so it stays fresh during one.
+bool Storage::can_skip(const Batch& batch, TimePoint now) const {
+    const auto has_hold = [](const StoredSchedule& schedule) { return schedule.hold.has_value(); };
+    return std::ranges::none_of(batch.state.schedules, has_hold) && !is_urgent_ && error_.empty() &&
+           batch.events.empty() && batch.state.schedules == written_schedules_ &&
+           now < last_write_ + quiet_batch_interval;
+}
+
 std::optional<DiskRequest> Storage::next_request(TimePoint now) {
-    if (!has_disk_ || sent_at_ != never || (now < batch_due() && replays_.empty())) {
+    if (!has_disk_ || sent_at_ != never) {
+        return std::nullopt;
+    }
+    if (now >= batch_due()) {
+        last_batch_ = now;
+        if (Batch next = batch(false, now); !can_skip(next, now)) {
+            sent_batch_ = {parts_.journal->last(), next.state.seq_limit};
+            written_schedules_ = next.state.schedules;
+            last_write_ = sent_at_ = now;
+            is_urgent_ = false;
+            for_this_batch_.swap(for_next_batch_);
+            return next;
+        }
+    }
+    if (replays_.empty()) {
         return std::nullopt;
     }
     sent_at_ = now;
-    if (now < batch_due()) {
-        return EventQuery{replays_.front(), events_per_replay + 1};
-    }
-    Batch next = batch(false, now);
-    sent_batch_ = {parts_.journal->last(), next.state.seq_limit};
-    last_batch_ = now;
-    is_urgent_ = false;
-    for_this_batch_.swap(for_next_batch_);
-    return next;
+    return EventQuery{replays_.front(), events_per_replay + 1};
 }
 
 void Storage::take_reply(const DiskReply& reply, TimePoint now) {
@@ -104,9 +134,12 @@ void Storage::take_reply(const DiskReply& reply, TimePoint now) {
     if (sent_batch_) {
         finish_batch(*sent_batch_, reply, now);
         sent_batch_.reset();
-    } else {
-        answer(replays_.front(),
-               reply.value_or(EventPage{.dropped_until = parts_.journal->complete_after()}));
+    } else if (!replays_.empty()) {
+        if (reply) {
+            answer(replays_.front(), *reply);
+        } else {
+            answer_without_disk(replays_.front());
+        }
         replays_.pop_front();
     }
     if (reply && reply->has_begun_afresh) {
@@ -131,6 +164,9 @@ void Storage::advance(TimePoint now) {
         set_error("cannot store anything: the disk does not answer; check the SD card");
         publish(for_this_batch_);
         publish(for_next_batch_);
+        for (const Seq after : std::exchange(replays_, {})) {
+            answer_without_disk(after);
+        }
     }
 }
 

@@ -48,12 +48,17 @@ private:
 
     [[nodiscard]] TimePoint batch_due() const;
     void finish_batch(const SentBatch& sent, const DiskReply& reply, TimePoint now);
+    [[nodiscard]] bool can_skip(const Batch& batch, TimePoint now) const;
     void answer(Seq after, EventPage page) const;
+    void answer_without_disk(Seq after) const;
     void publish(Results& results) const;
+
     Parts parts_;
     bool has_disk_;
     bool is_urgent_;
-    TimePoint last_batch_ = long_ago;
+    TimePoint last_batch_ = long_ago;  ///< Also if it was skipped.
+    TimePoint last_write_ = long_ago;
+    std::vector<StoredSchedule> written_schedules_;
     TimePoint sent_at_ = never;  ///< Of the request that has had no reply.
     std::optional<SentBatch> sent_batch_;
     bool is_stuck_ = false;

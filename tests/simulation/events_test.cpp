@@ -23,7 +23,7 @@ Lines changes_in(const std::vector<std::string>& events) {
     return changes;
 }
 
-Json ask_for_events(VirtualSite& site, Seq after) {
+Json ask_for_events(VirtualSite& site, Seq after, Duration patience = 1s) {
     Json answer;
     site.broker.on_sent = [&](const Message& message) {
         if (message.topic.ends_with("/event-replay")) {
@@ -31,7 +31,7 @@ Json ask_for_events(VirtualSite& site, Seq after) {
         }
     };
     site.publish("bridge/get", fmt::format(R"({{"events_after":{}}})", after));
-    site.run_for(1s);
+    site.run_for(patience);
     site.broker.on_sent = nullptr;
     return answer;
 }
@@ -203,6 +203,43 @@ TEST_CASE("events that a full disk has cost are counted when it works again") {
     const Json last = Json::parse(shop.events.back());
     REQUIRE(last["type"] == "dropped");
     CHECK(shop.disk.events.size() + last["count"].get<std::size_t>() == shop.events.size());
+}
+
+TEST_CASE("stored events that cannot be read just now are not reported as dropped") {
+    Shop shop{chain_of(1, pn_55d3)};
+    shop.run_for(6min);
+    shop.cut_power(1min);
+    shop.run_for(1min);
+    if (GENERATE(true, false)) {
+        shop.disk.delay = 10min;
+    } else {
+        shop.disk.real_file = [](const DiskRequest&) { return std::unexpected("disk I/O error"); };
+    }
+    for (int request = 0; request < 2; ++request) {
+        const Json answer = ask_for_events(shop, 0, 15s);
+        CHECK_THAT(answer.at("error").get<std::string>(), mentions("disk"));
+        CHECK(answer.at("events").empty());
+        CHECK(!answer.contains("dropped_until"));
+    }
+    shop.disk.delay = 5ms;
+    shop.disk.real_file = nullptr;
+    shop.run_for(10min);
+    CHECK(replay(shop) == shop.events);
+}
+
+TEST_CASE("a quiet site is stored every ten minutes, and a change within five") {
+    Shop shop{chain_of(1, pn_55d3)};
+    shop.run_for(10min);
+    const int before = shop.disk.batches;
+    shop.run_for(10h);
+    CHECK(shop.disk.batches - before >= 60);
+    CHECK(shop.disk.batches - before <= 63);
+    for (int round = 1; round <= 20; ++round) {
+        shop.publish("d1/volume/set", std::to_string(round));
+        shop.run_for(5min);
+        CHECK(shop.disk.events.size() == shop.events.size());
+        shop.run_for(round * 1min);
+    }
 }
 
 TEST_CASE("a reload's event names the tables that have changed") {
