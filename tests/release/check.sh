@@ -5,7 +5,7 @@ set -euo pipefail
 source deploy/packages.sh
 source deploy/debian_root.sh
 work=$PWD/build/release-check
-last_release=cb843f70e0850bf40a8a9a075490454ed31907dc
+last_release=cb281b38c25d4077757688380a6bfe895d0414f0
 artefacts=$work/artefacts # What the earlier steps leave for the virtual machine.
 mkdir -p "$artefacts"
 

@@ -5,7 +5,7 @@ from guest import Guest
 
 from harness.docs import examples
 from harness.process import wait_until
-from harness.site import PN_55D3, SAMSUNG
+from harness.site import SAMSUNG
 
 CLONE = "git clone -q /opt/origin.git ~/display2mqtt; cd ~/display2mqtt"
 NEEDS_LOGIN = """
@@ -48,20 +48,17 @@ class Compose:
     open_dashboard = f"{deploy}\n{documented('secrets/dashboard_password')}"
 
 
-RELEASED_CONFIG = """[gateway]
+RELEASED_CONFIG = f"""[gateway]
 id = 'lobby'
 [displays.display0]
-model = 'agneovo-pn-55d3'
+model = '{SAMSUNG}'
 port = '/dev/ttyUSB0'"""
 GATEWAY_PID = "pgrep -xf '(/usr/bin/)?display2mqtt run'"
 
 
 @pytest.fixture
-def display(site, request):
-    """The last release did not have Samsung's protocol."""
-    return site.simulator(
-        PN_55D3 if "upgrade" in request.node.name else SAMSUNG, "--tcp", "0", checks_gaps=False
-    )
+def display(site):
+    return site.simulator(SAMSUNG, "--tcp", "0", checks_gaps=False)
 
 
 @pytest.fixture
@@ -202,7 +199,7 @@ def test_an_upgrade_and_a_removal_of_the_package(guest, display):
     obeys(guest, display, 1)
 
     guest.run(f"{CLONE}\n{documented('force-confold')}")
-    wait_until(lambda: "timezone" in guest.info(), "the new version", 180, 2)
+    wait_until(lambda: guest.retained("display0/screen-status"), "the new version", 180, 2)
     obeys(guest, display, 2)
     stores(guest, Package)
     assert guest.run("cat /etc/display2mqtt/display2mqtt.toml") == config
@@ -225,7 +222,7 @@ def test_an_upgrade_of_the_compose_folder(guest, display):
     obeys(guest, display, 1)
 
     guest.run(f"{Compose.images}; {Compose.deploy}\n{documented('git pull')}")
-    wait_until(lambda: "timezone" in guest.info(), "the new version", 180, 2)
+    wait_until(lambda: guest.retained("display0/screen-status"), "the new version", 180, 2)
     obeys(guest, display, 2)
     stores(guest, Compose)
     guest.until("curl -sf -u any:sesame 127.0.0.2:8080/metrics | grep 'display_up.* 1'")
