@@ -123,7 +123,9 @@ step_guest() {
         curl git mosquitto mosquitto-clients openssl procps socat sudo tzdata
     cp "$artefacts"/{*.deb,display2mqtt.tar,broker.tar,released.tar} "$root/opt"
     # The guest has no network, so the packages' libraries are fetched now.
-    in_root "$root" sh -ec 'apt-get update -qq; apt-get install -y -qq --download-only --no-install-recommends /opt/display2mqtt_*.deb'
+    # shellcheck disable=SC2016  # For the inner shell to expand.
+    in_root "$root" sh -ec 'apt-get update -qq
+        for package in /opt/*.deb; do apt-get install -y -qq --download-only --no-install-recommends "$package"; done'
     install -D build/compose/bin/docker-compose "$root/usr/local/lib/docker/cli-plugins/docker-compose"
     git -c safe.directory='*' clone --quiet --bare "file://$PWD" "$root/opt/origin.git"
     git -C "$root/opt/origin.git" tag --force released "$last_release"
