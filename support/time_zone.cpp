@@ -4,6 +4,7 @@
 #include <array>
 #include <cstdlib>
 #include <filesystem>
+#include <fstream>
 
 #include <fmt/core.h>
 
@@ -21,11 +22,27 @@ std::string zone_name_in(const std::string& path) {
     return at == std::string::npos ? path : path.substr(at + folder.size());
 }
 
+std::filesystem::path tzdata_folder() {
+    const char* const variable = std::getenv("TZDIR");
+    return variable != nullptr && *variable != 0 ? variable : "/usr/share/zoneinfo";
+}
+
+/// "Asia/Kolkata" for "Asia/Calcutta". Debian 13 has files for the old names only in tzdata-legacy,
+/// but tzdata.zi lists them all, in lines such as "L Asia/Kolkata Asia/Calcutta".
+std::string present_name_of(const std::string& name) {
+    std::ifstream list{tzdata_folder() / "tzdata.zi"};
+    for (std::string line; std::getline(list, line);) {
+        if (const auto words = split(line, ' ');
+            words.size() == 3 && words[0] == "L" && to_lower(words[2]) == to_lower(name)) {
+            return std::string{words[1]};
+        }
+    }
+    return name;
+}
+
 /// "Europe/Berlin" for "europe/berlin". A name that tzdata lacks stays as it is.
 std::string as_in_tzdata(const std::string& name) {
-    const char* const variable = std::getenv("TZDIR");
-    const std::filesystem::path root =
-        variable != nullptr && *variable != 0 ? variable : "/usr/share/zoneinfo";
+    const std::filesystem::path root = tzdata_folder();
     std::filesystem::path found;
     for (const std::string_view part : split(name, '/')) {
         std::error_code error;
@@ -53,6 +70,9 @@ std::expected<TimeZone, std::string> TimeZone::named(const std::string& name) {
     });
     if (is_name && !cctz::load_time_zone(name, &zone.zone_)) {
         zone.name_ = as_in_tzdata(name);
+    }
+    if (is_name && !cctz::load_time_zone(zone.name_, &zone.zone_)) {
+        zone.name_ = present_name_of(name);
     }
     if (!is_name || !cctz::load_time_zone(zone.name_, &zone.zone_)) {
         return std::unexpected(fmt::format(

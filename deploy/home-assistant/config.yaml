@@ -9,8 +9,9 @@ services: ["mqtt:want"]
 uart: true
 # For Wake-on-LAN and for scans of the network.
 host_network: true
-map:
-  - { type: addon_config, read_only: false }
+# The folder's name since 2026.07, and its name before. A Supervisor skips a name that it does not
+# know only if the entry is a text.
+map: ["app_config:rw", "addon_config:rw"]
 ingress: true
 ingress_port: 18099
 ingress_stream: true

@@ -51,7 +51,7 @@ scan_for scan_network --network
 if [[ $(display2mqtt check --config "$config" 2>/dev/null) == *"but has no displays"* ]]; then
     echo "No display is configured yet. On this app's Configuration tab, choose a scan_port or enter"
     echo "a scan_network such as 192.168.1.0/24, and restart it. Or edit display2mqtt.toml in the"
-    echo "app's folder of the addon_configs share."
+    echo "app's folder of the app_configs share, which older systems call addon_configs."
 fi
 
 # The Supervisor keeps the folder of the options across updates, and puts it into backups.

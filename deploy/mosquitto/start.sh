@@ -4,8 +4,8 @@ set -eu
 umask 077
 folder=$(mktemp -d)
 password=$(head -n 1 "${MQTT_PASSWORD_FILE:-/run/secrets/mqtt_password}" | tr -d '\r')
-printf '%s:%s\n' "$MQTT_USERNAME" "$password" >"$folder/passwords"
-mosquitto_passwd -U "$folder/passwords"
+# Through its prompts, since a file would cut the password at a colon and anyone can see arguments.
+printf '%s\n' "$password" "$password" | mosquitto_passwd -c "$folder/passwords" "$MQTT_USERNAME" >/dev/null
 cat >"$folder/mosquitto.conf" <<TEXT
 listener ${MQTT_LISTEN:-1883}
 password_file $folder/passwords

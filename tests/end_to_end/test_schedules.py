@@ -3,6 +3,7 @@
 import datetime
 import json
 import zoneinfo
+from pathlib import Path
 
 from harness.docs import examples
 from harness.process import wait_until
@@ -90,3 +91,16 @@ def test_a_backup_can_be_pasted_in_as_a_preset(site):
     assert [(each["attribute"], each["status"]) for each in client.results("a", 1)] == [
         ("contrast", "ok")
     ]
+
+
+def test_a_zones_old_name_works_without_its_file(site):
+    """Debian 13 has those files only in tzdata-legacy."""
+    zones = site.folder / "zoneinfo"
+    (zones / "Asia").mkdir(parents=True)
+    for name in ["Asia/Kolkata", "tzdata.zi"]:
+        (zones / name).write_bytes(Path("/usr/share/zoneinfo", name).read_bytes())
+    site.broker.start()
+    client = site.client()
+    site.gateway({}, env={"TZ": "Asia/Calcutta", "TZDIR": str(zones)})
+    client.expect("bridge/availability", "online")
+    assert client.json("bridge/info")["timezone"] == "Asia/Kolkata"

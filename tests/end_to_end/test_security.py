@@ -1,12 +1,13 @@
 """Logins, the documented access rules, and secrets and text that stay where they belong."""
 
 import json
+import os
 from collections import defaultdict
 
 import pytest
 
 from harness.broker import both_versions
-from harness.docs import examples
+from harness.docs import ROOT, examples
 from harness.site import PN_55D3
 
 SECRET = "s3cret@/word"
@@ -99,3 +100,20 @@ def test_text_from_users_stays_text(site):
     assert gateway.stop() == 0
     assert "forged" in gateway.log
     assert not any(line.startswith("2000") or "\x1b" in line for line in gateway.stderr)
+
+
+def test_the_compose_broker_takes_only_the_whole_password(site):
+    (site.folder / "password").write_text("abc:def ghi\n")
+    place = site.folder / "socket"
+    variables = {
+        "MQTT_USERNAME": "me",
+        "MQTT_PASSWORD_FILE": str(site.folder / "password"),
+        # As root, Mosquitto would become a user that cannot read its own files.
+        "MQTT_LISTEN": f"0 {place}\nuser root",
+        "TMPDIR": str(site.folder),
+        "PATH": os.environ["PATH"] + ":/usr/sbin",
+    }
+    site.tool("sh", ROOT / "deploy/mosquitto/start.sh", env=variables).wait_for(" running")
+    for password, is_right in [("abc:def ghi", True), ("abc", False)]:
+        login = ["--unix", place, "-u", "me", "-P", password]
+        assert (site.tool("mosquitto_pub", *login, "-t", "t", "-n").wait() == 0) == is_right
