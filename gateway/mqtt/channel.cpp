@@ -20,7 +20,8 @@ std::vector<std::unique_ptr<Layer>> layers_for(const MqttConfig& config, const R
     if (config.uses_websocket) {
         layers.push_back(
             make_websocket_layer(config.host, config.port,
-                                 config.websocket_path.empty() ? "/mqtt" : config.websocket_path));
+                                 config.websocket_path.empty() ? "/mqtt" : config.websocket_path,
+                                 route.tls.has_value()));
     }
     return layers;
 }
@@ -74,7 +75,9 @@ void Channel::received(std::string_view bytes) {
     has_heard_ = true;
     const bool was_open = tunnel_.is_open();
     const Tunnel::Received passed = tunnel_.receive(bytes);
-    flush();
+    if (!passed.end) {
+        flush();
+    }
     if (stream_ && !was_open && tunnel_.is_open() && !passed.end) {
         handshake_timer_.set(never);
         handlers_.opened();
@@ -102,7 +105,9 @@ void Channel::flush() {
         return;
     }
     stream_->write(tunnel_.take_output());
-    if (stream_->unwritten() > most_unwritten) {
+    if (const auto failure = tunnel_.failure()) {
+        end({Ending::Kind::other, *failure});
+    } else if (stream_->unwritten() > most_unwritten) {
         end({Ending::Kind::other, "the broker does not read what it is sent"});
     }
 }
@@ -116,6 +121,10 @@ void Channel::set_paused(bool is_paused) {
 void Channel::close() {
     handshake_timer_.set(never);
     connect_.reset();
+    if (stream_) {
+        tunnel_.close();
+        stream_->write(tunnel_.take_output());
+    }
     stream_.reset();
 }
 

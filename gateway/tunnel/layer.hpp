@@ -33,6 +33,10 @@ public:
     /// For a layer that is open.
     virtual std::string wrap(std::string_view bytes) = 0;
 
+    /// The bytes that end the connection in good order. It is called once, on a layer that is open.
+    virtual std::string farewell() { return ""; }
+    /// The cause, once `wrap` has had to drop bytes.
+    [[nodiscard]] virtual std::optional<std::string> failure() const { return std::nullopt; }
     /// Whether the handshake is over.
     [[nodiscard]] virtual bool is_open() const = 0;
     /// The cause and the fix, if this layer is the likely reason why the other end has stopped.
@@ -44,6 +48,7 @@ public:
 std::unique_ptr<Layer> make_proxy_layer(const Url& proxy, std::string_view host, int port);
 /// Demands a certificate that is valid for this name or address.
 std::unique_ptr<Layer> make_tls_layer(const TlsContext& context, std::string host);
-std::unique_ptr<Layer> make_websocket_layer(std::string_view host, int port, std::string_view path);
+std::unique_ptr<Layer> make_websocket_layer(std::string_view host, int port, std::string_view path,
+                                            bool is_secure = false);
 
 }  // namespace d2m

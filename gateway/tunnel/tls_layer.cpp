@@ -45,6 +45,8 @@ public:
           tls_(SSL_new(context.handle()), SSL_free) {
         SSL_set_bio(tls_.get(), BIO_new(BIO_s_mem()), BIO_new(BIO_s_mem()));
         SSL_set_connect_state(tls_.get());
+        // With it, a write could have to wait for the other end.
+        SSL_set_options(tls_.get(), SSL_OP_NO_RENEGOTIATION);
         SSL_set_cert_cb(
             tls_.get(),
             [](SSL* /*tls*/, void* was_asked) {
@@ -84,16 +86,31 @@ public:
         }
         has_carried_data_ = has_carried_data_ || !passed.up.empty();
         if (const int error = SSL_get_error(tls_.get(), result); error != SSL_ERROR_WANT_READ) {
-            passed.end = error == SSL_ERROR_ZERO_RETURN ? "" : explain_error();
+            if (error != SSL_ERROR_ZERO_RETURN) {
+                failure_ = explain_error();
+            }
+            passed.end = failure_.value_or("");
         }
         passed.down = take_output();
         return passed;
     }
 
     std::string wrap(std::string_view bytes) override {
-        SSL_write(tls_.get(), bytes.data(), static_cast<int>(bytes.size()));
+        ERR_clear_error();
+        if (SSL_write(tls_.get(), bytes.data(), static_cast<int>(bytes.size())) <= 0 && !failure_) {
+            failure_ = "TLS failed: " + take_openssl_reason();
+        }
         return take_output();
     }
+
+    std::string farewell() override {
+        if (!failure_) {
+            SSL_shutdown(tls_.get());
+        }
+        return take_output();
+    }
+
+    [[nodiscard]] std::optional<std::string> failure() const override { return failure_; }
 
     [[nodiscard]] bool is_open() const override { return is_open_; }
 
@@ -155,6 +172,7 @@ private:
     bool was_asked_for_certificate_ = false;
     bool is_open_ = false;
     bool has_carried_data_ = false;
+    std::optional<std::string> failure_;
     std::unique_ptr<SSL, decltype(&SSL_free)> tls_;
 };
 

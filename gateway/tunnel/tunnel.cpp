@@ -35,6 +35,23 @@ Tunnel::Received Tunnel::receive(std::string_view bytes) {
     return received;
 }
 
+void Tunnel::close() {
+    for (; started_ > 0; --started_) {
+        if (Layer& layer = *layers_[started_ - 1]; layer.is_open()) {
+            send_below(started_ - 1, layer.farewell());
+        }
+    }
+}
+
+std::optional<std::string> Tunnel::failure() const {
+    for (const auto& layer : layers_) {
+        if (auto cause = layer->failure()) {
+            return cause;
+        }
+    }
+    return std::nullopt;
+}
+
 std::optional<std::string> Tunnel::explain_stop(std::string_view how) const {
     for (const auto& layer : layers_) {
         if (auto explanation = layer->explain_stop(how)) {

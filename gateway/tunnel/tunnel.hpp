@@ -20,6 +20,10 @@ public:
     Received receive(std::string_view bytes);
     /// For a tunnel that is open.
     void send(std::string_view data) { send_below(layers_.size(), std::string{data}); }
+    /// Ends each open layer in good order, from the top down. Nothing more is sent after that.
+    void close();
+    /// See `Layer::failure`.
+    [[nodiscard]] std::optional<std::string> failure() const;
     /// What is to be written to the socket. There may be some after any other call.
     std::string take_output() { return std::exchange(output_, {}); }
 

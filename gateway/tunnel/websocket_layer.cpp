@@ -131,11 +131,14 @@ public:
         return masked_frame(Opcode::binary, bytes);
     }
 
+    std::string farewell() override { return masked_frame(Opcode::close, close_code_); }
+
     [[nodiscard]] bool is_open() const override { return is_open_; }
 
     [[nodiscard]] std::optional<std::string> explain_stop(std::string_view how) const override {
         return is_open_ ? std::nullopt
-                        : std::optional{failure(fmt::format("the server {}", how), wrong_port)};
+                        : std::optional{
+                              handshake_failure(fmt::format("the server {}", how), wrong_port)};
     }
 
 private:
@@ -143,14 +146,14 @@ private:
         "check the port number, and the url's scheme: wss:// for WebSocket with TLS, and mqtt:// "
         "or mqtts:// for a port without WebSocket";
 
-    static std::string failure(std::string_view cause, std::string_view fix) {
+    static std::string handshake_failure(std::string_view cause, std::string_view fix) {
         return fmt::format("the WebSocket handshake failed: {}; {}", cause, fix);
     }
 
     std::optional<std::string> finish_handshake() {
         const auto taken = take_http_head(input_);
         if (!taken) {
-            return failure(taken.error(), wrong_port);
+            return handshake_failure(taken.error(), wrong_port);
         }
         if (!*taken) {
             return std::nullopt;
@@ -158,14 +161,15 @@ private:
         const HttpHead& head = **taken;
         if (head.status != 101) {
             // The query may hold a token.
-            return failure(fmt::format("the server answered {} for the path {}", head.describe(),
-                                       quote(path_.substr(0, path_.find('?')))),
-                           head.status == 401 || head.status == 403
-                               ? "check the server's access rules, and any token in the url"
-                               : "check the path in the url, which is /mqtt on most brokers");
+            return handshake_failure(
+                fmt::format("the server answered {} for the path {}", head.describe(),
+                            quote(path_.substr(0, path_.find('?')))),
+                head.status == 401 || head.status == 403
+                    ? "check the server's access rules, and any token in the url"
+                    : "check the path in the url, which is /mqtt on most brokers");
         }
         if (head.header("sec-websocket-accept") != accept_value_of(key_)) {
-            return failure("the server's answer has the wrong key", wrong_port);
+            return handshake_failure("the server's answer has the wrong key", wrong_port);
         }
         is_open_ = true;
         return std::nullopt;
@@ -184,6 +188,7 @@ private:
         const auto head = read_frame_head(rest);
         if (head && !head->is_valid) {
             passed.end = "the server sent an invalid WebSocket frame";
+            close_code_ = "\x03\xEA";  // 1002, a protocol error
         }
         if (!head || passed.end) {
             return false;
@@ -201,6 +206,7 @@ private:
             passed.down += masked_frame(Opcode::pong, rest.substr(head->size, size));
         } else if (head->opcode == Opcode::close) {
             passed.end = "";
+            close_code_ = rest.substr(head->size, size >= 2 ? 2 : 0);
         }
         rest.remove_prefix(head->size + size);
         return true;
@@ -209,6 +215,7 @@ private:
     std::string host_;
     std::string path_;
     std::string key_ = to_base64(random_bytes(16));
+    std::string close_code_ = "\x03\xE8";  ///< 1000 is a normal end. The server's own is repeated.
     std::string input_;
     std::uint64_t data_left_ = 0;  ///< Of the frame that is arriving.
     bool is_open_ = false;
@@ -216,9 +223,14 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Layer> make_websocket_layer(std::string_view host, int port,
-                                            std::string_view path) {
-    return std::make_unique<WebSocketLayer>(host_and_port(host, port), escaped_path(path));
+std::unique_ptr<Layer> make_websocket_layer(std::string_view host, int port, std::string_view path,
+                                            bool is_secure) {
+    std::string authority = host_and_port(host, port);
+    // Some proxies refuse a Host that names the default port.
+    if (port == (is_secure ? 443 : 80)) {
+        authority.erase(authority.rfind(':'));
+    }
+    return std::make_unique<WebSocketLayer>(std::move(authority), escaped_path(path));
 }
 
 }  // namespace d2m

@@ -1,6 +1,8 @@
 """TCP, proxies, TLS and WebSockets: that each works, and that a failure names its step."""
 
+import contextlib
 import socket
+import ssl
 import subprocess
 from pathlib import Path
 
@@ -8,6 +10,8 @@ import pytest
 
 from harness.broker import both_versions
 from harness.certificates import Authority
+from harness.process import PATIENCE_S
+from harness.scripted_broker import Peer
 from harness.site import PN_55D3
 
 FLAWS = {
@@ -194,3 +198,47 @@ def test_a_proxy_is_used_when_set_or_as_the_last_resort(site, reachable, key, va
     assert [request.split("\r")[0] for request in proxy.requests] == is_used * [
         f"CONNECT {target} HTTP/1.1"
     ]
+
+
+@pytest.mark.parametrize("scheme", ["mqtts", "ws", "wss"])
+@pytest.mark.parametrize("who_ends", ["broker", "gateway"])
+def test_each_layer_is_closed_in_good_order(site, scheme, who_ends):
+    authority = Authority(site.folder, "trusted")
+    server = site.enter_context(socket.create_server(("127.0.0.1", 0)))
+    server.settimeout(PATIENCE_S)
+    mqtt = {"url": f"{scheme}://localhost:{server.getsockname()[1]}"}
+    gateway = site.gateway(
+        {}, mqtt=mqtt | ({"ca_file": str(authority.file)} if scheme != "ws" else {})
+    )
+    connection = server.accept()[0]
+    connection.settimeout(PATIENCE_S)
+    if scheme != "ws":
+        context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+        context.options &= ~getattr(ssl, "OP_IGNORE_UNEXPECTED_EOF", 0)
+        context.load_cert_chain(*authority.issue("localhost"))
+        connection = context.wrap_socket(connection, server_side=True, suppress_ragged_eofs=False)
+    peer = Peer(site.enter_context(connection))
+    if scheme != "mqtts":
+        peer.upgrade()
+    peer.accept().serve_until("/bridge/availability", "online")
+
+    if who_ends == "gateway":
+        gateway.popen.terminate()
+        while peer.serve_one() != 14:  # DISCONNECT
+            pass
+    elif scheme == "mqtts":
+        connection.setblocking(False)
+        with contextlib.suppress(ssl.SSLError):
+            connection.unwrap()
+        connection.settimeout(PATIENCE_S)
+    else:
+        connection.sendall(b"\x88\x02\x03\xe9")
+
+    # Without close_notify, this raises SSLEOFError.
+    with contextlib.suppress(ssl.SSLZeroReturnError):
+        rest = peer.read_to_end()
+    if scheme != "mqtts":
+        head, mask, code = rest[-8:-6], rest[-6:-2], rest[-2:]
+        assert head == b"\x88\x82"
+        unmasked = bytes(byte ^ key for byte, key in zip(code, mask, strict=False))
+        assert int.from_bytes(unmasked, "big") == (1001 if who_ends == "broker" else 1000)

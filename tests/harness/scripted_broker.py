@@ -72,6 +72,9 @@ class Peer:
             if byte < 128:
                 return first, self._read(size)
 
+    def read_to_end(self):
+        return self._input.read()
+
     def accept(self, properties=b"", code=0):
         first, body = self.read()
         assert first >> 4 == CONNECT

@@ -126,10 +126,17 @@ TEST_CASE("WebSocket frames of any size and shape give one stream, and a ping ge
     CHECK((all.down[6] ^ all.down[2]) == 'H');
 }
 
+TEST_CASE("a WebSocket request leaves out the default port") {
+    CHECK_THAT(make_websocket_layer("a", 80, "/")->greeting(), mentions("Host: a\r\n"));
+    CHECK_THAT(make_websocket_layer("::1", 443, "/", true)->greeting(),
+               mentions("Host: [::1]\r\n"));
+    CHECK_THAT(make_websocket_layer("a", 443, "/")->greeting(), mentions("Host: a:443\r\n"));
+}
+
 TEST_CASE("a path cannot break out of the WebSocket request") {
-    CHECK(make_websocket_layer("::1", 80, "/a b\r\nX: y")
+    CHECK(make_websocket_layer("::1", 8080, "/a b\r\nX: y")
               ->greeting()
-              .starts_with("GET /a%20b%0D%0AX:%20y HTTP/1.1\r\nHost: [::1]:80\r\n"));
+              .starts_with("GET /a%20b%0D%0AX:%20y HTTP/1.1\r\nHost: [::1]:8080\r\n"));
 }
 
 }  // namespace
