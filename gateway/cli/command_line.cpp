@@ -1,5 +1,7 @@
 #include "gateway/cli/command_line.hpp"
 
+#include <sstream>
+
 #include "gateway/cli/arguments.hpp"
 #include "gateway/cli/completion.hpp"
 #include "gateway/cli/terminal.hpp"
@@ -65,6 +67,7 @@ CommandLine::CommandLine(int count, char** arguments)
 }
 
 void CommandLine::execute() {
+    guard_standard_streams();
     try {
         exit_now(run_subcommand());
     } catch (const UsageError& error) {
@@ -87,7 +90,12 @@ Exit CommandLine::run_subcommand() {
     try {
         app_.parse(static_cast<int>(words_.size()), words_.data());
     } catch (const CLI::ParseError& error) {
-        return app_.exit(error) == 0 ? Exit::done : Exit::wrong_usage;
+        std::ostringstream output;
+        if (app_.exit(error, output) != 0) {
+            return Exit::wrong_usage;
+        }
+        print_line(output.str());
+        return Exit::done;
     }
     if (!action_) {
         throw UsageError{app_.help()};

@@ -1,10 +1,16 @@
 #include "gateway/cli/terminal.hpp"
 
 #include <algorithm>
+#include <cerrno>
 #include <cstdio>
 #include <cstdlib>
-#include <iostream>
+#include <system_error>
 #include <utility>
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
 #include "support/log.hpp"
 
@@ -17,14 +23,19 @@
 namespace d2m {
 namespace {
 
-/// Nothing can be done about a terminal that has gone away.
-void write_line(std::FILE* stream, std::string_view text) {
+/// The `errno` of the first write to stdout that has failed.
+int& output_error() {
+    static int error = 0;
+    return error;
+}
+
+bool write_line(std::FILE* stream, std::string_view text) {
     std::string line{text};
     if (!line.ends_with('\n')) {
         line += '\n';
     }
-    static_cast<void>(std::fwrite(line.data(), 1, line.size(), stream));
-    static_cast<void>(std::fflush(stream));
+    return std::fwrite(line.data(), 1, line.size(), stream) == line.size() &&
+           std::fflush(stream) == 0;
 }
 
 std::size_t width_of(std::string_view text) {
@@ -34,8 +45,18 @@ std::size_t width_of(std::string_view text) {
 
 }  // namespace
 
+void guard_standard_streams() {
+    for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
+        if (struct stat status{}; fstat(stream, &status) != 0) {
+            ::open("/dev/null", O_RDONLY);  // It takes the lowest number that is free.
+        }
+    }
+}
+
 void print_line(std::string_view line) {
-    write_line(stdout, line);
+    if (!write_line(stdout, line) && output_error() == 0) {
+        output_error() = errno;
+    }
 }
 
 void print_problem(std::string_view lines) {
@@ -69,7 +90,12 @@ void print_table(const std::vector<Row>& rows, std::string_view indent) {
 
 void exit_now(Exit status) {
     log::flush();
-    std::cout.flush();
+    if (output_error() != 0) {
+        print_problem(
+            fmt::format("cannot write the output: {}; send it to another place, or make room there",
+                        std::generic_category().message(output_error())));
+        status = std::max(status, Exit::failed);
+    }
 #if defined(__has_feature)
 #if __has_feature(address_sanitizer)
     __lsan_do_leak_check();  // It would otherwise run among the exit handlers, which are skipped.

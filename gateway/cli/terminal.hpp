@@ -9,7 +9,9 @@
 
 namespace d2m {
 
-/// A line on stdout, flushed so that a pipe sees it at once.
+/// If one was closed, the next port or file to be opened would take its place and get the output.
+void guard_standard_streams();
+/// A line on stdout, flushed so that a pipe sees it at once. If that fails, so does `exit_now`.
 void print_line(std::string_view line);
 /// Lines on stderr, as they are.
 void print_problem(std::string_view lines);

@@ -85,3 +85,22 @@ def test_the_demo_shows_all_families_obeys_its_own_line_and_leaves_nothing(site)
     assert demo.wait() == 0
     assert not any(Path(f"/proc/{child}").exists() for child in children)
     assert demo.log == ""
+
+
+@pytest.mark.parametrize("redirection", [">/dev/full", ">&-"])
+def test_output_that_cannot_be_written_is_an_error(site, redirection):
+    display = site.simulator("lg-tv")
+    target = display.target()
+    file = site.config({"a": display.display()})
+    for arguments in [
+        ["backup", *target],
+        ["get", *target, "power"],
+        ["set", *target, "volume=1"],
+        ["check", "-c", file],
+        ["models"],
+        ["--help"],
+        ["--version"],
+    ]:
+        command = site.tool("sh", "-c", f'exec "$@" {redirection}', "sh", site.binary, *arguments)
+        assert command.wait() == 1, arguments
+        assert "cannot write the output" in command.log
