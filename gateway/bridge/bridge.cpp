@@ -158,6 +158,7 @@ std::optional<BrokerRequest> Bridge::next_request(TimePoint now) {
 void Bridge::stop() {
     constexpr Seq last_events = 100;
     topics_.stop();
+    outbox_.advance(never);
     events_.skip_to_last(last_events);
     while (const auto event = events_.next()) {
         outbox_.push(*event, Outbox::Priority::schedule);
@@ -179,7 +180,7 @@ void Bridge::report(const Display& display, const DisplayEvent& event, TimePoint
     } else if (display.is_leaving()) {
         return;  // Its name is gone, or is another's.
     } else if (const auto* changed = std::get_if<ValueChanged>(&event.what)) {
-        value_changed(directory_.member(key), changed->attribute, now);
+        value_changed(directory_.member(key), *changed, now);
     } else if (std::holds_alternative<Refreshed>(event.what)) {
         outbox_.mark(key, {Leaf::state});
     } else if (std::holds_alternative<ReasonChanged>(event.what)) {
@@ -200,12 +201,23 @@ void Bridge::availability_changed(Member& member) {
     mark_summaries(member);
 }
 
-void Bridge::value_changed(Member& member, AttributeId attribute, TimePoint now) {
+void Bridge::value_changed(Member& member, const ValueChanged& event, TimePoint now) {
+    const AttributeId attribute = event.attribute;
     const DisplaySettings& settings = member.display->settings();
     const Attribute& changed = settings.model->attributes[attribute];
-    outbox_.mark(settings.key, {Leaf::value, static_cast<std::uint16_t>(attribute)});
+    // A display that starts reports one value after the other, and each would bring a `state`.
+    const bool can_wait =
+        !event.before && attribute != settings.model->power && !topics_.is_stopping();
+    const auto mark = [&](Slot slot) {
+        if (can_wait) {
+            outbox_.mark_later(settings.key, slot, now);
+        } else {
+            outbox_.mark(settings.key, slot);
+        }
+    };
+    mark({Leaf::value, static_cast<std::uint16_t>(attribute)});
     if (changed.read) {
-        outbox_.mark(settings.key, {Leaf::state});
+        mark({Leaf::state});
     }
     if (attribute == settings.model->power) {
         outbox_.mark(settings.key, {Leaf::live_power});

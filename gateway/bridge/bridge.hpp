@@ -60,7 +60,7 @@ public:
 private:
     void note_leftovers(const ChangeSet& changes);
     void note_old_documents(const ChangeSet& changes);
-    void value_changed(Member& member, AttributeId attribute, TimePoint now);
+    void value_changed(Member& member, const ValueChanged& event, TimePoint now);
     void availability_changed(Member& member);
     void mark_summaries(Member& member);
 

@@ -1,11 +1,13 @@
 #include "gateway/bridge/outbox.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace d2m {
 namespace {
 
 constexpr std::size_t many_pages = 20;
+constexpr Duration wait_for_company = 400ms;
 /// So that steady changes cannot hold up the values that were put off for ever.
 constexpr int most_pages_ahead_of_put_off = 200;
 
@@ -42,8 +44,36 @@ void Outbox::mark(const std::string& page, Slot slot) {
     }
 }
 
+void Outbox::mark_later(const std::string& page, Slot slot, TimePoint now) {
+    const auto [waiting, is_new] = later_.try_emplace(page);
+    if (is_new) {
+        later_line_.emplace_back(now + wait_for_company, page);
+    }
+    if (std::ranges::count(waiting->second, slot) == 0) {
+        waiting->second.push_back(slot);
+    }
+}
+
+void Outbox::stop_waiting(const std::string& page) {
+    if (const auto waiting = later_.find(page); waiting != later_.end()) {
+        for (const Slot slot : std::exchange(waiting->second, {})) {
+            mark(page, slot);
+        }
+    }
+}
+
+void Outbox::advance(TimePoint now) {
+    for (; !later_line_.empty() && wake_at() <= now; later_line_.pop_front()) {
+        stop_waiting(later_line_.front().second);
+        later_.erase(later_line_.front().second);
+    }
+}
+
 void Outbox::forget(const std::string& page) {
     pages_.erase(page);
+    if (const auto waiting = later_.find(page); waiting != later_.end()) {
+        waiting->second.clear();
+    }
     for (auto* lane : {&result_lane_, &change_lane_}) {
         std::erase_if(*lane,
                       [&](const Message& each) { return each.retained && page_of(each) == page; });
@@ -52,6 +82,8 @@ void Outbox::forget(const std::string& page) {
 
 void Outbox::forget_all() {
     pages_.clear();
+    later_.clear();
+    later_line_.clear();
     line_.clear();
     put_off_.clear();
     change_lane_.clear();
@@ -68,6 +100,7 @@ void Outbox::push(const Message& message, Priority priority) {
 
 void Outbox::write_page(const std::string& name, bool puts_off_values, const Render& render,
                         std::deque<Message>& lane) {
+    stop_waiting(name);
     const auto found = pages_.find(name);
     if (found == pages_.end()) {
         return;

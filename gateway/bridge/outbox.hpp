@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "gateway/bridge/message_queue.hpp"
+#include "support/time.hpp"
 
 namespace d2m {
 
@@ -45,6 +46,12 @@ public:
     enum class Priority : std::uint8_t { user, schedule };
 
     void mark(const std::string& page, Slot slot);
+    /// The topic goes out with its page's next change or result, or else in a moment.
+    void mark_later(const std::string& page, Slot slot, TimePoint now);
+    void advance(TimePoint now);
+    [[nodiscard]] TimePoint wake_at() const {
+        return later_line_.empty() ? never : later_line_.front().first;
+    }
     /// Drops all that is waiting of a page, or of every page. Results stay.
     void forget(const std::string& page);
     void forget_all();
@@ -74,6 +81,7 @@ private:
         bool is_put_off = false;
     };
 
+    void stop_waiting(const std::string& page);
     void write_page(const std::string& name, bool puts_off_values, const Render& render,
                     std::deque<Message>& lane);
 
@@ -81,6 +89,8 @@ private:
     std::deque<std::string> line_;
     std::deque<std::string> put_off_;
     int pages_since_put_off_ = 0;
+    std::unordered_map<std::string, std::vector<Slot>> later_;
+    std::deque<std::pair<TimePoint, std::string>> later_line_;
     MessageQueue for_users_;
     MessageQueue for_schedules_;
 

@@ -15,6 +15,7 @@ Session::Session(const Parts& parts, const BrokerLimits& limits, TimePoint now)
     : parts_(parts),
       limits_(parts.limit_finder->connected(limits)),
       window_(limits.in_flight),
+      throttle_(limits.retained_interval),
       announcer_(*parts.discovery, parts.topics->directory(),
                  parts.limit_finder->for_discovery(limits_), *parts.once),
 
@@ -75,6 +76,7 @@ void Session::follow_reload(const std::set<std::string>& names, bool has_new_dis
     if (held_ && held_->lane == Lane::housekeeping && held_->message() != nullptr) {
         parts_.leftovers->insert(held_->subject());
         held_.reset();
+        held_until_ = long_ago;
     }
     if (has_new_discovery) {
         announcer_ = Announcer{*parts_.discovery, parts_.topics->directory(),
@@ -86,6 +88,7 @@ void Session::follow_reload(const std::set<std::string>& names, bool has_new_dis
     }
     for (const std::string& name : names) {
         parts_.outbox->forget(name);
+        throttle_.forget(parts_.topics->topic(name, ""));
         mark_page(name);
         parts_.topics->has_name(name) ? announcer_.name_has_changed(name)
                                       : announcer_.name_has_gone(name);
@@ -174,6 +177,7 @@ void Session::refused(const PendingRequest& request, std::string_view error, Tim
 }
 
 void Session::advance(TimePoint now) {
+    parts_.outbox->advance(now);
     if (now >= health_due_) {
         parts_.outbox->mark("bridge", {Leaf::health});
         health_due_ = now + parts_.topics->health().interval();
@@ -188,21 +192,29 @@ void Session::advance(TimePoint now) {
 }
 
 TimePoint Session::wake_at() const {
-    return std::min({health_due_, republish_due_, announcer_.wake_at(),
+    const bool has_room = !held_ && !is_alone_ && window_.has_room(Lane::changes, true);
+    return std::min({health_due_, republish_due_, announcer_.wake_at(), parts_.outbox->wake_at(),
+                     has_room ? throttle_.wake_at() : never,
+                     held_until_ == long_ago ? never : held_until_,
                      housekeeper_ ? housekeeper_->wake_at() : never});
 }
 
 std::optional<BrokerRequest> Session::next_request(TimePoint now) {
     advance(now);
     while (!held_ && !is_alone_) {
-        held_ = choose(now);
+        held_ = choose_in_time(now);
         if (!held_) {
             return std::nullopt;
         }
         if (!admit(*held_, now)) {
             held_.reset();
+            held_until_ = long_ago;
         }
     }
+    if (now < held_until_ && !parts_.topics->is_stopping()) {
+        return std::nullopt;
+    }
+    held_until_ = long_ago;
     const bool must_go_alone = held_ && parts_.limit_finder->must_go_alone(*held_);
     if (is_alone_ || (must_go_alone && !window_.empty())) {
         return std::nullopt;
@@ -212,9 +224,37 @@ std::optional<BrokerRequest> Session::next_request(TimePoint now) {
     request.id = window_.add(std::move(*held_), now);
     held_.reset();
     if (auto* message = std::get_if<Message>(&request.what)) {
+        throttle_.sent(*message, now);
         parts_.limit_finder->delivery().apply_to(*message);
     }
     return request;
+}
+
+/// A value that comes too soon makes way for others. Discovery and housekeeping must keep their
+/// order, so all waits for them.
+std::optional<PendingRequest> Session::choose_in_time(TimePoint now) {
+    const bool is_stopping = parts_.topics->is_stopping();
+    if (window_.has_room(Lane::changes, parts_.limit_finder->is_wary(now))) {
+        if (auto due = throttle_.take_due(is_stopping ? never : now)) {
+            return PendingRequest{Lane::changes, std::move(*due)};
+        }
+    }
+    while (auto request = choose(now)) {
+        const Message* message = request->message();
+        if (message == nullptr) {
+            return request;
+        }
+        const TimePoint free = throttle_.free_at(*message);
+        if (free <= now || is_stopping) {
+            return request;
+        }
+        if (request->lane != Lane::results && request->lane != Lane::changes) {
+            held_until_ = free;
+            return request;
+        }
+        throttle_.hold(*message);
+    }
+    return std::nullopt;
 }
 
 std::optional<PendingRequest> Session::choose(TimePoint now) {
@@ -344,7 +384,8 @@ bool Session::admit(PendingRequest& request, TimePoint now) {
 }
 
 bool Session::is_drained() const {
-    return subscriptions_.empty() && !held_ && parts_.outbox->empty() && announcer_.is_idle() &&
+    return subscriptions_.empty() && !held_ && parts_.outbox->empty() &&
+           throttle_.wake_at() == never && announcer_.is_idle() &&
            window_.count(Lane::results) + window_.count(Lane::changes) +
                    window_.count(Lane::events) + window_.count(Lane::discovery) ==
                0;

@@ -4,6 +4,7 @@
 #include "gateway/bridge/event_feed.hpp"
 #include "gateway/bridge/housekeeper.hpp"
 #include "gateway/bridge/limit_finder.hpp"
+#include "gateway/bridge/throttle.hpp"
 
 namespace d2m {
 
@@ -55,6 +56,7 @@ public:
 private:
     void advance(TimePoint now);
     std::optional<PendingRequest> choose(TimePoint now);
+    std::optional<PendingRequest> choose_in_time(TimePoint now);
     std::optional<PendingRequest> take_from(Lane lane, TimePoint now);
     [[nodiscard]] std::optional<Message> next_leftover() const;
     void subscribe_to_commands();
@@ -67,13 +69,16 @@ private:
     Parts parts_;
     BrokerLimits limits_;
     Window window_;
+    Throttle throttle_;
     Announcer announcer_;
     std::optional<Housekeeper> housekeeper_;
 
     std::deque<PendingRequest> subscriptions_;
     std::set<std::string> command_filters_;
     std::vector<std::string> may_be_offline_;  ///< Displays, with the next one last.
-    std::optional<PendingRequest> held_;       ///< Chosen, and waiting to be alone in the window.
+    std::optional<PendingRequest>
+        held_;  ///< Chosen, and waiting to be alone in the window, or for its time.
+    TimePoint held_until_ = long_ago;
     bool is_alone_ = false;
     bool changes_go_first_ = false;
     bool housekeeping_goes_first_ = false;

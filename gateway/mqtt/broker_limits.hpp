@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "gateway/mqtt/message.hpp"
+#include "support/time.hpp"
 
 namespace d2m {
 
@@ -51,6 +52,7 @@ struct BrokerLimits {
     std::size_t packet_size = no_limit;
     std::size_t in_flight = no_limit;  ///< Requests that it has not answered yet.
     bool has_wildcards = true;
+    Duration retained_interval{};  ///< The least time between two retained messages on one topic.
 
     bool operator==(const BrokerLimits&) const = default;
 };

@@ -109,7 +109,7 @@ void Connection::take_connack(const Packet& packet) {
     const BrokerLimits& announced = word->limits;
     limits_ = {limits_.delivery.within(announced.delivery),
                std::min(limits_.packet_size, announced.packet_size), announced.in_flight,
-               announced.has_wildcards};
+               announced.has_wildcards, limits_.retained_interval};
     // A keepalive of 0 means that the broker needs none, but we still want to notice a dead one.
     const Duration keepalive = word->keepalive.value_or(0s);
     keep_alive_.emplace(keepalive > 0s ? keepalive : config_->keepalive, read_clock());

@@ -121,6 +121,7 @@ BrokerLimits load_limits(TableReader& table) {
     if (const auto size = table.integer("max_packet_size", smallest_packet, largest_packet)) {
         limits.packet_size = static_cast<std::size_t>(*size);
     }
+    limits.retained_interval = table.duration("min_topic_interval", 0s, 10s).value_or(0s);
     return limits;
 }
 

@@ -3,12 +3,13 @@
 import json
 import signal
 import subprocess
+import time
 
 import pytest
 
 from harness.broker import both_versions
 from harness.process import wait_until
-from harness.site import BASE, PN_55D3
+from harness.site import BASE, PN_55D3, SAMSUNG
 
 
 def start_limited(site, limits, **mqtt):
@@ -137,3 +138,14 @@ def test_one_command_to_32_displays_takes_little_memory(site, id_size, members, 
     for key in displays:
         assert client.results(key, each + 1)[each]["attribute"] == "last"
     assert site.is_sanitized or gateway.status("VmHWM") - before_kib < 8 * 1024
+
+
+def test_min_topic_interval_thins_out_a_topic_and_keeps_its_last_value(site):
+    client, _ = site.bring_up(
+        {"a": site.simulator(SAMSUNG).display()}, mqtt={"min_topic_interval": "2s"}
+    )
+    started = time.monotonic()
+    for volume in range(1, 11):
+        client.command("a/volume/set", str(volume))
+    client.expect("a/volume", "10")
+    assert len(client.history("a/volume")) <= 3 + (time.monotonic() - started) / 2

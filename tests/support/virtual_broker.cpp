@@ -69,7 +69,9 @@ void VirtualBroker::connect(TimePoint now) {
     connect_at_ = never;
     is_open_ = true;
     ++connections;
-    bridge_->connected(settings.announces_limits ? settings.limits : BrokerLimits{}, now);
+    BrokerLimits limits = settings.announces_limits ? settings.limits : BrokerLimits{};
+    limits.retained_interval = retained_interval;
+    bridge_->connected(limits, now);
 }
 
 bool VirtualBroker::takes(const BrokerRequest::What& what) const {

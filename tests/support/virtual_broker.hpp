@@ -46,6 +46,7 @@ public:
     void disconnect(const Ending& ending, TimePoint now);
 
     Settings settings;
+    Duration retained_interval{};  ///< What the gateway's client is configured with.
     TimePoint frozen_until = long_ago;
     std::map<std::string, std::string> retained;
     int connections = 0;
