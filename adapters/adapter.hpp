@@ -35,16 +35,19 @@ struct Request {
     /// The reply has no end mark and a checksum of one byte, so whatever follows a reply that was
     /// cut short completes it one time in 256.
     bool has_weak_check = false;
-    /// The reply has no checksum, and may not say what it answers.
+    /// The reply has no checksum.
     bool is_text = false;
+    bool is_anonymous = false;  ///< Another line could pass for its text reply.
     Duration timeout{};  ///< If the display may need longer for this than for other requests.
     /// Must be acknowledged first, with no other request between the two.
     std::shared_ptr<const Request> prelude;
+    Duration pause_after_prelude{};  ///< If its acknowledgement may come twice.
 };
 
 /// Frames that arrived in place of the reply, because they were late, doubled or misaddressed.
 struct Strays {
     std::size_t count = 0;
+    bool has_garbled_line = false;
     std::optional<Address> other_sender;  ///< Of one that was right in all but its monitor ID.
 };
 
@@ -55,6 +58,7 @@ struct Refusal {
         not_now,  ///< It may depend on the display's state: ask again when that changes.
         try_again,  ///< The display was busy, or the request was damaged on its way.
         unreached,  ///< A converter says that the display is silent, so this is no answer at all.
+        unclear,    ///< It answers a write, but neither agrees nor refuses. Only a read can tell.
     };
     Kind kind = Kind::lasting;
     std::string reason;

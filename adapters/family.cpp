@@ -63,8 +63,16 @@ std::shared_ptr<const Model> identify(
             continue;
         }
         const Signature& signature = model->signature;
+        const auto gives_it_away = [&](AttributeId id) {
+            const Attribute& attribute = model->attributes[id];
+            const Model& base = *family.plainest();
+            const auto same = base.find(attribute.name());
+            return same && base.attributes[*same].read && read(*model, attribute) &&
+                   !read(base, base.attributes[*same]);
+        };
         if (!signature.attribute ||
-            bears_out(signature, read(*model, model->attributes[*signature.attribute]))) {
+            bears_out(signature, read(*model, model->attributes[*signature.attribute])) ||
+            std::ranges::any_of(signature.telltales, gives_it_away)) {
             return model;
         }
         plainest = model;

@@ -26,6 +26,7 @@ public:
         Bytes for_exchange;
         Bytes late;  ///< What began before the present request, or came after its reply.
         std::vector<Notification> notifications;
+        bool has_echo = false;
         bool asks_for_time = false;  ///< The display says that its reply is still to come.
     };
 

@@ -25,11 +25,14 @@ std::span<const LoginScheme> login_schemes() {
         {.name = "panasonic",
          .make_login = make_panasonic_login,
          .make_host = make_panasonic_host,
-         .has_username = true},
+         .has_username = true,
+         .has_bare_replies = true},
         {.name = "escvp",
          .make_login = make_escvp_login,
          .make_host = make_escvp_host,
-         .longest_password = 16},
+         .longest_password = 16,
+         .advice = "In the projector's network menu, Command Communication must be Compatible and "
+                   "not Protected, and the password is the Monitor Password"},
     };
     return table;
 }

@@ -87,6 +87,8 @@ struct LoginScheme {
     std::unique_ptr<LoginHost> (*make_host)(DisplayAccess) = nullptr;
     bool has_username = false;
     std::size_t longest_password = 128;
+    std::string_view advice;        ///< A further sentence for any login that fails.
+    bool has_bare_replies = false;  ///< They may lack the name that they have on a serial port.
 };
 
 std::span<const LoginScheme> login_schemes();

@@ -99,6 +99,15 @@ bool confirms_line_format(ByteView subnegotiation) {
     return starts_with(subnegotiation, Bytes{com_port, set_stop_bits + answer_offset});
 }
 
+std::optional<int> baud_in(ByteView subnegotiation) {
+    if (subnegotiation.size() != 6 ||
+        !starts_with(subnegotiation, Bytes{com_port, set_baud + answer_offset})) {
+        return std::nullopt;
+    }
+    const auto baud = static_cast<int>(from_big_endian(subnegotiation.subspan(2)));
+    return baud > 0 ? std::optional{baud} : std::nullopt;
+}
+
 bool has_negotiation(ByteView bytes) {
     constexpr Byte terminal_type = 24;
     constexpr Byte window_size = 31;

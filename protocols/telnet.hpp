@@ -57,6 +57,8 @@ Bytes encode(Negotiation negotiation);
 Bytes encode_line_format(const LineFormat& format);
 /// Whether a subnegotiation is the server's answer to the last of those.
 bool confirms_line_format(ByteView subnegotiation);
+/// The speed in force, if a subnegotiation is the server's answer about that.
+std::optional<int> baud_in(ByteView subnegotiation);
 /// Whether bytes contain a negotiation of an option that servers commonly open with.
 bool has_negotiation(ByteView bytes);
 

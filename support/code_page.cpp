@@ -63,6 +63,26 @@ char32_t windows_1252_character(char byte) {
     return code >= 0x80 && code < 0xA0 ? from_80[code - 0x80] : code;
 }
 
+void append_utf8(std::string& text, char32_t code) {
+    if (code < 0x80) {
+        text += static_cast<char>(code);
+        return;
+    }
+    unsigned followers = 1U + (code >= 0x800 ? 1U : 0U) + (code >= 0x10000 ? 1U : 0U);
+    text += static_cast<char>((0xFF80U >> followers) | (code >> (6 * followers)));
+    while (followers-- > 0) {
+        text += static_cast<char>(0x80U | ((code >> (6 * followers)) & 0x3FU));
+    }
+}
+
+std::string from_windows_1252(std::string_view bytes) {
+    std::string text;
+    for (const char byte : bytes) {
+        append_utf8(text, windows_1252_character(byte));
+    }
+    return text;
+}
+
 bool is_plausible_windows_1252(std::string_view bytes) {
     std::u32string word;
     char32_t previous = U' ';

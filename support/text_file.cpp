@@ -17,18 +17,6 @@ namespace {
 constexpr std::size_t largest_file_bytes = std::size_t{8} * 1024 * 1024;
 constexpr char32_t replacement_character = 0xFFFD;
 
-void append_utf8(std::string& text, char32_t code) {
-    if (code < 0x80) {
-        text += static_cast<char>(code);
-        return;
-    }
-    unsigned followers = 1U + (code >= 0x800 ? 1U : 0U) + (code >= 0x10000 ? 1U : 0U);
-    text += static_cast<char>((0xFF80U >> followers) | (code >> (6 * followers)));
-    while (followers-- > 0) {
-        text += static_cast<char>(0x80U | ((code >> (6 * followers)) & 0x3FU));
-    }
-}
-
 std::string from_utf16(std::string_view saved, bool big_endian) {
     const auto unit = [&](std::size_t at) -> char32_t {
         const unsigned first = static_cast<unsigned char>(saved[at]);
@@ -46,14 +34,6 @@ std::string from_utf16(std::string_view saved, bool big_endian) {
             code = replacement_character;
         }
         append_utf8(text, code);
-    }
-    return text;
-}
-
-std::string from_windows_1252(std::string_view saved) {
-    std::string text;
-    for (const char byte : saved) {
-        append_utf8(text, windows_1252_character(byte));
     }
     return text;
 }

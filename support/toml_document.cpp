@@ -88,6 +88,15 @@ void Problems::add(const Origin& origin, std::string_view cause_and_fix) {
     }
 }
 
+void Problems::add_mistakes_of(const Problems& other) {
+    for (const Problem& problem : other.kept_) {
+        if (kept_.size() < most_problems_kept) {
+            kept_.push_back(problem);
+        }
+    }
+    count_ += other.count_;
+}
+
 void Problems::warn(const Origin& origin, std::string_view cause_and_fix) {
     warnings_.push_back(Problem{*origin.source, origin.line, std::string{cause_and_fix}}.text());
 }

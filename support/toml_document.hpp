@@ -14,6 +14,9 @@ namespace d2m {
 struct Origin {
     std::shared_ptr<const std::string> source;
     std::size_t line = 0;
+
+    static constexpr std::string_view built_in = "(built in) ";
+    [[nodiscard]] bool is_built_in() const { return source && source->starts_with(built_in); }
 };
 
 Origin origin_named(std::string source);
@@ -22,10 +25,16 @@ Origin origin_named(std::string source);
 class Problems {
 public:
     void add(const Origin& origin, std::string_view cause_and_fix);
+    void add_mistakes_of(const Problems& other);
+    void add_warnings_of(const Problems& other) {
+        warnings_.insert(warnings_.end(), other.warnings_.begin(), other.warnings_.end());
+    }
     /// For something that is probably wrong, but does not keep the file from being used.
     void warn(const Origin& origin, std::string_view cause_and_fix);
     [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
     [[nodiscard]] std::size_t count() const { return count_; }
+    /// As a line of the report, for problems that have a mistake.
+    [[nodiscard]] std::string first_mistake() const { return kept_.front().text(); }
     /// A `file:line: cause; fix` line for each warning, and for each mistake in the order of the
     /// files.
     [[nodiscard]] std::string report() const;

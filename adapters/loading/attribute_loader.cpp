@@ -132,6 +132,11 @@ std::optional<AttributeEntry> load_attribute(TableReader& attributes, const Toml
     if (attribute.meaning.kind == Kind::number) {
         attribute.meaning.unit = entry.text("unit").value_or(attribute.meaning.unit);
     }
+    if (!attribute.encoding.options.empty()) {
+        const std::vector<std::string> names{"never", "after_lasting_refusal", "after_any_refusal"};
+        attribute.next_code =
+            static_cast<NextCode>(entry.choice("try_next_code", names).value_or(0));
+    }
     loaded.listed_in = entry.text("listed_in");
     attribute.is_wrong_in_standby = attribute.meaning.kind == Kind::on_off &&
                                     attribute.name() != well_known::power &&

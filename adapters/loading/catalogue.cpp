@@ -49,27 +49,35 @@ void Catalogue::add_folder(const std::filesystem::path& folder, const Origin& or
     }
     for (const auto& path : paths) {
         const std::string name = to_lower(path.stem().string());
-        if (own_files_.contains(name)) {
-            problems.add(
+        const auto [file, is_new] = own_files_.try_emplace(name);
+        auto& [content, mistakes] = file->second;
+        content.reset();
+        if (!is_new) {
+            mistakes.add(
                 origin_named(path),
                 fmt::format(
                     "another file also names the model {}, as case does not count; rename one",
                     quote(name)));
         } else if (printable(name) != name) {
-            problems.add(origin_named(path),
+            mistakes.add(origin_named(path),
                          "a model is named after its file, and this name is not plain text; rename "
                          "the file");
         } else {
-            add(name, load_toml(path, problems));
+            content = load_toml(path, mistakes);
+            problems.add_warnings_of(mistakes);
         }
     }
     for (const auto& [name, file] : own_files_) {
-        find(name, origin, problems);
+        if (Problems mistakes; !find(name, origin, mistakes)) {
+            problems.warn(origin,
+                          fmt::format("no display can use the model {}, because of a mistake: {}",
+                                      quote(name), mistakes.first_mistake()));
+        }
     }
 }
 
 void Catalogue::add(std::string_view name, std::optional<TomlNode> file) {
-    own_files_[to_lower(name)] = std::move(file);
+    own_files_[to_lower(name)] = {std::move(file)};
 }
 
 std::vector<std::string> Catalogue::names() const {
@@ -89,20 +97,23 @@ std::shared_ptr<const Model> Catalogue::find(std::string_view name, const Origin
     if (const auto found = loaded_.find(key); found != loaded_.end()) {
         return found->second;
     }
-    const std::size_t problems_before = problems.count();
-    const auto file = merged_file(key, origin, {}, problems);
-    auto model = file ? load_model(key, *file, problems) : std::nullopt;
-    if (model) {
+    if (const auto found = mistakes_.find(key); found != mistakes_.end()) {
+        problems.add_mistakes_of(found->second);
+        return nullptr;
+    }
+    Problems mistakes;
+    const auto file = merged_file(key, origin, {}, mistakes);
+    auto model = file ? load_model(key, *file, mistakes) : std::nullopt;
+    problems.add_mistakes_of(mistakes);
+    if (model && mistakes.count() == 0) {
         model->fingerprint = file->fingerprint();
+        return loaded_[key] = std::make_shared<const Model>(std::move(*model));
     }
-    auto shared = model && problems.count() == problems_before
-                      ? std::make_shared<const Model>(std::move(*model))
-                      : nullptr;
     // An unknown name is not remembered, so that each place that uses it is reported.
-    if (file || own_files_.contains(key)) {
-        loaded_[key] = shared;
+    if (file) {
+        mistakes_[key] = std::move(mistakes);
     }
-    return shared;
+    return nullptr;
 }
 
 std::shared_ptr<const Model> Catalogue::narrowed(const Model& model, AttributeId attribute,
@@ -132,9 +143,13 @@ std::optional<TomlNode> Catalogue::merged_file(const std::string& name, const Or
                         : fmt::format("unknown model {}; {}", quote(name), suggest(name, names())));
         return std::nullopt;
     }
-    auto file = is_own ? own->second
-                       : parse_toml(builtin->text, fmt::format("(built in) {}", builtin->file_name),
-                                    problems);
+    if (is_own) {
+        problems.add_mistakes_of(own->second.mistakes);
+    }
+    auto file =
+        is_own ? own->second.content
+               : parse_toml(builtin->text,
+                            fmt::format("{}{}", Origin::built_in, builtin->file_name), problems);
     const TomlNode* extends = file ? file->find("extends") : nullptr;
     if (extends == nullptr || extends->type != TomlNode::Type::text) {
         return file;

@@ -15,7 +15,8 @@ namespace d2m {
 /// the same name, so that a later release cannot take a name away from it.
 class Catalogue {
 public:
-    /// Adds and checks every *.toml in a folder. `origin` is where the folder was named.
+    /// Adds every *.toml in a folder. `origin` is where the folder was named. A file with a mistake
+    /// gets a warning, and fails only whoever asks for its model.
     void add_folder(const std::filesystem::path& folder, const Origin& origin, Problems& problems);
     /// Adds one parsed file. It is checked when it is first asked for.
     void add(std::string_view name, std::optional<TomlNode> file);
@@ -33,9 +34,14 @@ private:
     std::optional<TomlNode> merged_file(const std::string& name, const Origin& origin,
                                         std::vector<std::string> chain, Problems& problems) const;
 
-    /// Empty where a file is unreadable.
-    std::map<std::string, std::optional<TomlNode>> own_files_;
+    struct OwnFile {
+        std::optional<TomlNode> content;
+        Problems mistakes;  ///< Why it has none.
+    };
+
+    std::map<std::string, OwnFile> own_files_;
     std::map<std::string, std::shared_ptr<const Model>> loaded_;
+    std::map<std::string, Problems> mistakes_;  ///< Of the models that have failed to load.
     std::map<std::tuple<std::string, AttributeId, OptionNames>, std::shared_ptr<const Model>>
         narrowed_;
 };

@@ -15,14 +15,32 @@ namespace {
 
 constexpr int newest_format = 1;
 
+std::optional<int> load_baud(TableReader& table, std::string_view key) {
+    const auto baud = table.integer(key, 1200, 230400);
+    if (baud && !is_baud_rate(*baud)) {
+        table.report(
+            key, fmt::format("{} is not a standard baud rate; use one such as 4800, 9600 or 115200",
+                             *baud));
+        return std::nullopt;
+    }
+    return baud;
+}
+
 void load_addresses(TableReader& line, Addressing& addresses) {
     if (addresses.highest == addresses.lowest) {
+        // A variant whose requests have no address may have inherited these.
+        for (const char* key : {"broadcast_address", "answers_broadcast", "highest_address"}) {
+            line.node(key);
+        }
         return;
     }
     if (!addresses.broadcast) {
         if (const auto broadcast = line.integer("broadcast_address", 0, addresses.highest)) {
             addresses.broadcast = static_cast<Address>(*broadcast);
         }
+    }
+    if (const auto answerer = line.integer("answers_broadcast", 0, addresses.highest)) {
+        addresses.broadcast_answerer = static_cast<Address>(*answerer);
     }
     addresses.highest =
         static_cast<Address>(line.integer("highest_address", addresses.lowest, addresses.highest)
@@ -60,19 +78,31 @@ void load_model_timing(TableReader table, Timing& timing) {
     table.reject_unknown_keys();
 }
 
-/// An attribute that a variant has dropped takes the inherited signature with it.
+/// Nothing, and no mistake, for an attribute that a variant has dropped.
+std::optional<AttributeId> find_readable(TableReader& table, std::string_view key,
+                                         const std::string& name, const Model& model) {
+    const auto id = model.find(name);
+    if (id && model.attributes[*id].read) {
+        return id;
+    }
+    if (find_meaning(name) == nullptr) {
+        table.report(key, fmt::format("{} is no readable attribute of this model; {}", quote(name),
+                                      suggest(name, model.attribute_names())));
+    }
+    return std::nullopt;
+}
+
 void load_signature(TableReader table, Model& model) {
     Signature& signature = model.signature;
     if (const auto name = table.text("attribute")) {
-        const auto id = model.find(*name);
-        if (id && model.attributes[*id].read) {
-            signature.attribute = id;
-        } else if (find_meaning(*name) == nullptr) {
-            table.report("attribute",
-                         fmt::format("{} is no readable attribute of this model; {}", quote(*name),
-                                     suggest(*name, model.attribute_names())));
+        signature.attribute = find_readable(table, "attribute", *name, model);
+    }
+    for (const std::string& name : table.texts("telltales")) {
+        if (const auto id = find_readable(table, "telltales", name, model)) {
+            signature.telltales.push_back(*id);
         }
     }
+    signature.other_baud = load_baud(table, "other_baud");
     for (const std::string& part : table.texts("contains")) {
         signature.contains.push_back(to_lower(part));
     }
@@ -109,6 +139,7 @@ TomlNode* merge_target(TomlNode& base, const TomlNode& entry) {
 }
 
 void extend_attributes(TomlNode& base, const TomlNode& attributes, Problems& problems) {
+    base.origin = attributes.origin;
     for (const TomlNode& entry : attributes.children) {
         TomlNode* inherited = merge_target(base, entry);
         if (entry.type == TomlNode::Type::boolean && entry.number == 0) {
@@ -147,15 +178,7 @@ void load_timing(TableReader& table, Timing& timing) {
 }
 
 LineFormat load_line_format(TableReader& table, LineFormat format) {
-    const auto baud = table.integer("baud", 1200, 230400);
-    if (baud && !is_baud_rate(*baud)) {
-        table.report(
-            "baud",
-            fmt::format("{} is not a standard baud rate; use one such as 4800, 9600 or 115200",
-                        *baud));
-    } else if (baud) {
-        format.baud = *baud;
-    }
+    format.baud = load_baud(table, "baud").value_or(format.baud);
     if (const auto parity = table.choice("parity", parity_names())) {
         format.parity = static_cast<Parity>(*parity);
     }

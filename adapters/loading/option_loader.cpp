@@ -5,6 +5,7 @@
 #include <cmath>
 #include <limits>
 #include <set>
+#include <utility>
 
 #include <fmt/core.h>
 
@@ -58,19 +59,29 @@ public:
             }
         }
         TableReader more_options = entry_->table("more_options");
+        std::vector<Option> inherited = std::exchange(encoding_->options, {});
         for (const TomlNode& option : more_options.entries()) {
             check_name(option);
-            if (std::ranges::find(encoding_->options, option.key, &Option::name) !=
-                encoding_->options.end()) {
-                entry_->report(option, fmt::format("there is already an option {}; choose another "
-                                                   "name, or state all of them in options",
-                                                   quote(option.key)));
-            }
             add_option(option, option.key);
         }
+        make_way(inherited);
+        encoding_->options.insert(encoding_->options.begin(), inherited.begin(), inherited.end());
     }
 
 private:
+    /// A later release may give a built-in model a name or a code that a user has added. The user's
+    /// wins.
+    void make_way(std::vector<Option>& inherited) const {
+        for (const Option& added : encoding_->options) {
+            for (Option& option : inherited) {
+                std::erase_if(option.codes, [&](std::uint32_t code) {
+                    return option.name == added.name || std::ranges::count(added.codes, code) > 0;
+                });
+            }
+        }
+        std::erase_if(inherited, [](const Option& option) { return option.codes.empty(); });
+    }
+
     /// Home Assistant takes "none" for unknown.
     void check_name(const TomlNode& option) {
         constexpr std::string_view allowed = "abcdefghijklmnopqrstuvwxyz0123456789_.:-";

@@ -6,6 +6,7 @@
 
 #include <fmt/core.h>
 
+#include "support/code_page.hpp"
 #include "support/text.hpp"
 
 namespace d2m {
@@ -82,8 +83,11 @@ std::optional<Value> decode_option(const Encoding& encoding, std::uint32_t code)
 }
 
 std::optional<Value> decode_text(ByteView field) {
-    const std::string text =
-        printable(trim(std::string{field.begin(), std::ranges::find(field, 0)}));
+    const std::string bytes{field.begin(), std::ranges::find(field, 0)};
+    const std::string latin = from_windows_1252(trim(bytes));
+    const bool is_latin =
+        !is_utf8(bytes) && is_plausible_windows_1252(bytes) && printable(latin) == latin;
+    const std::string text = is_latin ? latin : printable(trim(bytes));
     return text.empty() ? std::nullopt : std::optional<Value>{text};
 }
 

@@ -6,13 +6,24 @@
 
 namespace d2m {
 
-Encoding Attribute::write_encoding() const {
+Encoding Attribute::write_encoding(std::size_t code) const {
     Encoding written = encoding;
     written.first_byte = is_written_alone ? 0 : encoding.first_byte;
     for (Option& option : written.options) {
         option.codes = option.written_codes.empty() ? option.codes : option.written_codes;
+        std::ranges::rotate(option.codes,
+                            std::next(option.codes.begin(),
+                                      static_cast<std::ptrdiff_t>(code % option.codes.size())));
     }
     return written;
+}
+
+std::size_t Attribute::code_count(const Value& value) const {
+    const auto option = std::ranges::find(encoding.options, to_text(value), &Option::name);
+    if (next_code == NextCode::not_tried || option == encoding.options.end()) {
+        return 1;
+    }
+    return (option->written_codes.empty() ? option->codes : option->written_codes).size();
 }
 
 std::string_view Attribute::access() const {
@@ -43,7 +54,10 @@ std::shared_ptr<const Model> with_options(const Model& model, AttributeId attrib
                                           const OptionNames& options) {
     auto copy = std::make_shared<Model>(model);
     std::vector<Option>& kept = copy->attributes[attribute].encoding.options;
-    std::erase_if(kept, [&](const Option& option) { return !options.contains(option.name); });
+    const auto is_left_out = [&](const Option& option) { return !options.contains(option.name); };
+    std::ranges::copy_if(kept, std::back_inserter(copy->attributes[attribute].left_out),
+                         is_left_out);
+    std::erase_if(kept, is_left_out);
     for (Option& option : kept) {
         option.built_in_name = option.common_name();
         option.name = options.at(option.name);

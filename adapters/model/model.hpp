@@ -34,6 +34,9 @@ struct Steps {
     Bytes down;
 };
 
+/// After which refusals of a write the option's next code is tried.
+enum class NextCode : std::uint8_t { not_tried, after_lasting_refusal, after_any_refusal };
+
 struct Attribute {
     Meaning meaning;
     Encoding encoding;  ///< In a report.
@@ -49,12 +52,17 @@ struct Attribute {
     std::optional<Steps> steps;        ///< For a number that cannot be written, but only stepped.
     /// A text with the codes of the options that a display has.
     std::optional<AttributeId> listed_in;
+    NextCode next_code = NextCode::not_tried;
+    std::vector<Option> left_out;    ///< The options that `with_options` has removed.
     std::optional<Value> simulated;  ///< What a simulated display starts with.
     std::string refusal_hint;        ///< The usual reason why the display refuses a write.
     Duration pause{};  ///< How long the display is to be left alone after it has taken a write.
 
-    /// Where the value lies in the data of a write.
-    [[nodiscard]] Encoding write_encoding() const;
+    /// Where the value lies in the data of a write. Each option's codes are rotated by `code`, so
+    /// that the one at this position is written.
+    [[nodiscard]] Encoding write_encoding(std::size_t code = 0) const;
+    /// How many codes may be tried for a value.
+    [[nodiscard]] std::size_t code_count(const Value& value) const;
     [[nodiscard]] const std::string& name() const { return meaning.name; }
     [[nodiscard]] bool is_action() const { return meaning.kind == Kind::action; }
     /// "r", "w" or "rw".
@@ -102,6 +110,9 @@ struct Timing {
 struct Signature {
     std::optional<AttributeId> attribute;  ///< One that the others cannot read,
     std::vector<std::string> contains;  ///< or whose value has one of these in it, in lower case.
+    /// Values that also give it away, if it understands one that the plainest model does not.
+    std::vector<AttributeId> telltales;
+    std::optional<int> other_baud;  ///< A speed to try besides its usual one.
     bool only_when_named = false;
     bool needs_value = false;  ///< Its refusals could be another model's, so they do not count.
     bool only_default_address = false;
@@ -114,8 +125,9 @@ struct Signature {
 struct Addressing {
     Address lowest = 1;  ///< It is also the default.
     Address highest = 1;
-    /// Every display on the line obeys a request to this address, and none answers it.
+    /// Every display on the line obeys a request to this address.
     std::optional<Address> broadcast;
+    std::optional<Address> broadcast_answerer;  ///< The only one that answers it, if any does.
 
     [[nodiscard]] bool has(int address) const {
         return address >= lowest && address <= highest && address != broadcast;

@@ -23,7 +23,7 @@ using Responder = std::optional<Served> (*)(FrameStream& stream,
                                             std::span<SimulatedDisplay> displays, TimePoint now);
 
 /// Lets each display carry out a request, if its model has this adapter and it hears the request.
-/// `answer` returns the display's reply. Nobody answers a broadcast.
+/// `answer` returns the display's reply. At most one answers a broadcast.
 template <typename Carry>
 Served serve(Served served, const Adapter& adapter, std::span<SimulatedDisplay> displays,
              TimePoint now, Carry answer) {
@@ -38,7 +38,7 @@ Served serve(Served served, const Adapter& adapter, std::span<SimulatedDisplay> 
         }
         served.cut_pause_short = served.cut_pause_short || display.is_pausing(now);
         Bytes reply = answer(display);
-        if (!is_broadcast) {
+        if (!is_broadcast || display.address == display.model().addresses.broadcast_answerer) {
             served.reply = std::move(reply);
         }
     }

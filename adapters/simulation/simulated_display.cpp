@@ -188,6 +188,9 @@ std::expected<Bytes, Denial> SimulatedDisplay::read(ReadId read, TimePoint now) 
     if ((dormant && read != model_->lead_read && !misleads) || !is_in_use(read)) {
         return std::unexpected(Denial::not_now);
     }
+    if (on_report) {
+        on_report(read);
+    }
     return data;
 }
 
@@ -199,6 +202,16 @@ bool SimulatedDisplay::meets_condition(AttributeId attribute) const {
 bool SimulatedDisplay::is_in_use(ReadId read) const {
     return std::ranges::any_of(model_->reads[read].attributes,
                                [&](AttributeId id) { return meets_condition(id); });
+}
+
+Encoding SimulatedDisplay::accepted_encoding(const Attribute& attribute) const {
+    Encoding encoding = attribute.write_encoding();
+    if (behaviour.takes_only_last_code && attribute.next_code == NextCode::after_any_refusal) {
+        for (Option& option : encoding.options) {
+            option.codes = {option.codes.back()};
+        }
+    }
+    return encoding;
 }
 
 std::expected<void, Denial> SimulatedDisplay::check_write(WriteId write, ByteView data,
@@ -231,7 +244,7 @@ std::expected<void, Denial> SimulatedDisplay::check_write(WriteId write, ByteVie
         const bool untouched =
             attribute.partial && attribute.read && !attribute.fallback && !value(id);
         if (attribute.encoding.width > 0 && !untouched &&
-            !decode(attribute.write_encoding(), data)) {
+            !decode(accepted_encoding(attribute), data)) {
             return std::unexpected(Denial::bad_value);
         }
     }

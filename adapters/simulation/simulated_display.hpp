@@ -20,9 +20,10 @@ struct Behaviour {
     bool silent_in_warm_up = false;  ///< or does not answer at all.
     Duration lag{};                  ///< How long after acknowledging a value it takes that value.
     bool unplugged = false;
-    std::set<std::string> refuses;    ///< Attributes that it neither reads nor writes.
-    std::set<std::string> withholds;  ///< Attributes that it refuses with "not now".
-    std::set<std::string> forgets;    ///< Attributes whose writes it acknowledges and drops.
+    bool takes_only_last_code = false;  ///< Of an input that has several which may be tried.
+    std::set<std::string> refuses;      ///< Attributes that it neither reads nor writes.
+    std::set<std::string> withholds;    ///< Attributes that it refuses with "not now".
+    std::set<std::string> forgets;      ///< Attributes whose writes it acknowledges and drops.
 };
 
 /// A display's memory and rules, laid out by its model. In standby it deals only with its power,
@@ -75,6 +76,7 @@ public:
     Watcher on_change;
     /// Told of each value in a write that it agrees to, even if it takes it later or never.
     Watcher on_accept;
+    std::function<void(ReadId)> on_report;
 
 private:
     struct LaggingValue {
@@ -85,6 +87,7 @@ private:
 
     void take(AttributeId attribute, const Value& value, TimePoint now);
     [[nodiscard]] bool is_off() const;
+    [[nodiscard]] Encoding accepted_encoding(const Attribute& attribute) const;
     [[nodiscard]] bool meets_condition(AttributeId attribute) const;
     [[nodiscard]] std::optional<Denial> denial_of(const std::vector<AttributeId>& attributes) const;
 

@@ -14,16 +14,23 @@ bool is_plain_text(std::string_view line) {
     return printable(line) == line;
 }
 
+/// A name may be in any code page.
+bool has_control_character(std::string_view line) {
+    return std::ranges::any_of(
+        line, [](char letter) { return static_cast<Byte>(letter) < ' ' || letter == '\x7F'; });
+}
+
 /// What a read makes of a line that has the form of its report.
 std::optional<Bytes> data_of_report(const Request& request, const Form& form,
                                     std::string_view text) {
     const TextCommand& command = text_command_of(request.location);
     const bool is_bare = form.core.pieces().size() == 1;
-    if (is_bare && text.empty()) {
+    if (is_bare && (text.empty() ||
+                    (command.any_report && command.dialect->match(*command.any_report, text)))) {
         return std::nullopt;
     }
-    if (auto data =
-            is_plain_text(text) ? command.parse_data(text, request.location.size) : std::nullopt) {
+    const bool is_usable = command.is_text ? !has_control_character(text) : is_plain_text(text);
+    if (auto data = is_usable ? command.parse_data(text, request.location.size) : std::nullopt) {
         return data;
     }
     // A line that names no command may be anything, but one that does is an answer of some sort.
@@ -37,6 +44,43 @@ std::optional<Bytes> data_of_report(const Request& request, const Form& form,
     return concatenate(slots, bytes_of(text));
 }
 
+/// Whether an acknowledgement that has a value in it has the one that was written.
+bool repeats_written(const Request& request, std::string_view text) {
+    const TextCommand& command = text_command_of(request.location);
+    return request.data.empty() || !command.steps.empty() ||
+           starts_with(command.parse_data(text, request.location.size).value_or(Bytes{}),
+                       request.data);
+}
+
+Reply refusal_in(const RefusalForm& form, std::string_view core) {
+    return refuse(form.refusal.kind, fmt::format("{} ({})", form.refusal.reason, printable(core)));
+}
+
+/// What a line means that has the form of an answer.
+std::optional<Reply> meaning_of(const Request& request, const Form& form,
+                                const Pattern::Captures& captures, std::string_view core) {
+    const TextCommand& command = text_command_of(request.location);
+    const auto* data = find_capture(captures, "data");
+    // Some displays put a refusal in the place of the value.
+    for (const RefusalForm& refusal : command.refusals) {
+        if (data != nullptr && command.dialect->match(refusal.form, data->text)) {
+            return refusal_in(refusal, core);
+        }
+    }
+    if (request.is_read) {
+        return data != nullptr ? data_of_report(request, form, data->text) : std::nullopt;
+    }
+    if (!std::ranges::all_of(captures, is_plain_text, &Pattern::Capture::text)) {
+        return std::nullopt;
+    }
+    if (data == nullptr || repeats_written(request, data->text)) {
+        return Bytes{};
+    }
+    return command.is_readable && form.core.pieces().size() > 1
+               ? std::optional{refuse(Refusal::Kind::unclear, "")}
+               : std::nullopt;
+}
+
 std::optional<TextReply> match_answer(const Request& request, std::string_view core,
                                       Address sender) {
     const TextCommand& command = text_command_of(request.location);
@@ -47,18 +91,24 @@ std::optional<TextReply> match_answer(const Request& request, std::string_view c
     }
     for (const Form& form : command.answers) {
         const auto captures = matches(form);
-        if (!captures || (!request.is_read && !std::ranges::all_of(*captures, is_plain_text,
-                                                                   &Pattern::Capture::text))) {
-            continue;
+        if (auto reply = captures ? meaning_of(request, form, *captures, core) : std::nullopt) {
+            return TextReply{std::move(*reply), address_in(*captures).value_or(sender)};
         }
-        const auto data = request.is_read
-                              ? data_of_report(request, form, find_capture(*captures, "data")->text)
-                              : Bytes{};
-        if (data) {
-            return TextReply{*data, address_in(*captures).value_or(sender)};
+    }
+    for (const Form& form : command.odd_answers) {
+        if (const auto captures = is_plain_text(core) ? matches(form) : std::nullopt) {
+            return TextReply{refuse(Refusal::Kind::unclear, ""),
+                             address_in(*captures).value_or(sender)};
         }
     }
     return std::nullopt;
+}
+
+Answer answer_to_write(const TextCommand& command) {
+    if (command.answers.empty()) {
+        return command.is_readable ? Answer::hoped : Answer::optional;
+    }
+    return command.is_readable && command.dialect->may_skip_done ? Answer::hoped : Answer::due;
 }
 
 Parsed<std::string> parse_line(const Dialect& dialect, ByteView bytes) {
@@ -99,16 +149,18 @@ class TextAdapter final : public Adapter {
                                      : command.spell_data(command.data.front(), request.data);
         const std::string line = fill_form(command.request, request.address, data);
         request.frame = bytes_of(line);
-        request.reply_size = fill_form(command.answers.front(), request.address, data).size() +
-                             (command.is_text ? usual_text_size : 0);
+        if (!command.answers.empty()) {
+            request.reply_size = fill_form(command.answers.front(), request.address, data).size() +
+                                 (command.is_text ? usual_text_size : 0);
+        }
         request.reply_class = command.reply_class;
         request.is_text = true;
+        request.is_anonymous = command.is_anonymous;
         request.timeout = command.timeout;
-        request.reply_is_like_echo =
-            !request.is_read &&
-            match_answer(request, dialect.core_of(line), request.address).has_value();
-        if (!request.is_read && dialect.may_skip_done) {
-            request.answer = Answer::hoped;
+        if (!request.is_read) {
+            const auto echo = match_answer(request, dialect.core_of(line), request.address);
+            request.reply_is_like_echo = echo && echo->reply;
+            request.answer = answer_to_write(command);
         }
         add_selection(request);
     }
@@ -153,6 +205,14 @@ class TextAdapter final : public Adapter {
                    stream.next([&](ByteView bytes) { return parse_line(dialect, bytes); })) {
             const std::string core = dialect.core_of(*line);
             auto found = match_text_line(request, core);
+            // A bare prompt behind noise may be all that is left of a refusal.
+            if (found && core.empty() && strays.has_garbled_line && !request.is_raw) {
+                found->reply = refuse(Refusal::Kind::unclear, "");
+                if (!text_command_of(request.location).is_readable) {
+                    continue;
+                }
+            }
+            strays.has_garbled_line = strays.has_garbled_line || !is_plain_text(core);
             if (found && (found->address == request.address || request.is_raw)) {
                 return std::move(found->reply);
             }
@@ -172,6 +232,9 @@ class TextAdapter final : public Adapter {
 std::optional<TextReply> match_text_line(const Request& request, std::string core) {
     const TextCommand& command = text_command_of(request.location);
     const Dialect& dialect = *command.dialect;
+    if (!request.is_raw && !request.reply_is_like_echo && dialect.is_copy_of(request, core)) {
+        return std::nullopt;
+    }
     // A display that had to be selected must name itself. The one on the cable may have any ID.
     const auto suffix = dialect.take_id_suffix(core);
     const Address sender =
@@ -179,11 +242,10 @@ std::optional<TextReply> match_text_line(const Request& request, std::string cor
     const auto for_raw = request.is_raw ? refusals_of_typed(dialect, text_of(request.data))
                                         : std::vector<RefusalForm>{};
     const auto& refusals = request.is_raw ? for_raw : command.refusals;
-    for (const auto& [form, refusal] : refusals) {
-        if (const auto captures = dialect.match(form, core)) {
-            return TextReply{
-                refuse(refusal.kind, fmt::format("{} ({})", refusal.reason, printable(core))),
-                address_in(*captures).value_or(suffix ? sender : request.address)};
+    for (const RefusalForm& refusal : refusals) {
+        if (const auto captures = dialect.match(refusal.form, core)) {
+            return TextReply{refusal_in(refusal, core),
+                             address_in(*captures).value_or(suffix ? sender : request.address)};
         }
     }
     if (!request.is_raw) {

@@ -68,6 +68,11 @@ std::string_view Dialect::without_noise(std::string_view core) const {
     return core;
 }
 
+bool Dialect::is_copy_of(const Request& request, std::string_view core) const {
+    const std::string sent = core_of(text_of(request.frame));
+    return !core.empty() && to_lower(without_noise(core)) == to_lower(without_noise(sent));
+}
+
 std::optional<Address> Dialect::take_id_suffix(std::string& core) const {
     const auto captures = id_suffix ? id_suffix->match(core, is_case_sensitive) : std::nullopt;
     if (!captures ||

@@ -59,9 +59,9 @@ struct Dialect final : Detail {
         std::optional<std::string> data;
     };
 
-    std::string ends;  ///< Each of these characters ends a reply.
-    std::string skip;  ///< These are ignored at the start of a line.
-    char request_end = '\r';
+    std::string ends;                 ///< Each of these characters ends a reply.
+    std::string skip;                 ///< These are ignored at the start of a line.
+    std::optional<char> request_end;  ///< Some devices' requests have no terminator.
     bool is_case_sensitive = false;
     bool answers_in_upper_case = false;  ///< For the simulator.
     bool may_skip_done = false;
@@ -83,6 +83,8 @@ struct Dialect final : Detail {
     [[nodiscard]] bool ends_line(std::string_view line, char next) const;
     /// A line without its prompt, its terminator, NULs and the space around it.
     [[nodiscard]] std::string core_of(std::string_view line) const;
+    /// Whether the core of a line repeats a request, as an echo does.
+    [[nodiscard]] bool is_copy_of(const Request& request, std::string_view core) const;
     /// Drops what is not text from the start of a core.
     [[nodiscard]] std::string_view without_noise(std::string_view core) const;
     [[nodiscard]] std::expected<Form, std::string> form_of(std::string_view source,
@@ -103,13 +105,17 @@ struct TextCommand final : Detail {
     std::string name;
     bool is_text = false;  ///< Its data is one text, and has no slots.
     Form request;
-    std::vector<Form> answers;      ///< Reports for a read, and acknowledgements for a write.
-    std::vector<Form> look_alikes;  ///< For a read: acknowledgements that could pass for a report.
-    std::vector<Pattern> data;      ///< The first is sent, and the simulator reports in the last.
+    std::vector<Form> answers;       ///< Reports for a read, and acknowledgements for a write.
+    std::vector<Form> odd_answers;   ///< For a write: the reports of its own command.
+    std::vector<Form> look_alikes;   ///< For a read: acknowledgements that could pass for a report.
+    std::optional<Form> any_report;  ///< Of any command. It must not pass for a bare one.
+    std::vector<Pattern> data;       ///< The first is sent, and the simulator reports in the last.
     std::vector<RefusalForm> refusals;
     std::vector<NotificationForm> notifications;
     std::vector<std::string> steps;  ///< The words for up and down, for a value that is stepped.
     std::size_t reply_class = 1;
+    bool is_anonymous = false;  ///< As in `Request`.
+    bool is_readable = false;   ///< For a write: a read can confirm it.
     Duration timeout{};
 
     /// The slots of a line's data. The text itself follows them, for messages.

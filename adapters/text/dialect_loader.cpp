@@ -22,6 +22,12 @@ Sources load_template_list(TableReader& table, const TomlNode& node) {
         if (each.type != TomlNode::Type::text) {
             table.report(each, fmt::format("{} must be a template in quotes, or a list of up to {}",
                                            node.key, most_entries));
+        } else if (each.text.ends_with("\\r") || each.text.ends_with("\\n")) {
+            table.report(
+                each,
+                fmt::format(
+                    R"(the template {} ends with a backslash and a letter; put it in double quotes, where \r and \n are control characters)",
+                    quote(each.text)));
         } else if (const auto pattern = Pattern::parse(each.text, ""); !pattern) {
             table.report(each,
                          fmt::format("in the template {}, {}", quote(each.text), pattern.error()));
@@ -79,6 +85,34 @@ void load_framing(TableReader& table, Dialect& dialect) {
     dialect.is_case_sensitive = table.boolean("case_sensitive").value_or(false);
     dialect.answers_in_upper_case = table.boolean("answers_in_upper_case").value_or(false);
     dialect.may_skip_done = table.boolean("may_skip_done").value_or(false);
+}
+
+/// By default it is the control character that `read` or `write` ends with, or else a sign that
+/// both end with.
+void load_terminator(TableReader& table, Dialect& dialect) {
+    if (const auto given = table.text("terminator")) {
+        if (given->size() > 1) {
+            table.report(
+                "terminator",
+                R"(terminator must be the last character of each request, such as "\n", or "" if they differ)");
+        } else if (!given->empty()) {
+            dialect.request_end = given->front();
+        }
+        return;
+    }
+    const auto end_of = [](const Sources& sources) {
+        return sources.empty() || sources.front().text.empty() ? '}' : sources.front().text.back();
+    };
+    const char of_read = end_of(dialect.templates.read);
+    const char of_write =
+        dialect.templates.write.empty() ? of_read : end_of(dialect.templates.write);
+    const bool is_shared_sign =
+        of_read == of_write && of_read != '}' && std::isalnum(static_cast<Byte>(of_read)) == 0;
+    if (is_shared_sign || static_cast<Byte>(of_read) < ' ') {
+        dialect.request_end = of_read;
+    } else if (static_cast<Byte>(of_write) < ' ') {
+        dialect.request_end = of_write;
+    }
 }
 
 void load_refusals(TableReader& table, Dialect& dialect) {
@@ -177,7 +211,9 @@ Templates load_templates(TableReader& table, Templates templates) {
                                        {"done", &templates.done},
                                        {"data", &templates.data}}) {
         if (const TomlNode* node = table.node(key)) {
-            *sources = load_template_list(table, *node);
+            const bool is_left_out = sources == &templates.done &&
+                                     node->type == TomlNode::Type::array && node->children.empty();
+            *sources = is_left_out ? Sources{} : load_template_list(table, *node);
         }
     }
     return templates;
@@ -190,18 +226,9 @@ void load_dialect(TableReader& file, Model& model) {
     table.require("read", R"("{command}?\r")");
     table.require("report", R"("{command}={data}\r")");
     dialect->templates = load_templates(table, {.data = {{"{:d}"}}});
-    if (const Sources& read = dialect->templates.read; !read.empty()) {
-        const std::string& text = read.front().text;
-        if (text.empty() || text.ends_with('}') ||
-            std::isalnum(static_cast<unsigned char>(text.back())) != 0) {
-            table.report(
-                "read",
-                R"(a request must end with its terminator; add one such as \r, in double quotes)");
-        } else {
-            dialect->request_end = text.back();
-        }
-        dialect->has_addresses = text.contains("{address");
-    }
+    load_terminator(table, *dialect);
+    dialect->has_addresses = !dialect->templates.read.empty() &&
+                             dialect->templates.read.front().text.contains("{address");
     load_refusals(table, *dialect);
     load_notifications(table, *dialect);
     load_shared_data(table.table("shared"), *dialect);

@@ -34,9 +34,7 @@ public:
         }
         is_early_ = is_too_long_ || !dialect_->core_of(line_).empty();
         awaited_ = request;
-        request_core_ =
-            to_lower(dialect_->without_noise(dialect_->core_of(text_of(request.frame))));
-        has_echoed_ = false;
+        echoes_ = 0;
         may_have_lost_echo_ = is_early_;
     }
 
@@ -66,13 +64,28 @@ private:
         is_too_long_ = false;
     }
 
-    /// An acknowledgement can look just like an echo, so the reads have to show if there is one.
+    /// An acknowledgement can look just like an echo, so the reads have to show how many there are.
     bool is_echo(const std::string& core) {
-        const bool is_copy =
-            !has_echoed_ && to_lower(dialect_->without_noise(core)) == request_core_;
-        has_echoed_ =
-            has_echoed_ || (is_copy && (!awaited_->reply_is_like_echo || display_echoes_));
-        return is_copy && has_echoed_;
+        if (!dialect_->is_copy_of(*awaited_, core)) {
+            return false;
+        }
+        if (awaited_->is_raw) {
+            return ++echoes_ == 1;
+        }
+        ++echoes_;
+        return !awaited_->reply_is_like_echo || echoes_ <= usual_echoes_.value_or(echoes_);
+    }
+
+    /// For a request that no echo could answer. Noise may hide an echo, but hardly several times in
+    /// a row.
+    void count_echoes() {
+        constexpr int replies_as_proof = 3;
+        const bool has_fewer = echoes_ < usual_echoes_.value_or(0);
+        replies_with_fewer_ = has_fewer && !may_have_lost_echo_ ? replies_with_fewer_ + 1 : 0;
+        if (has_fewer ? replies_with_fewer_ >= replies_as_proof
+                      : usual_echoes_ || !may_have_lost_echo_) {
+            usual_echoes_ = echoes_;
+        }
     }
 
     void sort_line(Sorted& sorted) {
@@ -81,7 +94,11 @@ private:
         const auto is_like = [&](const Form& form) {
             return dialect_->match(form, core).has_value();
         };
-        if ((is_awaited && is_echo(core)) || std::ranges::any_of(dialect_->ignored, is_like)) {
+        if (is_awaited && is_echo(core)) {
+            sorted.has_echo = true;
+            return;
+        }
+        if (std::ranges::any_of(dialect_->ignored, is_like)) {
             return;
         }
         if (dialect_->wait && is_like(*dialect_->wait)) {
@@ -91,19 +108,23 @@ private:
         const auto reply = is_awaited ? match_text_line(*awaited_, core) : std::nullopt;
         const bool is_reply = reply && (reply->address == awaited_->address || awaited_->is_raw);
         // A notification can have the form of a report, and then it does for the answer.
-        const auto notification = find_notification(core);
+        const std::string_view text = dialect_->without_noise(core);
+        const auto notification = printable(text) == text ? find_notification(core) : std::nullopt;
         if (notification && !(is_reply && is_report_of(*notification))) {
             sorted.notifications.push_back(*notification);
             sorted.notifications.back().follows_reply = !awaited_;
         } else if (is_reply) {
             if (!awaited_->reply_is_like_echo && !awaited_->is_raw) {
-                display_echoes_ = has_echoed_ || (display_echoes_ && may_have_lost_echo_);
+                count_echoes();
             }
             append(sorted.for_exchange, bytes_of(line_));
             awaited_.reset();
         } else if (!core.empty()) {
             may_have_lost_echo_ = true;
-            append(is_awaited ? sorted.for_exchange : sorted.late, bytes_of(line_));
+            // Noise that began before a write may have swallowed the start of its refusal.
+            const bool may_hide_refusal = awaited_ && !awaited_->is_read && printable(core) != core;
+            append(is_awaited || may_hide_refusal ? sorted.for_exchange : sorted.late,
+                   bytes_of(line_));
         }
     }
 
@@ -142,7 +163,8 @@ private:
 
     std::vector<Participant> displays_;
     const Dialect* dialect_;
-    bool display_echoes_ = false;
+    std::optional<int> usual_echoes_;  ///< Until that is known, every copy counts as one.
+    int replies_with_fewer_ = 0;
 
     std::string line_;
     bool is_early_ = false;  ///< It began before the request.
@@ -150,8 +172,7 @@ private:
     TimePoint last_heard_ = long_ago;
 
     std::optional<Request> awaited_;
-    std::string request_core_;
-    bool has_echoed_ = false;
+    int echoes_ = 0;
     bool may_have_lost_echo_ = false;  ///< A line that made no sense has come ahead of the reply.
 };
 

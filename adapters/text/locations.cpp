@@ -38,12 +38,12 @@ public:
     std::optional<TextCommand> make(const std::string& name, bool is_read) {
         const Sources& requests = is_read ? templates_.read : templates_.write;
         const Sources& answers = is_read ? templates_.report : templates_.done;
-        if (requests.empty() || answers.empty()) {
+        if (requests.empty() || (is_read && answers.empty())) {
             if (!is_read) {
                 entry_->report(
                     "",
                     fmt::format(
-                        R"({} can be written, so [text] needs write and done, such as write = "{{command}} {{data}}\r" and done = "OK\r"; or give it get in place of command)",
+                        R"({} can be written, so [text] needs write, such as write = "{{command}} {{data}}\r"; or give it get in place of command)",
                         meaning_->name));
             }
             return std::nullopt;
@@ -64,7 +64,28 @@ public:
             add_notifications_and_look_alikes(command);
         }
         command.reply_class = class_of(command);
+        command.is_anonymous = std::ranges::any_of(answers, [&](const Source& source) {
+            const auto is_like = [&](const auto& each) { return each.line.text == source.text; };
+            return !source.text.contains("{command}") ||
+                   std::ranges::any_of(dialect_->notifications, is_like);
+        });
         return command;
+    }
+
+    /// Tells a write of the read that can confirm it, and that read of its acknowledgement.
+    void link(TextCommand& write, TextCommand& read) const {
+        write.is_readable = true;
+        if (write.name != read.name || !templates_.report.front().text.contains("{command")) {
+            return;
+        }
+        write.odd_answers = {read.answers.front()};
+        // Sony's zeros mean both success and the value 0.
+        read.is_anonymous =
+            read.is_anonymous || std::ranges::any_of(write.answers, [&](const Form& done) {
+                return done.core.find("data") == nullptr && fill_form(done, 0, "").contains("00") &&
+                       dialect_->match(read.answers.front(),
+                                       dialect_->core_of(fill_form(done, 0, "")));
+            });
     }
 
 private:
@@ -96,10 +117,17 @@ private:
     }
 
     Form make_request(const Source& source, const std::string& name) {
-        if (!source.text.ends_with(dialect_->request_end)) {
-            report(source, "the terminator is missing; end it like read in [text]");
+        const std::optional<char> end = dialect_->request_end;
+        // A user's variant with other terminators must still load when its base gains an attribute.
+        if (end && !source.text.ends_with(*end) &&
+            !(source.origin.is_built_in() && entry_->has("write"))) {
+            report(
+                source,
+                fmt::format(
+                    R"(the terminator is missing; end it with {}, or add terminator = "" to [text] if some requests have none)",
+                    toml_string(std::string{*end})));
         }
-        if (name.contains(dialect_->request_end) || printable(name) != name) {
+        if ((end && name.contains(*end)) || printable(name) != name) {
             entry_->report("", fmt::format("the command {} has a terminator or a control character "
                                            "in it; leave that to the templates",
                                            quote(name)));
@@ -108,10 +136,12 @@ private:
     }
 
     Form make_reply(const Source& source, const std::string& name, bool needs_data) {
-        if (source.text.empty() || !dialect_->ends.contains(source.text.back())) {
+        const bool is_inherited = source.origin.is_built_in() && entry_->has("done");
+        if (!is_inherited &&
+            (source.text.empty() || !dialect_->ends.contains(source.text.back()))) {
             report(source, fmt::format("the terminator is missing; end it with one of the "
-                                       "characters in ends, which are {}",
-                                       quote(dialect_->ends)));
+                                       "characters in {}, or list its last character in ends",
+                                       toml_string(dialect_->ends)));
         }
         if (needs_data && !source.text.contains("{data")) {
             report(source, "the value has no place; add {data}");
@@ -138,6 +168,13 @@ private:
             // Any line that was cut short and ran into the next would pass for news of a text.
             if (name ? *name == command.name : !command.is_text) {
                 command.notifications.push_back({make_reply(line, command.name, false), data});
+            }
+        }
+        std::string named = templates_.report.front().text;
+        if (const std::size_t at = named.find("{command}"); at != std::string::npos) {
+            if (auto form =
+                    dialect_->form_of(named.replace(at, named.find('}', at) + 1 - at, "{*}"), "")) {
+                command.any_report = std::move(*form);
             }
         }
         const bool takes_any_word =
@@ -203,7 +240,7 @@ Location text_location_of(TextCommand command, const std::string& owner) {
 std::expected<std::uint32_t, std::string> add_dialect_word(Dialect& dialect,
                                                            std::string_view word) {
     if (word.empty() || printable(word) != word || trim(word) != word ||
-        word.contains(dialect.request_end) ||
+        (dialect.request_end && word.contains(*dialect.request_end)) ||
         word.find_first_of(dialect.ends) != std::string_view::npos) {
         return std::unexpected(
             "it must be text without a terminator, a control character or space around it");
@@ -294,6 +331,9 @@ Locations load_text_locations(TableReader& entry, const Meaning& meaning, const 
     locations.field = load_text_field(entry, meaning, dialect, read, write);
     const Pattern::Piece* written = write ? field_in(*write, meaning.name) : nullptr;
     const std::string owner = written != nullptr && !written->name.empty() ? "" : meaning.name;
+    if (write && read) {
+        maker.link(*write, *read);
+    }
     if (write) {
         write->timeout = entry.duration("write_timeout", 10ms, 5min).value_or(0s);
         load_steps(entry, dialect, *write, locations);

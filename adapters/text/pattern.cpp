@@ -161,9 +161,14 @@ std::expected<Pattern, std::string> Pattern::parse(std::string_view source,
             return std::unexpected(piece.error());
         }
     }
-    if (std::ranges::count_if(pattern.pieces_, &Piece::is_free) > 1) {
-        return std::unexpected(
-            "only one field can be of any length; give the others a format such as d or 3s");
+    bool is_open = false;
+    for (const Piece& piece : pattern.pieces_) {
+        if (is_open && piece.is_free()) {
+            return std::unexpected(
+                "nothing shows where one field ends and the next begins; put fixed text between "
+                "them, or give one a width, as in {data:3s}");
+        }
+        is_open = piece.is_free() || (is_open && piece.type != Piece::Type::literal);
     }
     return pattern;
 }
@@ -216,15 +221,46 @@ bool Pattern::take(std::size_t index, bool backwards, std::string_view& line,
     return !captures.back().text.empty();
 }
 
+bool Pattern::take_free(std::size_t index, std::size_t end, std::string_view& line,
+                        bool is_case_sensitive, Captures& captures) const {
+    const std::size_t earlier = captures.size();
+    for (std::size_t length = 0; length < line.size(); ++length) {
+        std::string_view rest = line.substr(length);
+        captures.resize(earlier);
+        captures.push_back({&pieces_[index], trim(line.substr(0, length))});
+        std::size_t next = index + 1;
+        while (next < end && take(next, false, rest, is_case_sensitive, captures)) {
+            ++next;
+        }
+        if (next == end) {
+            line = rest;
+            return true;
+        }
+    }
+    return false;
+}
+
 std::optional<Pattern::Captures> Pattern::match(std::string_view line,
                                                 bool is_case_sensitive) const {
-    const auto free =
-        static_cast<std::size_t>(std::ranges::find_if(pieces_, &Piece::is_free) - pieces_.begin());
+    const auto free_from = [&](std::size_t index) {
+        while (index < pieces_.size() && !pieces_[index].is_free()) {
+            ++index;
+        }
+        return index;
+    };
+    std::size_t free = free_from(0);
     Captures captures;
     for (std::size_t index = 0; index < free; ++index) {
         if (!take(index, false, line, is_case_sensitive, captures)) {
             return std::nullopt;
         }
+    }
+    for (std::size_t next = free_from(free + 1); next < pieces_.size();
+         next = free_from(next + 1)) {
+        if (!take_free(free, next, line, is_case_sensitive, captures)) {
+            return std::nullopt;
+        }
+        free = next;
     }
     if (free == pieces_.size()) {
         return line.empty() ? std::optional{captures} : std::nullopt;

@@ -13,8 +13,8 @@ namespace d2m {
 /// A template from a model file, such as "{command} {address:02x} {data}\r". The same one writes a
 /// line and recognises it.
 ///
-/// At most one of its fields has no length of its own. What comes before that field is matched from
-/// the left and the rest from the right, so nothing is ever tried twice.
+/// A field that has no length of its own ends at the first place where the fixed pieces behind it
+/// fit. Those behind the last such field are matched from the right. No choice is ever taken back.
 class Pattern {
 public:
     struct Piece {
@@ -65,6 +65,9 @@ public:
 private:
     void add_literal(std::string_view text);
     [[nodiscard]] std::size_t most_digits(std::size_t index, bool backwards) const;
+    /// Takes a field of any length, and the fixed pieces up to `end`.
+    bool take_free(std::size_t index, std::size_t end, std::string_view& line,
+                   bool is_case_sensitive, Captures& captures) const;
     bool take(std::size_t index, bool backwards, std::string_view& line, bool is_case_sensitive,
               Captures& captures) const;
 

@@ -58,6 +58,13 @@ Understood understand(const Model& model, const std::string& core) {
             continue;
         }
         const auto* data = find_capture(*captures, "data");
+        // Without a command, only a known word makes the request what it is.
+        const bool takes_word =
+            std::ranges::none_of(command.data.front().pieces(), &Pattern::Piece::is_number);
+        if (command.name.empty() && takes_word && data != nullptr &&
+            dialect.code_of(data->text) == 0) {
+            continue;
+        }
         understood = {
             address_in(*captures),
             {},
@@ -70,6 +77,26 @@ Understood understand(const Model& model, const std::string& core) {
         understand_unknown(model, core, understood);
     }
     return understood;
+}
+
+/// Without a terminator, a request is the longest end of the input that the model understands.
+Parsed<std::string> parse_open_request(const Model& model, ByteView bytes) {
+    constexpr std::size_t longest_request = 64;
+    const std::string text = text_of(bytes.last(std::min(bytes.size(), longest_request)));
+    for (std::size_t start = 0; start < text.size(); ++start) {
+        const std::string core = dialect_of(model).core_of(text.substr(start));
+        const Understood request = understand(model, core);
+        const auto has_its_data = [&](WriteId id) {
+            const Location& location = model.writes[id].location;
+            const TextCommand& command = text_command_of(location);
+            return location.size == 0 || command.parse_data(request.data, location.size) ||
+                   std::ranges::count(command.steps, request.data) > 0;
+        };
+        if (!core.empty() && (request.read || std::ranges::any_of(request.writes, has_its_data))) {
+            return Found<std::string>{text.substr(start), bytes.size()};
+        }
+    }
+    return std::unexpected(bytes.size() < longest_request ? NoFrame::begun : NoFrame::invalid);
 }
 
 std::expected<void, Denial> write_text(SimulatedDisplay& display, WriteId id,
@@ -96,11 +123,24 @@ std::expected<std::string, Denial> carry_out_text(SimulatedDisplay& display,
         return fill_form(command.answers.front(), display.address,
                          command.spell_data(command.data.back(), *data));
     }
+    // A code that sets several attributes is carried out for all of them, or for none.
+    for (const WriteId id : request.writes) {
+        const Location& location = model.writes[id].location;
+        const auto data = text_command_of(location).parse_data(request.data, location.size);
+        if (request.writes.size() > 1 && data &&
+            decode(model.attributes[model.writes[id].attributes.front()].write_encoding(), *data)) {
+            if (const auto allowed =
+                    display.check_write(id, ByteView{*data}.first(location.size), now);
+                !allowed) {
+                return std::unexpected(allowed.error());
+            }
+        }
+    }
     std::expected<std::string, Denial> answer = std::unexpected(Denial::unknown);
     for (const WriteId id : request.writes) {
         if (const auto written = write_text(display, id, request.data, now)) {
-            answer = fill_form(text_command_of(model.writes[id].location).answers.front(),
-                               display.address, request.data);
+            const auto& done = text_command_of(model.writes[id].location).answers;
+            answer = done.empty() ? "" : fill_form(done.front(), display.address, request.data);
         } else if (!answer &&
                    (answer.error() == Denial::unknown || written.error() == Denial::not_now)) {
             answer = std::unexpected(written.error());
@@ -171,6 +211,11 @@ Served serve_text(const std::string& line, std::span<SimulatedDisplay> displays,
     }
     const Understood first = understand(displays.front().model(), core);
     Served served{first.address.value_or(selected), bytes_of(line), first.writes.empty()};
+    if (!first.writes.empty()) {
+        served.reply_is_due =
+            !text_command_of(displays.front().model().writes[first.writes.front()].location)
+                 .answers.empty();
+    }
     if (!first.address && dialect.has_addresses && !dialect.selection) {
         served.reply_is_due = false;
         return served;
@@ -189,6 +234,11 @@ Served serve_text(const std::string& line, std::span<SimulatedDisplay> displays,
 std::optional<Served> respond_to_text(FrameStream& stream, std::span<SimulatedDisplay> displays,
                                       TimePoint now) {
     const Dialect& dialect = dialect_of(displays.front().model());
+    if (!dialect.request_end) {
+        const auto line = stream.next(
+            [&](ByteView bytes) { return parse_open_request(displays.front().model(), bytes); });
+        return line ? std::optional{serve_text(*line, displays, now)} : std::nullopt;
+    }
     // Where a prompt is the acknowledgement, an empty line gets one too.
     const bool prompts = !dialect.templates.done.empty() &&
                          dialect.core_of(dialect.templates.done.front().text).empty();
@@ -197,9 +247,9 @@ std::optional<Served> respond_to_text(FrameStream& stream, std::span<SimulatedDi
     const bool has_marker =
         usual.front() > 0 && usual.front() < ' ' && usual.front() != dialect.request_end;
     while (const auto line = stream.next(
-               [&](ByteView bytes) { return parse_text_request(dialect.request_end, bytes); })) {
+               [&](ByteView bytes) { return parse_text_request(*dialect.request_end, bytes); })) {
         const std::size_t start = has_marker ? line->rfind(usual.front()) : 0;
-        if (line->ends_with(dialect.request_end) && start != std::string::npos &&
+        if (line->ends_with(*dialect.request_end) && start != std::string::npos &&
             (prompts || !dialect.core_of(*line).empty())) {
             return serve_text(line->substr(start), displays, now);
         }

@@ -92,7 +92,11 @@ void Bus::port_failed(const std::string& reason, TimePoint now) {
     fail_port(reason, false, now);
 }
 
-void Bus::fail_port(const std::string& reason, bool after_opening, TimePoint now) {
+void Bus::fail_port(std::string reason, bool after_opening, TimePoint now) {
+    if (const LoginScheme* login = displays().front().settings().login();
+        after_opening && login != nullptr && !reason.contains(login->advice)) {
+        reason += fmt::format(". {}", login->advice);
+    }
     const bool is_news = reason != port_.error();
     const Duration busy_time =
         settings_.polls ? displays().front().settings().timing.busy_time : 0s;
@@ -186,6 +190,11 @@ void Bus::received(ByteView bytes, TimePoint now) {
     }
     if (input.asks_for_time && in_flight_) {
         in_flight_->exchange.allow_more_time(now);
+    }
+    if (input.has_surplus) {
+        for (Display& display : chain_.displays) {
+            display.heard_surplus(now);
+        }
     }
     pass_on(input.notifications, false, now);
     if (!input.data.empty()) {
@@ -304,7 +313,7 @@ void Bus::start_next(TimePoint now) {
         scheduler_.taken(choice);
         send(std::move(*choice.job), now);
     } else if (port_.is_locked_out(now)) {
-        fail_port(std::string{port_.error()}, true, now);
+        fail_port(port_.error(), true, now);
         wake_at(port_.reopen_at());
     } else {
         port_.start_opening();

@@ -90,7 +90,7 @@ private:
     void give_to_exchange(ByteView data, TimePoint now);
     void pass_on(std::span<const Notification> notifications, bool after_reply, TimePoint now);
     void port_recovered();
-    void fail_port(const std::string& reason, bool after_opening, TimePoint now);
+    void fail_port(std::string reason, bool after_opening, TimePoint now);
     void start_next(TimePoint now);
     Scheduler::Choice choose(TimePoint now);
 

@@ -50,8 +50,8 @@ struct Job {
 struct Outcome {
     enum class Kind : std::uint8_t {
         replied,
-        doubtful,  ///< A reply that noise may have made up.
-        sent,      ///< No reply came, and none had to.
+        doubtful,  ///< A reply that noise may have made up, or that may be another request's.
+        sent,      ///< No reply came and none had to, or one that neither agrees nor refuses.
         silence,
         hang_up,  ///< The port closed first.
     };
@@ -61,6 +61,9 @@ struct Outcome {
     Symptom symptom;          ///< What came in place of a reply.
     std::string reason;       ///< The likely cause of that and its fix, in a sentence.
     bool may_be_cut = false;  ///< It has a weak check, and stray bytes came right behind it.
+    bool was_unclear =
+        false;  ///< What came for a write may have been a copy, with the true reply behind it.
+    bool earns_second_look = false;  ///< A doubtful read is asked again, and that is not a failure.
     /// After a hang-up: until when the reply may yet come, on the next connection.
     TimePoint expected_until = long_ago;
 

@@ -50,13 +50,12 @@ Config config_argument(const ConfigOption& option) {
 
 std::vector<std::shared_ptr<const Model>> all_models_argument(const std::string& folder) {
     Catalogue catalogue = catalogue_argument(folder);
-    Problems problems;
+    Problems warned_of;
     std::vector<std::shared_ptr<const Model>> all;
     for (const std::string& name : catalogue.names()) {
-        all.push_back(catalogue.find(name, origin_named(name), problems));
-    }
-    if (problems.count() > 0) {
-        throw UsageError{problems.report()};
+        if (auto model = catalogue.find(name, origin_named(name), warned_of)) {
+            all.push_back(std::move(model));
+        }
     }
     return all;
 }

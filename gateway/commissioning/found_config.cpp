@@ -8,9 +8,15 @@
 namespace d2m {
 namespace {
 
-std::string gateway_table(const std::string& model_dir) {
-    return "[gateway]\nid = \"site\"\n" +
-           (model_dir.empty() ? "" : "model_dir = " + toml_string(model_dir) + "\n");
+std::string gateway_table(const NewGateway& gateway) {
+    std::string table = "[gateway]\nid = " + toml_string(gateway.id) + "\n";
+    if (!gateway.timezone.empty()) {
+        table += "timezone = " + toml_string(gateway.timezone) + "\n";
+    }
+    if (!gateway.model_dir.empty()) {
+        table += "model_dir = " + toml_string(gateway.model_dir) + "\n";
+    }
+    return table;
 }
 
 std::string access_keys(const NewDisplay& display) {
@@ -90,9 +96,22 @@ std::optional<std::string> key_of_known(const Config& config, const Sighting& si
 
 }  // namespace
 
-std::string new_configuration(const std::vector<NewDisplay>& displays,
-                              const std::string& model_dir) {
-    std::string text = gateway_table(model_dir) + "\n[mqtt]\nurl = \"mqtt://localhost:1883\"\n";
+std::string as_key(std::string_view text) {
+    constexpr std::size_t longest = 48;
+    std::string key;
+    for (const char letter : to_lower(text.substr(0, longest))) {
+        if ((letter >= 'a' && letter <= 'z') || (letter >= '0' && letter <= '9') ||
+            (letter == '-' && !key.empty())) {
+            key += letter;
+        } else if (!key.empty() && !key.ends_with('_')) {
+            key += '_';
+        }
+    }
+    return key.substr(0, key.find_last_not_of('_') + 1);
+}
+
+std::string new_configuration(const std::vector<NewDisplay>& displays, const NewGateway& gateway) {
+    std::string text = gateway_table(gateway) + "\n[mqtt]\nurl = \"mqtt://localhost:1883\"\n";
     std::set<std::string> taken;
     for (const NewDisplay& display : displays) {
         text += display_table(display, take_free_key(display.key, taken));
@@ -104,7 +123,7 @@ std::expected<Addition, std::string> add_to_configuration(std::string_view saved
                                                           const std::filesystem::path& file,
                                                           const Environment& environment,
                                                           const std::vector<NewDisplay>& displays,
-                                                          const std::string& model_dir) {
+                                                          const NewGateway& gateway) {
     Problems problems;
     const auto root = parse_toml(decode_text(saved), file, problems);
     if (!root) {
@@ -112,9 +131,9 @@ std::expected<Addition, std::string> add_to_configuration(std::string_view saved
     }
     std::string lines;
     if (root->children.empty()) {
-        lines = new_configuration({}, model_dir);
+        lines = new_configuration({}, gateway);
     } else if (root->find("gateway") == nullptr) {
-        lines = "\n" + gateway_table(model_dir);
+        lines = "\n" + gateway_table(gateway);
     }
     const auto load = [&] {
         return parse_config(decode_text(with_lines_added(saved, lines)), file, environment);
@@ -134,8 +153,10 @@ std::expected<Addition, std::string> add_to_configuration(std::string_view saved
         }
     }
     if (const auto extended = load(); !extended) {
-        return std::unexpected("With the new displays, the file would have these mistakes:\n" +
-                               extended.error());
+        return std::unexpected(
+            fmt::format("With the new displays, the file would have these mistakes:\n{}Add the "
+                        "displays by hand as {}, with the lines that the mistakes name.",
+                        extended.error(), join(addition.added)));
     }
     addition.saved = with_lines_added(saved, lines);
     return addition;

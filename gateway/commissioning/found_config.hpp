@@ -15,9 +15,19 @@ struct NewDisplay {
     std::string password_file;
 };
 
-/// A whole configuration. `model_dir` may be empty.
-std::string new_configuration(const std::vector<NewDisplay>& displays,
-                              const std::string& model_dir);
+/// What goes into a [gateway] table that is new.
+struct NewGateway {
+    std::string id;
+    std::string timezone;  ///< This and `model_dir` may be empty.
+    std::string model_dir;
+};
+
+/// A display's or a gateway's key: "lobby_pi" for "Lobby Pi". It is empty for a text without a
+/// letter or a digit.
+std::string as_key(std::string_view text);
+
+/// A whole configuration.
+std::string new_configuration(const std::vector<NewDisplay>& displays, const NewGateway& gateway);
 
 struct Addition {
     std::string saved;               ///< The file's old bytes, and then the new ones.
@@ -31,6 +41,6 @@ std::expected<Addition, std::string> add_to_configuration(std::string_view saved
                                                           const std::filesystem::path& file,
                                                           const Environment& environment,
                                                           const std::vector<NewDisplay>& displays,
-                                                          const std::string& model_dir);
+                                                          const NewGateway& gateway);
 
 }  // namespace d2m

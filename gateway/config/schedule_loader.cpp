@@ -219,6 +219,15 @@ private:
         }
     }
 
+    /// A schedule passes over what a member of a group does not offer.
+    static std::string way_to_leave_out(const Target& target, const std::string& attribute) {
+        return target.is_in_group && attribute != well_known::source
+                   ? fmt::format(
+                         R"(. To leave it out there, add the line disable = ["{}"] to [displays.{}])",
+                         attribute, target.display)
+                   : "";
+    }
+
     /// Whether the display has the attribute.
     bool check_input(const ScheduleConfig& schedule, const Preset& preset, const Target& target,
                      const NamedInput& input) {
@@ -245,7 +254,7 @@ private:
             object(is_from_layout ? fmt::format("that comes to {} = {} there, and {}; remove "
                                                 "wall_enabled from the preset",
                                                 input.first, input.second, value.error())
-                                  : value.error());
+                                  : value.error() + way_to_leave_out(target, input.first));
         }
         return id.has_value();
     }

@@ -9,7 +9,7 @@ constexpr int noisy_replies_as_proof = 3;
 }  // namespace
 
 bool EchoFilter::needs_read_before(const Request& request) const {
-    return request.reply_is_like_echo && request.answer == Answer::due && line_ == Line::unknown &&
+    return request.reply_is_like_echo && request.answer != Answer::none && line_ == Line::unknown &&
            reads_since_write_ < noisy_replies_as_proof;
 }
 

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include <fmt/core.h>
+
 namespace d2m {
 namespace {
 
@@ -73,6 +75,7 @@ TimePoint Link::ready_at(bool can_be_repeated) const {
 Bytes Link::send(const Request& request, TimePoint now) {
     sent_ = now;
     recent_.clear();
+    has_echoed_ = false;
     echo_.sent(request);
     habit_.sent();
     if (listener_) {
@@ -96,6 +99,8 @@ Link::Input Link::receive(ByteView bytes, TimePoint now) {
         input.data = std::move(sorted.for_exchange);
         input.notifications = std::move(sorted.notifications);
         input.asks_for_time = sorted.asks_for_time;
+        input.has_surplus = !sorted.late.empty();
+        has_echoed_ = has_echoed_ || sorted.has_echo;
         unwrapped.late = std::move(sorted.late);
     }
     if (const auto late =
@@ -134,6 +139,17 @@ Symptom Link::refine(Symptom seen) {
     }
     if (meets_unexpected_telnet()) {
         return {telnet};
+    }
+    if (const auto baud = transport_ ? transport_->baud() : std::nullopt;
+        baud && baud != format_.baud) {
+        return {.kind = obstacle,
+                .text = fmt::format("The serial server runs its port at {} baud, although it was "
+                                    "asked for {}; allow it to take the speed over RFC 2217, or "
+                                    "set the display's speed in its own settings",
+                                    *baud, format_.baud)};
+    }
+    if (has_echoed_ && seen.kind == silence) {
+        return {echo};
     }
     // Bytes at the wrong speed need not have a terminator in them, so no exchange may have seen
     // them.

@@ -23,6 +23,7 @@ public:
         std::optional<Address> late_from;  ///< A display whose reply has come after its timeout.
         std::vector<Notification> notifications;
         bool asks_for_time = false;
+        bool has_surplus = false;  ///< A line has come that no request was waiting for.
         std::optional<Setback> setback;
         bool has_learnt = false;  ///< The connection was of use even if it ends now.
     };
@@ -77,6 +78,7 @@ private:
     TimePoint sent_ = long_ago;
     Bytes recent_;  ///< The data since the request, or since a late reply to another.
 
+    bool has_echoed_ = false;  ///< In another form than the filter knows.
     EchoFilter echo_;
     ClosingHabit habit_;
     ServerTalk talk_;

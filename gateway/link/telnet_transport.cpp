@@ -29,6 +29,8 @@ private:
         return !is_confirmed_ && wishes_.at({will, telnet::com_port}) != Agreement::no;
     }
 
+    [[nodiscard]] std::optional<int> baud() const override { return baud_; }
+
     Bytes wrap(ByteView frame) override { return telnet::escape(frame); }
 
     Unwrapped unwrap(ByteView bytes) override {
@@ -39,6 +41,9 @@ private:
         }
         for (const Bytes& subnegotiation : decoded.subnegotiations) {
             is_confirmed_ = is_confirmed_ || telnet::confirms_line_format(subnegotiation);
+            if (const auto baud = telnet::baud_in(subnegotiation)) {
+                baud_ = baud;
+            }
         }
         return unwrapped;
     }
@@ -74,6 +79,7 @@ private:
                                       {{will, telnet::com_port}, Agreement::asked},
                                       {{please, telnet::com_port}, Agreement::asked}};
     bool is_confirmed_ = false;
+    std::optional<int> baud_;
 };
 
 }  // namespace

@@ -24,6 +24,8 @@ public:
     [[nodiscard]] virtual Bytes opening() const { return {}; }
     /// Whether the server has yet to finish setting up its line.
     [[nodiscard]] virtual bool is_negotiating() const { return false; }
+    /// The speed that the server says its line has.
+    [[nodiscard]] virtual std::optional<int> baud() const { return std::nullopt; }
     virtual Bytes wrap(ByteView frame) { return to_bytes(frame); }
     virtual Unwrapped unwrap(ByteView bytes) { return {to_bytes(bytes)}; }
 };

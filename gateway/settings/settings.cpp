@@ -29,7 +29,7 @@ bool can_share_line(const Model& one, const Model& other) {
 }
 
 const LoginScheme* BusSettings::login() const {
-    return displays.front().access.is_lan ? displays.front().model->login : nullptr;
+    return displays.front().login();
 }
 
 Gaps with_gaps_for(const DisplaySettings& display, const LineFormat& line, Gaps so_far) {

@@ -40,6 +40,10 @@ struct DisplaySettings {
     double phase = 0;
     bool is_scheduled = false;  ///< So all that its screen status depends on is polled often.
 
+    /// What a connection to it begins with; null unless that is to its own LAN port.
+    [[nodiscard]] const LoginScheme* login() const {
+        return access.is_lan ? model->login : nullptr;
+    }
     /// The attribute of this name, if the display has it and users can see it.
     [[nodiscard]] std::optional<AttributeId> find_offered(std::string_view attribute) const;
 };

@@ -5,64 +5,12 @@
 
 #include <fmt/core.h>
 
-#include "adapters/model/input.hpp"
+#include "adapters/family.hpp"
+#include "adapters/model/unknown_code.hpp"
 #include "support/text.hpp"
 
 namespace d2m {
 namespace {
-
-/// What a line of text has in place of a number or a known word.
-void explain_word(const Attribute& attribute, ByteView word, Finding& finding) {
-    finding.note = fmt::format("unknown code {} ({})", quote(text_of(word)), to_hex(word));
-    if (attribute.meaning.kind == Kind::option &&
-        !attribute.encoding.options.front().spelling.empty()) {
-        finding.remedy =
-            fmt::format("more_options = {{ code_{} = {} }}",
-                        to_lower(to_hex(word.first(std::min<std::size_t>(word.size(), 16)), "")),
-                        toml_string(text_of(word)));
-    }
-}
-
-void explain_number(const Attribute& attribute, ByteView data, Finding& finding) {
-    Encoding unbounded = attribute.encoding;
-    unbounded.range.reset();
-    const auto value = decode(unbounded, data);
-    finding.note = fmt::format("code 0x{:02X}", code_in(unbounded, data));
-    if (!value) {
-        return;
-    }
-    finding.note += fmt::format(" is {}, outside {}", to_text(*value), describe_values(attribute));
-    // With a scale, a wider range could change what the other codes mean.
-    if (const Range& range = *attribute.encoding.range;
-        unbounded.scale == 1 && unbounded.offset == 0) {
-        finding.remedy =
-            fmt::format("range = [{}, {}]", std::min(range.lowest, std::get<double>(*value)),
-                        std::max(range.highest, std::get<double>(*value)));
-    }
-}
-
-void explain_contradiction(const Attribute& attribute, const Location& location, ByteView data,
-                           Finding& finding) {
-    const Encoding& encoding = attribute.encoding;
-    const bool has_words = !encoding.options.empty() && !encoding.options.front().spelling.empty();
-    if (attribute.meaning.kind == Kind::text) {
-        finding.note = "cannot decode " + to_hex(data);
-    } else if (has_words || code_in(encoding, data) == encoding.unreadable) {
-        explain_word(attribute, data.subspan(std::min(location.size, data.size())), finding);
-    } else if (encoding.options.empty()) {
-        explain_number(attribute, data, finding);
-    } else {
-        finding.note = fmt::format("unknown code 0x{:02X}", code_in(encoding, data));
-        finding.remedy =
-            fmt::format("more_options = {{ code_{0:02x} = 0x{0:02X} }}", code_in(encoding, data));
-    }
-    if (attribute.meaning.kind == Kind::on_off) {
-        finding.remedy = fmt::format(
-            R"({} = {{ others = "ON" }}  # or "OFF", if that is what it means)", attribute.name());
-    } else if (!finding.remedy.empty()) {
-        finding.remedy = fmt::format("{} = {{ {} }}", attribute.name(), finding.remedy);
-    }
-}
 
 void judge_data(const Model& model, ByteView data, Finding& finding) {
     using enum Finding::Verdict;
@@ -83,7 +31,9 @@ void judge_data(const Model& model, ByteView data, Finding& finding) {
         finding.note = "this display does not have it";
     } else {
         finding.verdict = contradicts;
-        explain_contradiction(attribute, read.location, data, finding);
+        UnknownCode unknown = explain_unknown_code(attribute, read.location, data);
+        finding.note = std::move(unknown.note);
+        finding.remedy = std::move(unknown.remedy);
     }
 }
 
@@ -145,6 +95,31 @@ std::vector<Finding> findings_of(const Model& model, const Verification& verific
         }
     }
     return findings;
+}
+
+std::shared_ptr<const Model> better_model(const Model& model, Address address,
+                                          const Verification& verification,
+                                          std::vector<std::shared_ptr<const Model>> models) {
+    const auto read = [&](const Model& other, const Attribute& attribute) -> std::optional<Value> {
+        const Request request =
+            adapter_for(other).read(address, other.reads[*attribute.read].location);
+        const auto trial = std::ranges::find(verification.trials(), request.frame, &Trial::sent);
+        return trial != verification.trials().end() && trial->has_data()
+                   ? decode(attribute.encoding, **trial->reply)
+                   : std::nullopt;
+    };
+    const Signature& own = model.signature;
+    if (!own.contains.empty() &&
+        !(own.attribute && read(model, model.attributes[*own.attribute]))) {
+        return nullptr;
+    }
+    for (const Family& family : families_of(std::move(models))) {
+        if (std::ranges::count(family.models, model.name, &Model::name) > 0) {
+            auto found = identify(family, address, true, read);
+            return found->signature.contains.empty() != own.contains.empty() ? found : nullptr;
+        }
+    }
+    return nullptr;
 }
 
 }  // namespace d2m

@@ -35,4 +35,9 @@ Finding judge(const Model& model, AttributeId id, const Trial& trial);
 /// One for each of the model's attributes, from the last trial that has it.
 std::vector<Finding> findings_of(const Model& model, const Verification& verification);
 
+/// Another of these models, if the display's name or values show that it is the better one.
+std::shared_ptr<const Model> better_model(const Model& model, Address address,
+                                          const Verification& verification,
+                                          std::vector<std::shared_ptr<const Model>> models);
+
 }  // namespace d2m

@@ -72,6 +72,18 @@ void share_gaps(std::vector<Pass>& passes, bool is_quick) {
     }
 }
 
+/// Not if the user has chosen a speed.
+void add_other_speeds(std::vector<Pass>& passes) {
+    for (Pass pass : std::vector{passes}) {
+        const Model& model = pass.model();
+        if (model.signature.other_baud && pass.port.bus.sets_speed() &&
+            pass.port.bus.line == model.line) {
+            pass.port.bus.line.baud = *model.signature.other_baud;
+            passes.push_back(std::move(pass));
+        }
+    }
+}
+
 /// Where IDs start at 0, installers often count from 1 all the same.
 void add_second_choices(std::vector<Pass>& passes) {
     for (Pass pass : std::vector{passes}) {
@@ -87,8 +99,13 @@ auto place_in_quick_scan(const Pass& pass) {
     const Model& model = pass.model();
     const bool is_usual = pass.addresses.front() == model.addresses.lowest;
     const bool is_first_on_its_port = logs_in(pass) && !is_on_own_port(pass);
-    return std::tuple{!is_on_own_port(pass), !is_first_on_its_port, model.signature.is_last_resort,
-                      !is_usual, model.signature.order};
+    const bool has_other_speed = pass.port.bus.line.baud == model.signature.other_baud;
+    return std::tuple{!is_on_own_port(pass),
+                      !is_first_on_its_port,
+                      has_other_speed,
+                      model.signature.is_last_resort,
+                      !is_usual,
+                      model.signature.order};
 }
 
 }  // namespace
@@ -114,6 +131,7 @@ ScanPlan plan_scan(std::vector<std::shared_ptr<const Model>> models, const PortF
                          Pass{family, port_for(family.plainest()), addresses_for(family, style)}),
                      style);
     }
+    add_other_speeds(passes);
     share_gaps(passes, style.is_quick);
     std::erase_if(passes, [](const Pass& pass) { return pass.addresses.empty(); });
     // A display that expects a login would take any other family's request for a wrong password.

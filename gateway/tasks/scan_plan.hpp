@@ -25,7 +25,6 @@ struct ScanStyle {
     /// It tries only the usual IDs, waits less, and stops at the first display.
     bool is_quick = false;
     bool is_named = false;  ///< The user has named the one model to try.
-    bool reads_identity = false;
     std::optional<std::vector<Address>> addresses;
     std::optional<Duration> reply_timeout;
 };

@@ -217,7 +217,7 @@ std::optional<Request> Search::identify_next(bool may_ask) {
         const auto model = identify(pass().family, address,
                                     progress_.answering.size() == 1 && found_.empty(), read);
         const auto identity = [&](std::string_view name) {
-            const auto id = plan_.style.reads_identity ? model->find(name) : std::nullopt;
+            const auto id = model->find(name);
             return id && model->attributes[*id].read
                        ? to_text(read(*model, model->attributes[*id]).value_or(""))
                        : "";

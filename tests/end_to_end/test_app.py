@@ -78,7 +78,7 @@ def test_it_logs_in_finds_a_display_and_serves_only_the_supervisor(site, folder)
     }
     app, port, stop = start_app(site, folder, mqtt)
     client = site.client("display2mqtt/home", login=("addons", PASSWORD))
-    client.expect("display0/temperature", "38")
+    client.expect("display_sim00000000000/temperature", "38")
     assert client.json("bridge/info")["timezone"] == "Asia/Kathmandu"
     assert status_of(port, supervisor.ADDRESS) == 200
     assert [status_of(port, "127.0.0.1", path) for path in ["/", "/metrics"]] == [403, 403]
@@ -107,3 +107,10 @@ def test_a_mistake_in_the_configuration_ends_it_with_the_line(site, folder):
 def test_the_manifest_has_the_programs_version(site):
     version = site.finish("--version").output.split()[-1]
     assert f'version: "{version}"' in (ROOT / "deploy/home-assistant/config.yaml").read_text()
+
+
+def test_the_manifest_asks_for_its_folder_by_both_names():
+    """A Supervisor skips an unknown name in a text, but rejects the app for one in a table."""
+    manifest = (ROOT / "deploy/home-assistant/config.yaml").read_text()
+    [entries] = [json.loads(line[4:]) for line in manifest.splitlines() if line.startswith("map:")]
+    assert entries == ["app_config:rw", "addon_config:rw"]

@@ -1,6 +1,7 @@
 """Full scans, quick scans, network scans, and adding what they find to a configuration."""
 
 import os
+import re
 import resource
 import signal
 import socket
@@ -60,10 +61,10 @@ def test_scan_shows_the_time_left_and_survives_ctrl_c(site):
     scan.wait_for("Found monitor ID 1")
     scan.wait_for("min left")
     assert scan.stop(signal.SIGINT) == 0
-    assert tomllib.loads(scan.output)["displays"]["display1"]["address"] == 1
+    assert [each["address"] for each in tomllib.loads(scan.output)["displays"].values()] == [1]
 
 
-@pytest.mark.parametrize("model", [SAMSUNG, "lg-signage", "sharp-pn", PO_55])
+@pytest.mark.parametrize("model", [SAMSUNG, "lg-signage", "sharp-pn", "sharp-pn-l", PO_55])
 def test_a_quick_scan_of_a_serial_port(site, model):
     display = site.simulator(model)
     scan = site.finish("scan", "--quick", "--port", display.port)
@@ -144,7 +145,7 @@ def test_a_network_scan_needs_a_range_that_makes_sense(site, arguments, words):
     assert words in site.finish("scan", *arguments, status=2).log
 
 
-OLD = "# Café\n[gateway]\nid = 'a' # mine\n\n[displays.display0]\nmodel = 'lg-tv'\nport = '/dev/x'"
+OLD = "# Café\n[gateway]\nid = 'a' # mine\n\n[displays.display_7]\nmodel = 'lg-tv'\nport = '/dev/x'"
 
 
 def scan_into(site, file, display, status=0, **options):
@@ -164,7 +165,7 @@ def scan_into(site, file, display, status=0, **options):
     ],
 )
 def test_output_keeps_every_byte_and_adds_a_display_once(site, encoding, ending):
-    display = site.simulator(SAMSUNG, "--link", site.folder / "Büro 🖥")
+    display = site.simulator(SAMSUNG, "--link", site.folder / "Büro 🖥", "serial_number=7")
     real, link = site.folder / "real.toml", site.folder / "link.toml"
     old = OLD.replace("\n", ending).encode(encoding)
     real.write_bytes(old)
@@ -173,7 +174,7 @@ def test_output_keeps_every_byte_and_adds_a_display_once(site, encoding, ending)
     owner = (1234, 4321) if os.geteuid() == 0 else (os.getuid(), os.getgid())
     os.chown(real, *owner)
 
-    assert "Added display0_2" in scan_into(site, link, display).output
+    assert "Added display_7_2" in scan_into(site, link, display).output
     new = real.read_bytes()
     assert new.startswith(old)
     assert displays_in(new.decode(encoding)) == [("lg-tv", "/dev/x"), (SAMSUNG, display.port)]
@@ -183,13 +184,32 @@ def test_output_keeps_every_byte_and_adds_a_display_once(site, encoding, ending)
     assert link.is_symlink()
 
     display.port = os.readlink(display.port)
-    assert "already has display0_2" in scan_into(site, link, display).output
+    assert "already has display_7_2" in scan_into(site, link, display).output
     assert real.read_bytes() == new
 
 
-def test_output_creates_a_file_that_check_accepts(site):
+def test_a_new_file_has_the_hosts_name_and_zone_and_the_serial_numbers(site):
     file = site.folder / "new.toml"
-    scan_into(site, file, site.simulator(SAMSUNG))
+    chain = site.simulator(SAMSUNG, "--address", "0-1")
+    options = ["--port", chain.port, "--model", SAMSUNG, "--address", "0-1", "--output", file]
+    site.finish("scan", *options, env={"TZ": "Asia/Kathmandu"})
+    site.finish("check", "-c", file)
+    saved = tomllib.loads(file.read_text())
+    host = re.sub("[^a-z0-9-]+", "_", socket.gethostname().split(".")[0].lower())[:48]
+    assert saved["gateway"] == {"id": host, "timezone": "Asia/Kathmandu"}
+    assert list(saved["displays"]) == ["display_sim00000000000", "display_sim00000000001"]
+
+
+@pytest.mark.parametrize("value", ["source = 'hdmi4'", "picture_mode = 'expert'"])
+def test_a_display_that_a_schedule_does_not_suit_gets_the_line_to_add(site, value):
+    file = site.folder / "site.toml"
+    old = f"{OLD}\n[presets.p]\n{value}\n[schedules.s]\ndisplays = ['all']\ndefault = 'p'\n"
+    file.write_text(old)
+    display = site.simulator("panasonic-display", "serial_number=8")
+    options = ["--port", display.port, "--model", display.model]
+    scan = site.finish("scan", *options, "--output", file, status=1)
+    [line] = re.findall(r"((?:sources|disable) = .*?) to \[displays.display_8]", scan.log)
+    file.write_text(old + scan.output[scan.output.index("[displays.") :] + "\n" + line)
     site.finish("check", "-c", file)
 
 

@@ -50,7 +50,7 @@ class Compose:
 
 RELEASED_CONFIG = f"""[gateway]
 id = 'lobby'
-[displays.display0]
+[displays.display_sim00000000000]
 model = '{SAMSUNG}'
 port = '/dev/ttyUSB0'"""
 GATEWAY_PID = "pgrep -xf '(/usr/bin/)?display2mqtt run'"
@@ -70,8 +70,8 @@ def guest(site):
 
 def obeys(guest, display, volume):
     guest.expect("bridge/availability", "online")
-    guest.expect("display0/availability", "online")
-    guest.publish("display0/volume/set", volume)
+    guest.expect("display_sim00000000000/availability", "online")
+    guest.publish("display_sim00000000000/volume/set", volume)
     display.wait_for(f" volume={volume}")
 
 
@@ -121,7 +121,7 @@ def check_sandbox(guest, way):
         [presets.quiet]
         mute = 'ON'
         [schedules.evening]
-        displays = ['display0']
+        displays = ['display_sim00000000000']
         periods = [{{ dates = ['2099-01-01'], preset = 'quiet' }}]""",
     )
     guest.run(way.reload)
@@ -151,7 +151,7 @@ def test_a_first_installation_and_all_that_can_happen_to_it(guest, display, way)
     guest.plug(display)
     assert guest.run("stat -c %G /dev/ttyUSB0") == "plugdev"
     guest.run(way.install)
-    guest.expect("display0/temperature", "38")
+    guest.expect("display_sim00000000000/temperature", "38")
     obeys(guest, display, 1)
     assert "/dev/serial/by-id/" in guest.run(f"grep ^port {way.folder}/display2mqtt.toml")
     if way is Compose:
@@ -163,7 +163,7 @@ def test_a_first_installation_and_all_that_can_happen_to_it(guest, display, way)
     check_sandbox(guest, way)
 
     guest.unplug()
-    guest.expect("display0/availability", "offline")
+    guest.expect("display_sim00000000000/availability", "offline")
     guest.plug(display)
     obeys(guest, display, 2)
     restarts(guest, f"sudo kill -KILL $({GATEWAY_PID})")
@@ -199,7 +199,9 @@ def test_an_upgrade_and_a_removal_of_the_package(guest, display):
     obeys(guest, display, 1)
 
     guest.run(f"{CLONE}\n{documented('force-confold')}")
-    wait_until(lambda: guest.retained("display0/screen-status"), "the new version", 180, 2)
+    wait_until(
+        lambda: guest.retained("display_sim00000000000/screen-status"), "the new version", 180, 2
+    )
     obeys(guest, display, 2)
     stores(guest, Package)
     assert guest.run("cat /etc/display2mqtt/display2mqtt.toml") == config
@@ -215,14 +217,16 @@ def test_an_upgrade_of_the_compose_folder(guest, display):
     guest.plug(display)
     guest.run(f"""{NEEDS_LOGIN}
         {load_image("released", "gateway", "dashboard")}; {CLONE}; git reset -q --hard released
-        cd deploy; mkdir config; mkdir -m 700 secrets
+        cd deploy
         echo released-password > secrets/mqtt_password; echo sesame > secrets/dashboard_password""")
     guest.write(f"{Compose.folder}/display2mqtt.toml", RELEASED_CONFIG)
     guest.run(f"{Compose.deploy}; docker compose up -d")
     obeys(guest, display, 1)
 
     guest.run(f"{Compose.images}; {Compose.deploy}\n{documented('git pull')}")
-    wait_until(lambda: guest.retained("display0/screen-status"), "the new version", 180, 2)
+    wait_until(
+        lambda: guest.retained("display_sim00000000000/screen-status"), "the new version", 180, 2
+    )
     obeys(guest, display, 2)
     stores(guest, Compose)
     guest.until("curl -sf -u any:sesame 127.0.0.2:8080/metrics | grep 'display_up.* 1'")
@@ -231,4 +235,6 @@ def test_an_upgrade_of_the_compose_folder(guest, display):
     guest.run(f"sudo systemctl stop mosquitto; {load_image('broker', 'mosquitto')}")
     guest.run(f"{Compose.deploy}\n{own_broker}")
     login = "-u display2mqtt -P released-password"
-    guest.until(f"mosquitto_sub {login} -C 1 -W 5 -t display2mqtt/lobby/display0/temperature")
+    guest.until(
+        f"mosquitto_sub {login} -C 1 -W 5 -t display2mqtt/lobby/display_sim00000000000/temperature"
+    )

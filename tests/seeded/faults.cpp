@@ -3,34 +3,11 @@
 #include <fmt/format.h>
 
 #include "adapters/model/input.hpp"
-#include "protocols/nec_optional.hpp"
 #include "support/text.hpp"
 #include "tests/support/fixtures.hpp"
 
 namespace d2m::test {
 namespace {
-
-bool speaks_text(const VirtualPort& port) {
-    return adapter_for(*port.wiring.displays.front().model).speaks_text();
-}
-
-/// Text has no checksum, so nothing could tell it from noise that happens to be text.
-Bytes noise_for(const VirtualPort& port, Bytes bytes) {
-    for (Byte& byte : bytes) {
-        byte = speaks_text(port) ? low_byte(byte | 0x80U) : byte;
-    }
-    return bytes;
-}
-
-/// The cases of `Faults::spoil` that can happen to a reply, and that a gateway could notice.
-std::vector<int> mishaps_for(const VirtualPort& port, const Burst& reply) {
-    // Nothing shows where a name ends if another line runs into it.
-    if (speaks_text(port) && reply.bytes.size() > 24) {
-        return {0};
-    }
-    // A display's own LAN port has no wire on which bytes could be damaged.
-    return port.account.is_lan ? std::vector{0, 3, 4, 5} : std::vector{0, 1, 2, 3, 4, 5, 6};
-}
 
 /// Often one that the screen status depends on.
 AttributeId any_attribute(const Model& model, Dice& dice) {
@@ -55,25 +32,9 @@ std::string any_value(const Attribute& attribute, Dice& dice) {
 }
 
 Faults::Faults(VirtualSite& site, Referee& referee, Dice& dice)
-    : site_(&site), referee_(&referee), dice_(&dice), spoilt_of_8_(site.ports.size()) {
-    for (std::size_t index = 0; index < site.ports.size(); ++index) {
-        const PortKind kind = site.port(index).wiring.kind;
-        // A request that selects a display must share its connection with the one that follows.
-        const DisplaySettings& last = site.port(index).wiring.displays.back();
-        const bool selects = adapter_for(*last.model)
-                                 .read(last.address, last.model->reads.front().location)
-                                 .prelude != nullptr;
-        if (kind == PortKind::tcp && !selects && dice.one_in(5)) {
-            site.port(index).closes_after_reply = dice.up_to(400ms);
-        } else if (kind != PortKind::modbus_tcp && !site.port(index).account.is_lan) {
-            site.port(index).line.set_echo(dice.one_in(3));
-        }
-        site.port(index).line.tamper = [this, index](const Served& /*served*/,
-                                                     std::vector<Burst>& bursts) {
-            if (!bursts.empty() && dice_->below(8) < spoilt_of_8_[index]) {
-                spoil(site_->port(index), bursts);
-            }
-        };
+    : site_(&site), referee_(&referee), dice_(&dice) {
+    for (VirtualPort& port : site.ports) {
+        lines_.emplace_back(site, port, dice);
     }
     set_up_broker();
     for (int gone = dice.one_in(4) ? 20 : 0; gone > 0; --gone) {
@@ -87,57 +48,18 @@ Faults::Faults(VirtualSite& site, Referee& referee, Dice& dice)
         behaviour.warm_up = dice.one_in(2) ? dice.up_to(20s) : 0s;
         behaviour.silent_in_warm_up = dice.one_in(2);
         behaviour.lag = dice.one_in(2) ? dice.up_to(5s) : 0s;
+        behaviour.takes_only_last_code = dice.one_in(3);
+        if (const auto name = subject.actual->model().find("model_name");
+            name && adapter_for(subject.actual->model()).speaks_text() && dice.one_in(3)) {
+            subject.actual->set(*name, "M\xD8NSTER");
+            referee.changed_by_hand(subject, *name);
+        }
         if (dice.one_in(3)) {
             behaviour.forgets = {"volume", dice.pick(subject.actual->model().attributes).name()};
             std::erase_if(behaviour.forgets, [](const std::string& name) {
                 return find_meaning(name)->kind == Kind::action;
             });
         }
-    }
-}
-
-void Faults::spoil(const VirtualPort& port, std::vector<Burst>& bursts) {
-    const Burst reply = bursts.front();
-    const BusSettings& bus = port.wiring;
-    const Duration end = reply.delay + bus.line.wire_time(reply.bytes.size());
-    const auto cut = static_cast<std::ptrdiff_t>(
-        1 + dice_->below(std::max<std::size_t>(reply.bytes.size() - 1, 1)));
-    Duration timeout = 1h;
-    for (const DisplaySettings& display : bus.displays) {
-        timeout = std::min(timeout, bus.reply_timeout(display));
-    }
-    switch (dice_->pick(mishaps_for(port, reply))) {
-        case 0:  // Lost
-            bursts.clear();
-            break;
-        case 1: {  // Corrupt. Without a checksum, nothing could tell a damaged value from a true
-                   // one.
-            const bool is_checked = reply.bytes.size() != nec_optional::reply_size;
-            const std::size_t at = is_checked ? dice_->below(reply.bytes.size()) : 0;
-            bursts.front().bytes[at] ^= low_byte(1U << (speaks_text(port) ? 7 : dice_->below(8)));
-            break;
-        }
-        case 2:  // Cut. In text, that spoils the last character, or it could pass for a shorter
-                 // value.
-            bursts.front().bytes.resize(static_cast<std::size_t>(cut));
-            bursts.front().bytes.back() = noise_for(port, {bursts.front().bytes.back()}).front();
-            break;
-        case 3: {  // Split. The rest of a line's ending must not land inside the next reply.
-            const Bytes rest{reply.bytes.begin() + cut, reply.bytes.end()};
-            const bool is_only_ending = speaks_text(port) && trim(text_of(rest)).empty();
-            bursts = {{reply.delay, {reply.bytes.begin(), reply.bytes.begin() + cut}},
-                      {end + dice_->up_to(is_only_ending ? 10ms : 200ms), rest}};
-            break;
-        }
-        case 4:  // Doubled
-            bursts.push_back({end + dice_->up_to(10ms), reply.bytes});
-            break;
-        case 5:  // Late
-            bursts.front().delay = timeout + dice_->up_to(std::min<Duration>(timeout * 8 / 10, 4s));
-            break;
-        default:  // Behind noise
-            bursts.front().bytes =
-                concatenate(noise_for(port, dice_->bytes(1 + dice_->below(20))), reply.bytes);
     }
 }
 
@@ -169,13 +91,11 @@ void Faults::upset_port(std::size_t index) {
             port.is_half_open = port.wiring.is_network();
             break;
         case 3:
-            port.line.inject(
-                noise_for(port, dice_->bytes(port.account.is_lan ? 0 : dice_->below(2000))),
-                site_->now);
+            lines_[index].make_noise();
             break;
         default:
             port.can_open = true;
-            spoilt_of_8_[index] = dice_->below(7);
+            lines_[index].change_weather();
     }
 }
 
@@ -258,7 +178,9 @@ void Faults::set_up_broker() {
 }
 
 void Faults::heal() {
-    std::ranges::fill(spoilt_of_8_, 0);
+    for (LineFaults& line : lines_) {
+        line.heal();
+    }
     site_->disk.is_full = false;
     site_->disk.delay = 5ms;
     site_->broker.settings.round_trip = 1ms;
@@ -270,6 +192,11 @@ void Faults::heal() {
         subject.actual->behaviour.unplugged = false;
         subject.actual->behaviour.refuses.clear();
         subject.actual->behaviour.withholds.clear();
+    }
+}
+
+void Faults::switch_all_on() {
+    for (const Subject& subject : referee_->subjects()) {
         const auto mode = subject.actual->model().find("power_mode");
         if (const AttributeId power = *subject.actual->model().power;
             subject.actual->value(power) != Value{value_on} ||

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "tests/seeded/line_faults.hpp"
 #include "tests/seeded/referee.hpp"
 #include "tests/support/dice.hpp"
 
@@ -12,11 +13,12 @@ public:
 
     /// Starts or ends one fault.
     void stir();
-    /// Ends them all, and switches every display on.
+    /// Ends them all.
     void heal();
+    /// With the remote.
+    void switch_all_on();
 
 private:
-    void spoil(const VirtualPort& port, std::vector<Burst>& bursts);
     void upset_port(std::size_t index);
     void upset_display(const Subject& subject);
     void upset_broker();
@@ -25,7 +27,7 @@ private:
     VirtualSite* site_;
     Referee* referee_;
     Dice* dice_;
-    std::vector<std::size_t> spoilt_of_8_;  ///< How many replies in eight, by port.
+    std::deque<LineFaults> lines_;  ///< By port.
 };
 
 /// One of an attribute's values, as text.

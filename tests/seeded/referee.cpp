@@ -16,6 +16,14 @@ std::string fact(const Subject& subject, std::string_view attribute, std::string
     return fmt::format("{}/{}={}", subject.label, attribute, value);
 }
 
+std::optional<Value> reportable_value(const SimulatedDisplay& display, AttributeId id,
+                                      bool is_off) {
+    const Attribute& attribute = display.model().attributes[id];
+    const bool is_hidden = (is_off && attribute.is_wrong_in_standby) ||
+                           (attribute.read && !display.is_in_use(*attribute.read));
+    return is_hidden ? std::nullopt : display.value(id);
+}
+
 std::vector<AttributeId> read_with(const Model& model, AttributeId attribute) {
     const auto& read = model.attributes[attribute].read;
     return read ? model.reads[*read].attributes : std::vector{attribute};
@@ -121,6 +129,14 @@ void Referee::watch(const Subject& subject) {
     const Model& model = subject.actual->model();
     Record& record = records_[subject.actual];
     record.excused.assign(model.attributes.size(), long_ago);
+    record.reports_since_excuse.assign(model.attributes.size(), 2);
+    subject.actual->on_report = [this, &subject, &model, &record](ReadId read) {
+        for (const AttributeId id : model.reads[read].attributes) {
+            // Until a display has caught up, its reports cannot show a write that failed.
+            record.reports_since_excuse[id] +=
+                site_->now - record.excused[id] > subject.actual->behaviour.lag ? 1 : 0;
+        }
+    };
     for (AttributeId id = 0; id < model.attributes.size(); ++id) {
         record.histories.emplace_back().found(subject.actual->value(id));
     }
@@ -153,11 +169,11 @@ void Referee::check_accepted(const Subject& subject, AttributeId id, const Value
     Record& record = records_.at(subject.actual);
     ValueHistory& history = record.histories[id];
     const bool forgets = subject.actual->behaviour.forgets.contains(attribute.name());
-    // A frame that holds several values may wait through a warm-up between being read and being
-    // written.
+    // A frame with several values is built on the last report but one at the earliest, since a poll
+    // may come between.
     const bool shares_frame =
         subject.actual->model().write_of(id).attributes.size() > 1 || attribute.partial;
-    const bool is_excused = shares_frame && (forgets || site_->now - record.excused[id] < 45s);
+    const bool is_excused = shares_frame && (forgets || record.reports_since_excuse[id] < 2);
     demand(!attribute.read || !history.destination() || history.destination() == value ||
                is_excused || is_asked_for(subject, attribute, value) ||
                (!attribute.at_most.empty() && value == attribute.fallback),
@@ -188,7 +204,7 @@ void Referee::changed_by_hand(const Subject& subject, AttributeId attribute) {
     Record& record = records_.at(subject.actual);
     for (const AttributeId id : read_with(subject.actual->model(), attribute)) {
         record.histories[id].found(subject.actual->value(id));
-        record.excused[id] = site_->now;
+        record.excuse(id, site_->now);
     }
 }
 
@@ -222,7 +238,7 @@ void Referee::check_result(const Subject& subject, const Result& result) {
     const Attribute& attribute = subject.actual->model().attributes[result.attribute];
     Record& record = records_.at(subject.actual);
     if (result.status == Status::timeout || result.status == Status::refused) {
-        record.excused[result.attribute] = site_->now;
+        record.excuse(result.attribute, site_->now);
     }
     if (result.status != Status::ok || attribute.name() == well_known::save_settings) {
         return;
@@ -352,17 +368,23 @@ std::string Referee::divergence_of(const Subject& subject, bool may_be_unknown) 
         return key + " is not online";
     }
     const Json state = Json::parse(site_->retained(key + "/state"), nullptr, false);
-    const auto& attributes = subject.actual->model().attributes;
+    const Model& model = subject.actual->model();
+    const auto& attributes = model.attributes;
+    const bool is_off = subject.actual->value(*model.power) == Value{value_off};
     for (AttributeId id = 0; id < attributes.size(); ++id) {
         if (!subject.settings.offered[id]) {
             continue;
         }
         const std::string& name = attributes[id].name();
         const auto& read = attributes[id].read;
-        const auto value =
-            !read || subject.actual->is_in_use(*read) ? subject.actual->value(id) : std::nullopt;
+        // In standby a display keeps its last values, so only its power has to be right.
+        const bool is_lead = read == model.lead_read;
+        if (is_off && !is_lead && !attributes[id].is_wrong_in_standby) {
+            continue;
+        }
+        const auto value = reportable_value(*subject.actual, id, is_off);
         const std::string published = site_->retained(fmt::format("{}/{}", key, name));
-        const bool is_missing = published.empty() && (may_be_unknown || !read) &&
+        const bool is_missing = published.empty() && ((may_be_unknown && !is_lead) || !read) &&
                                 (!state.contains(name) || state.at(name).is_null());
         const bool is_right =
             published == (value ? to_text(*value) : "") &&

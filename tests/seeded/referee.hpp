@@ -43,6 +43,12 @@ private:
         /// When the gateway last had an excuse for not knowing a value: somebody had changed it by
         /// hand, or a write had failed.
         std::vector<TimePoint> excused;
+        std::vector<int> reports_since_excuse;
+
+        void excuse(AttributeId attribute, TimePoint now) {
+            excused[attribute] = now;
+            reports_since_excuse[attribute] = 0;
+        }
     };
 
     void watch(const Subject& subject);

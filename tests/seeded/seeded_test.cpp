@@ -57,15 +57,24 @@ Duration longest_round(const VirtualSite& site) {
 }
 
 /// Ends every fault, and holds the gateway to the deadlines in docs/promises.md.
-void recover(VirtualSite& site, const Referee& referee, Faults& faults) {
+void recover(VirtualSite& site, const Referee& referee, Faults& faults, bool begins_in_standby) {
+    const auto divergence = [&](bool may_be_unknown) -> std::string {
+        const bool is_one_off = std::ranges::any_of(referee.subjects(), [](const Subject& subject) {
+            return actual_value(*subject.actual, "power") != value_on;
+        });
+        return is_one_off && !begins_in_standby ? "a display is off"
+                                                : referee.divergence(may_be_unknown);
+    };
     const auto converge = [&](Duration limit, bool may_be_unknown) {
         const TimePoint deadline = site.now + limit;
-        for (std::string wrong = "at first"; !wrong.empty();
-             wrong = referee.divergence(may_be_unknown)) {
+        for (std::string wrong = "at first"; !wrong.empty(); wrong = divergence(may_be_unknown)) {
             if (site.now > deadline) {
                 throw std::logic_error{"the state does not converge: " + wrong};
             }
             faults.heal();
+            if (!begins_in_standby) {
+                faults.switch_all_on();
+            }
             if (!site.config.schedules.empty()) {
                 site.publish("shop/hold/set", R"({"preset":null,"id":999})");
             }
@@ -76,7 +85,12 @@ void recover(VirtualSite& site, const Referee& referee, Faults& faults) {
     const bool is_slow = std::ranges::any_of(referee.subjects(), [](const Subject& subject) {
         return subject.settings.timing.cool_down > 0s || subject.settings.access.password;
     });
-    converge((is_slow ? 7min : 2min) + (2 * longest_round(site)), true);
+    const Duration first_limit = (is_slow ? 7min : 2min) + (2 * longest_round(site));
+    if (begins_in_standby) {
+        converge(first_limit, true);
+        begins_in_standby = false;
+    }
+    converge(first_limit, true);
     converge(30min + (2 * longest_round(site)), false);
 }
 
@@ -214,7 +228,7 @@ std::map<std::string, int> live_through(std::uint32_t seed) {
     }
 
     site.step_clock_to("2027-01-04T12:00");
-    recover(site, referee, faults);
+    recover(site, referee, faults, dice.one_in(2));
     const TimePoint healthy_since = site.now;
     for (int id = 1000; id < 1004; ++id) {
         write_in_peace(site, referee, dice, id);

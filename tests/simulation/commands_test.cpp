@@ -105,7 +105,7 @@ TEST_CASE("a toggle whose acknowledgement is lost does not toggle twice") {
     rig.order(1, "mute=TOGGLE");
     rig.lose_replies(1);
     rig.run_until_results(1);
-    CHECK(rig.writes().size() == 2);
+    CHECK(rig.results == Lines{"d1 mute=ON ok"});
     CHECK(rig.done == Lines{"d1 mute=ON"});
 }
 
@@ -123,15 +123,16 @@ TEST_CASE("silence is never taken for off: a toggle of a dead display writes not
 TEST_CASE("a write is tried three times, and an action once") {
     const auto [order, lost, tries, result] =
         GENERATE(table<const char*, int, std::size_t, const char*>({
-            {"volume=1", 2, 3, "d1 volume=1 ok"},
-            {"volume=1", 3, 3, "d1 volume=1 timeout"},
+            {"volume=1", 1, 1, "d1 volume=1 ok"},
+            {"volume=1", 2, 2, "d1 volume=1 ok"},
+            {"volume=1", 6, 3, "d1 volume=1 timeout"},
             {"remote_key=menu", 1, 1, "d1 remote_key=menu timeout"},
         }));
     Rig rig{chain_of(1, pn_55d3, rarely)};
     rig.settle();
     rig.lose_replies(lost);
     rig.order(1, order);
-    rig.run_for(60s);
+    rig.run_for(2min);
     CHECK(rig.writes().size() == tries);
     CHECK(rig.results == Lines{result});
     CHECK(rig.known(1, "volume") == rig.actual(1, "volume"));

@@ -97,6 +97,7 @@ TEST_CASE("a cut reply that the next bytes happen to complete is not believed") 
 TEST_CASE("a cut refusal that another reply happens to complete is no acknowledgement") {
     Rig rig{chain_of(2, philips, rarely)};
     rig.settle();
+    rig.display(2).behaviour.forgets = {"backlight"};
     // The first six bytes are those of an acknowledgement from monitor 2.
     rig.port.line.tamper = [](const Served& served, std::vector<Burst>& bursts) {
         if (!served.is_read) {

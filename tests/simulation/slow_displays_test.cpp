@@ -93,7 +93,7 @@ TEST_CASE("a write whose acknowledgements are lost is still found to have acted"
     rig.lose_replies(3);
     rig.order(1, "volume=5");
     rig.run_for(15s);
-    CHECK(rig.results == Lines{"d1 volume=5 timeout"});
+    CHECK(rig.results == Lines{"d1 volume=5 ok"});
     CHECK(history_of(rig, "volume") == Lines{"5"});
 }
 

@@ -1,31 +1,8 @@
 #include "tests/support/catch.hpp"
-#include "tests/support/rig.hpp"
+#include "tests/support/text_line.hpp"
 
 namespace d2m::test {
 namespace {
-
-Lines requests_in(const std::vector<Seen>& wire) {
-    Lines lines;
-    for (const Seen& seen : wire) {
-        lines.push_back(text_of(hex(seen.request)));
-    }
-    return lines;
-}
-
-/// The display answers the next request that has this in it with `bursts`.
-void answer_once(Rig& rig, const std::string& part,
-                 const std::vector<std::pair<Duration, std::string>>& bursts) {
-    rig.port.line.on_broken_gap = nullptr;
-    rig.port.line.tamper = [=, is_done = false](const Served& served,
-                                                std::vector<Burst>& reply) mutable {
-        if (text_of(served.request).contains(part) && !std::exchange(is_done, true)) {
-            reply.clear();
-            for (const auto& [delay, text] : bursts) {
-                reply.push_back({delay, bytes_of(text)});
-            }
-        }
-    };
-}
 
 TEST_CASE("an LG is never polled with a request that acts, and in standby only for its power") {
     Rig rig{chain_of(1, "lg-signage")};

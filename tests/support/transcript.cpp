@@ -89,6 +89,10 @@ void check_gateway(std::string_view model, const std::vector<Transcript>& transc
     show_that_nothing_echoes(bus, now);
     for (const Transcript& transcript : transcripts) {
         INFO(transcript.order);
+        now += adapter_for(*display.model).speaks_text()
+                   ? 5s
+                   : 0s;  // No reply can be a copy of the last.
+
         CHECK(play(bus, now, transcript) == transcript.outcome);
     }
 }

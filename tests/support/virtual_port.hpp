@@ -30,6 +30,7 @@ public:
         return std::min({wake_at_, closes_at_, line.next_pause_at(), line.next_change_at()});
     }
     void hang_up(TimePoint now);
+    void hang_up_at(TimePoint time) { closes_at_ = std::min(closes_at_, time); }
     /// For a gateway that has gone without a word.
     void abandon();
 

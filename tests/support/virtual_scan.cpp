@@ -21,7 +21,7 @@ ScanReport scan_quickly(const std::string& port, const std::shared_ptr<const Mod
     auto models = all_models();
     std::erase_if(models, [&](const auto& model) { return !parse_port(port, *model, ""); });
     Search search{plan_scan(models, [&](const auto& model) { return port_with(port, model); },
-                            {.is_quick = true, .reads_identity = true})};
+                            {.is_quick = true})};
     ScanReport report;
     VirtualBench bench{port_with(port, actual).bus};
     bench.port.line.set_echo(echoes);

@@ -88,27 +88,123 @@ TEST_CASE("a mistake at the top of a model file is reported too") {
                mentions("mine.toml:2: \"fog\" is no readable attribute"));
 }
 
-TEST_CASE("a mistake in a text protocol is reported with its file, line and fix") {
-    const auto [entry, words] = GENERATE(table<std::string, std::string>(
-        {{R"(text.read = "{command} ff")", "must end with its terminator"},
-         {R"(text.write = "{command} {data}")", "the terminator is missing"},
-         {R"(text.report = "{command} OK{data\r")", "a brace has no partner"},
-         {R"(text.report = "{command} OKx")", "add {data}"},
-         {R"(text.report = "{comand} {data:2s}x")", "cannot be used like that"},
-         {R"(text.data = "{:2q}")", "use one such as d, 03d"},
-         {R"(text.data = "{}{*}")", "only one field can be of any length"},
-         {R"(text.ends = "0")", "other than digits"},
-         {R"(text.refusals = [{ reply = "NGx", class = "never" }])", "lasting, not_now, try_again"},
-         {R"(text.reprot = "x")", R"(did you mean "report"?)"},
-         {R"(attributes.bass = { command = "k\rs", range = [0, 9] })", "has a terminator"},
-         {R"(attributes.bass = { command = "ks", range = [0, 256] })", "highest code is 255"},
+TEST_CASE("a mistake in a text protocol is reported with its line, and with a fix that works") {
+    const auto [wrong, words, mended] = GENERATE(table<std::string, std::string, std::string>(
+        {{R"(text.read = "{command} ff")", R"(end it with "\r")",
+          R"(text.read = "{command} ff\r")"},
+         {R"(text.write = "{command} {data}")", R"(add terminator = "")",
+          R"(text = { write = "{command} {data}", terminator = "" })"},
+         {R"(text.read = '{command} ff\r')", "put it in double quotes",
+          R"(text.read = "{command} ff\r")"},
+         {R"(text.terminator = "\r\n")", "the last character of each request",
+          R"(text.terminator = "\r")"},
+         {R"(text.read = 5)", "a template in quotes", R"(text.read = "{command}\r")"},
+         {R"(text.report = "{command} OK{data\r")", "close the field",
+          R"(text.report = "{command} OK{data}\r")"},
+         {R"(text.report = "{command} }{data}x")", "double a brace",
+          R"(text.report = "{command} }}{data}x")"},
+         {R"(text.report = "{command} OKx")", "add {data}",
+          R"(text.report = "{command} OK{data}x")"},
+         {R"(text.report = "{command} {data};")", "list its last character in ends",
+          R"(text = { report = "{command} {data};", ends = "x;" })"},
+         {R"(text.report = "{command} {data:d}x")",
+          "the format of the value goes into the key data",
+          R"(text = { report = "{command} {data}x", data = "{:d}" })"},
+         {R"(text.report = "{command:0} {data}x")", "as in {command:2-}",
+          R"(text.report = "{command:2-} {data}x")"},
+         {R"(text.report = "{command} {data}{*}x")", "put fixed text between them",
+          R"(text.report = "{command} {data} {*}x")"},
+         {R"(text.done = "{command} {data}{*}x")", "as in {data:3s}",
+          R"(text.done = "{command} {data:3s}{*}x")"},
+         {R"(text.data = "{:2q}")", "use one such as d, 03d", R"(text.data = "{:03d}")"},
+         {R"(text.ends = "0")", R"(such as "\r\n")", R"(text.ends = "x\r\n")"},
+         {R"(text.id_suffix = " ID")", R"(such as " {address:03d}")",
+          R"(text.id_suffix = " {address:03d}")"},
+         {R"(text.select = "IDSL\r")", R"(as in "IDSL{address:04d}\r")",
+          R"(text.select = "IDSL{address:04d}\r")"},
+         {R"(text.refusals = "NGx")",
+          R"([{ reply = "ERR\r", class = "not_now", means = "it is busy" }])",
+          R"(text.refusals = [{ reply = "ERR\r", class = "not_now", means = "it is busy" }])"},
+         {R"(text.refusals = [{ reply = "NGx", class = "never" }])", "lasting, not_now, try_again",
+          R"(text.refusals = [{ reply = "NGx", class = "lasting" }])"},
+         {R"(text.notifications = [{}])", R"(line = "!{command}={data}\r")",
+          R"(text.notifications = [{ line = "!{command}={data}\r" }])"},
+         {R"(text.reprot = "{data}x")", R"(did you mean "report"?)", R"(text.report = "{data}x")"},
+         {R"(attributes.bass = { range = [0, 9] })", R"(command = "VOL")",
+          R"(attributes.bass = { command = "VOL", range = [0, 9] })"},
+         {R"(attributes.bass = { command = "ks\r", range = [0, 9] })",
+          "leave that to the templates", R"(attributes.bass = { command = "ks", range = [0, 9] })"},
+         {R"(attributes.bass = { command = "ks", range = [0, 256] })", "widen the field in data",
+          R"(attributes.bass = { command = "ks", range = [0, 256], data = "{:03x}" })"},
+         {R"(attributes.bass = { command = "ks", range = [0, 9], data = "{}" })",
+          R"(data = "{:d}")",
+          R"(attributes.bass = { command = "ks", range = [0, 9], data = "{:d}" })"},
+         {R"(attributes.bass = { command = "ks", range = [0, 9], data = "x" })", R"(data = "{:d}")",
+          R"(attributes.bass = { command = "ks", range = [0, 9], data = "{:d}" })"},
+         {R"(attributes.bass = { command = "ks", range = [0, 9], steps = ["+"] })",
+          R"(such as ["+", "-"])",
+          R"(attributes.bass = { command = "ks", range = [0, 9], steps = ["+", "-"] })"},
+         {R"(attributes.firmware = { get = "fz", data = "{:d}" })", R"(use data = "{}")",
+          R"(attributes.firmware = { get = "fz", data = "{}" })"},
+         {R"(attributes.firmware = { set = "fz" })", "text needs get",
+          R"(attributes.firmware = { get = "fz" })"},
+         {R"(attributes.gamma = { command = "kg", options = { a = "low" } })",
+          R"(for words, set data = "{}")",
+          R"(attributes.gamma = { command = "kg", data = "{}", options = { a = "low" } })"},
+         {R"(attributes.gamma = { command = "kg", data = "{}", options = { a = 1 } })",
+          "put it in quotes",
+          R"(attributes.gamma = { command = "kg", data = "{}", options = { a = "1" } })"},
          {R"(attributes.gamma = { command = "kg", data = "{}", options = { a = "1\rka 01 00" } })",
-          "without a terminator"},
-         {R"(line.login = "ssh")", "prompt, pjlink"}}));
-    const auto [model, problems] = load_own("extends = 'lg-tv'\n" + entry);
-    INFO(entry);
+          "without a terminator",
+          R"(attributes.gamma = { command = "kg", data = "{}", options = { a = "1" } })"},
+         {R"(attributes.source.try_next_code = "yes")", "after_any_refusal",
+          R"(attributes.source.try_next_code = "after_any_refusal")"},
+         {R"(line.login = "ssh")", "prompt, pjlink", R"(line.login = "prompt")"}}));
+    const auto [model, problems] = load_own("extends = 'lg-tv'\n" + wrong);
+    INFO(wrong);
     CHECK(model == nullptr);
-    CHECK_THAT(problems, mentions("mine.toml:2: ") && mentions(words));
+    CHECK_THAT(problems, mentions("mine.toml:2: "));
+    CHECK_THAT(problems, mentions(words));
+    CHECK(load_own("extends = 'lg-tv'\n" + mended).problems.empty());
+}
+
+TEST_CASE("a variant of an earlier release keeps its meaning when its base has grown") {
+    const auto [model, problems] = load_own(R"(extends = "epson-projector"
+attributes.source.more_options = { lectern = 0xC0, screen_share = 0x58 })");
+    REQUIRE(problems.empty());
+    const Encoding& source = model->attributes[id_of(*model, "source")].encoding;
+    CHECK(decode(source, hex("00 00 00 C0")) == Value{"lectern"});
+    CHECK(decode(source, hex("00 00 00 58")) == Value{"screen_share"});
+    CHECK(decode(source, hex("00 00 00 30")) == Value{"hdmi"});
+    CHECK(load_own(R"(extends = "benq-projector"
+text = { read = "*{command}=?#\n", write = "*{command}={data}#\n" })")
+              .problems.empty());
+}
+
+TEST_CASE("a file with a mistake fails only those who use it, and is the one that is named") {
+    Folder folder;
+    std::string crowded = "extends = 'lg-tv'\n[attributes]\n";
+    for (int index = 0; index < 1001; ++index) {
+        crowded += fmt::format("a{0} = {{ kind = 'switch', command = 'c{0}' }}\n", index);
+    }
+    const std::string wrong = GENERATE_COPY(values<std::string>(
+        {crowded, "extends = 'lg-tv'\nline.baud = [", "extends = 'lg-tv'\nline.baud = 5"}));
+    folder.write("bad.toml", wrong);
+    folder.write("child.toml", "extends = 'bad'");
+    folder.write("good.toml", "extends = 'lg-tv'");
+    Catalogue catalogue;
+    Problems problems;
+    catalogue.add_folder(folder.path(), origin_named("site.toml"), problems);
+    CHECK(catalogue.find("good", origin_named("site.toml"), problems) != nullptr);
+    CHECK(problems.count() == 0);
+    CHECK(has(problems.warnings(), "bad.toml:2: "));
+    for (const char* name : {"bad", "child"}) {
+        Problems of_user;
+        CHECK(catalogue.find(name, origin_named("site.toml"), of_user) == nullptr);
+        CHECK_THAT(of_user.report(),
+                   mentions(name == std::string{"bad"} ? "bad.toml:2: " : ".toml:"));
+        CHECK_THAT(of_user.report(), !mentions("built in"));
+    }
 }
 
 TEST_CASE("a raw request gets its protocol's framing and checksum") {

@@ -41,6 +41,34 @@ TEST_CASE("LG's lines") {
           "ok ok"}});
 }
 
+TEST_CASE("codes that only some of a maker's models have") {
+    check_gateway("lg-signage",
+                  {{"source?", {says("xb 01 ff\r", "b 01 OK97x")}, "source=hdmi2_dvi"},
+                   {"source=hdmi2_ops", {says("xb 01 99\r", "b 01 OK99x")}, "ok"},
+                   {"remote_key=play", {says("mc 01 b0\r", "c 01 OKb0x")}, "ok"},
+                   {"remote_key=pause", {says("mc 01 ba\r", "c 01 OKbax")}, "ok"},
+                   {"remote_key=channel_up", {says("mc 01 00\r", "c 01 OK00x")}, "ok"}});
+    check_gateway("epson-projector",
+                  {{"source?", {says("SOURCE?\r", "SOURCE=C0\r:")}, "source=hdmi3"}});
+    check_both(
+        "benq-projector",
+        {{"picture_mode?",
+          {says("\r*appmod=?#\r", "*APPMOD=LIVINGROOM#\r\n")},
+          "picture_mode=living_room"},
+         {"source=smart_system", {says("\r*sour=smartsystem#\r", "*SOUR=SMARTSYSTEM#\r\n")}, "ok"},
+         {"remote_key=menu", {says("\r*menu=on#\r", "*MENU=ON#\r\n")}, "ok"},
+         {"remote_key=ok", {says("\r*enter#\r", "*ENTER#\r\n")}, "ok"}});
+    check_gateway("sharp-pn",
+                  {{"temperature_fault?", {says("DSTA????\r", "2\r\n")}, "temperature_fault=OFF"}});
+    check_gateway("panasonic-display",
+                  {{"power?", {says("\002QPW\003", "\002QPW:001\003")}, "power=ON"},
+                   {"volume=99", {says("\002AVL:099\003", "\002ER402\003")}, "refused"}});
+    check_gateway("sharp-pn-l",
+                  {{"volume=100", {says("VOLM0100\r", "OK\r\n")}, "ok"},
+                   {"source=usb_c", {says("INPS0027\r", "OK\r\n")}, "ok"},
+                   {"source?", {says("INPS????\r", "24\r\n")}, "source=application"}});
+}
+
 TEST_CASE("Sharp's lines") {
     check_gateway(
         "sharp-pn",

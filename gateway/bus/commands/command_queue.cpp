@@ -87,14 +87,19 @@ void CommandQueue::add_write(QueuedWrite write) {
         } else if (write.is_toggle()) {
             write.value = opposite(older->value);
         }
-        if (older->may_have_acted) {
-            report_result(*older, Status::timeout,
-                          "it went unanswered, and a newer value took its place");
-            report_.reset();  // The frame that went out may have changed its other fields too.
-        } else {
-            report_result(*older, Status::superseded, "");
-        }
+        give_way(*older);
         *older = std::move(write);
+    }
+}
+
+/// Gives a write its result, because a newer value takes its place.
+void CommandQueue::give_way(const QueuedWrite& write) {
+    if (write.may_have_acted) {
+        report_result(write, Status::timeout,
+                      "it went unanswered, and a newer value took its place");
+        report_.reset();  // The frame that went out may have changed its other fields too.
+    } else {
+        report_result(write, Status::superseded, "");
     }
 }
 
@@ -204,10 +209,12 @@ void CommandQueue::withdraw(AttributeId attribute) {
     }
 }
 
-void CommandQueue::await_confirmation(Ticket ticket, TimePoint confirm_by) {
+void CommandQueue::await_confirmation(Ticket ticket, TimePoint confirm_by,
+                                      std::optional<std::string> silence) {
     QueuedWrite* write = find_mutable(ticket);
     write->stage = Stage::unconfirmed;
     write->confirm_by = confirm_by;
+    write->silence = std::move(silence);
     if (closed_) {
         abandon(std::span{&ticket, 1}, *closed_);
     }
@@ -254,7 +261,10 @@ void CommandQueue::fail_one(QueuedWrite& write, const Failure& failure, bool is_
                            (failure.was_written && !failure.refusal);
     write.stage = Stage::waiting;
     write.steps_left = 0;
+    write.refused_codes = 0;
+    report_.reset();  // Somebody may use the remote before the next try.
 
+    write.was_refused = failure.refusal.has_value();
     const bool replaced =
         !attribute.is_action() && find_waiting(write.attribute, write.ticket) != nullptr;
     const WriteRetry retry =
@@ -280,15 +290,27 @@ void CommandQueue::fail_one(QueuedWrite& write, const Failure& failure, bool is_
 
 void CommandQueue::separate(std::span<const Ticket> tickets) {
     for (const Ticket ticket : tickets) {
-        QueuedWrite* write = find_mutable(ticket);
-        write->stage = Stage::waiting;
-        write->goes_alone = true;
-        if (find_waiting(write->attribute, ticket) != nullptr) {
-            finish(ticket, Status::superseded, "");
-        }
+        find_mutable(ticket)->goes_alone = true;
+        put_back(ticket);
     }
+}
+
+void CommandQueue::try_next_code(Ticket ticket) {
+    ++find_mutable(ticket)->refused_codes;
+    put_back(ticket);
+}
+
+/// For a write that was refused for how it was sent, which does not count as a try.
+void CommandQueue::put_back(Ticket ticket) {
+    QueuedWrite* write = find_mutable(ticket);
+    write->stage = Stage::waiting;
     if (closed_) {
-        abandon(tickets, *closed_);
+        abandon(std::span{&ticket, 1}, *closed_);
+    } else if (!model_->attributes[write->attribute].is_action() &&
+               find_waiting(write->attribute, ticket) != nullptr) {
+        give_way(*write);
+        writes_.erase(std::ranges::find(writes_, ticket, &QueuedWrite::ticket));
+        report_.reset();
     }
 }
 

@@ -23,10 +23,14 @@ struct QueuedWrite {
     Stage stage = Stage::waiting;
     TimePoint confirm_by;  ///< While it is unconfirmed: when to stop waiting for the value.
     int failures = 0;
-    int steps_left = 0;   ///< Of a value that is stepped. Below zero, they go down.
-    bool inverts = true;  ///< Of a toggle. A toggle of a waiting toggle does not.
+    int steps_left = 0;             ///< Of a value that is stepped. Below zero, they go down.
+    bool inverts = true;            ///< Of a toggle. A toggle of a waiting toggle does not.
+    std::size_t refused_codes = 0;  ///< In this try.
     bool may_have_acted = false;
+    bool was_refused = false;
     bool goes_alone = false;  ///< It was refused in a frame with its neighbours.
+    /// While it is unconfirmed: why it has no answer, if one was due.
+    std::optional<std::string> silence;
     bool is_withdrawn = false;
     bool is_own = false;  ///< The gateway's own idea, so nobody waits for a result.
 
@@ -54,7 +58,8 @@ public:
     void take_report(ReadId read, ByteView data);
     void put_on_wire(std::span<const Ticket> tickets);
     /// For a write that has gone out, and that only a read can confirm.
-    void await_confirmation(Ticket ticket, TimePoint confirm_by);
+    void await_confirmation(Ticket ticket, TimePoint confirm_by,
+                            std::optional<std::string> silence = std::nullopt);
     /// One step has been taken. Returns true if more are to come.
     bool count_step(Ticket ticket);
     /// Lets a waiting write go next, unless another is under way.
@@ -66,6 +71,8 @@ public:
     void fail(std::span<const Ticket> tickets, const Failure& failure, bool is_patient);
     /// Has writes that shared a frame tried one by one, to learn which of them was refused.
     void separate(std::span<const Ticket> tickets);
+    /// Has a refused write sent again with its next code.
+    void try_next_code(Ticket ticket);
     /// Has all that is waiting sent to this display's own address.
     void cancel_broadcasts();
     /// A schedule's write of this attribute expires as soon as it is not on the wire.
@@ -97,6 +104,8 @@ private:
     QueuedWrite* find_waiting(AttributeId attribute, Ticket other_than);
     void add_write(QueuedWrite write);
     void sort_command(Ticket command);
+    void give_way(const QueuedWrite& write);
+    void put_back(Ticket ticket);
     void fail_one(QueuedWrite& write, const Failure& failure, bool is_patient);
     void report_result(const QueuedWrite& write, Status status, std::string error);
     void finish(Ticket ticket, Status status, std::string error);

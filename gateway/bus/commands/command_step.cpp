@@ -86,7 +86,7 @@ void mend_frame(const Model& model, const Batch& batch, Bytes& data) {
 }
 
 /// As many bytes as the display reported, with the batch's values in their places.
-Bytes frame_data(const Model& model, const CommandQueue& queue, const ChosenValues& chosen,
+Bytes frame_data(const Model& model, const CommandQueue& queue, const WriteHistory& history,
                  const Batch& batch) {
     const Write& write = write_of(model, batch);
     const auto read = read_for_other_fields(model, batch);
@@ -95,7 +95,8 @@ Bytes frame_data(const Model& model, const CommandQueue& queue, const ChosenValu
         data.resize(write.location.size);
     }
     for (const QueuedWrite* queued : batch) {
-        encode(model.attributes[queued->attribute].write_encoding(), queued->value, data);
+        encode(history.codes.encoding_for(queued->attribute, queued->value, queued->refused_codes),
+               queued->value, data);
     }
     mend_frame(model, batch, data);
     // No read tells what a write-only field holds: it gets its last value, or else a sibling's.
@@ -104,7 +105,8 @@ Bytes frame_data(const Model& model, const CommandQueue& queue, const ChosenValu
         if (attribute.read || find_in(batch, id) != nullptr) {
             continue;
         }
-        auto value = chosen.contains(id) ? std::optional{chosen.at(id)} : std::nullopt;
+        auto value =
+            history.chosen.contains(id) ? std::optional{history.chosen.at(id)} : std::nullopt;
         if (!value && attribute.otherwise) {
             value = decode(model.attributes[*attribute.otherwise].encoding, data);
         }
@@ -158,7 +160,7 @@ void add_tickets(Job& job, const Batch& batch) {
 }  // namespace
 
 Job next_step(const Model& model, Address address, const CommandQueue& queue,
-              const ChosenValues& chosen) {
+              const WriteHistory& history) {
     assert(!queue.writes().empty());
     const QueuedWrite& first = queue.writes().front();
     const Attribute& attribute = model.attributes[first.attribute];
@@ -187,14 +189,11 @@ Job next_step(const Model& model, Address address, const CommandQueue& queue,
             .can_be_repeated = !attribute.is_action()};
     Bytes data;
     for (const Batch& part : run) {
-        append(data, frame_data(model, queue, chosen, part));
+        append(data, frame_data(model, queue, history, part));
         add_tickets(job, part);
     }
     job.request =
         adapter_for(model).write(address, write_of(model, run.front()).location, std::move(data));
-    if (job.request.answer == Answer::hoped && !attribute.read) {
-        job.request.answer = Answer::due;
-    }
     return job;
 }
 

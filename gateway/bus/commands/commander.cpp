@@ -44,7 +44,7 @@ void Commander::reject_impossible_frame() {
         !model.attributes[writes.front().attribute].partial) {
         return;
     }
-    const Job job = next_step(model, state_->settings.address, queue_, chosen_);
+    const Job job = next_step(model, state_->settings.address, queue_, history_);
     const Write& write = model.write_of(writes.front().attribute);
     if (const auto objection = job.purpose == Purpose::write
                                    ? objection_to(model, write, job.request.data)
@@ -101,7 +101,12 @@ Job Commander::plan() const {
                 .tickets = {first.ticket}};
     }
     if (!model.attributes[first.attribute].is_action() || !state_->power.is_starting()) {
-        return next_step(model, state_->settings.address, queue_, chosen_);
+        Job job = next_step(model, state_->settings.address, queue_, history_);
+        // Silence counts as agreement only from a display that is known to be there.
+        const bool is_untried = !state_->presence.is_responding && !state_->presence.is_silent;
+        if (!is_untried || !job.request.is_text || job.request.answer != Answer::optional) {
+            return job;
+        }
     }
     // An action has one try only. Many displays report their power long before they can do
     // anything else, so it waits until they have answered another read as well.
@@ -128,10 +133,11 @@ std::optional<Job> Commander::share_of(const Job& job, const Commander& leader) 
         }
         share.tickets.push_back(*own);
     }
-    // Each display may have given the same name to another input.
+    // Each display may have given the same name to another input, or take another code for it.
     const QueuedWrite& own = *queue_.find(share.tickets.front());
     Bytes data = job.request.data;
-    encode(state_->model().attributes[own.attribute].write_encoding(), own.value, data);
+    encode(history_.codes.encoding_for(own.attribute, own.value, own.refused_codes), own.value,
+           data);
     if (!job.spans_locations && data != job.request.data) {
         return std::nullopt;
     }
@@ -152,6 +158,9 @@ void Commander::finished(const Job& job, const Outcome& outcome, TimePoint now) 
         }
     }
     is_retrying_ = false;
+    if (reads_before_rewriting(job, outcome, now) || tries_next_code(job, outcome)) {
+        return;
+    }
     if (!outcome.succeeded()) {
         failed(job, outcome, now);
     } else if (job.purpose == Purpose::write) {
@@ -183,7 +192,11 @@ void Commander::note_written(const QueuedWrite& write, bool acknowledged, TimePo
         save_at_ = now + *model.timing.save_after;
     }
     if (acknowledged && !attribute.read && !attribute.is_action()) {
-        chosen_[write.attribute] = write.value;
+        history_.chosen[write.attribute] = write.value;
+    }
+    // During a warm-up, the other codes may have been refused only for coming too early.
+    if (acknowledged && !state_->power.is_in_warm_up()) {
+        history_.codes.remember(write.attribute, write.value, write.refused_codes);
     }
 }
 
@@ -221,12 +234,15 @@ void Commander::confirm(const Job& job, TimePoint now) {
             hold_until(now + read_back_delay);
         } else {
             // Before its deadline, the display may yet act.
-            const Failure failure{
-                is_settled ? std::optional{Refusal::Kind::try_again} : std::nullopt,
-                fmt::format("{} {}",
-                            is_settled ? "it kept" : "it was sent, but the display still reports",
-                            present ? to_text(*present) : "another value"),
-                true};
+            const std::string value = present ? to_text(*present) : "another value";
+            Failure failure{.reason = "it was sent, but the display still reports " + value,
+                            .was_written = true};
+            if (write->silence) {
+                failure.reason =
+                    "the display does not answer the write, and still reports " + value;
+            } else if (is_settled) {
+                failure = {Refusal::Kind::try_again, "it kept " + value, true};
+            }
             queue_.fail(std::span{&ticket, 1}, failure, is_patient(job));
             is_retrying_ = queue_.find(ticket) != nullptr;
         }
@@ -241,14 +257,55 @@ bool Commander::is_patient(const Job& job) const {
             queue_.find(*power_on)->stage == QueuedWrite::Stage::waiting);
 }
 
-/// A projector that is cooling or warming refuses to change its power. True if that is why a write
-/// has been refused, which is then dealt with.
+/// A display may obey a write and answer it oddly, or not at all. True if a read is to settle that.
+bool Commander::reads_before_rewriting(const Job& job, const Outcome& outcome, TimePoint now) {
+    if (job.purpose != Purpose::write || job.is_step || outcome.succeeded() || outcome.refusal()) {
+        return false;
+    }
+    const Presence& presence = state_->presence;
+    const bool can_tell = std::ranges::all_of(job.tickets, [&](Ticket ticket) {
+        const QueuedWrite& write = *queue_.find(ticket);
+        return state_->model().attributes[write.attribute].read &&
+               (!presence.is_silent || (presence.is_responding && !write.may_have_acted));
+    });
+    if (!can_tell) {
+        return false;
+    }
+    for (const Ticket ticket : job.tickets) {
+        queue_.await_confirmation(ticket, now + wait_before_rewriting, reason_of_silence(outcome));
+    }
+    return true;
+}
+
+/// A display that is starting refuses every code.
+bool Commander::tries_next_code(const Job& job, const Outcome& outcome) {
+    if (job.purpose != Purpose::write || job.tickets.size() != 1 || !outcome.refusal() ||
+        state_->power.is_starting()) {
+        return false;
+    }
+    const QueuedWrite& write = *queue_.find(job.tickets.front());
+    if (!history_.codes.has_next(write.attribute, write.value, write.refused_codes,
+                                 *outcome.refusal())) {
+        return false;
+    }
+    queue_.try_next_code(write.ticket);
+    return true;
+}
+
+/// A projector that is cooling or warming refuses to change its power, and so may a display that
+/// needs Wake-on-LAN. True if that is why a write has been refused, which is then dealt with.
 bool Commander::waits_for_power(const Job& job, const Outcome& outcome, TimePoint now) {
     const auto refusal = outcome.refusal();
     const QueuedWrite* write =
         job.purpose == Purpose::write ? queue_.find(job.tickets.front()) : nullptr;
     if (write == nullptr || write->attribute != state_->model().power || !refusal ||
-        refusal == Refusal::Kind::lasting || now >= write->arrived + state_->timing().cool_down) {
+        refusal == Refusal::Kind::lasting) {
+        return false;
+    }
+    const bool can_be_woken = state_->settings.wake && is_on(write->value) &&
+                              (write->was_refused || !state_->power.is_known_to_run());
+    if (now >= write->arrived + std::max(state_->timing().cool_down,
+                                         can_be_woken ? state_->timing().warm_up : 0s)) {
         return false;
     }
     const Readings& readings = state_->readings;
@@ -271,7 +328,13 @@ void Commander::failed(const Job& job, const Outcome& outcome, TimePoint now) {
     }
     const auto refusal = outcome.refusal();
     const bool is_lasting = refusal == Refusal::Kind::lasting;
-    if (refusal && job.spans_locations && (!is_patient(job) || is_lasting)) {
+    const QueuedWrite* unconfirmed =
+        job.purpose == Purpose::confirm ? queue_.find(job.tickets.front()) : nullptr;
+    if (unconfirmed != nullptr && unconfirmed->silence && refusal) {
+        // That it refuses the read says nothing about the write.
+        queue_.fail(job.tickets, {.reason = *unconfirmed->silence, .was_written = true},
+                    is_patient(job));
+    } else if (refusal && job.spans_locations && (!is_patient(job) || is_lasting)) {
         queue_.separate(job.tickets);
     } else {
         queue_.fail(job.tickets,

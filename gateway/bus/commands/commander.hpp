@@ -9,7 +9,8 @@ namespace d2m {
 /// into results.
 class Commander {
 public:
-    explicit Commander(const DisplayState& state) : state_(&state), queue_(state.model()) {}
+    explicit Commander(const DisplayState& state)
+        : state_(&state), queue_(state.model()), history_{.codes = CodeChoice{state.model()}} {}
 
     void submit(const Command& command, TimePoint now) { queue_.add(command, now); }
     /// Gives what is waiting its result, and from then on sends nothing but a last save.
@@ -44,13 +45,15 @@ private:
     void note_written(const QueuedWrite& write, bool acknowledged, TimePoint now);
     void accepted(const Job& job, bool acknowledged, TimePoint now);
     void confirm(const Job& job, TimePoint now);
+    bool reads_before_rewriting(const Job& job, const Outcome& outcome, TimePoint now);
+    bool tries_next_code(const Job& job, const Outcome& outcome);
     bool waits_for_power(const Job& job, const Outcome& outcome, TimePoint now);
     void failed(const Job& job, const Outcome& outcome, TimePoint now);
 
     const DisplayState* state_;
     CommandQueue queue_;
 
-    ChosenValues chosen_;
+    WriteHistory history_;
     TimePoint not_before_ = long_ago;
     TimePoint save_at_ = never;
     TimePoint power_refused_at_ = long_ago;

@@ -22,7 +22,8 @@ Display::Display(DisplayId id, DisplaySettings settings, bool polls, Events& eve
       commander_(state_),
       poller_(state_, polls),
       availability_(state_, polls),
-      changes_(state_) {}
+      changes_(state_),
+      doubts_(state_, polls) {}
 
 void Display::submit(const Order& order, TimePoint now) {
     if (const auto* command = std::get_if<Command>(&order)) {
@@ -92,19 +93,22 @@ void Display::announce_condition() {
     }
 }
 
-/// Each power on that the display does not answer starts one warm-up, with a magic packet for about
-/// each try within it.
+/// Each power on that the display does not answer, or refuses, starts one warm-up, with a magic
+/// packet for about each try within it.
 void Display::wake_if_asleep(TimePoint now) {
     const auto power_on = queue().find_power_on();
     if (!power_on || !settings().wake) {
         return;
     }
     const bool is_new = power_on != woken_for_;
-    if (is_new && (!responding() || state_.presence.is_silent)) {
+    const bool was_refused =
+        queue().find(*power_on)->was_refused && !state_.power.is_known_to_run();
+    if (is_new && (!responding() || state_.presence.is_silent || was_refused)) {
         woken_for_ = *power_on;
         changes_.woke(queue().find(*power_on)->id, now);
         state_.take(PowerState::Event::woken, now);
-        state_.note(log::Level::info, "it does not answer, so it gets Wake-on-LAN");
+        state_.note(log::Level::info, was_refused ? "it refuses power on, so it gets Wake-on-LAN"
+                                                  : "it does not answer, so it gets Wake-on-LAN");
     } else if (is_new || !state_.power.is_in_warm_up() ||
                now < last_magic_packet_ + retry_interval) {
         return;
@@ -147,6 +151,9 @@ std::optional<Job> Display::plan(Tier tier, const Offer& offer, bool in_a_hurry,
     if (state_.presence.misses > 0 && !state_.power.is_in_warm_up()) {
         job.request.timeout = std::min<Duration>(job.request.timeout, 10s);
     }
+    if (!job.request.is_read && state_.pacing.expects_copies(now)) {
+        job.request.pause_after_prelude = wait_for_late_copy;
+    }
     return state_.pacing.admit(job) ? std::optional{std::move(job)} : std::nullopt;
 }
 
@@ -185,7 +192,14 @@ void Display::take_outcome(const Job& job, Outcome outcome, TimePoint now) {
     if (outcome.symptom.kind == Symptom::Kind::late_reply) {
         state_.pacing.replies_take(outcome.symptom.sufficient_timeout);
     }
-    if (job.purpose == Purpose::echo_check) {
+    if (job.request.answer == Answer::none &&
+        state_.model().addresses.broadcast_answerer == settings().address) {
+        state_.pacing.may_be_acknowledged(job, now + state_.timing().reply_timeout);
+    }
+    if (outcome.earns_second_look && job.is_poll()) {
+        poller_.read_again(job.block, now);
+    }
+    if (job.purpose == Purpose::echo_check || outcome.earns_second_look) {
         return;
     }
 
@@ -221,7 +235,9 @@ void Display::take_report(const Job& job, ByteView data, TimePoint now) {
     for (const ReadId read : job.block.reads()) {
         const ByteView own = data_of(model, job.block, read, data);
         if (poller_.screen_report(read, own, now)) {
-            poller_.follow(read, state_.readings.take_report(read, own, job.started), now);
+            const Readings::News news = state_.readings.take_report(read, own, job.started);
+            poller_.doubt_notifications(read, !news.changed.empty(), now);
+            poller_.follow(read, news, now);
         }
     }
     const bool has_lead = job.block.holds(model.lead_read);
@@ -238,7 +254,12 @@ void Display::take_report(const Job& job, ByteView data, TimePoint now) {
 void Display::notified(ReadId read, const std::optional<Bytes>& data, TimePoint now) {
     if (poller_.screen_notification(read, data, now)) {
         const std::size_t first_event = state_.events->displays.size();
-        poller_.follow(read, state_.readings.take_report(read, *data, now), now);
+        const Readings::News news = state_.readings.take_report(read, *data, now);
+        // Other values may follow a knob, with one notification after the other.
+        if (read == state_.model().lead_read && !news.changed.empty()) {
+            poller_.doubt_notifications(read, true, now);
+        }
+        poller_.follow(read, news, now);
         changes_.follow_events(first_event, now);
         state_.observe_power(now);
         poller_.follow_power();
@@ -266,27 +287,17 @@ void Display::finish_command(const Job& job, const Outcome& outcome, TimePoint n
 /// Decides the outcomes that mean nothing by themselves.
 void Display::weigh(const Job& job, Outcome& outcome, TimePoint now) {
     using enum Outcome::Kind;
-    if (outcome.kind == replied && state_.pacing.may_be_anothers_reply(job, now)) {
-        outcome.kind = doubtful;
-        return;
-    }
-    // A one-byte checksum lets some noise through, which then mostly decodes to nonsense.
-    const bool is_report = outcome.kind == replied && outcome.reply && job.request.is_read;
-    const bool is_nonsense =
-        is_report && std::ranges::any_of(job.block.reads(), [&](ReadId read) {
-            return readings().is_implausible(
-                read, data_of(state_.model(), job.block, read, *outcome.reply));
-        });
-    if (outcome.kind == doubtful || is_nonsense || (is_report && outcome.may_be_cut)) {
-        // A reply that noise could have made up is believed when its like comes twice.
-        const Bytes seen = is_nonsense ? Bytes{} : *outcome.reply;
-        const auto [last, is_first] = doubted_.try_emplace(job.request.frame, seen);
-        outcome.kind = !is_first && last->second == seen ? replied : doubtful;
-        last->second = seen;
-    } else if (outcome.kind == replied) {
-        doubted_.erase(job.request.frame);
-    } else if (outcome.kind == sent && job.request.answer != Answer::none &&
-               !state_.presence.is_surely_there()) {
+    if (outcome.kind == replied || outcome.kind == doubtful) {
+        const bool may_be_late = state_.pacing.may_be_anothers_reply(job, now);
+        const Duration wait = doubts_.weigh(job, outcome, may_be_late, now);
+        if (wait > 0s && (may_be_late || job.request.is_anonymous || job.is_command())) {
+            state_.pacing.hold_until(now + wait);
+        } else if (wait > 0s) {
+            state_.pacing.hold_polls_until(now + wait);
+        }
+    } else if (outcome.kind == sent &&
+               ((job.request.answer == Answer::optional && !state_.presence.is_surely_there()) ||
+                (job.request.answer == Answer::hoped && state_.presence.is_silent))) {
         // Silence in place of an optional reply is agreement only from a display that is there.
         outcome.kind = silence;
     }

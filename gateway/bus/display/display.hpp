@@ -1,10 +1,9 @@
 #pragma once
 
-#include <map>
-
 #include "gateway/bus/commands/commander.hpp"
 #include "gateway/bus/display/availability.hpp"
 #include "gateway/bus/display/change_tracker.hpp"
+#include "gateway/bus/display/doubts.hpp"
 #include "gateway/bus/polling/poller.hpp"
 
 namespace d2m {
@@ -44,6 +43,8 @@ public:
     void finished(const Job& job, Outcome outcome, TimePoint now);
     /// It has said, unasked, what a read would bring, or else only that this has changed.
     void notified(ReadId read, const std::optional<Bytes>& data, TimePoint now);
+    /// Its line has had a reply too many.
+    void heard_surplus(TimePoint now) { state_.pacing.expect_copies(now); }
     /// A reply has come after its request had ended.
     void answered_late(const Symptom& symptom, std::string reason);
 
@@ -101,6 +102,7 @@ private:
     Poller poller_;
     Availability availability_;
     ChangeTracker changes_;
+    Doubts doubts_;
     Condition condition_;
     Counters counters_;
     std::optional<Request> question_;
@@ -108,7 +110,6 @@ private:
     TimePoint leave_by_ = never;
     Ticket woken_for_{};  ///< The last power on that needed Wake-on-LAN.
     TimePoint last_magic_packet_ = long_ago;
-    std::map<Bytes, Bytes> doubted_;  ///< By request: its last reply, if that was doubtful.
 };
 
 }  // namespace d2m

@@ -26,10 +26,27 @@ void LateReplies::unanswered(const Request& request, TimePoint started, TimePoin
     }
 }
 
+void LateReplies::may_be_acknowledged(const Request& write, TimePoint started, TimePoint until) {
+    unanswered(write, started, until + patience, started);
+    for (std::vector<Owed>* list : {&owed_, &long_owed_}) {
+        if (!list->empty() && list->back().frame == write.frame) {
+            list->back().concerns_reads = false;
+        }
+    }
+}
+
+void LateReplies::gave_status(const Request& request, TimePoint now) {
+    if (request.is_text && expects_copies(now)) {
+        owed_.push_back({.reply_class = request.reply_class,
+                         .started = now,
+                         .until = now + wait_for_late_copy,
+                         .concerns_reads = !request.is_read});
+    }
+}
+
 bool LateReplies::may_be_anothers(const Request& request, TimePoint now) {
     const bool may_be = std::ranges::any_of(long_owed_, [&](const Owed& owed) {
-        return owed.reply_class == request.reply_class && owed.frame != request.frame &&
-               now < owed.until;
+        return owed.would_answer(request) && owed.frame != request.frame && now < owed.until;
     });
     std::erase_if(long_owed_,
                   [&](const Owed& owed) { return owed.reply_class == request.reply_class; });
@@ -38,6 +55,10 @@ bool LateReplies::may_be_anothers(const Request& request, TimePoint now) {
 
 void LateReplies::answered(const Request& request, TimePoint started, TimePoint now) {
     std::erase_if(owed_, [&](const Owed& owed) { return owed.until <= now; });
+    // Until its first reply has had time to come again, nobody knows whether a display does that.
+    if (last_answered_ == long_ago) {
+        expects_copies_until_ = std::max(expects_copies_until_, now + wait_for_late_copy);
+    }
     last_class_ = request.reply_class;
     last_answered_ = now;
     // This may have been the late reply to an earlier try. If so, the reply to the last try will
@@ -65,8 +86,7 @@ TimePoint LateReplies::safe_from(const Request& request) const {
     const bool could_take_double = request.reply_class != 0 && request.reply_class == last_class_;
     TimePoint safe = could_take_double ? last_answered_ + wait_for_double : long_ago;
     for (const Owed& owed : owed_) {
-        if (owed.reply_class == request.reply_class &&
-            (owed.frame != request.frame || owed.is_retried)) {
+        if (owed.would_answer(request) && (owed.frame != request.frame || owed.is_retried)) {
             safe = std::max(safe, owed.until);
         }
     }

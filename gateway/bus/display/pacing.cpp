@@ -1,12 +1,6 @@
 #include "gateway/bus/display/pacing.hpp"
 
 namespace d2m {
-namespace {
-
-/// If a reply was really that to an earlier request, the true one follows within this time.
-constexpr Duration wait_for_true_reply = 500ms;
-
-}  // namespace
 
 void Pacing::hold_until(TimePoint time) {
     commands_from_ = std::max(commands_from_, time);
@@ -33,10 +27,15 @@ void Pacing::exchange_ended(const Job& job, const Outcome& outcome, TimePoint no
         // A status does not say what it answers, so its double could pass for any reply.
         if (!outcome.reply || !job.request.is_read) {
             hold_until(now + wait_for_double);
+            late_replies_.gave_status(job.request, now);
         }
-    } else if (outcome.kind == Outcome::Kind::doubtful && job.request.is_text) {
-        hold_until(now + wait_for_true_reply);
-    } else if (outcome.is_unanswered() || job.request.answer == Answer::hoped) {
+    } else if (outcome.kind == Outcome::Kind::sent && job.request.is_text &&
+               job.request.answer != Answer::none) {
+        may_be_acknowledged(job, now);
+        if (outcome.was_unclear) {
+            hold_until(now + wait_for_late_copy);
+        }
+    } else if (outcome.is_unanswered()) {
         late_replies_.unanswered(job.request, job.started, outcome.expected_until, now);
         last_unanswered_ = job.started;
     }

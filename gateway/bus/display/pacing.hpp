@@ -9,6 +9,7 @@ namespace d2m {
 class Pacing {
 public:
     void hold_until(TimePoint time);
+    void hold_polls_until(TimePoint time) { polls_from_ = std::max(polls_from_, time); }
     /// A hold that not even a broadcast may cut short.
     void pause_until(TimePoint time);
 
@@ -22,6 +23,14 @@ public:
         return late_replies_.is_owed(request, now);
     }
     void exchange_ended(const Job& job, const Outcome& outcome, TimePoint now);
+    /// For a write that has ended without a word on it, although one may come until then.
+    void may_be_acknowledged(const Job& job, TimePoint until) {
+        late_replies_.may_be_acknowledged(job.request, job.started, until);
+    }
+    void expect_copies(TimePoint now) { late_replies_.expect_copies(now); }
+    [[nodiscard]] bool expects_copies(TimePoint now) const {
+        return late_replies_.expects_copies(now);
+    }
     /// The display's replies come after their timeouts, but within this time.
     void replies_take(Duration delay) { hold_until(last_unanswered_ + delay); }
 

@@ -5,7 +5,34 @@
 #include <ranges>
 #include <utility>
 
+#include "adapters/model/unknown_code.hpp"
+#include "support/text.hpp"
+
 namespace d2m {
+namespace {
+
+std::string explain_unknown(const Model& model, AttributeId id, ByteView data) {
+    const Attribute& attribute = model.attributes[id];
+    Encoding left_out = attribute.encoding;
+    left_out.options = attribute.left_out;
+    if (const auto name = left_out.options.empty() ? std::nullopt : decode(left_out, data)) {
+        return fmt::format("{}, which is not in this display's sources; add it there",
+                           to_text(*name));
+    }
+    const Location& location = model.read_of(id).location;
+    std::string text = fmt::format("{}, for which model {} has no value",
+                                   describe_data(location, data), model.name);
+    if (const std::string remedy = explain_unknown_code(attribute, location, data).remedy;
+        !remedy.empty()) {
+        text += fmt::format(
+            "; to add it, give the display a model of your own: a file in model_dir with extends = "
+            "{}, and under [attributes] the line {}",
+            toml_string(model.name), remedy);
+    }
+    return text;
+}
+
+}  // namespace
 
 Readings::Readings(DisplayId display, const DisplaySettings& settings, Events& events)
     : display_(display),
@@ -55,7 +82,10 @@ Readings::News Readings::take_report(ReadId read, ByteView data, TimePoint start
     }
     for (AttributeId id = 0; id < readings_.size(); ++id) {
         if (model.attributes[id].is_wrong_in_standby) {
-            update(id, [](Reading& reading) { reading.reported.reset(); });
+            update(id, [](Reading& reading) {
+                reading.reported.reset();
+                reading.status = std::max(reading.status, Status::refused);
+            });
         }
     }
     return news;
@@ -113,15 +143,13 @@ bool Readings::is_near(AttributeId attribute, const std::optional<Value>& report
 }
 
 void Readings::complain(AttributeId attribute, ByteView data) {
-    const Model& model = *settings_->model;
     if (settings_->offered[attribute] && !readings_[attribute].has_complained) {
         readings_[attribute].has_complained = true;
+        const Model& model = *settings_->model;
         events_->notices.push_back(
-            {log::Level::warning,
-             fmt::format(
-                 "{}: {} is unknown: the display reports {}, for which model {} has no value",
-                 settings_->key, model.attributes[attribute].name(),
-                 describe_data(model.read_of(attribute).location, data), model.name)});
+            {log::Level::warning, fmt::format("{}: {} is unknown: the display reports {}",
+                                              settings_->key, model.attributes[attribute].name(),
+                                              explain_unknown(model, attribute, data))});
     }
 }
 
@@ -197,6 +225,22 @@ bool Readings::has_any() const {
 bool Readings::has_value_in(ReadId read) const {
     return std::ranges::any_of(settings_->model->reads[read].attributes,
                                [&](AttributeId id) { return value(id).has_value(); });
+}
+
+bool Readings::is_news(ReadId read, ByteView data) const {
+    const Model& model = *settings_->model;
+    return std::ranges::any_of(model.reads[read].attributes, [&](AttributeId id) {
+        const auto reported = decode(model.attributes[id].encoding, data);
+        const bool is_first = status(id) == Status::unread || status(id) == Status::refused;
+        return is_first || (reported != readings_[id].reported && reported != value(id));
+    });
+}
+
+bool Readings::contradicts(ReadId read, ByteView data) const {
+    const Model& model = *settings_->model;
+    return std::ranges::any_of(model.reads[read].attributes, [&](AttributeId id) {
+        return decode(model.attributes[id].encoding, data) != value(id);
+    });
 }
 
 bool Readings::is_implausible(ReadId read, ByteView data) const {

@@ -50,6 +50,11 @@ public:
     }
     [[nodiscard]] bool has_any() const;
     [[nodiscard]] bool has_value_in(ReadId read) const;
+    /// Whether a report is the first, or has a value that is neither the last nor an acknowledged
+    /// one.
+    [[nodiscard]] bool is_news(ReadId read, ByteView data) const;
+    /// Whether a report would change a value that is published.
+    [[nodiscard]] bool contradicts(ReadId read, ByteView data) const;
     /// Whether a report has a code that the model lacks in the place of a value that was known.
     [[nodiscard]] bool is_implausible(ReadId read, ByteView data) const;
     /// Whether a report would turn on a switch that also reads as ON if the display has just been

@@ -54,6 +54,10 @@ public:
 
     /// Whether one more failure has to count as a refusal.
     [[nodiscard]] bool is_on_last_try(const Block& block) const;
+    /// Whether it is polled as often as telemetry.
+    [[nodiscard]] bool is_urgent(ReadId read) const {
+        return is_telemetry(read) || slots_[read].is_watched;
+    }
     [[nodiscard]] int refusals(ReadId read) const { return slots_[read].refusals; }
     /// Whether a read has been answered, or given up on, at least once.
     [[nodiscard]] bool is_settled(ReadId read) const { return slots_[read].settled; }

@@ -9,6 +9,8 @@ namespace {
 
 /// A display that seems to have dropped a write may only be slower than allowed for.
 constexpr Duration second_look_after = 15s;
+constexpr Duration longest_stale_notification = 30s;
+constexpr Duration rest_in_warm_up = 3s;
 constexpr int refusals_until_unknown = 3;
 constexpr Duration first_back_off = 2s;
 constexpr Duration last_back_off = 30s;
@@ -127,7 +129,8 @@ std::optional<ReadId> Poller::finished(const Job& job, const Outcome& outcome, T
     }
 
     // A display may refuse a change of power only because it has that power already.
-    if (job.purpose == Purpose::write && outcome.refusal() && state_->timing().cool_down > 0s) {
+    if (job.purpose == Purpose::write && outcome.refusal() &&
+        (state_->timing().cool_down > 0s || state_->power.state() == PowerState::State::waking)) {
         plan_.read_back(state_->model().lead_read, now);
     }
     is_retrying_ = false;
@@ -151,6 +154,14 @@ void Poller::follow(ReadId read, const Readings::News& news, TimePoint now) {
     }
 }
 
+void Poller::doubt_notifications(ReadId read, bool has_changed, TimePoint now) {
+    if (state_->model().protocol->notify == nullptr) {
+        return;
+    }
+    TimePoint& until = doubts_notifications_until_.try_emplace(read, now).first->second;
+    until = std::max(until, now + (has_changed ? longest_stale_notification : wait_for_late_copy));
+}
+
 bool Poller::screen_notification(ReadId read, const std::optional<Bytes>& data, TimePoint now) {
     if (!polls_) {
         return false;
@@ -161,7 +172,10 @@ bool Poller::screen_notification(ReadId read, const std::optional<Bytes>& data, 
     }
     // A late report can look just like a notification, and is out of date.
     const bool may_be_late = state_->pacing.owes_reply(state_->read_request(Block::of(read)), now);
-    if (!data || may_be_late || state_->readings.is_implausible(read, *data)) {
+    const auto doubt = doubts_notifications_until_.find(read);
+    const bool may_be_stale = data && doubt != doubts_notifications_until_.end() &&
+                              now < doubt->second && state_->readings.contradicts(read, *data);
+    if (!data || may_be_late || may_be_stale || state_->readings.is_implausible(read, *data)) {
         plan_.read_back(read, now);
         return false;
     }
@@ -178,6 +192,12 @@ bool Poller::screen_report(ReadId read, ByteView data, TimePoint now) {
     plan_.read_back(state_->model().lead_read, now);
     plan_.read_back(read, now + read_back_delay);
     return false;
+}
+
+void Poller::read_again(const Block& block, TimePoint now) {
+    for (const ReadId read : block.reads()) {
+        plan_.read_back(read, now);
+    }
 }
 
 void Poller::answered(const Job& job, TimePoint now) {
@@ -203,7 +223,14 @@ void Poller::changed(AttributeId attribute, TimePoint now) {
     const Attribute& definition = state_->model().attributes[attribute];
     const bool went_off =
         attribute == state_->model().power && state_->readings.value(attribute) == Value{value_off};
-    if (!affects_others(definition) || went_off) {
+    if (went_off) {
+        return;
+    }
+    if (!affects_others(definition)) {
+        // A projector refuses much while it warms, has no signal or is blanked.
+        if (definition.meaning.kind != Kind::number && !state_->power.is_off()) {
+            plan_.forget_passing_refusals();
+        }
         return;
     }
     plan_.forget_all_refusals(now + state_->timing().settle_time);
@@ -252,6 +279,7 @@ void Poller::wrote(AttributeId attribute, TimePoint now) {
         return;
     }
     if (definition.read) {
+        doubt_notifications(*definition.read, true, now);
         plan_.read_back(*definition.read, now + read_back_delay);
     }
     if (!definition.is_action()) {
@@ -332,6 +360,10 @@ std::optional<ReadId> Poller::give_up(const Job& job, const Outcome& outcome, Ti
     plan_.refused(job.block, is_lasting, now);
     if (!job.block.is_single()) {
         return std::nullopt;
+    }
+    if (!is_lasting && !is_lead && state_->power.is_in_warm_up() && plan_.is_urgent(read)) {
+        plan_.retry_at(read, now + rest_in_warm_up);
+        plan_.invalidate(read, now + rest_in_warm_up);
     }
     if (is_running && plan_.first_complaint(read)) {
         const bool hung_up = outcome.kind == Outcome::Kind::hang_up;

@@ -26,8 +26,14 @@ public:
     /// Whether to believe a report, or a notification. If not, it has the value read again.
     bool screen_report(ReadId read, ByteView data, TimePoint now);
     bool screen_notification(ReadId read, const std::optional<Bytes>& data, TimePoint now);
+    /// A read has been answered or written. For a while, a notification may be a copy of that
+    /// answer,
+    /// or after a change, may still have the old values.
+    void doubt_notifications(ReadId read, bool has_changed, TimePoint now);
     /// Takes what a report has brought to light.
     void follow(ReadId read, const Readings::News& news, TimePoint now);
+    /// Its reply was in doubt, so it goes again ahead of other polls.
+    void read_again(const Block& block, TimePoint now);
     /// A read has been answered, whether it was a poll or served a command.
     void answered(const Job& job, TimePoint now);
     /// Takes the outcome of every request. Returns a read whose values are unknown from now on.
@@ -83,6 +89,7 @@ private:
     std::optional<ReadId> selected_;  ///< The read whose selector was the last thing written.
     /// The reads that `screen_report` has doubted, and whether the power has been read since.
     std::map<ReadId, bool> suspects_;
+    std::map<ReadId, TimePoint> doubts_notifications_until_;
     bool has_request_ = false;
     bool is_retrying_ = false;
 };

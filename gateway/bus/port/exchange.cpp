@@ -80,19 +80,11 @@ std::optional<Outcome> Exchange::receive(ByteView bytes, TimePoint now) {
         }
         if (after_prelude_) {
             // If the display cannot be selected, it is not there.
-            prelude_over_ = *reply ? now + gap_ : never;
+            prelude_over_ =
+                *reply ? now + std::max(gap_, after_prelude_->pause_after_prelude) : never;
             return *reply ? std::nullopt : std::optional{Outcome{}};
         }
-        if (!*reply && reply->error().kind == Refusal::Kind::unreached) {
-            return Outcome{.symptom = {Symptom::Kind::unreached}};
-        }
-        if (request_.has_weak_check && !request_.is_read && overlaps_another(*reply)) {
-            return Outcome{.bad_frames = 1, .symptom = {Symptom::Kind::garbage}};
-        }
-        return Outcome{.kind = Outcome::Kind::replied,
-                       .reply = std::move(*reply),
-                       .bad_frames = bad_frames(),
-                       .may_be_cut = request_.has_weak_check && !stream_.held().empty()};
+        return outcome_of(std::move(*reply));
     }
     // Noise before such a reply can swallow its start, so the last bytes heard have the last word.
     if (auto last = reply_in_last(request_.reply_size)) {
@@ -106,6 +98,22 @@ std::optional<Outcome> Exchange::receive(ByteView bytes, TimePoint now) {
         stream_ = {};
     }
     return std::nullopt;
+}
+
+Outcome Exchange::outcome_of(Reply reply) const {
+    if (!reply && reply.error().kind == Refusal::Kind::unreached) {
+        return Outcome{.symptom = {Symptom::Kind::unreached}};
+    }
+    if (!reply && reply.error().kind == Refusal::Kind::unclear) {
+        return Outcome{.kind = Outcome::Kind::sent, .was_unclear = true};
+    }
+    if (request_.has_weak_check && !request_.is_read && overlaps_another(reply)) {
+        return Outcome{.bad_frames = 1, .symptom = {Symptom::Kind::garbage}};
+    }
+    return Outcome{.kind = Outcome::Kind::replied,
+                   .reply = std::move(reply),
+                   .bad_frames = bad_frames(),
+                   .may_be_cut = request_.has_weak_check && !stream_.held().empty()};
 }
 
 void Exchange::keep_last(ByteView bytes) {

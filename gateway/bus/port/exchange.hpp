@@ -41,6 +41,7 @@ public:
     [[nodiscard]] bool heard_anything() const { return bytes_heard_ > 0; }
 
 private:
+    [[nodiscard]] Outcome outcome_of(Reply reply) const;
     /// Only for the requests whose reply gets a second look, which most polls do not.
     void keep_last(ByteView bytes);
     /// The first reply in that many of the last bytes heard.

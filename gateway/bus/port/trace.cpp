@@ -27,6 +27,9 @@ std::string describe_outcome(const Job& job, const Outcome& outcome, const Model
     if (outcome.kind == Outcome::Kind::doubtful) {
         return "a reply amid noise";
     }
+    if (outcome.was_unclear) {
+        return "neither agreed nor refused";
+    }
     if (outcome.kind != Outcome::Kind::replied) {
         return outcome.kind == Outcome::Kind::sent ? "no reply needed" : "no valid reply";
     }

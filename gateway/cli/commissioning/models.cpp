@@ -22,7 +22,7 @@ std::string line_of(const Model& model) {
 }
 
 std::string addresses_of(const Model& model) {
-    const auto& [lowest, highest, broadcast] = model.addresses;
+    const auto& [lowest, highest, broadcast, answerer] = model.addresses;
     return highest > lowest ? fmt::format("monitor IDs {} to {}", lowest, highest)
                             : "no monitor ID";
 }

@@ -48,8 +48,7 @@ ScanPlan plan_argument(const ScanOptions& options, const TargetOptions& target, 
         std::erase_if(models, std::not_fn(is_usable));
     }
     ScanStyle style{.is_quick = options.is_quick || options.network,
-                    .is_named = !target.model.name.empty(),
-                    .reads_identity = options.network.has_value()};
+                    .is_named = !target.model.name.empty()};
     Addressing any{.lowest = 0xFF, .highest = 0};
     for (const auto& model : models) {
         any = {std::min(any.lowest, model->addresses.lowest),

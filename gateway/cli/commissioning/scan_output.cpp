@@ -1,6 +1,10 @@
 #include "gateway/cli/commissioning/scan_output.hpp"
 
 #include <algorithm>
+#include <array>
+#include <climits>
+
+#include <unistd.h>
 
 #include "gateway/cli/arguments.hpp"
 #include "gateway/cli/terminal.hpp"
@@ -29,14 +33,39 @@ PortAddress lasting_address(const PortAddress& address) {
     return SerialAddress{stable.empty() ? path : stable};
 }
 
+/// A serial number stays with a display when it gets another address.
+std::string key_for(const Sighting& sighting, bool is_on_network) {
+    if (const std::string serial = as_key(sighting.serial_number); !serial.empty()) {
+        return "display_" + serial;
+    }
+    return is_on_network ? "display_" + as_key(std::get<TcpAddress>(sighting.port).host)
+                         : fmt::format("display{}", sighting.address);
+}
+
+NewGateway new_gateway(const ScanOptions& options) {
+    std::array<char, HOST_NAME_MAX + 1> host{};
+    gethostname(host.data(), host.size() - 1);
+    NewGateway gateway{.id = as_key(split(host.data(), '.').front()),
+                       .model_dir = absolute_or_empty(options.target.model.folder)};
+    if (gateway.id.empty() || gateway.id == "bridge" || gateway.id == "all") {
+        gateway.id = "site";
+    }
+    // A container that has no zone, or only a file without a name, must not fix the site to UTC.
+    const bool has_zone =
+        std::getenv("TZ") != nullptr || std::filesystem::is_symlink("/etc/localtime");
+    if (const auto zone = TimeZone::of_system();
+        has_zone && zone && TimeZone::named(zone->name())) {
+        gateway.timezone = zone->name();
+    }
+    return gateway;
+}
+
 std::vector<NewDisplay> new_displays(const ScanOptions& options,
                                      const std::vector<Sighting>& found) {
     const AccessOptions& access = options.target.access;
     std::vector<NewDisplay> displays;
     for (Sighting sighting : found) {
-        std::string key = options.network ? "display_" + std::get<TcpAddress>(sighting.port).host
-                                          : fmt::format("display{}", sighting.address);
-        std::ranges::replace(key, '.', '_');
+        const std::string key = key_for(sighting, options.network.has_value());
         sighting.port = lasting_address(sighting.port);
         displays.push_back({std::move(sighting), key, access.is_lan, access.username,
                             absolute_or_empty(access.password_file)});
@@ -57,7 +86,7 @@ std::expected<Addition, std::string> addition_for(const ScanOptions& options,
                                            printable(file), saved.error()));
     }
     return add_to_configuration(*saved, file, read_environment(), new_displays(options, found),
-                                absolute_or_empty(options.target.model.folder));
+                                new_gateway(options));
 }
 
 }  // namespace
@@ -70,8 +99,7 @@ void check_scan_output(const ScanOptions& options) {
 }
 
 void print_found(const ScanOptions& options, const std::vector<Sighting>& found) {
-    print_line(new_configuration(new_displays(options, found),
-                                 absolute_or_empty(options.target.model.folder)));
+    print_line(new_configuration(new_displays(options, found), new_gateway(options)));
 }
 
 Exit save_found(const ScanOptions& options, const std::vector<Sighting>& found) {

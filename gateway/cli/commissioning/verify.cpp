@@ -67,6 +67,10 @@ Exit verify(const VerifyOptions& options) {
                            model->name, address,
                            bus.sets_speed() ? bus.line.describe() : "over TCP"));
     print_findings(*model, findings);
+    if (const auto better = better_model(*model, address, verification, all_models_argument(""))) {
+        print_line(fmt::format("\nThis display looks more like the model {0}. Try --model {0}.",
+                               better->name));
+    }
     print_remedies(*model, findings);
     if (verification.is_in_standby()) {
         print_problem(
