@@ -27,6 +27,7 @@ public:
         Bytes late;  ///< What began before the present request, or came after its reply.
         std::vector<Notification> notifications;
         bool has_echo = false;
+        bool has_copy = false;       ///< A recent reply has come again.
         bool asks_for_time = false;  ///< The display says that its reply is still to come.
     };
 

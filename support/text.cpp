@@ -173,6 +173,13 @@ std::string printable(std::string_view text) {
     return clean;
 }
 
+bool is_plain_text(std::string_view text) {
+    while (!text.empty() && sequence_length(text) > 0 && !is_control(text)) {
+        text.remove_prefix(sequence_length(text));
+    }
+    return text.empty();
+}
+
 std::string quote(std::string_view text) {
     constexpr std::size_t longest = 80;
     return fmt::format("\"{}{}\"", printable(text.substr(0, longest)),

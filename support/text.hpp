@@ -41,6 +41,8 @@ bool is_topic_name(std::string_view name);
 bool is_utf8(std::string_view text);
 /// Valid UTF-8 on one line: control characters and stray bytes become `\xNN`.
 std::string printable(std::string_view text);
+/// Whether `printable` would leave it as it is.
+bool is_plain_text(std::string_view text);
 /// Someone's text for use inside a message: printable, cut if long, and in quotes.
 std::string quote(std::string_view text);
 

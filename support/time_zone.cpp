@@ -65,7 +65,7 @@ std::expected<TimeZone, std::string> TimeZone::named(const std::string& name) {
     TimeZone zone;
     zone.name_ = name;
     const bool is_name = std::ranges::all_of(split(name, '/'), [](std::string_view part) {
-        return !part.empty() && !part.starts_with('.') && printable(part) == part &&
+        return !part.empty() && !part.starts_with('.') && is_plain_text(part) &&
                !part.contains(':');
     });
     if (is_name && !cctz::load_time_zone(name, &zone.zone_)) {

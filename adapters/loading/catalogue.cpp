@@ -58,7 +58,7 @@ void Catalogue::add_folder(const std::filesystem::path& folder, const Origin& or
                 fmt::format(
                     "another file also names the model {}, as case does not count; rename one",
                     quote(name)));
-        } else if (printable(name) != name) {
+        } else if (!is_plain_text(name)) {
             mistakes.add(origin_named(path),
                          "a model is named after its file, and this name is not plain text; rename "
                          "the file");

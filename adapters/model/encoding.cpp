@@ -86,7 +86,7 @@ std::optional<Value> decode_text(ByteView field) {
     const std::string bytes{field.begin(), std::ranges::find(field, 0)};
     const std::string latin = from_windows_1252(trim(bytes));
     const bool is_latin =
-        !is_utf8(bytes) && is_plausible_windows_1252(bytes) && printable(latin) == latin;
+        !is_utf8(bytes) && is_plausible_windows_1252(bytes) && is_plain_text(latin);
     const std::string text = is_latin ? latin : printable(trim(bytes));
     return text.empty() ? std::nullopt : std::optional<Value>{text};
 }

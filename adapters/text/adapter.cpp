@@ -10,14 +10,14 @@ namespace {
 
 constexpr std::size_t usual_text_size = 32;
 
-bool is_plain_text(std::string_view line) {
-    return printable(line) == line;
-}
-
-/// A name may be in any code page.
-bool has_control_character(std::string_view line) {
-    return std::ranges::any_of(
-        line, [](char letter) { return static_cast<Byte>(letter) < ' ' || letter == '\x7F'; });
+/// A name may be in any code page, but one or two such letters alone are more likely noise.
+bool can_be_name(std::string_view line) {
+    const auto is_control = [](char letter) {
+        return static_cast<Byte>(letter) < ' ' || letter == '\x7F';
+    };
+    const auto is_ascii = [](char letter) { return static_cast<Byte>(letter) < 0x80; };
+    return is_plain_text(line) || (std::ranges::none_of(line, is_control) &&
+                                   (line.size() > 2 || std::ranges::any_of(line, is_ascii)));
 }
 
 /// What a read makes of a line that has the form of its report.
@@ -29,7 +29,7 @@ std::optional<Bytes> data_of_report(const Request& request, const Form& form,
                     (command.any_report && command.dialect->match(*command.any_report, text)))) {
         return std::nullopt;
     }
-    const bool is_usable = command.is_text ? !has_control_character(text) : is_plain_text(text);
+    const bool is_usable = command.is_text ? can_be_name(text) : is_plain_text(text);
     if (auto data = is_usable ? command.parse_data(text, request.location.size) : std::nullopt) {
         return data;
     }
@@ -205,8 +205,9 @@ class TextAdapter final : public Adapter {
                    stream.next([&](ByteView bytes) { return parse_line(dialect, bytes); })) {
             const std::string core = dialect.core_of(*line);
             auto found = match_text_line(request, core);
-            // A bare prompt behind noise may be all that is left of a refusal.
-            if (found && core.empty() && strays.has_garbled_line && !request.is_raw) {
+            // A bare prompt behind noise or a stray line may be all that is left of a refusal.
+            if (found && core.empty() && (strays.has_garbled_line || strays.count > 0) &&
+                !request.is_raw) {
                 found->reply = refuse(Refusal::Kind::unclear, "");
                 if (!text_command_of(request.location).is_readable) {
                     continue;

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <map>
 #include <utility>
 
 #include "adapters/text/text.hpp"
@@ -9,6 +10,7 @@ namespace {
 
 /// The start of a line is given up if nothing has followed it for this long.
 constexpr Duration longest_pause_in_line = 1s;
+constexpr Duration latest_copy = 1500ms;
 
 class LineListener final : public Listener {
 public:
@@ -73,7 +75,9 @@ private:
             return ++echoes_ == 1;
         }
         ++echoes_;
-        return !awaited_->reply_is_like_echo || echoes_ <= usual_echoes_.value_or(echoes_);
+        // Noise upsets the count, also that of an adapter's echo.
+        return !awaited_->reply_is_like_echo || may_have_lost_echo_ || !is_plain_text(core) ||
+               echoes_ <= usual_echoes_.value_or(echoes_);
     }
 
     /// For a request that no echo could answer. Noise may hide an echo, but hardly several times in
@@ -109,7 +113,8 @@ private:
         const bool is_reply = reply && (reply->address == awaited_->address || awaited_->is_raw);
         // A notification can have the form of a report, and then it does for the answer.
         const std::string_view text = dialect_->without_noise(core);
-        const auto notification = printable(text) == text ? find_notification(core) : std::nullopt;
+        const auto notification = is_plain_text(text) ? find_notification(core) : std::nullopt;
+        sorted.has_copy = sorted.has_copy || (!is_reply && is_recent_reply(core));
         if (notification && !(is_reply && is_report_of(*notification))) {
             sorted.notifications.push_back(*notification);
             sorted.notifications.back().follows_reply = !awaited_;
@@ -119,13 +124,24 @@ private:
             }
             append(sorted.for_exchange, bytes_of(line_));
             awaited_.reset();
+            std::erase_if(replies_, [&](const auto& each) {
+                return last_heard_ > each.second + latest_copy;
+            });
+            replies_[core] = last_heard_;
         } else if (!core.empty()) {
             may_have_lost_echo_ = true;
             // Noise that began before a write may have swallowed the start of its refusal.
-            const bool may_hide_refusal = awaited_ && !awaited_->is_read && printable(core) != core;
+            const bool may_hide_refusal = awaited_ && !awaited_->is_read && !is_plain_text(core) &&
+                                          !dialect_->is_copy_of(*awaited_, core);
             append(is_awaited || may_hide_refusal ? sorted.for_exchange : sorted.late,
                    bytes_of(line_));
         }
+    }
+
+    [[nodiscard]] bool is_recent_reply(const std::string& core) const {
+        const auto reply = replies_.find(core);
+        return !core.empty() && reply != replies_.end() &&
+               last_heard_ <= reply->second + latest_copy;
     }
 
     [[nodiscard]] bool is_report_of(const Notification& notification) const {
@@ -165,6 +181,7 @@ private:
     const Dialect* dialect_;
     std::optional<int> usual_echoes_;  ///< Until that is known, every copy counts as one.
     int replies_with_fewer_ = 0;
+    std::map<std::string, TimePoint> replies_;  ///< The latest, and when they came.
 
     std::string line_;
     bool is_early_ = false;  ///< It began before the request.

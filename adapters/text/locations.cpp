@@ -127,7 +127,7 @@ private:
                     R"(the terminator is missing; end it with {}, or add terminator = "" to [text] if some requests have none)",
                     toml_string(std::string{*end})));
         }
-        if ((end && name.contains(*end)) || printable(name) != name) {
+        if ((end && name.contains(*end)) || !is_plain_text(name)) {
             entry_->report("", fmt::format("the command {} has a terminator or a control character "
                                            "in it; leave that to the templates",
                                            quote(name)));
@@ -239,7 +239,7 @@ Location text_location_of(TextCommand command, const std::string& owner) {
 
 std::expected<std::uint32_t, std::string> add_dialect_word(Dialect& dialect,
                                                            std::string_view word) {
-    if (word.empty() || printable(word) != word || trim(word) != word ||
+    if (word.empty() || !is_plain_text(word) || trim(word) != word ||
         (dialect.request_end && word.contains(*dialect.request_end)) ||
         word.find_first_of(dialect.ends) != std::string_view::npos) {
         return std::unexpected(

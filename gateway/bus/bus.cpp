@@ -12,8 +12,6 @@
 namespace d2m {
 namespace {
 
-constexpr std::size_t most_traced_bytes = 300;
-
 /// Displays that share a port share their framing.
 Link make_link(const BusSettings& settings) {
     const DisplaySettings& first = settings.displays.front();
@@ -115,7 +113,7 @@ void Bus::port_closed(const std::string& reason, TimePoint now) {
     note(log::Level::debug, fmt::format("closed: {}", reason));
     actions_.send.clear();
     if (in_flight_) {
-        finish(in_flight_->exchange.at_closing(), now);
+        finish(in_flight_->exchange().at_closing(), now);
     }
     if (const Link::Input input = link_.closed_by_other_end(now); input.setback) {
         follow_login(input, now);
@@ -134,7 +132,7 @@ std::string Bus::explain_silence(const DisplaySettings& display) const {
 
 void Bus::written(TimePoint now) {
     if (in_flight_) {
-        in_flight_->exchange.written(now);
+        in_flight_->exchange().written(now);
     }
 }
 
@@ -147,7 +145,7 @@ void Bus::follow_login(const Link::Input& input, TimePoint now) {
         return;
     }
     if (in_flight_) {
-        finish(in_flight_->exchange.at_closing(), now);
+        finish(in_flight_->exchange().at_closing(), now);
     }
     close_port();
     if (port_.login_ended(*input.setback, now)) {
@@ -160,11 +158,7 @@ void Bus::give_to_exchange(ByteView data, TimePoint now) {
         trace([&] { return describe_stray_bytes(data, *displays().front().settings().model); });
         return;
     }
-    if ((log::enabled(log::Level::trace) || in_flight_->job.purpose == Purpose::question) &&
-        in_flight_->heard.size() < most_traced_bytes) {
-        append(in_flight_->heard, data);
-    }
-    if (auto outcome = in_flight_->exchange.receive(data, now)) {
+    if (auto outcome = in_flight_->receive(data, now)) {
         finish(std::move(*outcome), now);
     }
 }
@@ -189,7 +183,7 @@ void Bus::received(ByteView bytes, TimePoint now) {
         limiter_.heard_stray_bytes(now);
     }
     if (input.asks_for_time && in_flight_) {
-        in_flight_->exchange.allow_more_time(now);
+        in_flight_->exchange().allow_more_time(now);
     }
     if (input.has_surplus) {
         for (Display& display : chain_.displays) {
@@ -220,15 +214,15 @@ Bus::Actions Bus::advance(TimePoint now) {
     if (port_is_open() && now >= link_.login_deadline()) {
         follow_login(link_.login_timed_out(now), now);
     }
-    if (in_flight_ && now >= in_flight_->exchange.deadline()) {
-        if (in_flight_->exchange.go_on(now)) {
-            append(actions_.send, link_.send(in_flight_->exchange.request(), now));
+    if (in_flight_ && now >= in_flight_->exchange().deadline()) {
+        if (in_flight_->exchange().go_on(now)) {
+            append(actions_.send, link_.send(in_flight_->exchange().request(), now));
         } else {
-            finish(in_flight_->exchange.at_deadline(), now);
+            finish(in_flight_->exchange().at_deadline(), now);
         }
     }
     // A projector can take minutes over one write, and those behind it are then not stuck.
-    if (in_flight_ && !in_flight_->job.request.is_read) {
+    if (in_flight_ && !in_flight_->job().request.is_read) {
         last_write_ = now;
     }
     for (Display& display : chain_.displays) {
@@ -244,7 +238,7 @@ Bus::Actions Bus::advance(TimePoint now) {
     if (!in_flight_ && !stopped_ && !is_suspended_) {
         start_next(now);
     }
-    wake_at(in_flight_ ? in_flight_->exchange.deadline() : never);
+    wake_at(in_flight_ ? in_flight_->exchange().deadline() : never);
     wake_at(port_is_open() ? link_.login_deadline() : never);
     wake_at(stopped_ ? never : stop_by_);
     return std::exchange(actions_, {});
@@ -339,36 +333,31 @@ Scheduler::Choice Bus::choose(TimePoint now) {
 
 void Bus::send(Job job, TimePoint now) {
     assert(!in_flight_ && port_is_open() && now >= limiter_.earliest(job.request.is_read));
-    Display& display = chain_.at(job.display);
-    std::vector<Job> shares = chain_.shares_of(job);
-    if (!shares.empty()) {
-        job.request = shares.front().request;
-    }
-    const std::span<const Job> parts = shares.empty() ? std::span{&job, 1} : shares;
-    for (const Job& part : parts) {
-        chain_.at(part.display).started(part);
-    }
-    if (!job.request.is_read) {
+    const Transaction& started =
+        in_flight_.emplace(std::move(job), chain_, settings_, limiter_.gaps().poll_to_poll, now);
+    if (!started.job().request.is_read) {
         last_write_ = now;
     }
-    trace([&] { return describe_request(job, display, !shares.empty()); });
-    Exchange exchange{settings_, display.settings(), job.request, limiter_.gaps().poll_to_poll,
-                      now};
-    append(actions_.send, link_.send(exchange.request(), now));
-    in_flight_ = InFlight{std::move(job), std::move(shares), std::move(exchange)};
+    trace([&] {
+        return describe_request(started.job(), display(started.job().display),
+                                started.is_broadcast());
+    });
+    append(actions_.send, link_.send(started.exchange().request(), now));
 }
 
 void Bus::finish(Outcome outcome, TimePoint now) {
-    const InFlight ended = std::move(*in_flight_);
-    const Job& job = ended.job;
+    const Transaction ended = std::move(*in_flight_);
+    const Job& job = ended.job();
     in_flight_.reset();
     if (job.request.timeout > 0s) {
         last_write_ = now;
     }
-    trace(
-        [&] { return describe_reply(job, outcome, ended.heard, display(job.display).settings()); });
-    ended.exchange.report_end(limiter_, outcome, now);
-    busy_time_ += limiter_.last_end() - ended.exchange.started();
+    trace([&] {
+        return describe_reply(job, outcome, ended.heard(), display(job.display).settings());
+    });
+    ended.exchange().report_end(limiter_, outcome,
+                                display(job.display).owes_reply(job.request, now), now);
+    busy_time_ += limiter_.last_end() - ended.exchange().started();
     if (port_.exchange_ended(outcome)) {
         port_recovered();
     }
@@ -376,20 +365,7 @@ void Bus::finish(Outcome outcome, TimePoint now) {
         close_port();
     }
     diagnose(job, outcome, now);
-
-    if (job.purpose == Purpose::question) {
-        const bool has_reply = outcome.kind == Outcome::Kind::replied;
-        actions_.events.displays.push_back(
-            {job.display,
-             Answered{has_reply ? std::optional{outcome.reply} : std::nullopt, ended.heard,
-                      ended.exchange.request_end(), ended.exchange.last_heard()}});
-    }
-    for (const Job& share : ended.shares) {
-        chain_.at(share.display).finished(share, outcome, now);
-    }
-    if (ended.shares.empty()) {
-        chain_.at(job.display).finished(job, std::move(outcome), now);
-    }
+    ended.hand_over(std::move(outcome), chain_, actions_.events, now);
 }
 
 /// Tells the link how a request has ended, and adds what the link makes of it to the outcome.
@@ -397,6 +373,7 @@ void Bus::diagnose(const Job& job, Outcome& outcome, TimePoint now) {
     const DisplaySettings& display = chain_.at(job.display).settings();
     if (outcome.kind == Outcome::Kind::replied) {
         link_.replied(adapter_for(*display.model), job.request, now);
+        outcome.may_be_spliced = link_.expects_stray_replies(now);
         // Frames without an FF byte get through, so the display may well be online.
         if (link_.meets_unexpected_telnet() && !has_warned_of_telnet_) {
             has_warned_of_telnet_ = true;
@@ -405,7 +382,7 @@ void Bus::diagnose(const Job& job, Outcome& outcome, TimePoint now) {
         return;
     }
     if (outcome.is_unanswered()) {
-        link_.unanswered(adapter_for(*display.model), job.request, outcome.symptom);
+        link_.unanswered(adapter_for(*display.model), job.request, outcome.symptom, now);
     }
     outcome.symptom = link_.symptom_of(job.request.address);
     outcome.reason = explain_silence(display);

@@ -7,8 +7,8 @@
 
 #include "gateway/bus/port/chain.hpp"
 #include "gateway/bus/port/connector.hpp"
-#include "gateway/bus/port/exchange.hpp"
 #include "gateway/bus/port/scheduler.hpp"
+#include "gateway/bus/port/transaction.hpp"
 #include "gateway/link/link.hpp"
 
 namespace d2m {
@@ -78,13 +78,6 @@ public:
     [[nodiscard]] Duration busy_time() const { return busy_time_; }
 
 private:
-    struct InFlight {
-        Job job;
-        std::vector<Job> shares;  ///< Of a broadcast: each display's part in it.
-        Exchange exchange;
-        Bytes heard;  ///< Kept only for the trace, and for a question.
-    };
-
     void follow_chain();
     void follow_login(const Link::Input& input, TimePoint now);
     void give_to_exchange(ByteView data, TimePoint now);
@@ -116,7 +109,7 @@ private:
     Link link_;
     RateLimiter limiter_;
     Scheduler scheduler_;
-    std::optional<InFlight> in_flight_;
+    std::optional<Transaction> in_flight_;
     TimePoint last_write_ = long_ago;
     bool has_warned_of_telnet_ = false;
 

@@ -58,11 +58,12 @@ struct Outcome {
     Kind kind = Kind::silence;
     Reply reply;
     std::size_t bad_frames = 0;
-    Symptom symptom;          ///< What came in place of a reply.
-    std::string reason;       ///< The likely cause of that and its fix, in a sentence.
-    bool may_be_cut = false;  ///< It has a weak check, and stray bytes came right behind it.
-    bool was_unclear =
-        false;  ///< What came for a write may have been a copy, with the true reply behind it.
+    Symptom symptom;              ///< What came in place of a reply.
+    std::string reason;           ///< The likely cause of that and its fix, in a sentence.
+    bool may_be_cut = false;      ///< It has a weak check, and stray bytes came right behind it.
+    bool may_be_spliced = false;  ///< A late reply or a copy may have run into it.
+    /// What came for a write may have been a copy, with the true reply behind it.
+    bool was_unclear = false;
     bool earns_second_look = false;  ///< A doubtful read is asked again, and that is not a failure.
     /// After a hang-up: until when the reply may yet come, on the next connection.
     TimePoint expected_until = long_ago;

@@ -43,7 +43,7 @@ std::optional<std::string> objection_to(const DisplayAccess& access, const PortA
                            model.name);
     }
     for (const std::string& text : {access.username, access.password.value_or("")}) {
-        if (printable(text) != text || text.size() > model.login->longest_password) {
+        if (!is_plain_text(text) || text.size() > model.login->longest_password) {
             return fmt::format(
                 "the password or the username has a control character or more than {} bytes, which "
                 "model {} cannot take; correct it",

@@ -17,7 +17,7 @@ std::optional<std::string> objection_to_name(const std::string& name, const std:
         return folded(name) == folded(other) ||
                (parse_number(name) && parse_number(name) == parse_number(other));
     };
-    if (folded(name).empty() || name.size() > 64 || printable(name) != name ||
+    if (folded(name).empty() || name.size() > 64 || !is_plain_text(name) ||
         unquoted(name) != name) {
         return "use up to 64 bytes of plain text, with no space or quotes around it";
     }

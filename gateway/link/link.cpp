@@ -8,6 +8,8 @@
 namespace d2m {
 namespace {
 
+constexpr Duration wait_for_late_reply = 1min;
+constexpr Duration wait_for_more_copies = 10min;
 /// A plain Telnet server may ignore the options that it does not know.
 constexpr Duration longest_negotiation = 1s;
 constexpr std::size_t longest_reply_bytes = 300;
@@ -99,7 +101,16 @@ Link::Input Link::receive(ByteView bytes, TimePoint now) {
         input.data = std::move(sorted.for_exchange);
         input.notifications = std::move(sorted.notifications);
         input.asks_for_time = sorted.asks_for_time;
-        input.has_surplus = !sorted.late.empty();
+        input.has_surplus = sorted.has_copy || !sorted.late.empty();
+        if (input.has_surplus) {
+            stray_replies_until_ = now + wait_for_more_copies;
+        }
+        if (expects_stray_replies(now)) {
+            // It may be two lines that have run together, so it only leads to a read.
+            for (Notification& notification : input.notifications) {
+                notification.data.reset();
+            }
+        }
         has_echoed_ = has_echoed_ || sorted.has_echo;
         unwrapped.late = std::move(sorted.late);
     }
@@ -121,7 +132,8 @@ void Link::replied(const Adapter& adapter, const Request& request, TimePoint now
     symptoms_.answered(request.address);
 }
 
-void Link::unanswered(const Adapter& adapter, const Request& request, Symptom seen) {
+void Link::unanswered(const Adapter& adapter, const Request& request, Symptom seen, TimePoint now) {
+    stray_replies_until_ = std::max(stray_replies_until_, now + wait_for_late_reply);
     if (seen.kind == Symptom::Kind::unreached) {
         echo_.replied();
     } else if (seen.kind != Symptom::Kind::hang_up) {

@@ -55,7 +55,11 @@ public:
     /// One of these two ends each request that is due a reply.
     void replied(const Adapter& adapter, const Request& request, TimePoint now);
     /// `seen` is what the exchange made of the bytes that it was given.
-    void unanswered(const Adapter& adapter, const Request& request, Symptom seen);
+    void unanswered(const Adapter& adapter, const Request& request, Symptom seen, TimePoint now);
+    /// Whether a late reply or a copy is to be expected, which could run into the awaited one.
+    [[nodiscard]] bool expects_stray_replies(TimePoint now) const {
+        return now < stray_replies_until_;
+    }
 
     [[nodiscard]] Symptom symptom_of(Address address) const { return symptoms_.of(address); }
     /// Why the other end may have closed the connection without passing on a reply.
@@ -76,6 +80,7 @@ private:
     std::unique_ptr<Transport> transport_;
     TimePoint opened_ = long_ago;
     TimePoint sent_ = long_ago;
+    TimePoint stray_replies_until_ = long_ago;
     Bytes recent_;  ///< The data since the request, or since a late reply to another.
 
     bool has_echoed_ = false;  ///< In another form than the filter knows.

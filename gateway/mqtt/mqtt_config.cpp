@@ -163,7 +163,7 @@ MqttConfig load_mqtt(TableReader table, const std::filesystem::path& folder) {
     load_login(table, folder, mqtt);
     load_tls(table, folder, url_is_valid, mqtt);
     mqtt.client_id = table.text("client_id").value_or("");
-    if (printable(mqtt.client_id) != mqtt.client_id || mqtt.client_id.size() > 256) {
+    if (!is_plain_text(mqtt.client_id) || mqtt.client_id.size() > 256) {
         table.report("client_id",
                      "client_id is not plain text of at most 256 bytes; choose another");
     }

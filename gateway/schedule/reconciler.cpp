@@ -49,7 +49,8 @@ void add_to_commands(std::vector<Order>& commands, const Goal& goal) {
 
 }  // namespace
 
-std::vector<Order> Reconciler::follow_plan(const Plan& before, const Plan& after) {
+std::vector<Order> Reconciler::follow_plan(const Plan& before, const Plan& after,
+                                           const Display& display) {
     std::vector<Order> withdrawals;
     std::vector<Progress> carried(after.size());
     for (std::size_t index = 0; index < before.size(); ++index) {
@@ -57,7 +58,8 @@ std::vector<Order> Reconciler::follow_plan(const Plan& before, const Plan& after
         const Progress& progress = progress_[index];
         const Goal* goal = goal_for(after, old.wanted.attribute);
         if (goal == nullptr || goal->wanted != old.wanted) {
-            if (progress.stage == Stage::writing) {
+            // The stage does not tell, since an earlier write's result may have ended it.
+            if (progress.stage == Stage::writing || display.has_commands()) {
                 withdrawals.emplace_back(Withdrawal{old.wanted.attribute});
             }
             continue;

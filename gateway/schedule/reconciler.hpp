@@ -14,7 +14,7 @@ class Reconciler {
 public:
     /// A goal that is in both plans carries on. Returns withdrawals for the writes that have lost
     /// their reason.
-    std::vector<Order> follow_plan(const Plan& before, const Plan& after);
+    std::vector<Order> follow_plan(const Plan& before, const Plan& after, const Display& display);
     /// Has every goal read again, as for a display that was away.
     void check_again();
     /// For a goal that a person has asked for too, which ends its back-off.

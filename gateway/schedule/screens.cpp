@@ -108,7 +108,7 @@ void Screens::renew_plan(Screen& screen, TimePoint now) {
     screen.has_stale_plan = false;
     const Display& display = *screen.running.display;
     Plan plan = schedules_->plan_for(display.settings());
-    for (Order& withdrawal : screen.reconciler.follow_plan(screen.plan, plan)) {
+    for (Order& withdrawal : screen.reconciler.follow_plan(screen.plan, plan, display)) {
         withdrawals_.push_back({screen.running.handle, std::move(withdrawal)});
     }
     if (asks_for_another_screen(screen.plan, plan, screen.attributes)) {

@@ -56,7 +56,7 @@ std::expected<PortAddress, std::string> parse_port(std::string_view text, const 
     constexpr std::string_view fix = R"(use a path such as "/dev/ttyUSB0", or "tcp://host:port")";
     text = trim(text);
     if (!text.contains("://")) {
-        if (text.empty() || printable(text) != text) {
+        if (text.empty() || !is_plain_text(text)) {
             return std::unexpected(fmt::format("{} is not a port; {}", quote(text), fix));
         }
         if (!text.contains('/') && text.contains(':')) {

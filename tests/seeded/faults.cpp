@@ -3,11 +3,35 @@
 #include <fmt/format.h>
 
 #include "adapters/model/input.hpp"
+#include "adapters/text/dialect.hpp"
 #include "support/text.hpp"
 #include "tests/support/fixtures.hpp"
 
 namespace d2m::test {
 namespace {
+
+/// It has anything in it, and any length where that can vary. Text gets numbers or words that
+/// belong elsewhere.
+Bytes any_report(const SimulatedDisplay& display, ReadId read, Dice& dice) {
+    const Model& model = display.model();
+    const Location& location = model.reads[read].location;
+    if (!adapter_for(model).speaks_text()) {
+        const bool varies = location.space->is_command && location.space->word_size == 1;
+        return dice.bytes(varies ? 1 + dice.below(12) : location.size);
+    }
+    const TextCommand& command = text_command_of(location);
+    Bytes slots;
+    while (slots.size() < location.size) {
+        append(slots,
+               to_big_endian(static_cast<std::uint32_t>(1 + dice.below(9)), Dialect::slot_size));
+    }
+    // A word that is too wide for its field makes a damaged line, which says nothing about the
+    // others.
+    const bool is_readable =
+        command.parse_data(command.spell_data(command.data.front(), slots), location.size)
+            .has_value();
+    return is_readable ? slots : display.data_of(read);
+}
 
 /// Often one that the screen status depends on.
 AttributeId any_attribute(const Model& model, Dice& dice) {
@@ -112,14 +136,10 @@ void Faults::upset_display(const Subject& subject) {
             (dice_->one_in(2) ? display.behaviour.refuses : display.behaviour.withholds) =
                 std::set{attribute.name()};
             return;
-        case 2:  // A report with anything in it, and where its length can vary, of any length.
+        case 2:
             if (attribute.read && attribute.read != model.lead_read &&
-                !adapter_for(model).speaks_text() &&
                 attribute.meaning.cadence != Cadence::identity) {
-                const Location& location = model.reads[*attribute.read].location;
-                const bool varies = location.space->is_command && location.space->word_size == 1;
-                display.set_data(*attribute.read,
-                                 dice_->bytes(varies ? 1 + dice_->below(12) : location.size));
+                display.set_data(*attribute.read, any_report(display, *attribute.read, *dice_));
             }
             break;
         case 3:

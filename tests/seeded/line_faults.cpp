@@ -156,7 +156,8 @@ void LineFaults::spoil(const Served& served, std::vector<Burst>& bursts) {
             bursts.push_back({end + dice_->up_to(10ms), reply.bytes});
             break;
         case Mishap::late:
-            bursts.front().delay = timeout + dice_->up_to(std::min<Duration>(timeout * 8 / 10, 4s));
+            bursts.front().delay =
+                timeout + dice_->up_to(std::clamp<Duration>(timeout * 8 / 10, 1900ms, 4s));
             break;
         case Mishap::hang_up:
             bursts = {{reply.delay, start},

@@ -59,9 +59,13 @@ Referee::Referee(VirtualSite& site) : site_(&site), plan_(site), screens_(site, 
     };
     site.on_delivered = [this](const Message& message) {
         const auto levels = split(message.topic, '/');
-        if (levels.back() == "get" && find(levels.at(2)) == nullptr) {
-            open_results_.emplace(fmt::format("{}/=null", levels[2]),
-                                  "");  // A reload has overtaken it.
+        if (levels.back() == "get") {
+            // The gateway drops a broker's copy, and answers only if a reload has overtaken the
+            // request.
+            if (gets_on_their_way_.extract(std::string{levels.at(2)}) &&
+                find(levels[2]) == nullptr) {
+                open_results_.emplace(fmt::format("{}/=null", levels[2]), "");
+            }
         } else if (levels.back() == "set" && levels.at(2) == "shop") {
             plan_.take_command(message);
         } else if (auto command = on_their_way_.extract(message.payload)) {
@@ -173,12 +177,26 @@ void Referee::check_accepted(const Subject& subject, AttributeId id, const Value
     // may come between.
     const bool shares_frame =
         subject.actual->model().write_of(id).attributes.size() > 1 || attribute.partial;
-    const bool is_excused = shares_frame && (forgets || record.reports_since_excuse[id] < 2);
-    demand(!attribute.read || !history.destination() || history.destination() == value ||
-               is_excused || is_asked_for(subject, attribute, value) ||
-               (!attribute.at_most.empty() && value == attribute.fallback),
-           "a write changes only what was asked for",
-           fact(subject, attribute.name(), to_text(value)));
+    // Within `settle_time`, a change by hand cannot be told from a display that lags.
+    const bool is_settling =
+        record.last_asked.contains(id) && history.was_last_accepted(value) &&
+        site_->now - record.last_asked[id] <= subject.settings.timing.settle_time + 1s;
+    // The frame before may have undone a change by hand, which a display that lags still reports.
+    const bool keeps_what_it_shows =
+        record.carried.contains(id) && subject.actual->value(id) == value;
+    const bool is_excused = shares_frame && (forgets || record.reports_since_excuse[id] < 2 ||
+                                             is_settling || keeps_what_it_shows);
+    const bool is_asked = is_asked_for(subject, attribute, value);
+    if (is_asked) {
+        record.last_asked[id] = site_->now;
+        record.carried.erase(id);
+    } else if (history.destination() != value) {
+        record.carried.insert(id);
+    }
+    demand(
+        !attribute.read || !history.destination() || history.destination() == value || is_excused ||
+            is_asked || (!attribute.at_most.empty() && value == attribute.fallback),
+        "a write changes only what was asked for", fact(subject, attribute.name(), to_text(value)));
     history.accepted(value);
     if (forgets) {
         history.found(subject.actual->value(id));
@@ -195,9 +213,15 @@ bool Referee::is_asked_for(const Subject& subject, const Attribute& attribute, c
     if (plan_.has_wanted(3s, subject.settings, attribute.name(), planned)) {
         return true;
     }
-    const std::string wanted = fact(subject, attribute.name(), "");
-    return std::ranges::any_of(open_results_,
-                               [&](const auto& open) { return open.second == wanted; });
+    const auto is_open = [&](std::string_view name) {
+        const std::string wanted = fact(subject, name, "");
+        return std::ranges::any_of(open_results_,
+                                   [&](const auto& open) { return open.second == wanted; });
+    };
+    // A projector that has refused to mute only its picture gets the code for both.
+    return is_open(attribute.name()) ||
+           (attribute.name() == "mute" && subject.actual->model().name == "pjlink" &&
+            is_open("screen_mute"));
 }
 
 void Referee::changed_by_hand(const Subject& subject, AttributeId attribute) {

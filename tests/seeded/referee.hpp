@@ -20,6 +20,7 @@ public:
     /// Calls `expect` if the command with this payload reaches the gateway, and only the first
     /// time.
     void on_arrival(const std::string& payload, std::function<void()> expect);
+    void expect_get(const std::string& key) { gets_on_their_way_.insert(key); }
     /// The gateway has got a command for a display or a group, with these attributes and values.
     void expect_results(const std::string& name, const std::map<std::string, std::string>& members,
                         int id);
@@ -44,6 +45,8 @@ private:
         /// hand, or a write had failed.
         std::vector<TimePoint> excused;
         std::vector<int> reports_since_excuse;
+        std::set<AttributeId> carried;  ///< Their last write only filled a shared frame.
+        std::map<AttributeId, TimePoint> last_asked;  ///< When a write that was asked for came.
 
         void excuse(AttributeId attribute, TimePoint now) {
             excused[attribute] = now;
@@ -72,6 +75,7 @@ private:
     std::vector<Subject> subjects_;
     std::map<const SimulatedDisplay*, Record> records_;
     std::map<std::string, std::function<void()>> on_their_way_;
+    std::multiset<std::string> gets_on_their_way_;
     /// From "key/attribute=id" to "label/attribute=".
     std::multimap<std::string, std::string> open_results_;
     std::set<std::string> keys_;                     ///< All that displays have ever had.

@@ -60,7 +60,9 @@ void ScreenReferee::check_status(const Subject& subject, const Message& message)
     const VirtualBroker& broker = site_->broker;
     const bool was_held_up = site_->now < broker.frozen_until + 10s ||
                              broker.settings.round_trip > 10ms || broker.dropped > 0;
-    demand(std::ranges::count(plan_->plans_within(was_held_up ? 30s : 1s, subject.settings),
+    demand(std::ranges::count(plan_->plans_within((was_held_up ? 30s : 1s) +
+                                                      site_->config.mqtt.limits.retained_interval,
+                                                  subject.settings),
                               expected) > 0,
            "a status has the plan that is in force", message.topic + message.payload);
     demand(report["problem"] == !is_fine && report["reason"].is_null() == is_fine,

@@ -133,11 +133,18 @@ void use_remote_in_peace(VirtualSite& site, Referee& referee, Dice& dice) {
     if (!source || !subject.actual->model().attributes[*source].read) {
         return;
     }
-    const std::string value = any_value(subject.actual->model().attributes[*source], dice);
+    const auto change = [&] {
+        subject.actual->use_remote(
+            *source, any_value(subject.actual->model().attributes[*source], dice), site.now);
+        referee.changed_by_hand(subject, *source);
+        site.run_for(2 * longest_round(site));
+    };
+    // Only a change from a known value has an event, and a fault may have left nonsense.
+    if (!subject.actual->value(*source)) {
+        change();
+    }
     const std::string before = actual_value(*subject.actual, "source");
-    subject.actual->use_remote(*source, value, site.now);
-    referee.changed_by_hand(subject, *source);
-    site.run_for(2 * longest_round(site));
+    change();
     demand(actual_value(*subject.actual, "source") == before ||
                referee.screens().last_cause(subject.settings.key, "source") == "display null",
            "a change by remote has its event", subject.label);
@@ -221,7 +228,9 @@ std::map<std::string, int> live_through(std::uint32_t seed) {
         } else if (dice.one_in(2)) {
             faults.stir();
         } else if (dice.one_in(20)) {
-            site.publish(dice.pick(referee.listed())->settings.key + "/get", "");
+            const std::string& key = dice.pick(referee.listed())->settings.key;
+            referee.expect_get(key);
+            site.publish(key + "/get", "");
         } else {
             send_command(site, referee, dice, step);
         }

@@ -61,6 +61,7 @@ SitePlan::SitePlan(Dice& dice) {
     for (std::size_t port = 0, ports = 1 + dice.below(3); port < ports; ++port) {
         add_chain(port, dice);
     }
+    file_.is_throttled = dice.one_in(6);
     file_.broadcasts = dice.one_in(2);
     file_.has_state = !dice.one_in(4);
     File scheduled = file_;
@@ -177,6 +178,9 @@ std::string SitePlan::File::text() const {
         "home_assistant = {{ enabled = {}, discovery_prefix = '{}' }}\n",
         has_state ? "state" : "", has_short_keepalive ? 10 : 30, has_discovery,
         has_other_prefix ? "other" : "homeassistant");
+    if (is_throttled) {
+        text += "mqtt.min_topic_interval = '1s'\n";
+    }
     Lines wall;
     for (const Entry& display : displays) {
         if (!display.is_listed) {

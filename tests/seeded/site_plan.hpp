@@ -34,6 +34,7 @@ private:
         bool has_discovery = false;
         bool has_other_prefix = false;
         bool has_short_keepalive = false;
+        bool is_throttled = false;
         bool broadcasts = false;
         bool has_state = false;
         bool has_schedule = false;

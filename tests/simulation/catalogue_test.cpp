@@ -97,7 +97,7 @@ TEST_CASE("every option and each end of every range goes through the simulator a
                           "agneovo-po-55: 55 attributes, 121 writes, 129 reads",
                           "agneovo-po-55-basic: 21 attributes, 42 writes, 43 reads",
                           "benq-projector: 14 attributes, 82 writes, 74 reads",
-                          "epson-projector: 18 attributes, 46 writes, 62 reads",
+                          "epson-projector: 19 attributes, 57 writes, 62 reads",
                           "iiyama-prolite: 28 attributes, 106 writes, 88 reads",
                           "lg-signage: 28 attributes, 120 writes, 84 reads",
                           "lg-tv: 15 attributes, 105 writes, 58 reads",

@@ -103,6 +103,30 @@ TEST_CASE("a power on that waits for a projector to cool is withdrawn when its r
     CHECK(shop.writes.empty());
 }
 
+TEST_CASE("a write is withdrawn even if one like it has ended meanwhile") {
+    Shop shop{
+        "presets = { on.power = 'ON', off.power = 'OFF' }\n"
+        "schedules.shop = { displays = ['d1'], default = 'off' }\n" +
+        on_lan("pjlink")};
+    shop.run_for(5min);
+    shop.display("d1").behaviour.forgets = {"power"};
+    int switched_on = 0;
+    shop.port(0).line.tamper = [&](const Served& served, std::vector<Burst>& bursts) {
+        if (text_of(served.request).contains("POWR 1")) {
+            ++switched_on;
+            bursts.clear();
+        }
+    };
+    // The first write is on the wire for 5 s, and the second waits behind it.
+    for (const auto& [preset, time] :
+         {std::pair{"on", 1000ms}, {"off", 1000ms}, {"on", 3500ms}, {"off", 100ms}}) {
+        shop.publish("shop/hold/set", fmt::format(R"({{"preset":"{}","for":"1h"}})", preset));
+        shop.run_for(time);
+    }
+    shop.run_for(2min);
+    CHECK(switched_on == 1);
+}
+
 TEST_CASE("each display gets its place in its wall, by way of any group") {
     const bool is_scheduled = GENERATE(false, true);
     Shop shop{(is_scheduled ? always("wall_enabled = 'ON'") : "") +

@@ -87,11 +87,14 @@ void check_gateway(std::string_view model, const std::vector<Transcript>& transc
     Bus bus{{{.port = "port", .line = display.model->line, .polls = false}, {display}}};
     TimePoint now{};
     show_that_nothing_echoes(bus, now);
+    // After a timeout or a stray line, the gateway reads new values twice for a while.
+    constexpr Duration time_to_calm_down = 11min;
+    now += time_to_calm_down;
     for (const Transcript& transcript : transcripts) {
         INFO(transcript.order);
-        now += adapter_for(*display.model).speaks_text()
-                   ? 5s
-                   : 0s;  // No reply can be a copy of the last.
+        if (adapter_for(*display.model).speaks_text()) {
+            now += time_to_calm_down;
+        }
 
         CHECK(play(bus, now, transcript) == transcript.outcome);
     }

@@ -52,28 +52,74 @@ TEST_CASE("a user's file can hide the built-in model that it extends") {
     CHECK(model->line.baud == 19200);
 }
 
-TEST_CASE("a mistake in a model file is reported with its file, line and fix") {
-    const auto [entry, words] = GENERATE(table<std::string, std::string>(
-        {{"volum = { register = 2, range = [0, 9] }", R"(did you mean "volume"?)"},
-         {"volume = { register = 2 }", "add a line such as range = [0, 100]"},
-         {"volume = { register = 2, range = [9, 0] }", "the lowest and the highest value"},
-         {"volume = { register = 2, range = [0, 70000] }", "do not fit a field of 2 byte(s)"},
-         {"volume = { register = 2, range = [0, 9], stepp = 3 }", R"(did you mean "step"?)"},
-         {"volume = { register = 70000, range = [0, 9] }", "from 0 to 65535"},
-         {"volume = { register = 'two', range = [0, 9] }", "a whole number"},
-         {"volume = 2", "must be a table"},
-         {"source = { register = 4 }", "add options ="},
-         {"source = { register = 4, options = { a = 1, b = 1 } }", "stands for two values"},
-         {"source = { register = 4, options = { HDMI = 1 } }", "use a-z"},
-         {"source = { register = 4, options = { none = 1 } }", R"(not "none")"},
-         {"state = { kind = 'number', register = 9, access = 'r' }", "cannot name an attribute"},
-         {"fog = { kind = 'slider', register = 9 }", "use one of: switch, number"},
-         {"fog = false", "no inherited attribute"},
-         {"volume = { register = 2", "not valid TOML"}}));
-    const auto [model, problems] = load_own("extends = 'agneovo-po-55'\n[attributes]\n" + entry);
-    INFO(entry);
+TEST_CASE("a mistake in a binary model is reported with its line, and with a fix that works") {
+    const std::string modbus = "extends = 'agneovo-po-55'\n[attributes]\n";
+    const std::string mdc = "extends = 'samsung-mdc'\n[attributes]\n";
+    const std::string nec = "extends = 'nec-multisync'\n[attributes]\n";
+    const auto [start, wrong, words, mended] =
+        GENERATE_COPY(table<std::string, std::string, std::string, std::string>(
+            {{modbus, "volum = { register = 2, range = [0, 9] }", R"(did you mean "volume"?)",
+              "volume = { register = 2, range = [0, 9] }"},
+             {modbus, "fog = { register = 9, range = [0, 9] }", R"(kind = "number")",
+              "fog = { kind = 'number', register = 9, range = [0, 9] }"},
+             {modbus, "volume = { register = 2 }", "add a line such as range = [0, 100]",
+              "volume = { register = 2, range = [0, 100] }"},
+             {modbus, "volume = { register = 2, range = [9, 0] }",
+              "the lowest and the highest value", "volume = { register = 2, range = [0, 9] }"},
+             {modbus, "volume = { register = 2, range = [0, 70000] }",
+              "narrow them, or set width, scale",
+              "volume = { register = 2, range = [0, 70000], scale = 2 }"},
+             {modbus, "volume = { register = 2, range = [-9, 9] }", R"(encoding = "signed")",
+              "volume = { register = 2, range = [-9, 9], encoding = 'signed' }"},
+             {modbus, "volume = { register = 2, range = [0, 9], stepp = 3 }",
+              R"(did you mean "step"?)", "volume = { register = 2, range = [0, 9], step = 3 }"},
+             {modbus, "volume = { register = 70000, range = [0, 9] }", "from 0 to 65535",
+              "volume = { register = 65535, range = [0, 9] }"},
+             {modbus, "volume = { register = 'two', range = [0, 9] }", "a whole number",
+              "volume = { register = 2, range = [0, 9] }"},
+             {modbus, "volume = 2", "such as volume = { range = [0, 100] }",
+              "volume = { range = [0, 100] }"},
+             {modbus, "volume = true", "or false to drop", "volume = false"},
+             {modbus, "source = { register = 4 }", "options = { vga = 0, hdmi = 4 }",
+              "source = { register = 4, options = { vga = 0, hdmi = 4 } }"},
+             {modbus, "source = { register = 4, options = { a = 1, b = 1 } }", "give each its own",
+              "source = { register = 4, options = { a = 1, b = 2 } }"},
+             {modbus, "source = { register = 4, options = { HDMI = 1 } }", "use a-z",
+              "source = { register = 4, options = { hdmi = 1 } }"},
+             {modbus, "source = { register = 4, options = { none = 1 } }", R"(not "none")",
+              "source = { register = 4, options = { no_input = 1 } }"},
+             {modbus, "source = { register = 4, options = { a = -1 } }", "such as 0x01",
+              "source = { register = 4, options = { a = 0x01 } }"},
+             {modbus, "state = { kind = 'number', register = 9, access = 'r' }", "none of state",
+              "phase = { kind = 'number', register = 9, access = 'r' }"},
+             {modbus, "fog = { kind = 'slider', register = 9 }", "use one of: switch, number",
+              "fog = { kind = 'switch', register = 9 }"},
+             {modbus, "fog = { kind = 'action', register = 9, access = 'r' }",
+              "an action only written", "fog = { kind = 'action', register = 9, access = 'w' }"},
+             {modbus, "fog = false", "no inherited attribute", ""},
+             {modbus, "volume = { register = 2", "not valid TOML",
+              "volume = { register = 2, range = [0, 9] }"},
+             {modbus, "volume = { only_while = 'mute' }", R"(only_while = { wall_enabled = "ON" })",
+              "volume = { only_while = { mute = 'OFF' } }"},
+             {modbus, "volume = { only_while = { source = 'ON' } }", "a readable switch",
+              "volume = { only_while = { mute = 'ON' } }"},
+             {mdc, "fog = { kind = 'switch', get = 'zz', access = 'r' }", R"(such as "19")",
+              "fog = { kind = 'switch', get = '19', access = 'r' }"},
+             {mdc, "fog = { kind = 'switch', command = '19', get_byte = 1 }", "use byte here",
+              "fog = { kind = 'switch', command = '19', byte = 1 }"},
+             {mdc, "volume = { at_most = ['mute'] }", "written in the same frame",
+              "wall_position = { at_most = ['wall_columns', 'wall_rows'] }"},
+             {mdc, "source = { listed_in = 'volume' }", "an attribute that is a text",
+              "source = { listed_in = 'model_name' }"},
+             {nec, "fog = { kind = 'switch', get = 'B1', access = 'r' }", R"(use "01 D6")",
+              "fog = { kind = 'switch', get = '01 D6', access = 'r' }"}}));
+    const auto [model, problems] = load_own(start + wrong);
+    INFO(wrong);
     CHECK(model == nullptr);
-    CHECK_THAT(problems, mentions("mine.toml:3: ") && mentions(words));
+    CHECK_THAT(problems, mentions("mine.toml:3: "));
+    CHECK_THAT(problems, mentions(words));
+    const std::string left = load_own(start + mended).problems;
+    CHECK(left.empty());
 }
 
 TEST_CASE("a mistake at the top of a model file is reported too") {
@@ -86,6 +132,9 @@ TEST_CASE("a mistake at the top of a model file is reported too") {
                mentions("add power under [attributes]"));
     CHECK_THAT(load_own("extends = 'nec-lcd8205'\nscan.attribute = 'fog'").problems,
                mentions("mine.toml:2: \"fog\" is no readable attribute"));
+    CHECK_THAT(load_own("extends = 'nec-lcd8205'\nline.baud = 9601").problems,
+               mentions("such as 4800"));
+    CHECK(load_own("extends = 'nec-lcd8205'\nline.baud = 4800").problems.empty());
 }
 
 TEST_CASE("a mistake in a text protocol is reported with its line, and with a fix that works") {

@@ -68,8 +68,10 @@ TEST_CASE("the gateway reads what real Samsung displays are said to report") {
             {"wall_rows?",
              {{read_layout, "AA FF 01 04 41 89 23 05 F6"}},
              "wall_columns=3 wall_rows=2 wall_position=5"},
+            // A frame is built on a report with no size only if that comes twice.
             {"wall_rows=2",
              {{read_layout, "AA FF 01 04 41 89 00 00 CE"},
+              {read_layout, "AA FF 01 04 41 89 00 00 CE"},
               {"AA 89 01 02 21 01 AE", "AA FF 01 04 41 89 21 01 F0"}},
              "ok"},
             {"tint=50", {{"AA 28 01 01 32 5C", "AA FF 01 03 4E 28 01 7A"}}, "refused"},

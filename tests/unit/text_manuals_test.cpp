@@ -130,6 +130,7 @@ TEST_CASE("Epson's lines") {
                {{"source=hdmi2", {says("SOURCE A0\r", ":")}, "ok"},
                 {"power?", {says("PWR?\r", "PWR=03\r:")}, "power=OFF power_mode=cooling"},
                 {"volume=100", {says("VOL 255\r", ":")}, "ok"},
+                {"remote_key=ok", {says("KEY 16\r", ":")}, "ok"},
                 {"screen_mute?", {says("MUTE?\r", "MUTE=ON\r:")}, "screen_mute=ON"}});
     check_gateway("epson-projector",
                   {{"lamp_hours?",

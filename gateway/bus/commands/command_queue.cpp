@@ -158,7 +158,7 @@ void CommandQueue::take_report(ReadId read, ByteView data) {
             continue;
         }
         if (!attribute.steps) {
-            write.failures = 0;
+            write.failures = write.failed_writes;
         }
         const auto present = decode(attribute.encoding, data);
         if (write.is_toggle() || attribute.steps ? !present
@@ -273,8 +273,11 @@ void CommandQueue::fail_one(QueuedWrite& write, const Failure& failure, bool is_
                            .is_sent_action = attribute.is_action() && failure.was_written,
                            .is_last_try = write.is_on_last_try()},
                is_patient);
+    if (retry == WriteRetry::as_next_try) {
+        ++write.failures;
+        write.failed_writes += failure.was_written ? 1 : 0;
+    }
     if (retry != WriteRetry::not_again) {
-        write.failures += retry == WriteRetry::as_next_try ? 1 : 0;
         return;
     }
     if (!failure.refusal) {

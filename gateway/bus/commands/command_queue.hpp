@@ -23,8 +23,9 @@ struct QueuedWrite {
     Stage stage = Stage::waiting;
     TimePoint confirm_by;  ///< While it is unconfirmed: when to stop waiting for the value.
     int failures = 0;
-    int steps_left = 0;             ///< Of a value that is stepped. Below zero, they go down.
-    bool inverts = true;            ///< Of a toggle. A toggle of a waiting toggle does not.
+    int failed_writes = 0;  ///< Those of the failures that a successful read does not make up for.
+    int steps_left = 0;     ///< Of a value that is stepped. Below zero, they go down.
+    bool inverts = true;    ///< Of a toggle. A toggle of a waiting toggle does not.
     std::size_t refused_codes = 0;  ///< In this try.
     bool may_have_acted = false;
     bool was_refused = false;

@@ -228,7 +228,7 @@ void Commander::confirm(const Job& job, TimePoint now) {
         }
         const auto& present = readings.value(write->attribute);
         const bool is_settled = readings.is_settled(write->attribute);
-        if (is_settled && readings.is_near(write->attribute, present, write->value)) {
+        if (is_settled && readings.proves(write->attribute, write->value)) {
             queue_.succeed(ticket);
         } else if (!is_settled && job.started < write->confirm_by) {
             hold_until(now + read_back_delay);

@@ -289,8 +289,12 @@ void Display::weigh(const Job& job, Outcome& outcome, TimePoint now) {
     using enum Outcome::Kind;
     if (outcome.kind == replied || outcome.kind == doubtful) {
         const bool may_be_late = state_.pacing.may_be_anothers_reply(job, now);
-        const Duration wait = doubts_.weigh(job, outcome, may_be_late, now);
-        if (wait > 0s && (may_be_late || job.request.is_anonymous || job.is_command())) {
+        const auto [wait, holds_commands, has_seen_copy] =
+            doubts_.weigh(job, outcome, may_be_late, now);
+        if (has_seen_copy) {
+            heard_surplus(now);
+        }
+        if (wait > 0s && holds_commands) {
             state_.pacing.hold_until(now + wait);
         } else if (wait > 0s) {
             state_.pacing.hold_polls_until(now + wait);

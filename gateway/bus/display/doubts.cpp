@@ -10,10 +10,16 @@ namespace {
 /// If a reply was really that to an earlier request, the true one follows within this time.
 constexpr Duration wait_for_true_reply = 500ms;
 constexpr int most_free_looks = 5;
+/// After this, a read counts as a new one, with free looks of its own.
+constexpr Duration longest_time_between_looks = 20s;
+
+bool is_name(const Request& request) {
+    return request.is_text && request.location.size == 0;
+}
 
 /// Noise turns letters into such bytes, so a name that really has them must show them three times.
 bool has_foreign_letters(const Job& job, const Outcome& outcome) {
-    return job.request.is_text && job.request.location.size == 0 && outcome.reply &&
+    return is_name(job.request) && outcome.reply &&
            std::ranges::any_of(*outcome.reply, [](Byte byte) { return byte > '~'; });
 }
 
@@ -45,50 +51,88 @@ Doubts::Company Doubts::note_reply(const Request& request, const Reply& reply, T
     return company;
 }
 
-Duration Doubts::weigh(const Job& job, Outcome& outcome, bool may_be_late, TimePoint now) {
-    const Readings& readings = state_->readings;
+bool Doubts::is_anonymous(const Request& request) const {
     const LoginScheme* login = state_->settings.login();
-    const bool is_anonymous =
-        job.request.is_anonymous || (login != nullptr && login->has_bare_replies);
-    const Company company =
-        job.request.is_text ? note_reply(job.request, outcome.reply, now) : Company::none;
+    return request.is_anonymous || (login != nullptr && login->has_bare_replies);
+}
 
-    const bool is_surprise =
-        is_anonymous && holds_for_any_read(job, outcome, [&](ReadId read, ByteView data) {
+Doubts::Grounds Doubts::grounds_against(const Job& job, const Outcome& outcome,
+                                        bool is_looking_again, TimePoint now) {
+    const Readings& readings = state_->readings;
+    const Request& request = job.request;
+    const Company company =
+        request.is_text ? note_reply(request, outcome.reply, now) : Company::none;
+    Grounds grounds;
+    grounds.is_surprise =
+        is_anonymous(request) && holds_for_any_read(job, outcome, [&](ReadId read, ByteView data) {
             return readings.is_news(read, data) &&
                    (company != Company::none || (polls_ && readings.has_value_in(read)));
         });
+    // Any reply's copy would do for a name.
+    const bool has_any_form =
+        outcome.may_be_spliced && is_name(request) && company != Company::none;
+    grounds.may_be_copy = grounds.is_surprise && (company == Company::twin || has_any_form);
     // A one-byte checksum lets some noise through, which then mostly decodes to nonsense.
-    const bool is_nonsense = holds_for_any_read(job, outcome, [&](ReadId read, ByteView data) {
-        return readings.is_implausible(read, data);
+    grounds.is_nonsense = holds_for_any_read(job, outcome,
+                                             [&](ReadId read, ByteView data) {
+                                                 return readings.is_implausible(read, data);
+                                             }) ||
+                          (job.purpose == Purpose::read_first && is_meaningless(job, outcome));
+    // Two replies that run together can pass such a checksum too, and text has none. That hardly
+    // happens twice in a row, so a clean second look is believed even if the value has moved on.
+    const bool may_have_moved = is_looking_again && outcome.bad_frames == 0 && !is_name(request) &&
+                                !is_anonymous(request) && !is_meaningless(job, outcome);
+    const bool may_be_spliced =
+        outcome.may_be_spliced && (request.has_weak_check || request.is_text) && !may_have_moved &&
+        holds_for_any_read(
+            job, outcome, [&](ReadId read, ByteView data) { return readings.is_news(read, data); });
+    grounds.may_be_damaged = grounds.is_nonsense || may_be_spliced ||
+                             outcome.kind == Outcome::Kind::doubtful ||
+                             (outcome.may_be_cut && outcome.reply && request.is_read);
+    grounds.is_foreign = has_foreign_letters(job, outcome);
+    return grounds;
+}
+
+bool Doubts::is_meaningless(const Job& job, const Outcome& outcome) const {
+    const Model& model = state_->model();
+    return holds_for_any_read(job, outcome, [&](ReadId read, ByteView data) {
+        return !decode(model.attributes[model.reads[read].attributes.front()].encoding, data);
     });
-    const bool may_be_damaged = is_nonsense || outcome.kind == Outcome::Kind::doubtful ||
-                                (outcome.may_be_cut && outcome.reply && job.request.is_read);
-    const bool is_foreign = has_foreign_letters(job, outcome);
-    if (!may_be_late && !is_surprise && !may_be_damaged && !is_foreign) {
+}
+
+Doubts::Verdict Doubts::weigh(const Job& job, Outcome& outcome, bool may_be_late, TimePoint now) {
+    const auto found = sightings_.find(job.request.frame);
+    const Sighting last = found != sightings_.end() ? found->second : Sighting{};
+    const bool is_looking_again = last.looks > 0 && now < last.time + longest_time_between_looks;
+    const Grounds grounds = grounds_against(job, outcome, is_looking_again, now);
+    const Bytes data = grounds.is_nonsense ? Bytes{} : outcome.reply.value_or(Bytes{});
+    Verdict verdict{.has_seen_copy = (last.may_be_copy && last.data != data) ||
+                                     (grounds.may_be_copy && is_meaningless(job, outcome))};
+    if (!may_be_late && !grounds.is_surprise && !grounds.may_be_damaged && !grounds.is_foreign) {
         sightings_.erase(job.request.frame);
-        return 0s;
+        return verdict;
     }
 
-    const bool may_be_copy = is_surprise && company == Company::twin;
-    const Bytes data = is_nonsense ? Bytes{} : outcome.reply.value_or(Bytes{});
     Sighting& sighting = sightings_[job.request.frame];
-    sighting.times = sighting.data == data && !may_be_copy ? sighting.times + 1 : 1;
-    sighting.data = data;
-    if (may_be_late) {
-        sighting.times = 0;
+    sighting = {.data = data, .time = now, .may_be_copy = grounds.may_be_copy};
+    if (!may_be_late) {
+        const bool is_repeat = now < last.time + longest_time_between_looks && last.data == data;
+        sighting.times = is_repeat && !grounds.may_be_copy ? last.times + 1 : 1;
     }
-    if (sighting.times >= (is_foreign ? 3 : 2)) {
-        sighting.looks = 0;
+    if (sighting.times >= (grounds.is_foreign ? 3 : 2)) {
         outcome.kind = Outcome::Kind::replied;
-        return 0s;
+        return verdict;
     }
+    sighting.looks = is_looking_again ? last.looks + 1 : 1;
     outcome.kind = Outcome::Kind::doubtful;
-    outcome.earns_second_look = job.request.is_read && ++sighting.looks <= most_free_looks;
-    if (may_be_copy || is_foreign) {
-        return wait_for_late_copy;
+    outcome.earns_second_look = job.request.is_read && sighting.looks <= most_free_looks;
+    verdict.holds_commands = may_be_late || is_anonymous(job.request) || job.is_command();
+    if (grounds.may_be_copy || grounds.is_foreign) {
+        verdict.wait = wait_for_late_copy;
+    } else if (job.request.is_text && (may_be_late || grounds.is_nonsense)) {
+        verdict.wait = wait_for_true_reply;
     }
-    return job.request.is_text && (may_be_late || is_nonsense) ? wait_for_true_reply : 0s;
+    return verdict;
 }
 
 }  // namespace d2m

@@ -15,9 +15,14 @@ class Doubts {
 public:
     Doubts(const DisplayState& state, bool polls) : state_(&state), polls_(polls) {}
 
-    /// Makes a reply `doubtful` or `replied`. Returns how long the true reply, or more copies, may
-    /// still take. `may_be_late` if an earlier request is still owed a reply like this one.
-    Duration weigh(const Job& job, Outcome& outcome, bool may_be_late, TimePoint now);
+    struct Verdict {
+        Duration wait{};              ///< How long the true reply, or more copies, may still take.
+        bool holds_commands = false;  ///< Their replies could be mistaken too, not only the polls'.
+        bool has_seen_copy = false;   ///< This reply, or the last one to its request, was one.
+    };
+    /// Makes a reply `doubtful` or `replied`. `may_be_late` if an earlier request is still owed a
+    /// reply like this one.
+    Verdict weigh(const Job& job, Outcome& outcome, bool may_be_late, TimePoint now);
 
 private:
     /// Whether other requests have just had replies that this one could be a copy of.
@@ -30,10 +35,23 @@ private:
     };
     struct Sighting {
         Bytes data;
+        TimePoint time;
+        bool may_be_copy = false;
         int times = 0;  ///< In a row.
         int looks = 0;  ///< Since the last reply that was believed.
     };
+    struct Grounds {
+        bool is_surprise = false;  ///< It has news, and does not name its request.
+        bool may_be_copy = false;
+        bool is_nonsense = false;
+        bool may_be_damaged = false;
+        bool is_foreign = false;
+    };
 
+    Grounds grounds_against(const Job& job, const Outcome& outcome, bool is_looking_again,
+                            TimePoint now);
+    [[nodiscard]] bool is_anonymous(const Request& request) const;
+    [[nodiscard]] bool is_meaningless(const Job& job, const Outcome& outcome) const;
     Company note_reply(const Request& request, const Reply& reply, TimePoint now);
     /// False for anything but a report. `test` gets each read and its part of the data.
     template <typename Test>

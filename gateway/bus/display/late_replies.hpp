@@ -26,6 +26,9 @@ public:
     /// For some minutes, requests wait until the copy of a status can no longer pass for their
     /// reply.
     void expect_copies(TimePoint now) { expects_copies_until_ = now + 10min; }
+    [[nodiscard]] bool has_seen_copies(TimePoint now) const {
+        return now + wait_for_late_copy < expects_copies_until_;
+    }
     [[nodiscard]] bool expects_copies(TimePoint now) const {
         return now < expects_copies_until_ || last_answered_ == long_ago;
     }

@@ -14,7 +14,10 @@ void Pacing::pause_until(TimePoint time) {
 
 bool Pacing::admit(const Job& job) {
     const TimePoint safe = late_replies_.safe_from(job.request);
-    if (safe > job.started) {
+    if (safe > job.started && job.is_command() && late_replies_.has_seen_copies(job.started)) {
+        // Each poll would have a copy of its own, which a command would have to wait for.
+        hold_until(safe);
+    } else if (safe > job.started) {
         TimePoint& from = job.is_command() ? commands_from_ : polls_from_;
         from = std::max(from, safe);
     }
@@ -28,7 +31,12 @@ void Pacing::exchange_ended(const Job& job, const Outcome& outcome, TimePoint no
         if (!outcome.reply || !job.request.is_read) {
             hold_until(now + wait_for_double);
             late_replies_.gave_status(job.request, now);
+        } else if (job.request.is_anonymous && late_replies_.has_seen_copies(now)) {
+            // A report can look like an acknowledgement.
+            late_replies_.gave_status(job.request, now);
         }
+    } else if (outcome.kind == Outcome::Kind::doubtful && !job.request.is_read) {
+        late_replies_.gave_status(job.request, now);
     } else if (outcome.kind == Outcome::Kind::sent && job.request.is_text &&
                job.request.answer != Answer::none) {
         may_be_acknowledged(job, now);

@@ -60,12 +60,14 @@ Readings::News Readings::take_report(ReadId read, ByteView data, TimePoint start
     for (const AttributeId id : model.reads[read].attributes) {
         const Encoding& encoding = model.attributes[id].encoding;
         update(id, [&](Reading& reading) {
+            resume(id, started);
             const bool is_void = model.attributes[id].is_wrong_in_standby && may_be_in_standby();
             auto reported = is_void ? std::nullopt : decode(encoding, data);
             const bool has_changed =
                 reading.status != Status::unread && reported != reading.reported;
             if (has_changed) {
                 news.changed.push_back(id);
+                reading.has_changed_since_write = true;
             }
             reading.status = reported || is_void || is_absent(encoding, data)
                                  ? Status::read
@@ -142,6 +144,13 @@ bool Readings::is_near(AttributeId attribute, const std::optional<Value>& report
                              : reported == written;
 }
 
+bool Readings::proves(AttributeId attribute, const Value& written) const {
+    const Encoding& encoding = settings_->model->attributes[attribute].encoding;
+    return is_near(attribute, value(attribute), written) &&
+           (readings_[attribute].has_changed_since_write ||
+            value(attribute) == as_stored(encoding, written));
+}
+
 void Readings::complain(AttributeId attribute, ByteView data) {
     if (settings_->offered[attribute] && !readings_[attribute].has_complained) {
         readings_[attribute].has_complained = true;
@@ -158,15 +167,31 @@ void Readings::forget(ReadId read) {
         update(id, [&](Reading& reading) {
             reading.reported.reset();
             reading.status = Status::refused;
-            std::erase_if(pending_,
-                          [&](const Pending& pending) { return pending.attribute == id; });
+            if (const auto pending = std::ranges::find(pending_, id, &Pending::attribute);
+                pending != pending_.end()) {
+                suspended_.push_back(std::move(*pending));
+                pending_.erase(pending);
+            }
         });
     }
 }
 
+void Readings::resume(AttributeId attribute, TimePoint now) {
+    const auto suspended = std::ranges::find(suspended_, attribute, &Pending::attribute);
+    if (suspended == suspended_.end()) {
+        return;
+    }
+    if (now < suspended->deadline) {
+        pending_.push_back(std::move(*suspended));
+    }
+    suspended_.erase(suspended);
+}
+
 void Readings::written(AttributeId attribute, const Value& value, bool acknowledged,
                        TimePoint deadline) {
-    update(attribute, [&](Reading& /*reading*/) {
+    update(attribute, [&](Reading& reading) {
+        reading.has_changed_since_write = false;
+        resume(attribute, never);
         auto pending = std::ranges::find(pending_, attribute, &Pending::attribute);
         if (pending == pending_.end()) {
             pending = pending_.insert(pending, {attribute, value, deadline});
@@ -232,7 +257,9 @@ bool Readings::is_news(ReadId read, ByteView data) const {
     return std::ranges::any_of(model.reads[read].attributes, [&](AttributeId id) {
         const auto reported = decode(model.attributes[id].encoding, data);
         const bool is_first = status(id) == Status::unread || status(id) == Status::refused;
-        return is_first || (reported != readings_[id].reported && reported != value(id));
+        // The last report again is news too if it would undo a write.
+        const bool is_repeat = reported == readings_[id].reported && find(id) == nullptr;
+        return is_first || (!is_repeat && reported != value(id));
     });
 }
 

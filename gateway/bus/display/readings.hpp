@@ -63,6 +63,9 @@ public:
     /// Whether a value is what the display would make of one that was written.
     [[nodiscard]] bool is_near(AttributeId attribute, const std::optional<Value>& reported,
                                const Value& written) const;
+    /// Whether the reports prove that a write has taken effect. A value that is only close to it
+    /// does so if it is new.
+    [[nodiscard]] bool proves(AttributeId attribute, const Value& written) const;
     /// A report's data, with the acknowledged values in place of those that lag behind.
     [[nodiscard]] Bytes with_acknowledged(ReadId read, ByteView data) const;
 
@@ -84,6 +87,7 @@ private:
         std::optional<Value> reported;
         Status status = Status::unread;
         bool has_complained = false;
+        bool has_changed_since_write = false;
     };
     /// The writes to one attribute that reports have not yet borne out.
     struct Pending {
@@ -100,6 +104,7 @@ private:
     [[nodiscard]] const Pending* find(AttributeId attribute) const;
     [[nodiscard]] bool may_be_in_standby() const;
     bool settle(AttributeId attribute, bool has_changed, TimePoint started);
+    void resume(AttributeId attribute, TimePoint now);
     void complain(AttributeId attribute, ByteView data);
     template <typename Change>
     void update(AttributeId attribute, Change change);
@@ -109,6 +114,9 @@ private:
     Events* events_;
     std::vector<Reading> readings_;
     std::vector<Pending> pending_;
+    /// Those whose read has failed. They count again if it comes back while the display may still
+    /// lag.
+    std::vector<Pending> suspended_;
 };
 
 }  // namespace d2m

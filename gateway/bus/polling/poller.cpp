@@ -175,7 +175,12 @@ bool Poller::screen_notification(ReadId read, const std::optional<Bytes>& data, 
     const auto doubt = doubts_notifications_until_.find(read);
     const bool may_be_stale = data && doubt != doubts_notifications_until_.end() &&
                               now < doubt->second && state_->readings.contradicts(read, *data);
-    if (!data || may_be_late || may_be_stale || state_->readings.is_implausible(read, *data)) {
+    // One from before a write can happen to have the written value, so it proves nothing.
+    const bool is_being_written =
+        !std::ranges::all_of(state_->model().reads[read].attributes,
+                             [&](AttributeId id) { return state_->readings.is_settled(id); });
+    if (!data || may_be_late || may_be_stale || is_being_written ||
+        state_->readings.is_implausible(read, *data)) {
         plan_.read_back(read, now);
         return false;
     }

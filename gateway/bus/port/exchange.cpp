@@ -212,15 +212,20 @@ std::size_t Exchange::bad_frames() const {
     return strays_.count + (stream_.noise_bytes() > 0 ? 1 : 0);
 }
 
-void Exchange::report_end(RateLimiter& limiter, const Outcome& outcome, TimePoint now) const {
+void Exchange::report_end(RateLimiter& limiter, const Outcome& outcome, bool is_retry,
+                          TimePoint now) const {
     using enum RateLimiter::Ending;
     const auto report = [&](RateLimiter::Ending ending, TimePoint end) {
         limiter.exchange_ended(request_.is_read, ending, end, quiet_after_timeout());
     };
     switch (outcome.kind) {
         case Outcome::Kind::replied:
+            report(reply, is_retry && !request_.is_text ? std::max(last_heard_, latest_reply_end())
+                                                        : last_heard_);
+            break;
         case Outcome::Kind::doubtful:
-            report(reply, last_heard_);
+            // It may have been nothing but noise, with the true reply still to come.
+            report(RateLimiter::Ending::timeout, std::max(now, this->timeout()));
             break;
         case Outcome::Kind::sent:
             report(no_reply, std::max(request_end(), last_heard_));

@@ -32,8 +32,10 @@ public:
     [[nodiscard]] Outcome at_deadline() const;
     /// The outcome if the port closes now.
     [[nodiscard]] Outcome at_closing() const;
-    /// Starts the gap that follows this exchange.
-    void report_end(RateLimiter& limiter, const Outcome& outcome, TimePoint now) const;
+    /// Starts the gap that follows this exchange. After a retry, the reply may be the earlier one,
+    /// with its own still on the wire.
+    void report_end(RateLimiter& limiter, const Outcome& outcome, bool is_retry,
+                    TimePoint now) const;
 
     [[nodiscard]] TimePoint started() const { return started_; }
     [[nodiscard]] TimePoint request_end() const;
