@@ -43,11 +43,11 @@ public:
     void finished(const Job& job, Outcome outcome, TimePoint now);
     /// It has said, unasked, what a read would bring, or else only that this has changed.
     void notified(ReadId read, const std::optional<Bytes>& data, TimePoint now);
-    /// Its line has had a reply too many.
     /// Whether a reply to an earlier sending of this request may still come.
     [[nodiscard]] bool owes_reply(const Request& request, TimePoint now) const {
         return state_.pacing.owes_reply(request, now);
     }
+    /// Its line has had a reply too many.
     void heard_surplus(TimePoint now) { state_.pacing.expect_copies(now); }
     /// A reply has come after its request had ended.
     void answered_late(const Symptom& symptom, std::string reason);
