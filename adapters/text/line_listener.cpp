@@ -140,8 +140,7 @@ private:
 
     [[nodiscard]] bool is_recent_reply(const std::string& core) const {
         const auto reply = replies_.find(core);
-        return !core.empty() && reply != replies_.end() &&
-               last_heard_ <= reply->second + latest_copy;
+        return reply != replies_.end() && last_heard_ <= reply->second + latest_copy;
     }
 
     [[nodiscard]] bool is_report_of(const Notification& notification) const {

@@ -250,7 +250,7 @@ std::expected<std::uint32_t, std::string> add_dialect_word(Dialect& dialect,
     }
     return dialect.code_of(word) != 0
                ? std::expected<std::uint32_t, std::string>{dialect.code_of(word)}
-               : std::unexpected("the model has too many codes");
+               : std::unexpected("the model has too many codes; remove some");
 }
 
 void load_steps(TableReader& entry, Dialect& dialect, TextCommand& write, Locations& locations) {

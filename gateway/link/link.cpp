@@ -9,7 +9,7 @@ namespace d2m {
 namespace {
 
 constexpr Duration wait_for_late_reply = 1min;
-constexpr Duration wait_for_more_copies = 10min;
+
 /// A plain Telnet server may ignore the options that it does not know.
 constexpr Duration longest_negotiation = 1s;
 constexpr std::size_t longest_reply_bytes = 300;

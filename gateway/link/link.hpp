@@ -11,6 +11,9 @@
 
 namespace d2m {
 
+/// A display that has sent a reply twice is expected to do so again for this long.
+inline constexpr Duration wait_for_more_copies = 10min;
+
 /// Everything between a port and the displays' own frames: a server's framing, a login, an
 /// adapter's echo, notifications, and a LAN port's habit of closing. Since all bytes pass through
 /// it, it also gathers the evidence of why a display does not answer. It does no I/O and reads no

@@ -12,21 +12,12 @@
 namespace d2m::test {
 namespace {
 
-std::string fact(const Subject& subject, std::string_view attribute, std::string_view value) {
-    return fmt::format("{}/{}={}", subject.label, attribute, value);
-}
-
 std::optional<Value> reportable_value(const SimulatedDisplay& display, AttributeId id,
                                       bool is_off) {
     const Attribute& attribute = display.model().attributes[id];
     const bool is_hidden = (is_off && attribute.is_wrong_in_standby) ||
                            (attribute.read && !display.is_in_use(*attribute.read));
     return is_hidden ? std::nullopt : display.value(id);
-}
-
-std::vector<AttributeId> read_with(const Model& model, AttributeId attribute) {
-    const auto& read = model.attributes[attribute].read;
-    return read ? model.reads[*read].attributes : std::vector{attribute};
 }
 
 }  // namespace
@@ -130,24 +121,14 @@ void Referee::follow_config() {
 }
 
 void Referee::watch(const Subject& subject) {
-    const Model& model = subject.actual->model();
-    Record& record = records_[subject.actual];
-    record.excused.assign(model.attributes.size(), long_ago);
-    record.reports_since_excuse.assign(model.attributes.size(), 2);
-    subject.actual->on_report = [this, &subject, &model, &record](ReadId read) {
-        for (const AttributeId id : model.reads[read].attributes) {
-            // Until a display has caught up, its reports cannot show a write that failed.
-            record.reports_since_excuse[id] +=
-                site_->now - record.excused[id] > subject.actual->behaviour.lag ? 1 : 0;
-        }
-    };
-    for (AttributeId id = 0; id < model.attributes.size(); ++id) {
-        record.histories.emplace_back().found(subject.actual->value(id));
-    }
-    subject.actual->on_accept = [this, &subject](const SimulatedDisplay& display,
-                                                 const Attribute& attribute, const Value& value) {
+    DisplayRecord& record = records_.try_emplace(subject.actual, subject).first->second;
+    subject.actual->on_report = [this, &record](ReadId read) { record.reported(read, site_->now); };
+    subject.actual->on_accept = [this, &subject, &record](const SimulatedDisplay& display,
+                                                          const Attribute& attribute,
+                                                          const Value& value) {
         if (!attribute.is_action()) {
-            check_accepted(subject, *display.model().find(attribute.name()), value);
+            record.check_accepted(*display.model().find(attribute.name()), value,
+                                  is_asked_for(subject, attribute, value), site_->now);
         }
     };
     subject.actual->on_change = [this, &subject, &record](const SimulatedDisplay& display,
@@ -158,49 +139,14 @@ void Referee::watch(const Subject& subject) {
             demand(--actions_left_[action] >= 0, "an action is never repeated", action);
             ++actions_unreported_[action];
         }
-        // Values that share a field, such as power and its mode, change together.
-        for (const AttributeId id :
-             read_with(display.model(), *display.model().find(attribute.name()))) {
-            if (const auto present = display.value(id)) {
-                record.histories[id].taken(*present);
-            }
+        record.changed(*display.model().find(attribute.name()));
+    };
+    subject.line->on_request = [this, line = subject.line](const Served& served,
+                                                           TimePoint /*first_byte*/) {
+        if (text_of(served.request).contains("%1AVMT 1") && text_of(served.reply).contains("ERR")) {
+            mute_both_.insert(line);
         }
     };
-}
-
-void Referee::check_accepted(const Subject& subject, AttributeId id, const Value& value) {
-    const Attribute& attribute = subject.actual->model().attributes[id];
-    Record& record = records_.at(subject.actual);
-    ValueHistory& history = record.histories[id];
-    const bool forgets = subject.actual->behaviour.forgets.contains(attribute.name());
-    // A frame with several values is built on the last report but one at the earliest, since a poll
-    // may come between.
-    const bool shares_frame =
-        subject.actual->model().write_of(id).attributes.size() > 1 || attribute.partial;
-    // Within `settle_time`, a change by hand cannot be told from a display that lags.
-    const bool is_settling =
-        record.last_asked.contains(id) && history.was_last_accepted(value) &&
-        site_->now - record.last_asked[id] <= subject.settings.timing.settle_time + 1s;
-    // The frame before may have undone a change by hand, which a display that lags still reports.
-    const bool keeps_what_it_shows =
-        record.carried.contains(id) && subject.actual->value(id) == value;
-    const bool is_excused = shares_frame && (forgets || record.reports_since_excuse[id] < 2 ||
-                                             is_settling || keeps_what_it_shows);
-    const bool is_asked = is_asked_for(subject, attribute, value);
-    if (is_asked) {
-        record.last_asked[id] = site_->now;
-        record.carried.erase(id);
-    } else if (history.destination() != value) {
-        record.carried.insert(id);
-    }
-    demand(
-        !attribute.read || !history.destination() || history.destination() == value || is_excused ||
-            is_asked || (!attribute.at_most.empty() && value == attribute.fallback),
-        "a write changes only what was asked for", fact(subject, attribute.name(), to_text(value)));
-    history.accepted(value);
-    if (forgets) {
-        history.found(subject.actual->value(id));
-    }
 }
 
 bool Referee::is_asked_for(const Subject& subject, const Attribute& attribute, const Value& value) {
@@ -218,18 +164,14 @@ bool Referee::is_asked_for(const Subject& subject, const Attribute& attribute, c
         return std::ranges::any_of(open_results_,
                                    [&](const auto& open) { return open.second == wanted; });
     };
-    // A projector that has refused to mute only its picture gets the code for both.
+
     return is_open(attribute.name()) ||
-           (attribute.name() == "mute" && subject.actual->model().name == "pjlink" &&
+           (attribute.name() == "mute" && mute_both_.contains(subject.line) &&
             is_open("screen_mute"));
 }
 
 void Referee::changed_by_hand(const Subject& subject, AttributeId attribute) {
-    Record& record = records_.at(subject.actual);
-    for (const AttributeId id : read_with(subject.actual->model(), attribute)) {
-        record.histories[id].found(subject.actual->value(id));
-        record.excuse(id, site_->now);
-    }
+    records_.at(subject.actual).changed_by_hand(attribute, site_->now);
 }
 
 void Referee::expect_results(const std::string& name,
@@ -260,7 +202,7 @@ void Referee::on_arrival(const std::string& payload, std::function<void()> expec
 
 void Referee::check_result(const Subject& subject, const Result& result) {
     const Attribute& attribute = subject.actual->model().attributes[result.attribute];
-    Record& record = records_.at(subject.actual);
+    DisplayRecord& record = records_.at(subject.actual);
     if (result.status == Status::timeout || result.status == Status::refused) {
         record.excuse(result.attribute, site_->now);
     }
@@ -271,11 +213,7 @@ void Referee::check_result(const Subject& subject, const Result& result) {
     if (attribute.is_action()) {
         demand(--actions_unreported_[claim] >= 0, "ok means that the display has acted", claim);
     } else {
-        const Value stored = as_stored(attribute.encoding, result.value);
-        demand(record.histories[result.attribute].was_last_accepted(stored) ||
-                   subject.actual->value(result.attribute) == stored ||
-                   site_->now - record.excused[result.attribute] < 2s,
-               "ok means that the display has the value, or has agreed to it", claim);
+        record.check_ok(result.attribute, result.value, site_->now);
     }
 }
 
@@ -315,18 +253,7 @@ void Referee::check_value(const Message& message) {
     if (levels.at(3) == "screen-status") {
         screens_.check_status(*subject, message);
     } else if (const auto id = subject->actual->model().find(levels.at(3))) {
-        const Attribute& attribute = subject->actual->model().attributes[*id];
-        ValueHistory& history = records_.at(subject->actual).histories[*id];
-        const bool is_number = attribute.meaning.kind == Kind::number;
-        const Value value =
-            is_number ? Value{parse_number(message.payload).value()} : message.payload;
-        // A display that rounds cannot be told from one that still has a value close to the new
-        // one.
-        const bool may_be_rounded = attribute.encoding.tolerance > 0 &&
-                                    history.is_near_last(value, attribute.encoding.tolerance);
-        demand(history.publish(value) || may_be_rounded,
-               "a value is one that the display gave, and never goes back unless the display did",
-               fact(*subject, levels.at(3), message.payload));
+        records_.at(subject->actual).check_published(*id, message.payload);
     }
 }
 

@@ -3,8 +3,8 @@
 #include <map>
 #include <set>
 
+#include "tests/seeded/display_record.hpp"
 #include "tests/seeded/screen_referee.hpp"
-#include "tests/seeded/value_history.hpp"
 
 namespace d2m::test {
 
@@ -38,24 +38,8 @@ public:
     [[nodiscard]] const std::map<std::string, int>& statuses() const { return statuses_; }
 
 private:
-    /// What the referee has seen of one display.
-    struct Record {
-        std::vector<ValueHistory> histories;  ///< By attribute.
-        /// When the gateway last had an excuse for not knowing a value: somebody had changed it by
-        /// hand, or a write had failed.
-        std::vector<TimePoint> excused;
-        std::vector<int> reports_since_excuse;
-        std::set<AttributeId> carried;  ///< Their last write only filled a shared frame.
-        std::map<AttributeId, TimePoint> last_asked;  ///< When a write that was asked for came.
-
-        void excuse(AttributeId attribute, TimePoint now) {
-            excused[attribute] = now;
-            reports_since_excuse[attribute] = 0;
-        }
-    };
-
     void watch(const Subject& subject);
-    void check_accepted(const Subject& subject, AttributeId id, const Value& value);
+
     [[nodiscard]] std::string divergence_of(const Subject& subject, bool may_be_unknown) const;
     [[nodiscard]] std::string leftover() const;
     [[nodiscard]] const Subject* find(std::string_view key) const;
@@ -73,7 +57,10 @@ private:
     bool has_restarted_ = false;
     bool has_restarted_after_reload_ = false;
     std::vector<Subject> subjects_;
-    std::map<const SimulatedDisplay*, Record> records_;
+    std::map<const SimulatedDisplay*, DisplayRecord> records_;
+    /// The lines of PJLink projectors that have refused to mute only their picture, and may be sent
+    /// the code for picture and sound.
+    std::set<const SimulatedLine*> mute_both_;
     std::map<std::string, std::function<void()>> on_their_way_;
     std::multiset<std::string> gets_on_their_way_;
     /// From "key/attribute=id" to "label/attribute=".

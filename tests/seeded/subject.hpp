@@ -19,6 +19,11 @@ struct Subject {
     bool is_listed = true;     ///< In the configuration.
 };
 
+inline std::string fact(const Subject& subject, std::string_view attribute,
+                        std::string_view value) {
+    return fmt::format("{}/{}={}", subject.label, attribute, value);
+}
+
 inline void demand(bool holds, std::string_view promise, std::string_view detail) {
     if (!holds) {
         throw std::logic_error{fmt::format("{}: {}", promise, detail)};

@@ -51,6 +51,64 @@ TEST_CASE("a copy that looks like a notification warns of copied acknowledgement
     CHECK(rig.results == Lines{"d1 volume=10 ok", "d1 brightness=10 refused"});
 }
 
+TEST_CASE("the copy of an earlier selection's reply does not send a write to the wrong display") {
+    Rig rig{chain_of(2, "sharp-pn")};
+    answer_with(rig, [](const std::string&, const std::string& reply) {
+        return reply.empty() ? Says{} : Says{{20ms, reply}, {720ms, reply}};
+    });
+    rig.settle();
+    // A new value is in doubt at first, and is believed when it comes again.
+    const std::size_t reads = GENERATE(1U, 2U);
+    rig.change(2, "volume=5");
+    rig.run_until([&] {
+        return rig.select([](const Seen& seen) {
+                      return seen.address == 2 &&
+                             seen.request.starts_with(to_hex(bytes_of("VOLM")));
+                  })
+                   .size() == reads;
+    });
+    rig.display(2).behaviour.unplugged = true;
+    rig.order(2, "power=OFF");
+    rig.run_until_results(1);
+    CHECK(rig.actual(1, "power") == "ON");
+    CHECK(rig.results != Lines{"d2 power=OFF ok"});
+}
+
+TEST_CASE("the copy of a bare prompt warns of copied acknowledgements") {
+    Rig rig{chain_of(1, "epson-projector")};
+    rig.settle();
+    answer_with(rig, [](const std::string& request, const std::string& reply) {
+        if (request.starts_with("CONTRAST ")) {
+            return Says{{700ms, "ERR\r:"}};
+        }
+        return request.contains('?') ? Says{{20ms, reply}} : Says{{20ms, reply}, {500ms, reply}};
+    });
+    rig.order(1, "freeze=ON");
+    rig.run_for(20s);
+    rig.order(1, "brightness=10");
+    rig.order(1, "contrast=10");
+    rig.run_until_results(3);
+    CHECK(rig.results.back() == "d1 contrast=10 refused");
+}
+
+TEST_CASE("a shared frame is not built on a reply that noise has spoilt in a new way") {
+    Rig rig{chain_of(1, "lg-signage")};
+    rig.change(1, "wall_columns=8");
+    rig.settle();
+    int reads = 0;
+    answer_with(rig, [&](const std::string& request, const std::string& reply) {
+        const bool is_spoilt = request.starts_with("dz") && ++reads <= 2;
+        return Says{{20ms, is_spoilt ? fmt::format("z 01 OK0{}\xB0"
+                                                   "108x",
+                                                   reads)
+                                     : reply}};
+    });
+    rig.order(1, "wall_rows=2");
+    rig.run_until_results(1);
+    CHECK(rig.actual(1, "wall_rows") == "2");
+    CHECK(rig.actual(1, "wall_columns") == "8");
+}
+
 TEST_CASE("a value that keeps moving is followed, even on a line with stray replies") {
     Rig rig{chain_of(1, "benq-projector")};
     rig.settle();

@@ -55,6 +55,7 @@ TEST_CASE("a user's file can hide the built-in model that it extends") {
 TEST_CASE("a mistake in a binary model is reported with its line, and with a fix that works") {
     const std::string modbus = "extends = 'agneovo-po-55'\n[attributes]\n";
     const std::string mdc = "extends = 'samsung-mdc'\n[attributes]\n";
+    const std::string sicp = "extends = 'philips-sicp'\n[attributes]\n";
     const std::string nec = "extends = 'nec-multisync'\n[attributes]\n";
     const auto [start, wrong, words, mended] =
         GENERATE_COPY(table<std::string, std::string, std::string, std::string>(
@@ -111,6 +112,32 @@ TEST_CASE("a mistake in a binary model is reported with its line, and with a fix
               "wall_position = { at_most = ['wall_columns', 'wall_rows'] }"},
              {mdc, "source = { listed_in = 'volume' }", "an attribute that is a text",
               "source = { listed_in = 'model_name' }"},
+             {modbus, "volume = { register = 2, range = [0, 9], scale = 0 }", "use 0.000001 to",
+              "volume = { register = 2, range = [0, 9], scale = 1 }"},
+             {modbus, "volume = { simulated = 101 }", "0 to 100", "volume = { simulated = 100 }"},
+             {modbus, "volume = { only_while = { mute = 'maybe' } }", "ON",
+              "volume = { only_while = { mute = 'ON' } }"},
+             {modbus, "fog = { kind = 'text', register = 9 }", "width = 16",
+              "fog = { kind = 'text', register = 9, width = 16 }"},
+             {mdc, "fog = { kind = 'number', get = '70', access = 'r', byte = 250, width = 4 }",
+              "lower byte or width",
+              "fog = { kind = 'number', get = '70', access = 'r', byte = 25, width = 4 }"},
+             {mdc,
+              "fog = { kind = 'switch', get = '70', set = '72', byte = 0 }\nmist = { kind = "
+              "'switch', get = '71', set = '72', byte = 1 }",
+              "give both the same get",
+              "fog = { kind = 'switch', get = '70', set = '72', byte = 0 }\nmist = { kind = "
+              "'switch', get = '70', set = '72', byte = 1 }"},
+             {mdc,
+              "fog = { kind = 'switch', get = '70', set = '72', get_byte = 0 }\nmist = { kind = "
+              "'switch', get = '70', set = '72', byte = 1 }",
+              "use byte for both",
+              "fog = { kind = 'switch', get = '70', set = '72', byte = 0 }\nmist = { kind = "
+              "'switch', get = '70', set = '72', byte = 1 }"},
+             {sicp, "audio_out_volume = { otherwise = 'power' }", "name one that is",
+              "audio_out_volume = { otherwise = 'volume' }"},
+             {nec, "fog = { kind = 'switch', optional = 0x70, access = 'w' }",
+              "use a readable attribute", "fog = { kind = 'switch', optional = 0x70 }"},
              {nec, "fog = { kind = 'switch', get = 'B1', access = 'r' }", R"(use "01 D6")",
               "fog = { kind = 'switch', get = '01 D6', access = 'r' }"}}));
     const auto [model, problems] = load_own(start + wrong);
@@ -122,19 +149,60 @@ TEST_CASE("a mistake in a binary model is reported with its line, and with a fix
     CHECK(left.empty());
 }
 
-TEST_CASE("a mistake at the top of a model file is reported too") {
-    CHECK_THAT(load_own("extends = 'po55'").problems, mentions("mine.toml:1: unknown model"));
-    CHECK_THAT(load_own("extends = 'mine'").problems, mentions("in a circle"));
-    CHECK_THAT(load_own("format = 2").problems, mentions("upgrade display2mqtt"));
-    CHECK_THAT(load_own("").problems,
-               mentions("protocol is missing") && mentions("baud is missing"));
-    CHECK_THAT(load_own("protocol = 'sicp'\nline.baud = 9600").problems,
-               mentions("add power under [attributes]"));
-    CHECK_THAT(load_own("extends = 'nec-lcd8205'\nscan.attribute = 'fog'").problems,
-               mentions("mine.toml:2: \"fog\" is no readable attribute"));
-    CHECK_THAT(load_own("extends = 'nec-lcd8205'\nline.baud = 9601").problems,
-               mentions("such as 4800"));
-    CHECK(load_own("extends = 'nec-lcd8205'\nline.baud = 4800").problems.empty());
+TEST_CASE("a mistake in a model file as a whole is reported with a fix that works") {
+    const std::string sicp = "protocol = 'sicp'\nline.baud = 9600\n";
+    const std::string power = "attributes.power = { get = '19', set = '18', on = 2, off = 1 }\n";
+    const std::string text = R"(protocol = "text"
+line.baud = 9600
+text.read = "{command}?\r"
+text.report = "{command}={data}\r"
+)";
+    const std::string lg = "extends = 'lg-tv'\n";
+    const auto many = [](int count, fmt::format_string<int&> each) {
+        std::string all;
+        for (int index = 0; index < count; ++index) {
+            all += fmt::format(each, index);
+        }
+        return all;
+    };
+    const auto switches = [&](int count) {
+        return lg + many(count, "attributes.a{0} = {{ kind = 'switch', command = 'c{0}' }}\n");
+    };
+    const auto fields = [&](int count) {
+        return lg + many(count, "text.shared.c{0} = '{{a{0}:d}}'\n");
+    };
+    const auto words = [&](int count) {
+        return lg + "[attributes.gamma]\ncommand = 'kg'\ndata = '{}'\n" +
+               many(count, "options.a{0} = 'w{0}'\n");
+    };
+    const auto [wrong, advice, mended] = GENERATE_COPY(table<std::string, std::string, std::string>(
+        {{"extends = 'agneovo-po55'",
+          R"(mine.toml:1: unknown model "agneovo-po55"; did you mean "agneovo-po-55"?)",
+          "extends = 'agneovo-po-55'"},
+         {"extends = 'mine'", "in a circle", lg},
+         {"format = 2\n" + lg, "reads model files up to format 1; upgrade display2mqtt",
+          "format = 1\n" + lg},
+         {"line.baud = 9600\n" + power, "protocol is missing", sicp + power},
+         {"protocol = 'sicp'\n" + power, "baud is missing", sicp + power},
+         {sicp, "add power under [attributes]", sicp + power},
+         {lg + "scan.attribute = 'volum'",
+          R"(mine.toml:2: "volum" is no readable attribute of this model; did you mean "volume"?)",
+          lg + "scan.attribute = 'volume'"},
+         {lg + "line.baud = 9601", "such as 4800", lg + "line.baud = 4800"},
+         {text + "attributes.power = { command = 'PWR' }",
+          R"(such as write = "{command} {data}\r")",
+          text + R"(text.write = "{command} {data}\r")" +
+              "\nattributes.power = { command = 'PWR' }"},
+         {text + "attributes.power = { command = 'PWR' }", "give it get in place of command",
+          text + "attributes.power = { get = 'PWR' }"},
+         {switches(1001), "more than 1000 attributes; remove some", switches(900)},
+         {fields(60), "more than 59 fields; remove some", fields(59)},
+         {words(5000), "too many codes; remove some", words(100)}}));
+    const auto [model, problems] = load_own(wrong);
+    INFO(advice);
+    CHECK(model == nullptr);
+    CHECK_THAT(problems, mentions(advice));
+    CHECK_THAT(load_own(mended).problems, Catch::Matchers::Equals(""));
 }
 
 TEST_CASE("a mistake in a text protocol is reported with its line, and with a fix that works") {
@@ -208,6 +276,11 @@ TEST_CASE("a mistake in a text protocol is reported with its line, and with a fi
           R"(attributes.gamma = { command = "kg", data = "{}", options = { a = "1" } })"},
          {R"(attributes.source.try_next_code = "yes")", "after_any_refusal",
           R"(attributes.source.try_next_code = "after_any_refusal")"},
+         {R"(attributes.bass = { set = "ks", range = [0, 9], steps = ["+", "-"] })",
+          "a number that can be read",
+          R"(attributes.bass = { command = "ks", range = [0, 9], steps = ["+", "-"] })"},
+         {"text.report = '" + std::string(200, 'a') + "{data}x'", "shorten it",
+          "text.report = '" + std::string(193, 'a') + "{data}x'"},
          {R"(line.login = "ssh")", "prompt, pjlink", R"(line.login = "prompt")"}}));
     const auto [model, problems] = load_own("extends = 'lg-tv'\n" + wrong);
     INFO(wrong);

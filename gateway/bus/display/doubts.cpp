@@ -58,39 +58,52 @@ bool Doubts::is_anonymous(const Request& request) const {
 
 Doubts::Grounds Doubts::grounds_against(const Job& job, const Outcome& outcome,
                                         bool is_looking_again, TimePoint now) {
-    const Readings& readings = state_->readings;
     const Request& request = job.request;
     const Company company =
         request.is_text ? note_reply(request, outcome.reply, now) : Company::none;
-    Grounds grounds;
-    grounds.is_surprise =
-        is_anonymous(request) && holds_for_any_read(job, outcome, [&](ReadId read, ByteView data) {
-            return readings.is_news(read, data) &&
-                   (company != Company::none || (polls_ && readings.has_value_in(read)));
-        });
+    const bool is_surprise = this->is_surprise(job, outcome, company);
     // Any reply's copy would do for a name.
     const bool has_any_form =
         outcome.may_be_spliced && is_name(request) && company != Company::none;
-    grounds.may_be_copy = grounds.is_surprise && (company == Company::twin || has_any_form);
-    // A one-byte checksum lets some noise through, which then mostly decodes to nonsense.
-    grounds.is_nonsense = holds_for_any_read(job, outcome,
-                                             [&](ReadId read, ByteView data) {
-                                                 return readings.is_implausible(read, data);
-                                             }) ||
-                          (job.purpose == Purpose::read_first && is_meaningless(job, outcome));
-    // Two replies that run together can pass such a checksum too, and text has none. That hardly
-    // happens twice in a row, so a clean second look is believed even if the value has moved on.
+    const bool is_nonsense = this->is_nonsense(job, outcome);
+    return {.is_surprise = is_surprise,
+            .may_be_copy = is_surprise && (company == Company::twin || has_any_form),
+            .is_nonsense = is_nonsense,
+            .may_be_damaged = is_nonsense || may_be_spliced(job, outcome, is_looking_again) ||
+                              outcome.kind == Outcome::Kind::doubtful ||
+                              (outcome.may_be_cut && outcome.reply && request.is_read),
+            .is_foreign = has_foreign_letters(job, outcome)};
+}
+
+bool Doubts::is_surprise(const Job& job, const Outcome& outcome, Company company) const {
+    const Readings& readings = state_->readings;
+    return is_anonymous(job.request) &&
+           holds_for_any_read(job, outcome, [&](ReadId read, ByteView data) {
+               return readings.is_news(read, data) &&
+                      (company != Company::none || (polls_ && readings.has_value_in(read)));
+           });
+}
+
+/// A one-byte checksum lets some noise through, which then mostly decodes to nonsense.
+bool Doubts::is_nonsense(const Job& job, const Outcome& outcome) const {
+    const auto is_implausible = [&](ReadId read, ByteView data) {
+        return state_->readings.is_implausible(read, data);
+    };
+    return holds_for_any_read(job, outcome, is_implausible) ||
+           (job.purpose == Purpose::read_first && is_meaningless(job, outcome));
+}
+
+/// Two replies that run together can pass such a checksum too, and text has none. That hardly
+/// happens twice in a row, so a clean second look is believed even if the value has moved on.
+bool Doubts::may_be_spliced(const Job& job, const Outcome& outcome, bool is_looking_again) const {
+    const Request& request = job.request;
     const bool may_have_moved = is_looking_again && outcome.bad_frames == 0 && !is_name(request) &&
                                 !is_anonymous(request) && !is_meaningless(job, outcome);
-    const bool may_be_spliced =
-        outcome.may_be_spliced && (request.has_weak_check || request.is_text) && !may_have_moved &&
-        holds_for_any_read(
-            job, outcome, [&](ReadId read, ByteView data) { return readings.is_news(read, data); });
-    grounds.may_be_damaged = grounds.is_nonsense || may_be_spliced ||
-                             outcome.kind == Outcome::Kind::doubtful ||
-                             (outcome.may_be_cut && outcome.reply && request.is_read);
-    grounds.is_foreign = has_foreign_letters(job, outcome);
-    return grounds;
+    const auto is_news = [&](ReadId read, ByteView data) {
+        return state_->readings.is_news(read, data);
+    };
+    return outcome.may_be_spliced && (request.has_weak_check || request.is_text) &&
+           !may_have_moved && holds_for_any_read(job, outcome, is_news);
 }
 
 bool Doubts::is_meaningless(const Job& job, const Outcome& outcome) const {
@@ -105,7 +118,9 @@ Doubts::Verdict Doubts::weigh(const Job& job, Outcome& outcome, bool may_be_late
     const Sighting last = found != sightings_.end() ? found->second : Sighting{};
     const bool is_looking_again = last.looks > 0 && now < last.time + longest_time_between_looks;
     const Grounds grounds = grounds_against(job, outcome, is_looking_again, now);
-    const Bytes data = grounds.is_nonsense ? Bytes{} : outcome.reply.value_or(Bytes{});
+    // Any nonsense twice makes a value unknown, but a write is built only on the same data twice.
+    const bool is_any_nonsense = grounds.is_nonsense && job.purpose != Purpose::read_first;
+    const Bytes data = is_any_nonsense ? Bytes{} : outcome.reply.value_or(Bytes{});
     Verdict verdict{.has_seen_copy = (last.may_be_copy && last.data != data) ||
                                      (grounds.may_be_copy && is_meaningless(job, outcome))};
     if (!may_be_late && !grounds.is_surprise && !grounds.may_be_damaged && !grounds.is_foreign) {

@@ -50,6 +50,10 @@ private:
 
     Grounds grounds_against(const Job& job, const Outcome& outcome, bool is_looking_again,
                             TimePoint now);
+    [[nodiscard]] bool is_surprise(const Job& job, const Outcome& outcome, Company company) const;
+    [[nodiscard]] bool is_nonsense(const Job& job, const Outcome& outcome) const;
+    [[nodiscard]] bool may_be_spliced(const Job& job, const Outcome& outcome,
+                                      bool is_looking_again) const;
     [[nodiscard]] bool is_anonymous(const Request& request) const;
     [[nodiscard]] bool is_meaningless(const Job& job, const Outcome& outcome) const;
     Company note_reply(const Request& request, const Reply& reply, TimePoint now);

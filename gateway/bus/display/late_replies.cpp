@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "gateway/link/link.hpp"
+
 namespace d2m {
 namespace {
 
@@ -44,6 +46,10 @@ void LateReplies::gave_status(const Request& request, TimePoint now) {
     }
 }
 
+bool LateReplies::has_seen_copies(TimePoint now) const {
+    return now < last_copy_ + wait_for_more_copies;
+}
+
 bool LateReplies::may_be_anothers(const Request& request, TimePoint now) {
     const bool may_be = std::ranges::any_of(long_owed_, [&](const Owed& owed) {
         return owed.would_answer(request) && owed.frame != request.frame && now < owed.until;
@@ -55,10 +61,7 @@ bool LateReplies::may_be_anothers(const Request& request, TimePoint now) {
 
 void LateReplies::answered(const Request& request, TimePoint started, TimePoint now) {
     std::erase_if(owed_, [&](const Owed& owed) { return owed.until <= now; });
-    // Until its first reply has had time to come again, nobody knows whether a display does that.
-    if (last_answered_ == long_ago) {
-        expects_copies_until_ = std::max(expects_copies_until_, now + wait_for_late_copy);
-    }
+    first_answered_ = first_answered_.value_or(now);
     last_class_ = request.reply_class;
     last_answered_ = now;
     // This may have been the late reply to an earlier try. If so, the reply to the last try will

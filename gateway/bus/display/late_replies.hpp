@@ -25,12 +25,12 @@ public:
     void gave_status(const Request& request, TimePoint now);
     /// For some minutes, requests wait until the copy of a status can no longer pass for their
     /// reply.
-    void expect_copies(TimePoint now) { expects_copies_until_ = now + 10min; }
-    [[nodiscard]] bool has_seen_copies(TimePoint now) const {
-        return now + wait_for_late_copy < expects_copies_until_;
-    }
+    void expect_copies(TimePoint now) { last_copy_ = now; }
+    [[nodiscard]] bool has_seen_copies(TimePoint now) const;
+    /// Until its first reply has had time to come again, nobody knows whether a display does that.
     [[nodiscard]] bool expects_copies(TimePoint now) const {
-        return now < expects_copies_until_ || last_answered_ == long_ago;
+        return has_seen_copies(now) || !first_answered_ ||
+               now < *first_answered_ + wait_for_late_copy;
     }
     [[nodiscard]] TimePoint safe_from(const Request& request) const;
     /// When no reply is expected any more.
@@ -61,7 +61,8 @@ private:
     std::vector<Owed> long_owed_;
     std::size_t last_class_ = 0;
     TimePoint last_answered_ = long_ago;
-    TimePoint expects_copies_until_ = long_ago;
+    std::optional<TimePoint> first_answered_;
+    TimePoint last_copy_ = long_ago;
 };
 
 }  // namespace d2m

@@ -25,6 +25,11 @@ bool Pacing::admit(const Job& job) {
 }
 
 void Pacing::exchange_ended(const Job& job, const Outcome& outcome, TimePoint now) {
+    // If the next selection went unheard, the copy of this one's acknowledgement would send a write
+    // to another display.
+    if (job.request.prelude) {
+        late_replies_.gave_status(job.request, now);
+    }
     if (outcome.kind == Outcome::Kind::replied) {
         late_replies_.answered(job.request, job.started, now);
         // A status does not say what it answers, so its double could pass for any reply.
