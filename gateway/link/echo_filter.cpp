@@ -15,6 +15,8 @@ bool EchoFilter::needs_read_before(const Request& request) const {
 
 void EchoFilter::sent(const Request& request) {
     is_ambiguous_ = request.reply_is_like_echo;
+    is_text_ = request.is_text;
+    is_garbled_ = false;
     reads_since_write_ =
         is_ambiguous_ ? 0 : std::min(reads_since_write_ + 1, noisy_replies_as_proof);
     frame_ = request.frame;
@@ -29,6 +31,7 @@ Bytes EchoFilter::filter(ByteView bytes) {
     passed.reserve(bytes.size());
     for (const Byte byte : bytes) {
         ++heard_;
+        is_garbled_ = is_garbled_ || (is_text_ && byte > '~');
         if (has_echoed_ || frame_.empty() || (is_ambiguous_ && line_ == Line::clean)) {
             passed.push_back(byte);
             continue;
@@ -60,7 +63,7 @@ Bytes EchoFilter::filter(ByteView bytes) {
 }
 
 void EchoFilter::replied() {
-    if (has_echoed_ || is_ambiguous_) {
+    if (has_echoed_ || is_ambiguous_ || is_garbled_) {
         return;
     }
     const bool had_room_for_echo = heard_ >= frame_.size() + reply_size_;

@@ -36,6 +36,8 @@ private:
     std::size_t heard_ = 0;
     std::size_t reply_size_ = 0;
     bool is_ambiguous_ = false;
+    bool is_text_ = false;
+    bool is_garbled_ = false;  ///< Bytes that are not text have come, which may have been its echo.
     bool has_echoed_ = false;
 };
 

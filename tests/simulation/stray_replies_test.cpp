@@ -109,6 +109,35 @@ TEST_CASE("a shared frame is not built on a reply that noise has spoilt in a new
     CHECK(rig.actual(1, "wall_columns") == "8");
 }
 
+TEST_CASE("an echo that has run into a copy is no name, however often it comes") {
+    Rig rig{chain_of(1, "sharp-pn")};
+    answer_with(rig, [](const std::string& request, const std::string& reply) {
+        return Says{{20ms, request.starts_with("INF1") ? "INF1???\xBFO\x8DK 001\r\n" : reply}};
+    });
+    rig.run_for(10min);
+    CHECK(rig.known(1, "model_name") == "unknown");
+    CHECK(rig.state(1).online());
+}
+
+TEST_CASE("echoes that noise has spoilt do not prove that a line has stopped echoing") {
+    Rig rig{chain_of(1, "panasonic-display")};
+    bool is_noisy = false;
+    answer_with(rig, [&](const std::string& request, const std::string& reply) {
+        const bool is_read = request.contains('Q');
+        const std::string echo = is_read && is_noisy ? "\x02Q\xCD\x03" : request;
+        return Says{{1ms, echo},
+                    {30ms, is_read ? reply
+                                   : "\x02"
+                                     "ER401\x03"}};
+    });
+    rig.settle();
+    is_noisy = true;
+    rig.run_for(30s);
+    rig.order(1, "saturation=37");
+    rig.run_until_results(1);
+    CHECK(rig.results == Lines{"d1 saturation=37 refused"});
+}
+
 TEST_CASE("a value that keeps moving is followed, even on a line with stray replies") {
     Rig rig{chain_of(1, "benq-projector")};
     rig.settle();

@@ -1,6 +1,7 @@
 #include "gateway/bus/display/doubts.hpp"
 
 #include <algorithm>
+#include <ranges>
 
 #include "adapters/login.hpp"
 
@@ -21,6 +22,14 @@ bool is_name(const Request& request) {
 bool has_foreign_letters(const Job& job, const Outcome& outcome) {
     return is_name(job.request) && outcome.reply &&
            std::ranges::any_of(*outcome.reply, [](Byte byte) { return byte > '~'; });
+}
+
+/// On a line that echoes, a copy can run into the echo in just the same way each time.
+bool is_garbled_echo(const Job& job, const Outcome& outcome) {
+    constexpr std::size_t telling_bytes = 4;
+    return has_foreign_letters(job, outcome) &&
+           !std::ranges::search(*outcome.reply, job.request.frame | std::views::take(telling_bytes))
+                .empty();
 }
 
 }  // namespace
@@ -132,7 +141,9 @@ Doubts::Verdict Doubts::weigh(const Job& job, Outcome& outcome, bool may_be_late
     sighting = {.data = data, .time = now, .may_be_copy = grounds.may_be_copy};
     if (!may_be_late) {
         const bool is_repeat = now < last.time + longest_time_between_looks && last.data == data;
-        sighting.times = is_repeat && !grounds.may_be_copy ? last.times + 1 : 1;
+        sighting.times = is_repeat && !grounds.may_be_copy && !is_garbled_echo(job, outcome)
+                             ? last.times + 1
+                             : 1;
     }
     if (sighting.times >= (grounds.is_foreign ? 3 : 2)) {
         outcome.kind = Outcome::Kind::replied;
