@@ -138,6 +138,30 @@ TEST_CASE("echoes that noise has spoilt do not prove that a line has stopped ech
     CHECK(rig.results == Lines{"d1 saturation=37 refused"});
 }
 
+TEST_CASE("a second look waits for the late reply to the first try") {
+    Rig rig{chain_of(1, "philips-sicp-no-group", "settings_interval = '1h'")};
+    rig.settle();
+rig.lose_replies(1);
+rig.run_for(15s);
+int tries = 0;
+    rig.port.line.tamper = [&](const Served& served, std::vector<Burst>& bursts) {
+        if (served.request != hex("04 01 33 36")) {
+            return;
+        }
+        if (++tries == 1) {
+            bursts.front().delay = 2300ms;
+rig.port.hang_up_at(rig.now + 860ms);
+            rig.change(1, "gamma=dicom");
+        } else if (tries == 3) {
+            bursts.clear();
+        }
+    };
+    rig.order(1, "brightness=85");
+    rig.run_until_results(1);
+    CHECK(tries >= 3);
+    CHECK(rig.actual(1, "gamma") == "dicom");
+}
+
 TEST_CASE("a value that keeps moving is followed, even on a line with stray replies") {
     Rig rig{chain_of(1, "benq-projector")};
     rig.settle();

@@ -40,7 +40,10 @@ void Pacing::exchange_ended(const Job& job, const Outcome& outcome, TimePoint no
             // A report can look like an acknowledgement.
             late_replies_.gave_status(job.request, now);
         }
-    } else if (outcome.kind == Outcome::Kind::doubtful && !job.request.is_read) {
+    } else if (outcome.kind == Outcome::Kind::doubtful && job.request.is_read) {
+        // The second look must not get the late reply to an earlier try.
+        late_replies_.answered(job.request, job.started, now);
+    } else if (outcome.kind == Outcome::Kind::doubtful) {
         late_replies_.gave_status(job.request, now);
     } else if (outcome.kind == Outcome::Kind::sent && job.request.is_text &&
                job.request.answer != Answer::none) {
