@@ -1,5 +1,7 @@
 #include "gateway/bridge/payloads.hpp"
 
+#include <ranges>
+
 #include <nlohmann/json.hpp>
 
 #include "support/text.hpp"
@@ -151,12 +153,23 @@ std::string status_payload(const Schedules::Schedule& status, const TimeZone& zo
                 {"until", zone.format(terms.until)},
                 {"by", terms.by.empty() ? Json() : Json(terms.by)}};
     }
-    return serialise({{"preset", json_value(status.preset)},
-                      {"next_preset", status.next ? json_value(status.next->preset) : Json()},
-                      {"next_time", status.next ? Json(zone.format(status.next->time)) : Json()},
-                      {"paused", status.is_paused},
-                      {"hold", hold},
-                      {"overrides", status.overrides.size()}});
+    Json json{{"preset", json_value(status.preset)},
+              {"next_preset", status.next ? json_value(status.next->preset) : Json()},
+              {"next_time", status.next ? Json(zone.format(status.next->time)) : Json()},
+              {"paused", status.is_paused},
+              {"hold", hold},
+              {"overrides", status.overrides.size()}};
+    if (!status.paused_by.empty()) {
+        json["paused_by"] = status.paused_by;
+    }
+    constexpr std::size_t most_listed = 20;
+    for (const auto& [name, override] : status.overrides | std::views::take(most_listed)) {
+        json["overridden"].push_back({{"display", name.first},
+                                      {"attribute", name.second},
+                                      {"since", zone.format(override.time)},
+                                      {"by", override.by.empty() ? Json() : Json(override.by)}});
+    }
+    return serialise(json);
 }
 
 std::string week_payload(const Schedules::Schedule& status, const TimeZone& zone) {

@@ -40,6 +40,7 @@ struct StoredOverride {
 struct StoredSchedule {
     std::string key;
     bool is_paused = false;
+    std::string paused_by;
     std::optional<StoredHold> hold;
     /// The overrides count only while this preset is in force, and before this time.
     std::string overridden_preset;

@@ -56,7 +56,7 @@ void Schedules::restore(const StoredState& stored, TimePoint now) {
             continue;
         }
         Schedule& schedule = found->second;
-        set_paused(kept.key, kept.is_paused);
+        set_paused(kept.key, kept.is_paused, kept.paused_by);
         if (kept.hold) {
             schedule.hold.emplace(*kept.hold, stored.last_alive, now);
             drop_hold_if_unfit(schedule);
@@ -74,7 +74,7 @@ void Schedules::restore(const StoredState& stored, TimePoint now) {
 std::vector<StoredSchedule> Schedules::to_store(bool is_last) const {
     std::vector<StoredSchedule> stored;
     for (const auto& [key, schedule] : schedules_) {
-        StoredSchedule& kept = stored.emplace_back(key, schedule.is_paused);
+        StoredSchedule& kept = stored.emplace_back(key, schedule.is_paused, schedule.paused_by);
         if (schedule.hold) {
             kept.hold = schedule.hold->to_store(is_last);
         }
@@ -163,12 +163,13 @@ void Schedules::begin_round(Schedule& schedule) {
     news_.new_statuses.try_emplace(schedule.config.key);
 }
 
-bool Schedules::set_paused(const std::string& key, bool is_paused) {
+bool Schedules::set_paused(const std::string& key, bool is_paused, std::string_view by) {
     Schedule& schedule = schedules_.at(key);
     if (schedule.is_paused == is_paused) {
         return false;
     }
     schedule.is_paused = is_paused;
+    schedule.paused_by = is_paused ? by : "";
     log::info("schedule {} is {}", key, is_paused ? "paused" : "running again");
     begin_round(schedule);
     return true;
@@ -248,15 +249,15 @@ void Schedules::drop_hold_if_unfit(Schedule& schedule) {
 }
 
 void Schedules::set_override(const Goal& goal, const DisplaySettings& display,
-                             std::optional<Override> override) {
+                             const std::optional<Override>& override) {
     Schedule& schedule = schedules_.find(goal.schedule.by())->second;
     const std::size_t count_before = schedule.overrides.size();
     if (override) {
-        schedule.overrides[name_of(goal, display)] = std::move(*override);
+        schedule.overrides[name_of(goal, display)] = *override;
     } else {
         schedule.overrides.erase(name_of(goal, display));
     }
-    if (schedule.overrides.size() != count_before) {
+    if (override || schedule.overrides.size() != count_before) {
         news_.new_statuses.try_emplace(schedule.config.key);
     }
 }

@@ -17,6 +17,7 @@ public:
         ScheduleConfig config;
         CommandId id;
         bool is_paused = false;
+        std::string paused_by;
         std::optional<Hold> hold;
         /// By display and attribute. They go by names, so they outlast a change of model.
         std::map<std::pair<std::string, std::string>, Override> overrides;
@@ -49,13 +50,13 @@ public:
 
     /// Each returns whether there is something new to store. The error says why the schedule's
     /// displays cannot take that preset.
-    bool set_paused(const std::string& key, bool is_paused);
+    bool set_paused(const std::string& key, bool is_paused, std::string_view by);
     std::expected<bool, std::string> hold(const std::string& key, const HoldRequest& request,
                                           TimePoint now);
     bool end_hold(const std::string& key, TimePoint now);
     /// With no override, it ends the one that there is.
     void set_override(const Goal& goal, const DisplaySettings& display,
-                      std::optional<Override> override);
+                      const std::optional<Override>& override);
     /// Null if there is none.
     [[nodiscard]] const Override* find_override(const Goal& goal,
                                                 const DisplaySettings& display) const;

@@ -140,7 +140,7 @@ void Site::take_for_schedule(const std::string& schedule,
 Verdict Site::carry_out(const std::string& schedule, ScheduleCommand command, TimePoint now) {
     Verdict& verdict = command.verdict;
     if (const auto* pause = std::get_if<Pause>(&command.what)) {
-        if (schedules_.set_paused(schedule, pause->is_paused)) {
+        if (schedules_.set_paused(schedule, pause->is_paused, verdict.id.by())) {
             log_.pause_changed(schedule, verdict.id.by(), now);
             storage_.save_now();
         }

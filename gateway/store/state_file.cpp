@@ -50,7 +50,7 @@ void demand_known(std::int64_t format) {
 StoredState read_without_writing(const std::filesystem::path& file) try {
     Database database{file, Database::Access::read_only};
     database.run("PRAGMA locking_mode = EXCLUSIVE");
-    return database.number("PRAGMA user_version") == state_format ? read_state(database)
+    return database.number("PRAGMA user_version") <= state_format ? read_state(database)
                                                                   : StoredState{};
 } catch (const DatabaseError&) {
     return {};
@@ -131,13 +131,14 @@ void StateFile::open_as_it_is() {
         "SELECT count(*) FROM sqlite_schema WHERE name IN ('gateway', 'schedules', 'overrides', "
         "'events')");
     const bool is_new = database.number("SELECT count(*) FROM sqlite_schema") == 0;
-    if (!is_new && (format != state_format || own_tables != 4)) {
+    if (!is_new && (format < 1 || own_tables != 4)) {
         throw DatabaseError{Cause::damaged, "it lacks the gateway's tables"};
     }
     database.run(settings);
     if (is_new) {
         create_tables(database);
     }
+    upgrade_tables(database);
     written_ = read_state(database);
     database.tidy_up_on_closing(true);
 }

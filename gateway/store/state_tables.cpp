@@ -13,7 +13,8 @@ constexpr const char* tables = R"(
     INSERT INTO gateway VALUES ('', 0, 0, 0);
     CREATE TABLE schedules (key TEXT NOT NULL, paused INTEGER NOT NULL,
                             hold_preset TEXT, hold_from INTEGER, hold_until INTEGER, hold_by TEXT,
-                            overridden_preset TEXT NOT NULL, overrides_end INTEGER NOT NULL);
+                            overridden_preset TEXT NOT NULL, overrides_end INTEGER NOT NULL,
+                            paused_by TEXT NOT NULL);
     CREATE TABLE overrides (schedule TEXT NOT NULL, display TEXT NOT NULL, attribute TEXT NOT NULL,
                             time INTEGER NOT NULL, sender TEXT NOT NULL);
     CREATE TABLE events (seq INTEGER PRIMARY KEY, json TEXT NOT NULL);
@@ -40,14 +41,14 @@ Seq seq_in(const Statement& row, int column) {
 
 void write_schedules(Database& database, const std::vector<StoredSchedule>& schedules) {
     database.run("DELETE FROM schedules");
-    Statement insert = database.prepare("INSERT INTO schedules VALUES (?, ?, ?, ?, ?, ?, ?, ?)");
+    Statement insert = database.prepare("INSERT INTO schedules VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)");
     for (const StoredSchedule& schedule : schedules) {
         const StoredHold hold = schedule.hold.value_or(StoredHold{});
         insert
             .with({schedule.key, std::int64_t{schedule.is_paused ? 1 : 0},
                    schedule.hold ? SqlValue{hold.preset} : nullptr, in_sql(hold.from),
                    in_sql(hold.until), hold.by, schedule.overridden_preset,
-                   in_sql(schedule.overrides_end)})
+                   in_sql(schedule.overrides_end), schedule.paused_by})
             .next();
     }
 }
@@ -85,6 +86,14 @@ void create_tables(Database& database) {
     database.run(fmt::format("BEGIN; {} PRAGMA user_version = {}; COMMIT", tables, state_format));
 }
 
+void upgrade_tables(Database& database) {
+    if (database.number("PRAGMA user_version") == 1) {
+        database.run(
+            "BEGIN; ALTER TABLE schedules ADD COLUMN paused_by TEXT NOT NULL DEFAULT ''; PRAGMA "
+            "user_version = 2; COMMIT");
+    }
+}
+
 StoredState read_state(Database& database) {
     Statement gateway = database.prepare("SELECT journal, seq_limit, last_alive FROM gateway");
     if (!gateway.next()) {
@@ -93,10 +102,12 @@ StoredState read_state(Database& database) {
     StoredState state{gateway.text(0), seq_in(gateway, 1), time_in(gateway, 2)};
     Statement overrides = database.prepare(
         "SELECT display, attribute, time, sender FROM overrides WHERE schedule = ?");
-    for (Statement row = database.prepare("SELECT * FROM schedules"); row.next();) {
+    // A file of format 1, which cannot be upgraded on a read-only disk, lacks the last column.
+    for (Statement row = database.prepare("SELECT *, '' FROM schedules"); row.next();) {
         StoredSchedule& schedule = state.schedules.emplace_back();
         schedule = {.key = row.text(0),
                     .is_paused = row.number(1) != 0,
+                    .paused_by = row.text(8),
                     .overridden_preset = row.text(6),
                     .overrides_end = time_in(row, 7)};
         if (!row.is_null(2)) {

@@ -7,9 +7,11 @@
 namespace d2m {
 
 /// The file's `user_version`. A new one needs a migration, and a test with a file of the old one.
-inline constexpr int state_format = 1;
+inline constexpr int state_format = 2;
 
 void create_tables(Database& database);
+/// Does nothing to a file of the present format.
+void upgrade_tables(Database& database);
 StoredState read_state(Database& database);
 /// In one transaction. `before` is what the file has, and spares writing it again. The oldest
 /// events go once the file has more than `most_bytes`.

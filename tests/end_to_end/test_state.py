@@ -161,7 +161,7 @@ def test_it_controls_displays_and_says_once_that_it_cannot_store(shop, trouble):
         options = {"preexec_fn": no_room}
     else:
         with closing(sqlite3.connect(shop.file)) as database:
-            database.execute("PRAGMA user_version = 2")
+            database.execute("PRAGMA user_version = 3")
     files = {file: file.read_bytes() for file in shop.folder.glob("*")}
     gateway = shop.start(**options)
     for _ in range(2):
@@ -226,9 +226,9 @@ def test_without_a_folder_nothing_is_stored(shop):
     )
 
 
-def test_a_state_file_of_format_1_opens_whole(shop):
+def test_a_state_file_of_format_1_opens_whole_and_is_upgraded(shop):
     shutil.copy(Path(__file__).parent / "released/state-format-1.sqlite", shop.file)
-    shop.start(gateway={"timezone": "UTC"})
+    gateway = shop.start(gateway={"timezone": "UTC"})
     status = shop.client.json("shop/status")
     assert status["hold"] == {
         "preset": "open",
@@ -242,6 +242,13 @@ def test_a_state_file_of_format_1_opens_whole(shop):
         event["type"] for event in events
     }
     assert len({event["journal"] for event in events}) == 1
+
+    assert "warning" not in shop.client.command("shop/set", {"paused": "ON", "by": "Zoë"})[0]
+    gateway.stop(signal.SIGKILL)
+    shop.client.publish("shop/status", "", retain=True)
+    shop.client.expect("shop/status", "")
+    shop.start()
+    assert shop.client.json("shop/status")["paused_by"] == "Zoë"
 
 
 def test_the_dashboard_counts_a_gateway_as_down_after_three_missed_reports(site):
