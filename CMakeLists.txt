@@ -26,7 +26,7 @@ add_layer(support support
 add_layer(protocols protocols USES absl::inlined_vector)
 add_layer(adapters adapters USES protocols support PRIVATELY_USES OpenSSL::Crypto)
 file(GLOB model_files CONFIGURE_DEPENDS adapters/models/*.toml)
-embed_files(adapters builtin_models.inc ${model_files})
+embed_files(adapters builtin_models.inc ${PROJECT_SOURCE_DIR}/adapters/models ${model_files})
 add_subdirectory(gateway)
 
 include(GNUInstallDirs)

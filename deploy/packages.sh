@@ -5,13 +5,13 @@ build_tools=(g++ cmake ninja-build ccache pkgconf tzdata)
 libraries=(
     libabsl-dev libcctz-dev libcli11-dev libcpp-httplib-dev libfmt-dev libjs-chart.js
     libpaho-mqtt-dev libpaho-mqttpp-dev libserialport-dev libsqlite3-dev libssl-dev
-    libtomlplusplus-dev nlohmann-json3-dev prometheus-cpp-dev
+    libtomlplusplus-dev libutf8proc-dev nlohmann-json3-dev
 )
 build_packages=("${build_tools[@]}" "${libraries[@]}")
 demo_packages=(mosquitto mosquitto-clients)
 clang_packages=(clang-19 libclang-rt-19-dev llvm-19)
 lint_packages=("${clang_packages[@]}" clang-format-19 clang-tidy-19 python3-venv shellcheck)
-interop_packages=(busybox-static chromium cpio qemu-system-x86 xz-utils)
+interop_packages=(busybox-static chromium cpio libreoffice-calc-nogui qemu-system-x86 xz-utils)
 test_packages=(
     "${demo_packages[@]}" catch2 curl jq libmodbus-dev mbpoll openssl
     python3-paho-mqtt python3-pytest python3-pytest-xdist python3-serial ser2net zsh

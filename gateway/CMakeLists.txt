@@ -20,9 +20,10 @@ add_layer(demo demo USES config simulator RARELY_RUN)
 
 add_layer(dashboard dashboard
   USES mqtt
-  PRIVATELY_USES OpenSSL::Crypto PkgConfig::httplib PkgConfig::prometheus)
-file(GLOB page_files CONFIGURE_DEPENDS dashboard/page/*)
-embed_files(dashboard page_files.inc ${page_files} ${CHART_JS})
+  PRIVATELY_USES OpenSSL::Crypto PkgConfig::httplib PkgConfig::utf8proc)
+file(GLOB_RECURSE page_files CONFIGURE_DEPENDS dashboard/page/*)
+embed_files(dashboard page_files.inc ${CMAKE_CURRENT_SOURCE_DIR}/dashboard/page
+  ${page_files} ${CHART_JS})
 
 add_layer(cli cli RARELY_RUN
   USES commissioning demo service

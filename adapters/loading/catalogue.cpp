@@ -21,6 +21,7 @@ struct BuiltinFile {
     }
 };
 
+using namespace std::string_view_literals;
 constexpr auto builtin_files = std::to_array<BuiltinFile>({
 #include "builtin_models.inc"
 });

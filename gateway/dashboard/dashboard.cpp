@@ -4,7 +4,7 @@
 
 #include <fmt/format.h>
 
-#include "gateway/dashboard/routes.hpp"
+#include "gateway/dashboard/web/routes.hpp"
 #include "support/url.hpp"
 
 namespace d2m {
@@ -12,11 +12,11 @@ namespace d2m {
 struct Dashboard::State {
     State(EventLoop& loop, DashboardSettings given)
         : settings(std::move(given)), feed(loop, settings.mqtt) {
-        add_routes(server, settings, feed);
+        dashboard::add_routes(server, {&settings, &feed, read_clock()});
     }
 
     DashboardSettings settings;
-    Feed feed;
+    dashboard::Feed feed;
     BoundedServer server;
     std::jthread acceptor;
 };

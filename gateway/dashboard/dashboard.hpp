@@ -3,7 +3,7 @@
 #include <expected>
 #include <memory>
 
-#include "gateway/dashboard/access.hpp"
+#include "gateway/dashboard/web/access.hpp"
 #include "gateway/loop/event_loop.hpp"
 #include "gateway/mqtt/mqtt_config.hpp"
 

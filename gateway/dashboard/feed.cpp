@@ -1,30 +1,28 @@
 #include "gateway/dashboard/feed.hpp"
 
-#include <algorithm>
-
 #include <fmt/format.h>
 
-#include "support/log.hpp"
 #include "support/text.hpp"
 
-namespace d2m {
+namespace d2m::dashboard {
 namespace {
 
-constexpr std::size_t most_waiting = 100'000;
-constexpr Duration time_for_retained = 3s;
-/// A display that has never answered has no state, however often that is asked for.
-constexpr int most_fetches = 3;
+constexpr Duration between_copies = 50ms;
+constexpr Duration between_reviews = 250ms;
+constexpr std::size_t most_recent_results = 20'000;
 
-/// With this much waiting for the broker, further commands are refused.
-constexpr std::size_t most_waiting_bytes = std::size_t{16} * 1024 * 1024;
-
-std::size_t room_for(const Message& message) {
-    return sizeof message + packet_size_of(message);
+bool lacks_info(const Fleet& fleet, std::string_view id) {
+    const SeenGateway* gateway = fleet.gateways.find(id);
+    return gateway != nullptr && !gateway->has_heard_info;
 }
 
-/// The `bridge/health` of a gateway with 10,000 displays has several MiB.
 MqttConfig for_whole_fleet(MqttConfig config) {
+    // The `bridge/health` of a gateway with 10,000 displays has several MiB.
     config.longest_incoming = std::size_t{16} * 1024 * 1024;
+    // A broker that has fallen silent must be noticed before its gateways miss their third report.
+    if (config.keepalive == MqttConfig{}.keepalive) {
+        config.keepalive = 15s;
+    }
     return config;
 }
 
@@ -33,60 +31,74 @@ MqttConfig for_whole_fleet(MqttConfig config) {
 Feed::Feed(EventLoop& loop, const MqttConfig& config)
     : loop_(&loop),
       prefix_(config.prefix + "/"),
-      fetch_timer_(loop, [this] { fetch_missing(); }),
-      health_timer_(loop, [this] { check_health(); }),
-      client_(loop, for_whole_fleet(config), std::nullopt,
-              {.connected = [this](const BrokerLimits& limits) { connected(limits); },
-               .ended = [this](const Ending& ending) { ended(ending); },
-               .received = [this](const Message& message) { received(message); },
-               .completed =
-                   [this](RequestId /*id*/, const std::string& error) {
-                       if (!error.empty()) {
-                           once_.write(log::Level::warning, "refusal",
-                                       fmt::format("the broker refused a request ({}); check its "
-                                                   "access rules and limits",
-                                                   error));
-                       }
-                       send_more();
-                   }}) {}
+      shared_(keeper_.share()),
 
-template <typename Change>
-void Feed::change(Change make) {
-    const std::scoped_lock lock{mutex_};
-    make(fleet_);
-    health_timer_.set(fleet_.next_check());
-    changed_.notify_all();
+      share_timer_(loop, [this] { share(); }),
+      subscribe_timer_(loop, [this] { send_more(); }),
+      health_timer_(loop,
+                    [this] {
+                        keeper_.check_health(read_wall_clock());
+                        changed();
+                    }),
+      review_timer_(loop, [this] { review_commands(); }),
+      client_(
+          loop, for_whole_fleet(config), std::nullopt,
+          {.connected = [this](const BrokerLimits& limits) { connected(limits); },
+           .ended = [this](const Ending& ending) { ended(ending); },
+           .received = [this](const Message& message) { received(message); },
+           .completed = [this](RequestId id, const std::string& error) { completed(id, error); }}) {
 }
 
-void Feed::check_health() {
-    change([](Fleet& fleet) { fleet.check_health(read_clock()); });
+std::shared_ptr<const Fleet> Feed::fleet() {
+    return shared_.with([](const auto& fleet) { return fleet; });
 }
 
-bool Feed::wait_for_change(Revision seen, Duration patience) const {
-    std::unique_lock lock{mutex_};
-    return changed_.wait_for(lock, patience, [&] { return fleet_.revision() != seen; });
+std::vector<RecentResult> Feed::results_between(Revision after, Revision until) {
+    return results_.with([&](const std::deque<RecentResult>& all) {
+        return std::vector<RecentResult>{
+            std::ranges::upper_bound(all, after, {}, &RecentResult::revision),
+            std::ranges::upper_bound(all, until, {}, &RecentResult::revision)};
+    });
 }
 
-void Feed::ended(const Ending& ending) {
-    const bool is_objection = ending.kind == Ending::Kind::objection && was_waiting_;
-    objections_ = is_objection ? objections_ + 1 : 0;
-    if (objections_ == 2) {
-        log::warning(
-            "the broker hangs up on the dashboard's requests; check its access rules, and set "
-            "--mqtt-qos 0 or --mqtt-max-packet-size if it has such a limit");
+void Feed::changed() {
+    health_timer_.set(keeper_.next_check());
+    if (!will_share_ && keeper_.has_changed()) {
+        will_share_ = true;
+        share_timer_.set(read_clock() + between_copies);
     }
-    while (!to_send_.empty()) {
-        take_next();
-    }
-    fetch_timer_.set(never);
-    change([](Fleet& fleet) { fleet.set_connected(false, read_clock()); });
+}
+
+void Feed::share() {
+    will_share_ = false;
+    std::shared_ptr<const Fleet> fleet = keeper_.share();
+    results_.with([&](std::deque<RecentResult>& all) {
+        for (RecentResult& result : new_results_) {
+            result.revision = fleet->revision;
+            all.push_back(result);
+            if (all.size() > most_recent_results) {
+                all.pop_front();
+            }
+        }
+    });
+    // The old copy is freed outside the lock.
+    shared_.with([&](auto& shared) { shared.swap(fleet); });
+    tracker_.with([&](Tracker& tracker) {
+        for (const RecentResult& result : new_results_) {
+            tracker.take_result({result.gateway, result.name}, result.payload);
+        }
+    });
+    new_results_.clear();
 }
 
 void Feed::connected(const BrokerLimits& limits) {
     if (!limits.has_wildcards) {
-        once_.write(log::Level::error, "wildcards",
-                    "the broker takes no wildcard subscriptions, so the dashboard cannot find any "
-                    "gateway; allow them in the broker's settings");
+        const std::string error =
+            "the broker takes no wildcard subscriptions, so the dashboard cannot find any gateway; "
+            "allow them in the broker's settings";
+        once_.write(log::Level::error, "wildcards", error);
+        keeper_.set_error(error);
+        changed();
         return;
     }
     if (!limits.delivery.retain) {
@@ -94,100 +106,118 @@ void Feed::connected(const BrokerLimits& limits) {
             log::Level::warning, "retain",
             "the broker retains no messages, so a gateway shows only when it next connects");
     }
-    change([](Fleet& fleet) { fleet.set_connected(true, read_clock()); });
-    fetches_.clear();
-    // At QoS 0, since a broker queues only so many messages that wait for an acknowledgement.
-    for (const char* filter :
-         {"+/bridge/health", "+/+/result", "+/+/availability", "+/+/offline-reason", "+/+/status",
-          "+/+/week", "+/+/screen-status", "+/+/state", "+/+/info"}) {
-        to_send_.emplace_back(Subscribe{prefix_ + filter, 0});
-    }
-    fetch_timer_.set(read_clock() + time_for_retained);
+    keeper_.connected(read_wall_clock());
+    changed();
+    subscriptions_.emplace(prefix_);
     send_more();
+}
+
+void Feed::ended(const Ending& ending) {
+    const bool is_objection = ending.kind == Ending::Kind::objection && was_waiting_;
+    objections_ = is_objection ? objections_ + 1 : 0;
+    std::string reason = ending.reason;
+    if (objections_ >= 2) {
+        reason =
+            "the broker hangs up on the dashboard's requests; check its access rules, and set "
+            "--mqtt-qos 0 or --mqtt-max-packet-size if it has such a limit";
+    }
+    if (objections_ == 2) {
+        log::warning("{}", reason);
+    }
+    subscriptions_.reset();
+    tickets_.clear();
+    keeper_.disconnected(std::move(reason), read_wall_clock());
+    share();
+    tracker_.with([](Tracker& tracker) { tracker.disconnected(); });
 }
 
 void Feed::received(const Message& message) {
     const auto levels = split(
         std::string_view{message.topic}.substr(std::min(prefix_.size(), message.topic.size())),
         '/');
-    if (levels.size() == 3) {
-        change([&](Fleet& fleet) {
-            fleet.take(levels[0], levels[1], levels[2], message.payload, read_clock());
+    if (levels.size() < 3) {
+        return;
+    }
+    const Target target{std::string{levels[0]}, std::string{levels[1]}};
+    if (levels.back() == "set" || levels.back() == "get") {
+        tracker_.with([&](Tracker& tracker) { tracker.take_echo(target, message.payload); });
+        return;
+    }
+    if (const auto placed = levels[2] == "state" && !message.retained
+                                ? find_display(keeper_.fleet(), levels[0], levels[1])
+                                : std::nullopt) {
+        tracker_.with([&](Tracker& tracker) {
+            tracker.take_state(target, *placed->display, message.payload);
         });
     }
-    if (message.retained) {
-        fetch_timer_.set(read_clock() + time_for_retained);
+    keeper_.take({levels[0], levels[1], levels[2], &message.payload, message.retained},
+                 read_wall_clock());
+    const SeenGateway* gateway =
+        levels[2] == "result" ? keeper_.fleet().gateways.find(levels[0]) : nullptr;
+    if (gateway != nullptr && gateway->has_name(target.name) && is_result(message.payload)) {
+        new_results_.push_back({0, target.gateway, target.name, message.payload});
+    }
+    changed();
+    if (subscriptions_ && message.retained) {
+        subscriptions_->heard_retained(read_clock());
+    } else if (subscriptions_ && levels[2] == "health" && lacks_info(keeper_.fleet(), levels[0])) {
+        subscriptions_->look_again(read_clock());
+        send_more();
     }
 }
 
-/// Mosquitto drops the rest of a subscription's retained messages when a thousand are waiting. So
-/// whatever a large fleet still lacks is asked for again, one display at a time.
-void Feed::fetch_missing() {
-    const auto fetch = [this](const std::string& gateway, std::string_view name) {
-        const std::string topic = fmt::format("{}{}/{}/+", prefix_, gateway, name);
-        if (is_topic_name(name) && fetches_.size() < most_waiting &&
-            ++fetches_[topic] <= most_fetches) {
-            to_send_.insert(to_send_.end(), {Subscribe{topic, 0}, Unsubscribe{topic}});
-        }
-    };
-    for (const auto& [id, gateway] : fleet_.gateways()) {
-        if (gateway.version.empty() || !gateway.online) {
-            fetch(id, "bridge");
-        }
-        for (const std::string& name : gateway.listed) {
-            const SeenDisplay* display = gateway.find_display(name);
-            if (display == nullptr || display->state.empty() || !display->online ||
-                (display->screen_status.empty() && gateway.silent_at != never) ||
-                (!*display->online && display->reason.empty())) {
-                fetch(id, name);
-            }
-        }
-        for (const auto& [name, targets] : gateway.scheduled) {
-            const auto found = gateway.schedules.find(name);
-            if (found == gateway.schedules.end() || found->second.status.is_null() ||
-                found->second.week.is_null()) {
-                fetch(id, name);
-            }
-        }
+void Feed::completed(RequestId id, const std::string& error) {
+    if (const auto ticket = tickets_.extract(id)) {
+        tracker_.with(
+            [&](Tracker& tracker) { tracker.acknowledged(ticket.mapped(), error, read_clock()); });
+    } else if (subscriptions_) {
+        subscriptions_->completed(id, read_clock());
+    }
+    if (!error.empty()) {
+        once_.write(
+            log::Level::warning, "refusal",
+            fmt::format("the broker refused a request ({}); check its access rules and limits",
+                        error));
     }
     send_more();
 }
 
-bool Feed::publish(std::vector<Message> messages) {
-    std::size_t bytes = 0;
-    for (Message& message : messages) {
-        message.topic.insert(0, prefix_);
-        bytes += room_for(message);
-    }
-    if (waiting_bytes_.fetch_add(bytes) >= most_waiting_bytes) {
-        waiting_bytes_ -= bytes;
-        return false;
-    }
-    loop_->post([this, bytes, messages = std::move(messages)]() mutable {
-        if (!fleet_.is_connected()) {
-            waiting_bytes_ -= bytes;
-            return;
+void Feed::review_commands() {
+    const bool is_busy = tracker_.with([&](Tracker& tracker) {
+        if (!keeper_.fleet().broker.is_connected) {
+            tracker.disconnected();
         }
-        std::ranges::move(messages, std::back_inserter(to_send_));
-        send_more();
+        tracker.review(keeper_.fleet(), read_clock());
+        return tracker.is_busy();
     });
-    return true;
-}
-
-BrokerRequest::What Feed::take_next() {
-    BrokerRequest::What next = std::move(to_send_.front());
-    to_send_.pop_front();
-    if (const auto* message = std::get_if<Message>(&next)) {
-        waiting_bytes_ -= room_for(*message);
-    }
-    return next;
+    review_timer_.set(is_busy ? read_clock() + between_reviews : never);
+    send_more();
 }
 
 void Feed::send_more() {
-    while (!to_send_.empty() && client_.has_room()) {
-        client_.send({++last_id_, take_next()});
+    if (!subscriptions_) {
+        return;
+    }
+    const TimePoint now = read_clock();
+    while (client_.has_room()) {
+        const RequestId id = ++last_id_;
+        if (auto outgoing =
+                tracker_.with([&](Tracker& tracker) { return tracker.next_message(now); })) {
+            outgoing->message.topic.insert(0, prefix_);
+            tickets_[id] = outgoing->ticket;
+            client_.send({id, std::move(outgoing->message)});
+        } else if (auto request = subscriptions_->next(id, keeper_.fleet(), now)) {
+            client_.send({id, std::move(*request)});
+        } else {
+            break;
+        }
     }
     was_waiting_ = !client_.is_idle();
+    subscribe_timer_.set(client_.has_room() ? subscriptions_->wake_at() : never);
+    if (subscriptions_->is_loaded() && !keeper_.fleet().broker.is_loaded) {
+        keeper_.set_loaded();
+        changed();
+    }
 }
 
-}  // namespace d2m
+}  // namespace d2m::dashboard

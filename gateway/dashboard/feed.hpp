@@ -1,60 +1,71 @@
 #pragma once
 
-#include <atomic>
-#include <condition_variable>
-#include <mutex>
-
-#include "gateway/dashboard/fleet.hpp"
+#include "gateway/dashboard/commands/tracker.hpp"
+#include "gateway/dashboard/fleet/fleet_keeper.hpp"
+#include "gateway/dashboard/guarded.hpp"
+#include "gateway/dashboard/subscriptions.hpp"
+#include "gateway/dashboard/views/changes.hpp"
 #include "gateway/mqtt/mqtt_client.hpp"
 #include "support/log.hpp"
 
-namespace d2m {
+namespace d2m::dashboard {
 
-/// Keeps a fleet up to date from the broker, on the event loop, and shares it with the web server's
+/// The dashboard's connection to the broker. On the event loop, it passes what comes in to the
+/// fleet and the commands, and sends what they ask for. Its public members are for the web server's
 /// threads.
 class Feed {
 public:
     Feed(EventLoop& loop, const MqttConfig& config);
 
-    /// Calls `look` with the fleet held still, and returns what it returns.
-    template <typename Look>
-    auto read(Look look) const {
-        const std::scoped_lock lock{mutex_};
-        return look(fleet_);
+    /// It is a moment old at most, and never changes.
+    std::shared_ptr<const Fleet> fleet();
+    /// Calls `use` with the tracker, and sends whatever that has added.
+    template <typename Use>
+    auto change_commands(Use use) {
+        auto result = tracker_.with(use);
+        loop_->post([this] { review_commands(); });
+        return result;
     }
-    /// False if the fleet is still at this revision after that time.
-    bool wait_for_change(Revision seen, Duration patience) const;
 
-    /// Takes all of the messages, or returns false if too many are waiting. Topics are relative to
-    /// the prefix. What has not gone out when the connection ends never goes out later.
-    [[nodiscard]] bool publish(std::vector<Message> messages);
+    template <typename Look>
+    auto read_commands(Look look) {
+        return tracker_.with([&](const Tracker& tracker) { return look(tracker); });
+    }
+    std::vector<RecentResult> results_between(Revision after, Revision until);
 
 private:
     void connected(const BrokerLimits& limits);
     void ended(const Ending& ending);
     void received(const Message& message);
-    void fetch_missing();
-    void check_health();
-    BrokerRequest::What take_next();
+    void completed(RequestId id, const std::string& error);
+    void changed();
+    void share();
+    void review_commands();
+
     void send_more();
-    template <typename Change>
-    void change(Change make);
 
     EventLoop* loop_;
     std::string prefix_;
-    mutable std::mutex mutex_;
-    mutable std::condition_variable changed_;
-    Fleet fleet_;
-    std::deque<BrokerRequest::What> to_send_;
-    std::atomic<std::size_t> waiting_bytes_ = 0;  ///< Of the messages taken but not yet sent.
+    FleetKeeper keeper_;
+    Guarded<std::shared_ptr<const Fleet>> shared_;
+    Guarded<Tracker> tracker_;
+    Guarded<std::deque<RecentResult>> results_;
+    /// They wait until the fleet is next shared, so that no page hears of one ahead of its effect.
+    std::vector<RecentResult> new_results_;
+
+    std::optional<Subscriptions> subscriptions_;  ///< While there is a connection.
+    std::map<RequestId, std::uint64_t> tickets_;
     RequestId last_id_ = 0;
-    bool was_waiting_ = false;            ///< For an answer from the broker.
-    int objections_ = 0;                  ///< Connections in a row that ended while it was.
-    std::map<std::string, int> fetches_;  ///< By filter, on this connection.
+    bool was_waiting_ = false;  ///< For an answer from the broker.
+    int objections_ = 0;        ///< Connections in a row that ended while it was.
+    bool will_share_ = false;
+
     log::Once once_;
-    Timer fetch_timer_;
+    Timer share_timer_;
+    Timer subscribe_timer_;
     Timer health_timer_;
+    Timer review_timer_;
     MqttClient client_;
 };
 
-}  // namespace d2m
+}  // namespace d2m::dashboard

@@ -263,3 +263,64 @@ def test_metrics_have_faults_signal_lamp_hours_and_a_rejected_reload(site):
     site.config(displays, more="nonsense")
     gateway.popen.send_signal(signal.SIGHUP)
     dashboard.expect_metric('gateway_reload_rejected{gateway="site"} 1')
+
+
+def test_the_csv_follows_the_filters_and_the_order(site):
+    site.broker.start()
+    anyone = site.client("display2mqtt", topics="sync")
+    for gateway in ["north", "south"]:
+        publish_fleet(anyone, gateway, 12)
+    anyone.publish("south/d10/state", {"power": "ON", "temperature": 70}, retain=True)
+    dashboard = site.dashboard()
+    wait_until(lambda: dashboard.view("displays")["counts"]["on"] == 24, "the fleet")
+
+    def keys(query):
+        return [f"{row['gateway']}/{row['display']}" for row in dashboard.csv(query)]
+
+    assert len(keys("")) == 24
+    assert keys("show=hot") == keys("show=attention") == ["south/d10"]
+    assert keys("gateway=north&search=d1&sort=-name") == ["north/d11", "north/d10", "north/d1"]
+    assert keys("sort=-temperature")[:3] == ["south/d10", "north/d0", "north/d1"]
+
+
+def test_pages_are_served_while_scrapes_and_exports_hang(site):
+    site.broker.start("allow_anonymous true\nmax_queued_messages 0")
+    anyone = site.client("display2mqtt", topics="sync")
+    publish_fleet(anyone, "big", 1)
+    # Long texts make the answers larger than any socket's buffers.
+    about = json.dumps(
+        {"name": "n" * 1000, "area": "a" * 1000, "model": "m" * 1000, "attributes": {}}
+    )
+    for number in range(1, 4000):
+        anyone.publish_quickly(f"display2mqtt/big/e{number}/info", about, retain=True)
+    anyone.sync()
+    dashboard = site.dashboard()
+    wait_until(lambda: dashboard.view("displays")["counts"]["all"] == 4000, "the fleet")
+    with contextlib.ExitStack() as hanging:
+        statuses = []
+        for route in ["/metrics", "/api/displays.csv"] * 9:
+            connection = hanging.enter_context(dashboard.connect())
+            connection.request("GET", route)
+            statuses.append(hanging.enter_context(connection.getresponse()).status)
+        assert statuses[:16] == [200] * 16
+        anyone.publish("big/d0/state", {"power": "OFF"})
+        wait_until(lambda: dashboard.view("displays")["counts"]["off"] == 1, "the change")
+
+
+def test_the_event_stream_has_changes_results_and_removals(site):
+    _, client, _, dashboard = bring_up(site)
+    with dashboard.connect() as connection:
+        connection.request("GET", "/api/events")
+        with connection.getresponse() as response:
+            lines = (line for line in response if line.strip())
+            events = (json.loads(line.removeprefix(b"data: ")) for line in lines)
+            first = next(events)
+            assert (first["whole"], first["gateways"][0]["id"]) == (True, "site")
+            client.command("a/set", {"volume": 7, "id": "x"})
+            changed = []
+            while not (event := next(events))["results"]:
+                changed += event["displays"]
+            assert event["results"][0]["result"]["id"] == "x"
+            assert [*changed, *event["displays"]][-1]["volume"] == 7
+            client.publish("a/info", "")
+            assert next(event for event in events if event["whole"])["displays"] == []

@@ -31,7 +31,7 @@ def is_listening(port):
 
 
 class Broker:
-    """A Mosquitto that remembers nothing across a restart."""
+    """A Mosquitto that remembers nothing across a restart, unless it is `with_persistence`."""
 
     def __init__(self, folder):
         self._holders = []
@@ -52,6 +52,13 @@ class Broker:
         wait_until(lambda: " running" in self.process.log or self.process.popen.poll(), "Mosquitto")
         assert self.process.popen.poll() is None, self.process.log
         return self
+
+    def with_persistence(self):
+        """Settings for `start` that store each retained message at once."""
+        return (
+            f"allow_anonymous true\npersistence true\npersistence_location {self._file.parent}/\n"
+            "autosave_on_changes true\nautosave_interval 1"
+        )
 
     def with_logins(self, passwords, acl=None):
         """Settings for `start` that let only these users in."""

@@ -30,8 +30,12 @@ class Dashboard(Process):
             response = connection.getresponse()
             return response.status, response.read().decode()
 
-    def csv(self):
-        text = self.request("/api/displays.csv")[1].removeprefix("\ufeff")
+    def view(self, route):
+        """What the page is told."""
+        return json.loads(self.request(f"/api/page/{route}")[1])["view"]
+
+    def csv(self, query=""):
+        text = self.request(f"/api/displays.csv?{query}")[1].removeprefix("\ufeff")
         return list(csv.DictReader(io.StringIO(text, newline="")))
 
     def expect_metric(self, line, **headers):

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
+from harness.browser import button, card, press
 from harness.process import wait_until
 from harness.site import PN_55D3, SAMSUNG
 
@@ -45,29 +46,14 @@ def shop(site):
     return simulators, gateway, site.dashboard()
 
 
-def press(page, target, key="Enter"):
-    """Gets there with the Tab key alone."""
-    expect(target).to_be_visible()
-    for _ in range(120):
-        if target.evaluate("(element) => element === document.activeElement"):
-            page.keyboard.press(key)
-            return
-        page.keyboard.press("Tab")
-    pytest.fail(f"Tab never reaches {target}")
-
-
-def button(page, name):
-    return page.get_by_role("button", name=name, exact=True)
-
-
 def test_trouble_comes_first_with_its_reason(site, shop, page):
     _, gateway, dashboard = shop
     page.goto(dashboard.url)
-    expect(page.get_by_role("heading", name="3 displays need attention")).to_be_visible()
-    cards = page.get_by_role("listitem")
+    expect(page.get_by_role("heading", name="2 displays need attention")).to_be_visible()
+    cards = page.locator(".card")
     expect(cards.nth(0)).to_contain_text(re.compile("broken.*Fan fault.*no signal"))
     expect(cards.nth(1)).to_contain_text(re.compile("hot.*72 °C.*vents"))
-    expect(cards.nth(2)).to_contain_text(re.compile(r"dead.*Since \d.*cannot connect"))
+    expect(card(page, "dead")).to_contain_text("Changing")
     (site.folder / "site.toml").write_text("[gateway]\nid = '<b>'")
     gateway.popen.send_signal(signal.SIGHUP)
     expect(page.get_by_text("has rejected a reload")).to_be_visible()
@@ -82,15 +68,16 @@ def test_a_lost_broker_is_not_blamed_on_the_gateways(site, page):
     row = page.get_by_role("row").filter(has_text=PN_55D3)
     expect(row).to_contain_text("38 °C")
     site.broker.kill()
-    expect(row).to_contain_text("Nothing is known until the dashboard is connected again.")
+    expect(row).to_contain_text("because the broker cannot be reached")
+    expect(page.get_by_role("button", name=re.compile(r"^\D Need attention"))).to_be_visible()
     page.get_by_role("link", name="Gateways").click()
-    expect(page.get_by_text("Unreachable")).to_be_visible()
+    expect(page.get_by_text("Not known", exact=True)).to_be_visible()
     expect(page.get_by_text("is down")).to_have_count(0)
 
     page.go_back()
     gateway.stop()
     site.broker.start()
-    expect(row).to_contain_text("Its gateway, site, is down.")
+    expect(row).to_contain_text("because its gateway is down")
 
 
 def test_the_table_keeps_its_choices_in_the_address_and_exports(shop, page):
@@ -111,7 +98,10 @@ def test_the_table_keeps_its_choices_in_the_address_and_exports(shop, page):
     expect(page.get_by_role("rowheader")).to_have_count(3)
     with page.expect_download() as download:
         press(page, page.get_by_role("link", name="Export CSV"))
-    assert '"left","Café"' in Path(download.value.path()).read_text("utf-8")
+    lines = Path(download.value.path()).read_text("utf-8").splitlines()[1:]
+    assert [line.split(",")[2:4] for line in lines] == [
+        [f'"{name}"', '"Café"'] for name in ["left", "broken", "right"]
+    ]
 
 
 def test_settings_are_compared_and_copied_after_a_preview(shop, page):
@@ -124,11 +114,11 @@ def test_settings_are_compared_and_copied_after_a_preview(shop, page):
     expect(contrast.locator("mark")).to_have_text(["≠ 50 %"])
     press(page, button(page, "Copy to the others…"))
     expect(page.get_by_role("dialog").get_by_role("listitem")).to_have_text(
-        ["Contrast: 50 % → 70 %", "It is not online, so it is left out."]
+        ["Contrast: 50 % → 70 %", re.compile("Left out. It has not answered")]
     )
     assert simulators["right"].changes() == []
     press(page, button(page, "Change 1 setting"))
-    expect(page.get_by_text("Done", exact=True)).to_be_visible()
+    expect(page.get_by_label("Selected displays").get_by_text("Done")).to_be_visible()
     assert simulators["right"].changes() == ["0 contrast=70"]
 
 
@@ -138,11 +128,8 @@ def test_settings_that_could_not_be_fetched_do_not_pass_for_equal(shop, page):
     for key in ["left", "right"]:
         page.get_by_role("checkbox", name=f"Select {key}").check()
     button(page, "Compare").click()
-    expect(page.get_by_role("dialog")).to_contain_text("right could not be fetched")
-    button(page, "Copy to the others…").click()
-    expect(page.get_by_role("dialog").get_by_role("listitem")).to_have_text(
-        ["Its settings could not be fetched, so it is left out."]
-    )
+    expect(page.get_by_role("dialog")).to_contain_text("right is left out. Its settings could not")
+    expect(button(page, "Copy to the others…")).to_be_hidden()
 
 
 def test_a_preset_a_wall_and_a_schedule(site, shop, page):
@@ -157,6 +144,7 @@ def test_a_preset_a_wall_and_a_schedule(site, shop, page):
     assert sorted(simulators["right"].changes()) == ["0 backlight_level=20", "0 volume=5"]
 
     press(page, page.get_by_role("link", name="Walls"))
+    expect(page.locator(".screen")).to_have_count(3)
     left, right, hot = (page.locator(".screen").nth(at).bounding_box() for at in range(3))
     assert left["y"] == right["y"] < hot["y"]
     assert left["x"] < right["x"] == hot["x"]
@@ -165,15 +153,22 @@ def test_a_preset_a_wall_and_a_schedule(site, shop, page):
 
     press(page, page.get_by_role("link", name="Schedules"))
     expect(page.get_by_text(re.compile("Next change: (day at 08|open at 20):00"))).to_be_visible()
-    day = ["open, 00:00 to 08:00.", "day, 08:00 to 20:00.", "open, 20:00 to 00:00."]
-    expect(page.locator(".period")).to_have_text(day * 7)
+    expect(page.locator(".period")).to_have_text(["open", "day", "open"] * 7)
+    press(page, page.locator(".week summary").nth(2))
+    expect(page.get_by_role("listitem")).to_have_text(
+        ["00:00 to 08:00: open", "08:00 to 20:00: day", "20:00 to 24:00: open"]
+    )
     press(page, button(page, "Pause"))
     expect(button(page, "Resume")).to_be_visible()
     assert site.client().json("shop/status")["paused"]
 
 
-@pytest.mark.parametrize(("width", "scheme"), [(1280, "light"), (360, "dark")])
-def test_every_view_fits_and_passes_axe(shop, page, width, scheme):
+@pytest.mark.parametrize(
+    ("width", "scheme", "text_px"), [(1280, "light", 16), (360, "dark", 16), (360, "light", 32)]
+)
+def test_every_view_fits_and_passes_axe(shop, page, width, scheme, text_px):
+    settings = page.context.new_cdp_session(page)
+    settings.send("Page.setFontSizes", {"fontSizes": {"standard": text_px}})
     page.set_viewport_size({"width": width, "height": 800})
     page.emulate_media(color_scheme=scheme)
 
@@ -182,7 +177,10 @@ def test_every_view_fits_and_passes_axe(shop, page, width, scheme):
         page.evaluate(AXE.read_text("utf-8") + "; 0")
         violations = page.evaluate("axe.run({ preload: false })")["violations"]
         assert [(each["id"], each["nodes"][0]["html"]) for each in violations] == []
-        assert page.evaluate("document.documentElement.scrollWidth") == width
+        assert page.evaluate("document.documentElement.scrollWidth") == width, words
+        assert (
+            page.evaluate("getComputedStyle(document.body).fontSize") == f"{text_px * 15 // 16}px"
+        )
 
     for address, words in [
         ("walls", "One picture"),
@@ -198,3 +196,9 @@ def test_every_view_fits_and_passes_axe(shop, page, width, scheme):
     check("3 selected")
     button(page, "Compare").click()
     check("The settings of")
+    page.keyboard.press("Escape")
+    button(page, "Commands").click()
+    check("Read the settings")
+    page.goto(f"{shop[2].url}#/schedules")
+    button(page, "Stay open until…").click()
+    check("Another time")

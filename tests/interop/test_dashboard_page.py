@@ -1,26 +1,18 @@
 """The page in Chromium, against the real dashboard, gateway, broker and simulator."""
 
 import json
-import re
 import signal
 
 import pytest
 from playwright.sync_api import expect
 
 from harness import supervisor
+from harness.browser import button, card, control
 from harness.dashboard import publish_fleet
 from harness.process import wait_until
 from harness.site import PN_55D3, PO_55, SAMSUNG
 
 MARKUP = "<img src=x onerror=alert(1)> & <b>Hall</b>"
-
-
-def card(page, name):
-    return page.get_by_role("listitem").filter(has=page.get_by_role("link", name=name, exact=True))
-
-
-def row(page, label):
-    return page.locator(".control").filter(has=page.get_by_text(label, exact=True))
 
 
 def test_the_overview_acts_follows_and_puts_trouble_first(site, page):
@@ -41,13 +33,13 @@ def test_the_overview_acts_follows_and_puts_trouble_first(site, page):
     expect(page.get_by_role("button", name="1 Off")).to_be_visible()
     right.do("temperature=70")
     expect(page.get_by_role("heading").nth(1)).to_have_text("1 display needs attention")
-    expect(page.get_by_role("listitem").first).to_contain_text("70 °C")
+    expect(page.locator(".card").first).to_contain_text("70 °C")
     expect(card(page, "left").get_by_role("switch")).to_be_focused()
     page.get_by_role("button", name="1 Hot").click()
-    expect(page.get_by_role("listitem")).to_have_count(1)
+    expect(page.locator(".card")).to_have_count(1)
     page.get_by_role("button", name="2 All").click()
     page.get_by_role("searchbox").fill("LEFT")
-    expect(page.get_by_role("listitem")).to_have_count(1)
+    expect(page.locator(".card")).to_have_count(1)
     page.get_by_role("searchbox").clear()
 
     page.get_by_role("button", name="Select wall").click()
@@ -63,7 +55,7 @@ def test_the_overview_acts_follows_and_puts_trouble_first(site, page):
     expect(page.get_by_role("row").filter(has_text=left.port)).to_contain_text("Open")
     page.go_back()
     gateway.stop(signal.SIGKILL)
-    expect(card(page, "left")).to_contain_text("Unreachable")
+    expect(card(page, "left")).to_contain_text("its gateway is down")
     expect(card(page, "left").get_by_role("switch")).to_be_disabled()
 
 
@@ -77,7 +69,7 @@ def test_one_displays_controls_show_pending_done_and_failure(site, page):
 
     gateway.popen.send_signal(signal.SIGSTOP)
     page.get_by_role("combobox", name="Source").select_option(label="VGA")
-    expect(row(page, "Source")).to_contain_text("Sending…")
+    expect(control(page, "Source")).to_contain_text("Sending…")
     gateway.popen.send_signal(signal.SIGCONT)
     display.wait_for("1 source=vga")
     expect(page.get_by_role("listitem").filter(has_text="Source: VGA")).to_contain_text("Done")
@@ -93,7 +85,7 @@ def test_one_displays_controls_show_pending_done_and_failure(site, page):
     page.get_by_role("switch", name="Power").click()
     expect(page.get_by_role("switch", name="Power")).not_to_be_checked()
     page.get_by_role("combobox", name="Source").select_option(label="HDMI")
-    expect(row(page, "Source")).to_contain_text("The display refused")
+    expect(control(page, "Source")).to_contain_text("The display refused")
     expect(page.get_by_role("combobox", name="Source")).to_have_value("vga")
     assert page.evaluate("document.documentElement.scrollWidth") == 360
 
@@ -119,10 +111,10 @@ def test_the_page_of_a_removed_display_says_nothing_more_of_it(site, page):
     publish_fleet(anyone, "big", 1)
     anyone.publish("big/d0/availability", "offline", retain=True)
     page.goto(site.dashboard().url + "#/display/big/d0")
-    expect(page.get_by_text("It is not answering")).to_be_visible()
+    expect(page.get_by_text("It does not answer.")).to_be_visible()
     anyone.publish("big/bridge/info", {"version": "0", "displays": []}, retain=True)
     expect(page.get_by_role("heading", level=1)).to_have_text("There is no such display")
-    expect(page.get_by_text("It is not answering")).to_be_hidden()
+    expect(page.get_by_text("It does not answer.")).to_be_hidden()
 
 
 def test_a_lost_broker_or_server_is_shown_and_recovers_without_a_reload(site, page):
@@ -132,7 +124,7 @@ def test_a_lost_broker_or_server_is_shown_and_recovers_without_a_reload(site, pa
     page.goto(dashboard.url)
     expect(card(page, "a")).to_contain_text("38 °C")
     site.broker.kill()
-    expect(page.get_by_role("alert")).to_contain_text("MQTT broker is lost")
+    expect(page.get_by_role("alert")).to_contain_text("no connection to the MQTT broker since")
     site.broker.start()
     expect(card(page, "a")).to_contain_text("38 °C")
     dashboard.stop()
@@ -187,13 +179,13 @@ def test_it_works_in_the_frame_of_home_assistants_ingress(site, page):
     display.wait_for("1 power=OFF")
 
 
-def test_among_a_thousand_displays_only_those_in_view_are_drawn(site, page):
+def test_a_thousand_displays_come_in_pages_and_a_way_back_keeps_the_place(site, page):
     site.broker.start()
     anyone = site.client("display2mqtt", topics="sync")
     publish_fleet(anyone, "big", 1000)
     page.goto(site.dashboard().url)
-    expect(page.get_by_role("button", name=re.compile(r"1.?000 On"))).to_be_visible()
-    expect(card(page, "d5")).to_contain_text("40 °C")
+    expect(button(page, "1,000 On")).to_be_visible()
+    expect(page.locator(".card")).to_have_count(96)
     page.evaluate("""() => {
         window.changes = [];
         const observer = new MutationObserver((records) => changes.push(...records));
@@ -203,13 +195,52 @@ def test_among_a_thousand_displays_only_those_in_view_are_drawn(site, page):
     expect(card(page, "d5")).to_contain_text("41 °C")
     assert page.evaluate("changes.length") == 1
 
-    for view, rows in [("Cards", ".card"), ("Table", "tbody tr")]:
-        page.get_by_role("button", name=view).click()
-        expect(page.get_by_role("link", name="d0", exact=True)).to_be_visible()
-        page.evaluate("scrollTo(0, 1e9)")
-        expect(page.get_by_role("link", name="d999")).to_be_visible()
-        expect(page.get_by_role("link", name="d0", exact=True)).to_have_count(0)
-        assert page.locator(rows).count() <= 100
+    button(page, "Table").click()
+    button(page, "Next").click()
+    expect(page.get_by_text("97 to 192 of 1,000")).to_be_visible()
+    far_down = page.get_by_role("link", name="d180")
+    far_down.scroll_into_view_if_needed()
+    place = far_down.bounding_box()
+    expect(button(page, "Temperature")).to_be_in_viewport()
+    far_down.click()
+    expect(page.get_by_role("heading", level=1)).to_have_text("d180")
+    page.go_back()
+    expect(far_down).to_be_focused()
+    assert far_down.bounding_box() == place
+    expect(button(page, "Temperature")).to_be_in_viewport()
+
+    button(page, "Select all").click()
+    expect(page.get_by_label("Selected displays")).to_contain_text("1,000 selected")
+
+
+def test_a_search_ignores_accents_and_a_long_name_stays_whole(site, phone):
+    site.broker.start()
+    anyone = site.client("display2mqtt", topics="sync")
+    publish_fleet(anyone, "big", 3)
+    for key, name in [("d0", "Café Søndre Straße"), ("d1", "東" * 100), ("d2", "x" + "東" * 400)]:
+        anyone.publish(f"big/{key}/info", {"name": name, "attributes": {}}, retain=True)
+    phone.goto(site.dashboard().url)
+    names = ["Café Søndre Straße", "x" + "東" * 341, "東" * 100]
+    expect(phone.locator(".card .name")).to_have_text(names)
+    assert phone.evaluate("document.documentElement.scrollWidth") == 360
+    for words in ["cafe", "CAFÉ sondre", "strasse"]:
+        phone.get_by_role("searchbox").fill("nothing")
+        expect(phone.get_by_text("No display matches.")).to_be_visible()
+        phone.get_by_role("searchbox").fill(words)
+        expect(phone.locator(".card .name")).to_have_text(names[:1])
+
+
+def test_a_gateway_with_fifty_thousand_presets_leaves_the_page_usable(site, page):
+    site.broker.start()
+    anyone = site.client("display2mqtt", topics="sync")
+    publish_fleet(anyone, "big", 2)
+    presets = {f"p{number}": {"power": "ON"} for number in range(50_000)}
+    info = {"version": "0", "displays": ["d0", "d1"], "presets": presets}
+    anyone.publish("big/bridge/info", info, retain=True)
+    page.goto(site.dashboard().url)
+    button(page, "Select all").click()
+    expect(page.get_by_role("combobox", name="Preset").locator("option")).to_have_count(201)
+    expect(page.get_by_role("alert")).to_be_hidden()
 
 
 def test_a_samsung_at_id_0_shows_its_faults_and_takes_keys(site, page):
@@ -217,7 +248,12 @@ def test_a_samsung_at_id_0_shows_its_faults_and_takes_keys(site, page):
     site.bring_up({"menu": display.display()})
     page.goto(site.dashboard().url)
     page.get_by_role("link", name="menu", exact=True).click()
-    page.get_by_role("button", name="Key Home").click()
-    display.wait_for("0 remote_key=home")
-    expect(row(page, "Fan fault")).to_contain_text("Yes")
-    expect(row(page, "Lamp fault")).to_contain_text("No")
+    page.get_by_role("button", name="Key Home").dblclick()
+    display.wait_for("0 remote_key=home", 2)
+    expect(control(page, "Volume")).to_be_visible()
+    for service_setting in ["Contrast", "Wall position", "Restart", "Fan fault"]:
+        expect(control(page, service_setting)).to_be_hidden()
+    page.get_by_text("Service settings").click()
+    expect(control(page, "Contrast")).to_be_visible()
+    expect(control(page, "Fan fault")).to_contain_text("Yes")
+    expect(control(page, "Lamp fault")).to_contain_text("No")

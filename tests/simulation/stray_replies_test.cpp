@@ -141,16 +141,16 @@ TEST_CASE("echoes that noise has spoilt do not prove that a line has stopped ech
 TEST_CASE("a second look waits for the late reply to the first try") {
     Rig rig{chain_of(1, "philips-sicp-no-group", "settings_interval = '1h'")};
     rig.settle();
-rig.lose_replies(1);
-rig.run_for(15s);
-int tries = 0;
+    rig.lose_replies(1);
+    rig.run_for(15s);
+    int tries = 0;
     rig.port.line.tamper = [&](const Served& served, std::vector<Burst>& bursts) {
         if (served.request != hex("04 01 33 36")) {
             return;
         }
         if (++tries == 1) {
             bursts.front().delay = 2300ms;
-rig.port.hang_up_at(rig.now + 860ms);
+            rig.port.hang_up_at(rig.now + 860ms);
             rig.change(1, "gamma=dicom");
         } else if (tries == 3) {
             bursts.clear();

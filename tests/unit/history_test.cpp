@@ -1,4 +1,4 @@
-#include "gateway/dashboard/history.hpp"
+#include "gateway/dashboard/fleet/history.hpp"
 
 #include <algorithm>
 
@@ -6,6 +6,8 @@
 
 namespace d2m::test {
 namespace {
+
+using dashboard::History;
 
 TEST_CASE("a history keeps a day in bounded memory, with its peak and no long holes") {
     History history;
@@ -16,11 +18,11 @@ TEST_CASE("a history keeps a day in bounded memory, with its peak and no long ho
     }
     const auto& samples = history.samples();
     CHECK(samples.size() <= History::most_samples);
-    CHECK(samples.front().time <= end - 24h);
-    CHECK(samples[1].time >= end - 24h);
-    CHECK(std::ranges::max(samples, {}, &History::Sample::degrees).degrees == 90);
+    CHECK(samples.front().time() <= end - 24h);
+    CHECK(samples[1].time() >= end - 24h);
+    CHECK(std::ranges::max(samples, {}, &History::Sample::degrees).degrees() == 90);
     CHECK(std::ranges::adjacent_find(samples, [](const auto& one, const auto& next) {
-              return next.time - one.time > 15min;
+              return next.time() - one.time() > 15min;
           }) == samples.end());
 }
 
@@ -31,7 +33,7 @@ TEST_CASE("a history has a sample for each change, and a gap for each absence") 
         history.add(degrees, {});
     }
     CHECK(history.samples().size() == 3);
-    CHECK_FALSE(history.samples().at(1).degrees);
+    CHECK_FALSE(history.samples().at(1).degrees());
 }
 
 }  // namespace

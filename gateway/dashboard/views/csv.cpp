@@ -1,0 +1,95 @@
+#include "gateway/dashboard/views/csv.hpp"
+
+#include "support/text.hpp"
+#include "support/time_zone.hpp"
+
+namespace d2m::dashboard {
+namespace {
+
+/// Without this mark, Excel reads the file in the system's code page.
+constexpr std::string_view byte_order_mark = "\xEF\xBB\xBF";
+constexpr std::string_view column_names =
+    "gateway,display,name,area,model,availability,reason,offline_since,power,source,"
+    "signal_present,faults,temperature,volume,operating_hours,lamp_hours,serial_number,firmware,"
+    "status,problem,freshness,old_since";
+
+/// A spreadsheet would turn 030150 into 30150, 1.10 into 1.1, 2E5 into 200000, and 1-2 into a date.
+bool would_be_changed(std::string_view text) {
+    constexpr std::size_t exact_digits = 11;
+    constexpr std::string_view digits = "0123456789";
+    const bool is_plain_number = text.find_first_not_of(digits) == std::string_view::npos &&
+                                 !text.starts_with('0') && text.size() <= exact_digits;
+    return !is_plain_number && text.find_first_of(digits) != std::string_view::npos &&
+           text.find_first_not_of("0123456789.,:/-+eE%$() ") == std::string_view::npos;
+}
+
+std::string text_cell(std::string_view text, bool is_plain) {
+    if (text.empty()) {
+        return "";
+    }
+    std::string content = is_utf8(text) ? std::string{text} : printable(text);
+    // Quotes alone keep a spreadsheet neither from running a formula nor from seeing a number.
+    if (!is_plain && (trim(text).find_first_of("=+-@") == 0 || text.find_first_of("\t\r\n") == 0)) {
+        content.insert(0, "'");
+    } else if (!is_plain && would_be_changed(text)) {
+        content = fmt::format(R"(="{}")", text);
+    }
+    std::string quoted = "\"";
+    for (const char letter : content) {
+        quoted.append(letter == '"' ? 2 : 1, letter);
+    }
+    return quoted + '"';
+}
+
+std::string number_cell(const std::optional<double>& number) {
+    return number ? format_number(*number) : "";
+}
+
+std::vector<std::string> cells_of(const Listing::Row& row, bool is_plain) {
+    const auto& [fleet, gateway, display] = row.placed;
+    const Values& values = display->values;
+    const Freshness freshness = freshness_of_display(row.placed);
+    const bool is_offline = freshness.cause == Freshness::Cause::offline;
+    const bool has_readings = freshness_of_readings(row.placed).is_live();
+    const HealthReport::Display* reported = gateway->health->find(display->key);
+    const auto text = [&](std::string_view content, bool holds = true) {
+        return text_cell(holds ? content : "", is_plain);
+    };
+    const bool is_judged =
+        !row.conditions.has(Condition::unreachable) && !row.conditions.has(Condition::unknown);
+    return {text(gateway->key),
+            text(display->key),
+            text(display->info->name),
+            text(display->info->area),
+            text(display->info->model),
+            text(availability_of(row.placed)),
+            text(display->reason, is_offline),
+            text(reported != nullptr ? reported->offline_since : "", is_offline),
+            text(switch_text(values.power), freshness.is_live()),
+            text(values.source, has_readings),
+            text(switch_text(values.signal), has_readings),
+            text(join(values.present_faults(), " "), freshness.is_live()),
+            number_cell(has_readings ? values.temperature : std::nullopt),
+            number_cell(has_readings ? values.volume : std::nullopt),
+            number_cell(values.hours),
+            number_cell(values.lamp_hours),
+            text(values.serial_number),
+            text(values.firmware),
+            text(to_text(row.conditions.first())),
+            text(row.conditions.needs_attention() ? "yes" : "no", is_judged),
+            text(to_text(freshness.state)),
+            text(freshness.since ? TimeZone{}.format(*freshness.since) : "")};
+}
+
+}  // namespace
+
+void write_csv(Output& output, const std::vector<Listing::Row>& rows, bool is_plain) {
+    output.add("{}{}\r\n", is_plain ? "" : byte_order_mark, column_names);
+    for (const Listing::Row& row : rows) {
+        if (output.is_open()) {
+            output.add("{}\r\n", join(cells_of(row, is_plain), ","));
+        }
+    }
+}
+
+}  // namespace d2m::dashboard

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "gateway/dashboard/fleet/fleet.hpp"
+#include "gateway/dashboard/views/output.hpp"
+
+namespace d2m::dashboard {
+
+/// In Prometheus's text format. A value that is not live is left out, so that an old one does not
+/// pass for a present one.
+void write_metrics(Output& output, const Fleet& fleet);
+
+}  // namespace d2m::dashboard
