@@ -111,7 +111,7 @@ def test_a_command_that_cannot_go_out_is_dropped_and_does_not_fire_later(site, p
     switch = card(page, "a").get_by_role("switch").element_handle()
     dashboard.popen.send_signal(signal.SIGSTOP)
     switch.evaluate("(element) => ((element.disabled = false), element.click())")
-    expect(card(page, "a")).to_contain_text("It was dropped, and will not go out later.")
+    expect(card(page, "a")).to_contain_text("It will not go out later.")
     dashboard.popen.send_signal(signal.SIGCONT)
     expect(card(page, "a")).to_contain_text("Showing")
     assert commands_for(client, "a") == []
@@ -121,6 +121,17 @@ def test_a_command_that_cannot_go_out_is_dropped_and_does_not_fire_later(site, p
     display.wait_for("1 power=OFF")
     expect(page.locator(".commands > li")).to_have_text([re.compile("a: Switch off.*Done")])
     assert commands_for(client, "a") == [{"power": "OFF"}]
+
+
+def test_a_command_whose_answer_is_lost_is_shown_as_done_once_the_server_is_heard(site, page):
+    display = site.simulator(PN_55D3)
+    _, dashboard = bring_up(site, {"a": display})
+    page.goto(dashboard.url)
+    page.route("**/api/command", lambda route: (route.fetch(), route.abort()))
+    card(page, "a").get_by_role("switch").click()
+    page.get_by_role("button", name="Commands").click()
+    expect(page.locator(".commands > li")).to_have_text([re.compile("a: Switch off.*Done")])
+    assert display.changes() == ["1 power=OFF"]
 
 
 def test_every_failure_stays_in_every_tab_until_it_is_tried_again_or_dismissed(site, page):

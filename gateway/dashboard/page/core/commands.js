@@ -64,8 +64,11 @@ function post(route, body, about) {
   ask(route, { body: { ...body, ...limit, id } })
     .then(() => own.has(id) && own.set(id, { command, acceptedAt: Date.now() }))
     .catch((error) => {
-      const isSure = error instanceof RequestError && error.status > 0;
-      const outcome = isSure ? "It was not sent." : "It was dropped, and will not go out later.";
+      // Only the answer may have been lost. The server's list then takes the place of this.
+      const mayHaveArrived = error instanceof RequestError && [0, 502, 504].includes(error.status);
+      const outcome = mayHaveArrived
+        ? "It was dropped, unless it has gone out already. It will not go out later."
+        : "It was not sent.";
       own.set(id, { command: asFailed(command, `${outcome} ${messageOf(error)}`), repeat });
     })
     .finally(() => {
