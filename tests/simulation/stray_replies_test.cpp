@@ -162,6 +162,18 @@ TEST_CASE("a second look waits for the late reply to the first try") {
     CHECK(rig.actual(1, "gamma") == "dicom");
 }
 
+TEST_CASE("a stale notification is not believed after a write that was refused either") {
+    Rig rig{on_lan("sony-bravia", "poll_interval = '1h'")};
+    rig.settle();
+    answer_once(rig, "*SCPOWR",
+                {{5ms, "*SAPOWRFFFFFFFFFFFFFFFF\n"}, {900ms, "*SNPOWR0000000000000000\n"}});
+    rig.order(1, "power=OFF");
+    rig.display(1).behaviour.refuses = {"power"};
+    rig.run_for(20s);
+    CHECK(rig.results == Lines{"d1 power=OFF refused"});
+    CHECK(std::ranges::count(rig.events, "d1 power=OFF") == 0);
+}
+
 TEST_CASE("a value that keeps moving is followed, even on a line with stray replies") {
     Rig rig{chain_of(1, "benq-projector")};
     rig.settle();

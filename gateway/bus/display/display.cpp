@@ -267,6 +267,14 @@ void Display::notified(ReadId read, const std::optional<Bytes>& data, TimePoint 
 }
 
 void Display::finish_command(const Job& job, const Outcome& outcome, TimePoint now) {
+    // A display may announce an old value after a write that it has refused, too.
+    if (job.purpose == Purpose::write && outcome.refusal()) {
+        for (const Assignment& each : queue().values_of(job.tickets)) {
+            if (const auto& read = state_.model().attributes[each.attribute].read) {
+                poller_.doubt_notifications(*read, true, now);
+            }
+        }
+    }
     if (job.purpose == Purpose::write && !outcome.refusal()) {
         const std::vector<Assignment> values = queue().values_of(job.tickets);
         state_.take_write(job, values, outcome, now);
