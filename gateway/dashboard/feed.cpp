@@ -32,7 +32,6 @@ Feed::Feed(EventLoop& loop, const MqttConfig& config)
     : loop_(&loop),
       prefix_(config.prefix + "/"),
       shared_(keeper_.share()),
-
       share_timer_(loop, [this] { share(); }),
       subscribe_timer_(loop, [this] { send_more(); }),
       health_timer_(loop,
@@ -125,7 +124,6 @@ void Feed::ended(const Ending& ending) {
         log::warning("{}", reason);
     }
     subscriptions_.reset();
-    tickets_.clear();
     keeper_.disconnected(std::move(reason), read_wall_clock());
     share();
     tracker_.with([](Tracker& tracker) { tracker.disconnected(); });
@@ -167,10 +165,8 @@ void Feed::received(const Message& message) {
 }
 
 void Feed::completed(RequestId id, const std::string& error) {
-    if (const auto ticket = tickets_.extract(id)) {
-        tracker_.with(
-            [&](Tracker& tracker) { tracker.acknowledged(ticket.mapped(), error, read_clock()); });
-    } else if (subscriptions_) {
+    tracker_.with([&](Tracker& tracker) { tracker.acknowledged(id, error, read_clock()); });
+    if (subscriptions_) {
         subscriptions_->completed(id, read_clock());
     }
     if (!error.empty()) {
@@ -201,11 +197,10 @@ void Feed::send_more() {
     const TimePoint now = read_clock();
     while (client_.has_room()) {
         const RequestId id = ++last_id_;
-        if (auto outgoing =
-                tracker_.with([&](Tracker& tracker) { return tracker.next_message(now); })) {
-            outgoing->message.topic.insert(0, prefix_);
-            tickets_[id] = outgoing->ticket;
-            client_.send({id, std::move(outgoing->message)});
+        if (auto message =
+                tracker_.with([&](Tracker& tracker) { return tracker.next_message(id, now); })) {
+            message->topic.insert(0, prefix_);
+            client_.send({id, std::move(*message)});
         } else if (auto request = subscriptions_->next(id, keeper_.fleet(), now)) {
             client_.send({id, std::move(*request)});
         } else {

@@ -54,7 +54,6 @@ private:
     std::vector<RecentResult> new_results_;
 
     std::optional<Subscriptions> subscriptions_;  ///< While there is a connection.
-    std::map<RequestId, std::uint64_t> tickets_;
     RequestId last_id_ = 0;
     bool was_waiting_ = false;  ///< For an answer from the broker.
     int objections_ = 0;        ///< Connections in a row that ended while it was.

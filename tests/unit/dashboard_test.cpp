@@ -61,9 +61,9 @@ public:
     /// The broker takes all that is waiting, and passes it on if it is allowed.
     std::vector<std::string> deliver(bool is_allowed = true) {
         std::vector<std::string> sent;
-        while (const auto outgoing = tracker.next_message(clock.at)) {
-            const Message& message = outgoing->message;
-            tracker.acknowledged(outgoing->ticket, "", clock.at);
+        while (const auto outgoing = tracker.next_message(++last_id, clock.at)) {
+            const Message& message = *outgoing;
+            tracker.acknowledged(last_id, "", clock.at);
             if (is_allowed) {
                 tracker.take_echo({"g", std::string{split(message.topic, '/')[1]}},
                                   message.payload);
@@ -84,6 +84,7 @@ public:
     WallClock clock{std::chrono::system_clock::time_point{1'800'000'000s}, TimePoint{1h}};
     dashboard::FleetKeeper keeper;
     dashboard::Tracker tracker;
+    RequestId last_id = 0;
 };
 
 constexpr const char* louder =

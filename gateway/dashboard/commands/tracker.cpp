@@ -96,6 +96,13 @@ bool Tracker::make_room(std::size_t size) {
     return !is_full();
 }
 
+void Tracker::queue(const Place& place, const Target& target, std::string_view leaf,
+                    std::string payload) {
+    waiting_.push_back(
+        {place, {fmt::format("{}/{}/{}", target.gateway, target.name, leaf), std::move(payload)}});
+    waiting_bytes_ += bytes_of(waiting_.back().message);
+}
+
 std::optional<Denied> Tracker::add(Command command, TimePoint now) {
     if (waiting_bytes_ >= most_waiting_bytes) {
         return Denied{503, "Too many commands are waiting for the broker. Try again later."};
@@ -109,11 +116,7 @@ std::optional<Denied> Tracker::add(Command command, TimePoint now) {
         Order& order = command.orders[index];
         order.since = now;
         if (order.stage == Stage::waiting) {
-            waiting_.push_back(
-                {{command.serial, index},
-                 {fmt::format("{}/{}/{}", order.target.gateway, order.target.name, order.leaf),
-                  order.payload()}});
-            waiting_bytes_ += bytes_of(waiting_.back().message);
+            queue({command.serial, index}, order.target, order.leaf, order.payload());
         }
     }
     size_ += command.size;
@@ -159,7 +162,7 @@ Order* Tracker::find(const Place& place) {
     return found != commands_.end() ? &found->second.orders.at(place.order) : nullptr;
 }
 
-std::optional<Tracker::Outgoing> Tracker::next_message(TimePoint now) {
+std::optional<Message> Tracker::next_message(RequestId id, TimePoint now) {
     while (!waiting_.empty()) {
         auto [place, message] = std::move(waiting_.front());
         waiting_.pop_front();
@@ -173,14 +176,14 @@ std::optional<Tracker::Outgoing> Tracker::next_message(TimePoint now) {
             order->since = now;
             unechoed_.emplace(order->target, place);
         }
-        tickets_[++last_serial_] = place;
-        return Outgoing{last_serial_, std::move(message)};
+        unacknowledged_[id] = place;
+        return std::move(message);
     }
     return std::nullopt;
 }
 
-void Tracker::acknowledged(std::uint64_t ticket, const std::string& error, TimePoint now) {
-    const auto entry = tickets_.extract(ticket);
+void Tracker::acknowledged(RequestId id, const std::string& error, TimePoint now) {
+    const auto entry = unacknowledged_.extract(id);
     Order* order = entry ? find(entry.mapped()) : nullptr;
     if (order != nullptr && order->stage == Stage::sent) {
         order->stage = error.empty() ? Stage::acknowledged : Stage::lost;
@@ -238,10 +241,7 @@ void Tracker::take_state(const Target& target, const SeenDisplay& display,
             const bool may_have_returned =
                 display.online != true && !std::exchange(item.was_offline, true);
             if (payload != display.values.payload || may_have_returned) {
-                waiting_.push_back({{serial, item.order},
-                                    {fmt::format("{}/{}/get", target.gateway, target.name),
-                                     display.info->abilities->readable}});
-                waiting_bytes_ += bytes_of(waiting_.back().message);
+                queue({serial, item.order}, target, "get", display.info->abilities->readable);
                 continue;
             }
             item.state = display.online == true ? Item::State::done : Item::State::failed;
@@ -264,7 +264,7 @@ void Tracker::disconnected() {
     }
     waiting_.clear();
     waiting_bytes_ = 0;
-    tickets_.clear();
+    unacknowledged_.clear();
     ++revision_;
 }
 

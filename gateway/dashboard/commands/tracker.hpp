@@ -13,12 +13,6 @@ namespace d2m::dashboard {
 /// until somebody dismisses it or tries again. It does no I/O and reads no clock.
 class Tracker {
 public:
-    /// A message below the prefix. The broker's answer is to be reported under its ticket.
-    struct Outgoing {
-        std::uint64_t ticket = 0;
-        Message message;
-    };
-
     /// Takes all of the command, or none of it.
     std::optional<Denied> add(Command command, TimePoint now);
     /// `id` is that of the new command. It does nothing if the old one has no failure left.
@@ -27,9 +21,10 @@ public:
     /// Without a serial, it dismisses all failures.
     void dismiss(std::optional<std::uint64_t> serial);
 
-    std::optional<Outgoing> next_message(TimePoint now);
+    /// The message to send now under this id. Its topic is below the prefix.
+    std::optional<Message> next_message(RequestId id, TimePoint now);
     /// `error` is empty if the broker has taken the message.
-    void acknowledged(std::uint64_t ticket, const std::string& error, TimePoint now);
+    void acknowledged(RequestId id, const std::string& error, TimePoint now);
     /// The broker has passed a command on to its subscribers, of which the dashboard is one.
     void take_echo(const Target& target, const std::string& payload);
     void take_result(const Target& target, const std::string& payload);
@@ -56,6 +51,8 @@ private:
     };
 
     Order* find(const Place& place);
+    void queue(const Place& place, const Target& target, std::string_view leaf,
+               std::string payload);
     bool make_room(std::size_t size);
     void review(Command& command, const Fleet& fleet, TimePoint now);
 
@@ -66,7 +63,7 @@ private:
     std::size_t size_ = 0;
     std::deque<Waiting> waiting_;
     std::size_t waiting_bytes_ = 0;
-    std::map<std::uint64_t, Place> tickets_;
+    std::map<RequestId, Place> unacknowledged_;
     std::multimap<Target, Place> unechoed_;
     /// A command has had its result without coming back, so the account may write but not read it.
     bool lacks_echoes_ = false;

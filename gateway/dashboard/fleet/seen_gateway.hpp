@@ -17,7 +17,6 @@ struct GatewayInfo {
     [[nodiscard]] bool lists(std::string_view display) const;
 
     std::string version;
-    std::string timezone;
     bool has_list = false;
     std::vector<std::string> displays;  ///< Sorted.
     Lists groups;
