@@ -57,10 +57,14 @@ services:
   dashboard:
     <<: *service
     command: dashboard --config /etc/display2mqtt/display2mqtt.toml
-    environment: *broker
+    environment:
+      <<: *broker
+      STATE_DIRECTORY: /var/lib/display2mqtt
     healthcheck: { disable: true } # The image's is for a gateway.
     volumes:
       - ./compose-entry.sh:/compose-entry.sh:ro
+      - ./compose-reload.sh:/usr/local/bin/reload:ro
+      - history:/var/lib/display2mqtt
       - ./config:/etc/display2mqtt:ro
       - ./secrets:/run/secrets:ro
 
@@ -83,4 +87,6 @@ services:
       - /dev:/dev:ro
 
 volumes:
-  state: # Holds, pauses, overrides and events. It gets its owner from the image's folder.
+  # Each gets its owner from the image's folder.
+  state: # The gateway's holds, pauses, overrides and events
+  history: # The dashboard's history, and its dashboard.toml

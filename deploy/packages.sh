@@ -3,7 +3,8 @@
 
 build_tools=(g++ cmake ninja-build ccache pkgconf tzdata)
 libraries=(
-    libabsl-dev libcctz-dev libcli11-dev libcpp-httplib-dev libfmt-dev libjs-chart.js
+    libabsl-dev libcctz-dev libcli11-dev libcpp-httplib-dev libcurl4-openssl-dev libfmt-dev
+    libjs-chart.js
     libpaho-mqtt-dev libpaho-mqttpp-dev libserialport-dev libsqlite3-dev libssl-dev
     libtomlplusplus-dev libutf8proc-dev nlohmann-json3-dev
 )
@@ -14,7 +15,7 @@ lint_packages=("${clang_packages[@]}" clang-format-19 clang-tidy-19 python3-venv
 interop_packages=(busybox-static chromium cpio libreoffice-calc-nogui qemu-system-x86 xz-utils)
 test_packages=(
     "${demo_packages[@]}" catch2 curl jq libmodbus-dev mbpoll openssl
-    python3-paho-mqtt python3-pytest python3-pytest-xdist python3-serial ser2net zsh
+    python3-aiosmtpd python3-paho-mqtt python3-pytest python3-pytest-xdist python3-serial ser2net zsh
 )
 
 as_root() {

@@ -16,11 +16,11 @@ add_layer(ports ports USES bus loop PRIVATELY_USES PkgConfig::serialport)
 add_layer(service service USES ports site store)
 add_layer(simulator simulator USES adapters loop)
 add_layer(commissioning commissioning USES config simulator tasks RARELY_RUN)
-add_layer(demo demo USES config simulator RARELY_RUN)
+add_layer(demo demo USES config simulator store RARELY_RUN)
 
 add_layer(dashboard dashboard
-  USES mqtt
-  PRIVATELY_USES OpenSSL::Crypto PkgConfig::httplib PkgConfig::utf8proc)
+  USES mqtt store
+  PRIVATELY_USES OpenSSL::Crypto PkgConfig::curl PkgConfig::httplib PkgConfig::utf8proc)
 file(GLOB_RECURSE page_files CONFIGURE_DEPENDS dashboard/page/*)
 embed_files(dashboard page_files.inc ${CMAKE_CURRENT_SOURCE_DIR}/dashboard/page
   ${page_files} ${CHART_JS})

@@ -6,22 +6,24 @@
 
 namespace d2m {
 
-std::optional<std::string> load_password(TableReader& table, const std::filesystem::path& folder) {
-    auto password = table.text("password");
-    if (const auto name = table.text("password_file")) {
+std::optional<std::string> load_secret(TableReader& table, const std::string& key,
+                                       const std::filesystem::path& folder) {
+    const std::string file_key = key + "_file";
+    auto secret = table.text(key);
+    if (const auto name = table.text(file_key)) {
         const auto text = read_text_file(folder / *name);
         if (!text) {
-            table.report(
-                "password_file",
-                fmt::format("cannot read password_file {}: {}; check its path and permissions",
-                            (folder / *name).string(), text.error()));
+            table.report(file_key,
+                         fmt::format("cannot read {} {}: {}; check its path and permissions",
+                                     file_key, (folder / *name).string(), text.error()));
         }
-        password = text ? text->substr(0, text->find('\n')) : "";
+        secret = text ? text->substr(0, text->find('\n')) : "";
     }
-    if (table.has("password") && table.has("password_file")) {
-        table.report("password_file", "password and password_file are both set; keep one of them");
+    if (table.has(key) && table.has(file_key)) {
+        table.report(file_key,
+                     fmt::format("{} and {} are both set; keep one of them", key, file_key));
     }
-    return password;
+    return secret;
 }
 
 }  // namespace d2m

@@ -6,7 +6,8 @@
 
 namespace d2m {
 
-/// `password`, or the first line of `password_file`.
-std::optional<std::string> load_password(TableReader& table, const std::filesystem::path& folder);
+/// For the key "password": its text, or the first line of the file that `password_file` names.
+std::optional<std::string> load_secret(TableReader& table, const std::string& key,
+                                       const std::filesystem::path& folder);
 
 }  // namespace d2m

@@ -112,7 +112,7 @@ std::optional<Duration> TableReader::duration(std::string_view key, Duration sho
     if (found == nullptr) {
         return std::nullopt;
     }
-    const auto parsed = parse_duration(found->text);
+    const auto parsed = parse_duration(found->text, std::chrono::years{100});
     if (!parsed) {
         report(
             *found,

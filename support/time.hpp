@@ -39,7 +39,8 @@ WallTime time_now();
 
 /// Reads "500ms", "1.5s", "5min", "2h" or "3d". A bare number is refused, as its unit would be a
 /// guess.
-std::optional<Duration> parse_duration(std::string_view text);
+std::optional<Duration> parse_duration(std::string_view text,
+                                       Duration longest = std::chrono::years{1});
 std::string format_duration(Duration duration);
 
 /// How many times `whole` fits into `part`.

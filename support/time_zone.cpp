@@ -22,6 +22,14 @@ std::string zone_name_in(const std::string& path) {
     return at == std::string::npos ? path : path.substr(at + folder.size());
 }
 
+/// Not a path that leads out of tzdata.
+bool is_zone_name(const std::string& name) {
+    return std::ranges::all_of(split(name, '/'), [](std::string_view part) {
+        return !part.empty() && !part.starts_with('.') && is_plain_text(part) &&
+               !part.contains(':');
+    });
+}
+
 std::filesystem::path tzdata_folder() {
     const char* const variable = std::getenv("TZDIR");
     return variable != nullptr && *variable != 0 ? variable : "/usr/share/zoneinfo";
@@ -64,10 +72,7 @@ std::string as_in_tzdata(const std::string& name) {
 std::expected<TimeZone, std::string> TimeZone::named(const std::string& name) {
     TimeZone zone;
     zone.name_ = name;
-    const bool is_name = std::ranges::all_of(split(name, '/'), [](std::string_view part) {
-        return !part.empty() && !part.starts_with('.') && is_plain_text(part) &&
-               !part.contains(':');
-    });
+    const bool is_name = is_zone_name(name);
     if (is_name && !cctz::load_time_zone(name, &zone.zone_)) {
         zone.name_ = as_in_tzdata(name);
     }
@@ -79,6 +84,23 @@ std::expected<TimeZone, std::string> TimeZone::named(const std::string& name) {
             R"({} is not a time zone here; use a name such as "Europe/Berlin" from `timedatectl list-timezones`, and check that tzdata is installed)",
             quote(name)));
     }
+    return zone;
+}
+
+std::optional<TimeZone> TimeZone::exactly(const std::string& name) {
+    TimeZone zone;
+    zone.name_ = name;
+    // cctz remembers each name that it is asked for, and has "localtime" for this machine's zone.
+    std::error_code error;
+    const bool is_there = name == "UTC" || (is_zone_name(name) && name != "localtime" &&
+                                            is_regular_file(tzdata_folder() / name, error));
+    return is_there && cctz::load_time_zone(name, &zone.zone_) ? std::optional{zone} : std::nullopt;
+}
+
+TimeZone TimeZone::fixed(std::chrono::seconds utc_offset) {
+    TimeZone zone;
+    zone.zone_ = cctz::fixed_time_zone(utc_offset);
+    zone.name_ = zone.zone_.name();
     return zone;
 }
 

@@ -16,6 +16,9 @@ class TimeZone {
 public:
     /// "Europe/Berlin", in any case. The error gives the cause and the fix.
     static std::expected<TimeZone, std::string> named(const std::string& name);
+    /// For a name from another machine. Nothing unless tzdata has it just so.
+    static std::optional<TimeZone> exactly(const std::string& name);
+    static TimeZone fixed(std::chrono::seconds utc_offset);
     /// From the variable TZ, or else /etc/localtime.
     static std::expected<TimeZone, std::string> of_system();
 

@@ -7,6 +7,7 @@ supervisor_url=${SUPERVISOR_URL:-http://supervisor}
 supervisor_address=${SUPERVISOR_ADDRESS:-172.30.32.2}
 listen=${INGRESS_LISTEN:-0.0.0.0:18099}
 config=${CONFIG_FOLDER:-/config}/display2mqtt.toml
+settings=${CONFIG_FOLDER:-/config}/dashboard.toml
 options=${OPTIONS_FILE:-/data/options.json}
 
 # It serves as a default, so a url under [mqtt] in the configuration chooses another broker.
@@ -45,6 +46,15 @@ id = "home"
 #port = "tcp://192.0.2.10"
 TEXT
 fi
+if [[ ! -e $settings ]]; then
+    cat >"$settings" <<'TEXT'
+# The dashboard's alerts. Restart the app after you change them.
+
+#[alerts.phone]
+#url = "https://ntfy.example/screens"
+#format = "ntfy"
+TEXT
+fi
 take_broker_from_supervisor
 scan_for scan_port --quick --port
 scan_for scan_network --network
@@ -57,7 +67,8 @@ fi
 # The Supervisor keeps the folder of the options across updates, and puts it into backups.
 STATE_DIRECTORY=$(dirname "$options") display2mqtt run --config "$config" &
 gateway=$!
-display2mqtt dashboard --config "$config" --listen "$listen" --ingress "$supervisor_address" &
+display2mqtt dashboard --config "$config" --listen "$listen" --ingress "$supervisor_address" \
+    --data-dir "$(dirname "$options")/history" --settings "$settings" &
 dashboard=$!
 
 # When one ends, so does the other, and the Supervisor can start both again.

@@ -1,9 +1,9 @@
-# A whole configuration for Prometheus. Put alerts.yml and a file with the dashboard's password beside it.
+# A whole configuration for Prometheus. Put its rule files and a file with the dashboard's password beside it.
 global:
   scrape_interval: 15s
   evaluation_interval: 15s
 
-rule_files: [alerts.yml]
+rule_files: [alerts.yml, availability.yml]
 
 scrape_configs:
   # alerts.yml knows the dashboard by this job's name.

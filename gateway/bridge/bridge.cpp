@@ -31,10 +31,11 @@ std::set<std::string> names_in(const ChangeSet& changes) {
 Bridge::Bridge(const PortSet& ports, const Schedules& schedules, const Screens& screens,
                const Journal& journal, Identity identity, TimePoint now)
     : identity_(std::move(identity)),
-      health_(now),
+      events_(journal),
+      health_(events_, now),
       directory_(schedules, screens),
       topics_(ports, directory_, health_),
-      events_(journal),
+
       discovery_{.discovery = {Config{}, ""}},
       limit_finder_("") {}
 

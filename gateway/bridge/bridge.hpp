@@ -37,6 +37,7 @@ public:
     void report(const Display& display, const DisplayEvent& event, TimePoint now);
     void schedule_changed(const std::string& key, bool has_new_week);
     void screen_changed(const std::string& key) { outbox_.mark(key, {Leaf::screen_status}); }
+    void energy_changed(const std::string& key) { outbox_.mark(key, {Leaf::energy}); }
     void publish_schedule_result(const std::string& key, const Verdict& verdict);
     void publish_replay(Seq after, const EventPage& page);
 
@@ -75,11 +76,12 @@ private:
     void publish_result(const std::string& key, const Verdict& verdict, TimePoint now);
 
     Identity identity_;
+    EventFeed events_;
     HealthReporter health_;
     Directory directory_;
     Topics topics_;
     Outbox outbox_;
-    EventFeed events_;
+
     DiscoveryState discovery_;
     LimitFinder limit_finder_;
     log::Once once_;

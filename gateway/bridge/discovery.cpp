@@ -334,6 +334,15 @@ std::string Discovery::describe(const Member& member,
                                    {"entity_category", "diagnostic"},
                                    {"icon", "mdi:lan-disconnect"}}));
     document.keep_available(offline_reason_leaf);
+    if (settings.watts) {
+        document.add_entity("sensor", own("energy_used"),
+                            inside_of({{"name", "Energy used"},
+                                       {"device_class", "energy"},
+                                       {"state_class", "total_increasing"},
+                                       {"unit_of_measurement", "kWh"},
+                                       {"suggested_display_precision", 2}}));
+        document.keep_available(energy_leaf);
+    }
     return document.finish();
 }
 

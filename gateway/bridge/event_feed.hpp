@@ -24,6 +24,10 @@ public:
     void skip_to_last(Seq count);
     std::optional<Message> next();
 
+    [[nodiscard]] const std::string& journal_id() const { return journal_->id(); }
+    /// The last event that has gone out or has been passed over.
+    [[nodiscard]] Seq last_published() const { return published_; }
+
 private:
     const Journal* journal_;
     std::string topic_start_;

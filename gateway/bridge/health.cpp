@@ -79,8 +79,10 @@ std::optional<std::string> HealthReporter::go_on(const PortSet& ports, const Sch
     last_loads_ = std::move(whole.loads);
     last_report_ = now;
     return fmt::format(
-        R"({{"uptime_s":{},"interval_s":{},"dropped_results":{},"reload_error":{},"state_error":{},"ports":{{{}}},"displays":{{{}}}}})",
-        (now - started_) / 1s, interval() / 1s, dropped_results, text_or_null(reload_error_),
+        R"({{"uptime_s":{},"interval_s":{},"time":"{}","journal":"{}","seq":{},"dropped_results":{},"reload_error":{},"state_error":{},"ports":{{{}}},"displays":{{{}}}}})",
+        (now - started_) / 1s, interval() / 1s,
+        schedules.zone().format(schedules.clock().time_at(now)), events_->journal_id(),
+        events_->last_published(), dropped_results, text_or_null(reload_error_),
         text_or_null(state_error_), whole.ports, whole.displays);
 }
 

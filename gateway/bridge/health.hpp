@@ -1,5 +1,6 @@
 #pragma once
 
+#include "gateway/bridge/event_feed.hpp"
 #include "gateway/schedule/screens.hpp"
 
 namespace d2m {
@@ -7,7 +8,9 @@ namespace d2m {
 /// Writes `bridge/health`: counters since the start, and each port's load since the last report.
 class HealthReporter {
 public:
-    explicit HealthReporter(TimePoint now) : started_(now), last_report_(now) {}
+    /// The feed must outlive it.
+    HealthReporter(const EventFeed& events, TimePoint now)
+        : events_(&events), started_(now), last_report_(now) {}
 
     /// Why the last reload was rejected; empty if it was not.
     void set_reload_error(std::string error);
@@ -37,6 +40,7 @@ private:
 
     void add(const Port& port, const Schedules& schedules, TimePoint now);
 
+    const EventFeed* events_;
     TimePoint started_;
     TimePoint last_report_;
     Draft draft_;

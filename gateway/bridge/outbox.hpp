@@ -19,6 +19,7 @@ enum class Leaf : std::uint8_t {
     live_power,
     reason,
     screen_status,
+    energy,
     health,
     summary,
     week,

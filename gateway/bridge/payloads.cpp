@@ -133,6 +133,11 @@ std::string InfoWriter::write(const DisplaySettings& display, std::string_view p
         offered_ = display.offered;
         attributes_ = serialise(describe_attributes(display));
     }
+    Json watts;
+    if (display.watts) {
+        watts = {{"on", json_number(display.watts->on)},
+                 {"standby", json_number(display.watts->standby)}};
+    }
     std::string info = serialise({{"name", display.name},
                                   {"area", display.area.empty() ? Json() : Json(display.area)},
                                   {"model", display.model->name},
@@ -140,7 +145,8 @@ std::string InfoWriter::write(const DisplaySettings& display, std::string_view p
                                   {"product", display.model->product},
                                   {"port", port},
                                   {"address", display.address},
-                                  {"wake_on_lan", display.wake.has_value()}});
+                                  {"wake_on_lan", display.wake.has_value()},
+                                  {"watts", watts}});
     info.pop_back();
     return info + R"(,"attributes":)" + attributes_ + "}";
 }

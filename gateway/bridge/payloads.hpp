@@ -12,6 +12,7 @@ namespace d2m {
 /// The last levels of three topics. No attribute can take them, as its name cannot have a hyphen.
 inline constexpr std::string_view offline_reason_leaf = "offline-reason";
 inline constexpr std::string_view live_power_leaf = "live-power";
+inline constexpr std::string_view energy_leaf = "energy-used";
 inline constexpr std::string_view screen_status_leaf = "screen-status";
 
 /// A result as it is published. Unlike the bus's, it can be about input that made no sense.

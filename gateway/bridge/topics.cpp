@@ -14,6 +14,9 @@ std::vector<Slot> display_slots(const DisplaySettings& display) {
     if (has_live_power(display)) {
         slots.push_back({Leaf::live_power});
     }
+    if (display.watts) {
+        slots.push_back({Leaf::energy});
+    }
     for (std::size_t id = 0; id < display.offered.size(); ++id) {
         if (display.offered[id]) {
             slots.push_back({Leaf::value, static_cast<std::uint16_t>(id)});
@@ -24,9 +27,18 @@ std::vector<Slot> display_slots(const DisplaySettings& display) {
 
 /// Only a value needs the display.
 std::string_view leaf_name(Slot slot, const DisplaySettings* display) {
-    constexpr std::array<std::string_view, 11> names{
-        "info",   "",        "state", live_power_leaf, offline_reason_leaf, screen_status_leaf,
-        "health", "summary", "week",  "status",        "availability"};
+    constexpr std::array<std::string_view, 12> names{"info",
+                                                     "",
+                                                     "state",
+                                                     live_power_leaf,
+                                                     offline_reason_leaf,
+                                                     screen_status_leaf,
+                                                     energy_leaf,
+                                                     "health",
+                                                     "summary",
+                                                     "week",
+                                                     "status",
+                                                     "availability"};
     return slot.leaf == Leaf::value ? display->model->attributes[slot.attribute].name()
                                     : names.at(std::to_underlying(slot.leaf));
 }
@@ -176,6 +188,9 @@ std::optional<std::string> Topics::display_payload(const Member& member, Slot sl
     if (slot.leaf == Leaf::screen_status) {
         return screen_status_payload(directory_->screens().report_of(settings.key),
                                      directory_->schedules());
+    }
+    if (slot.leaf == Leaf::energy && settings.watts) {
+        return fmt::format("{:.3f}", directory_->screens().meters().kilowatt_hours(settings.key));
     }
     if (slot.leaf == Leaf::live_power && has_live_power(settings)) {
         return live_power_payload(display);

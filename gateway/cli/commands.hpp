@@ -39,6 +39,8 @@ struct DashboardOptions {
     bool is_read_only = false;
     std::vector<std::string> hosts;
     double hot_celsius = 60;
+    std::optional<std::string> data_folder;
+    std::string settings_file;
 };
 
 struct ModelOptions {

@@ -1,6 +1,10 @@
 // The program that `display2mqtt dashboard` starts, so that a gateway loads no web server.
 
+#include <thread>
+
+#include <fcntl.h>
 #include <fmt/format.h>
+#include <sys/file.h>
 
 #include "gateway/cli/arguments.hpp"
 #include "gateway/cli/terminal.hpp"
@@ -30,6 +34,53 @@ std::optional<std::string> password_argument(const DashboardOptions& options,
                                      text ? "it is empty" : text.error())};
     }
     return password;
+}
+
+std::filesystem::path data_folder_argument(const DashboardOptions& options,
+                                           const Environment& environment) {
+    const auto variable = environment.find("STATE_DIRECTORY");
+    const std::filesystem::path folder = options.data_folder.value_or(
+        variable != environment.end() ? std::string{split(variable->second, ':').front()} : "");
+    std::error_code error;
+    if (exists(folder, error) && !is_directory(folder, error)) {
+        throw UsageError{
+            fmt::format("--data-dir: {} is not a folder; name one that the dashboard may write to",
+                        printable(folder.string()))};
+    }
+    return folder;
+}
+
+/// Two dashboards with one folder would send each alert twice. A folder that cannot be used is
+/// reported later, since all else works without it.
+Descriptor claim(const std::filesystem::path& folder) {
+    if (std::error_code error; create_directories(folder, error)) {
+        permissions(folder, std::filesystem::perms::owner_all, error);
+    }
+    Descriptor lock{::open(folder.c_str(), O_RDONLY | O_CLOEXEC)};
+    // One that is being restarted may still have it for a moment.
+    for (const TimePoint deadline = read_clock() + 5s;
+         lock && ::flock(lock.number(), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK;) {
+        if (read_clock() > deadline) {
+            throw std::runtime_error{
+                fmt::format("another dashboard is using {}; give each its own --data-dir",
+                            printable(folder.string()))};
+        }
+        std::this_thread::sleep_for(50ms);
+    }
+    return lock;
+}
+
+void reload(dashboard::SettingsFile& file) {
+    if (const auto loaded = file.load(); !loaded) {
+        for (const std::string_view line : split(trim(loaded.error()), '\n')) {
+            log::write(log::Level::error, line);
+        }
+        log::warning("the settings stay as they were");
+    } else if (file.path().empty()) {
+        log::info("there is nothing to reload without --settings or --data-dir");
+    } else {
+        log::info("reloaded {}", file.path().string());
+    }
 }
 
 DashboardSettings settings_argument(const DashboardOptions& options) {
@@ -64,15 +115,32 @@ DashboardSettings settings_argument(const DashboardOptions& options) {
         access.hosts.push_back(url->host);
     }
     // Only a client id that the user has chosen for the dashboard is taken as it is.
-    return {options.mqtt.contains("client_id") ? *mqtt : mqtt->for_visitor("dashboard"), host, port,
-            std::move(access), options.hot_celsius};
+    return {options.mqtt.contains("client_id") ? *mqtt : mqtt->for_visitor("dashboard"),
+            host,
+            port,
+            std::move(access),
+            options.hot_celsius,
+            data_folder_argument(options, environment)};
 }
 
 Exit serve(const DashboardOptions& options) {
     log::never_block();
     EventLoop loop;
-    Dashboard server{loop, settings_argument(options)};
-    loop.on_termination([] { exit_now(Exit::done); });
+    const DashboardSettings settings = settings_argument(options);
+    const bool has_own_file = !options.settings_file.empty() || settings.data_folder.empty();
+    dashboard::SettingsFile file{has_own_file ? std::filesystem::path{options.settings_file}
+                                              : settings.data_folder / "dashboard.toml",
+                                 !options.settings_file.empty()};
+    if (const auto loaded = file.load(); !loaded) {
+        throw UsageError{loaded.error()};
+    }
+    const Descriptor lock = claim(settings.data_folder);
+    Dashboard server{loop, settings, file};
+    loop.on_termination([&] {
+        server.finish();
+        exit_now(Exit::done);
+    });
+    loop.on_hang_up([&] { reload(file); });
     const auto address = server.listen();
     if (!address) {
         print_problem(address.error());

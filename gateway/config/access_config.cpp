@@ -57,7 +57,7 @@ DisplayAccess load_access(TableReader& table, const PortAddress* port, const Mod
                           const std::filesystem::path& folder) {
     const auto is_lan = table.boolean("lan");
     DisplayAccess access{.username = table.text("username").value_or(""),
-                         .password = load_password(table, folder)};
+                         .password = load_secret(table, "password", folder)};
     if (port == nullptr || model == nullptr) {
         return access;
     }

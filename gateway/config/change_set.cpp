@@ -69,7 +69,8 @@ Likeness compare_ports(const PortConfig* before, const PortConfig* after) {
 }
 
 auto options_of(const DisplaySettings* display) {
-    return std::tie(display->name, display->area, display->timing, display->offered, display->wake);
+    return std::tie(display->name, display->area, display->timing, display->offered, display->wake,
+                    display->watts);
 }
 
 Likeness compare_displays(const PlacedDisplay& before, const PlacedDisplay& after) {

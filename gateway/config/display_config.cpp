@@ -102,6 +102,29 @@ std::optional<WakeTarget> load_wake(TableReader& table) {
     return target;
 }
 
+std::optional<Watts> load_watts(TableReader& table) {
+    constexpr double most_watts = 1'000'000;
+    const TomlNode* node = table.node("watts");
+    if (node == nullptr) {
+        return std::nullopt;
+    }
+    Watts watts;
+    if (node->type == TomlNode::Type::table) {
+        TableReader parts = table.table("watts");
+        watts = {parts.number("on").value_or(0), parts.number("standby").value_or(0)};
+        parts.reject_unknown_keys();
+    } else {
+        watts.on = number_in(*node).value_or(0);
+    }
+    if (watts.on <= 0 || watts.on > most_watts || watts.standby < 0 || watts.standby > watts.on) {
+        table.report(
+            "watts",
+            "watts needs the power when on, above 0 and up to 1000000, and may have a "
+            "lower one for standby; write watts = 140 or watts = { on = 140, standby = 0.5 }");
+    }
+    return watts;
+}
+
 /// Checks every key, even after a mistake that leaves no display to return.
 std::optional<LoadedDisplay> load_display(TableReader& table, const std::string& key,
                                           Catalogue& catalogue, const std::filesystem::path& folder,
@@ -123,6 +146,7 @@ std::optional<LoadedDisplay> load_display(TableReader& table, const std::string&
     load_offered(table, "disable", false, settings);
     load_sources(table, catalogue, settings);
     settings.wake = load_wake(table);
+    settings.watts = load_watts(table);
     settings.access = load_access(table, port ? &*port : nullptr, model.get(), folder);
     table.reject_unknown_keys();
     if (!model || !port || !address) {

@@ -10,19 +10,56 @@
 namespace d2m {
 
 struct Dashboard::State {
-    State(EventLoop& loop, DashboardSettings given)
-        : settings(std::move(given)), feed(loop, settings.mqtt) {
-        dashboard::add_routes(server, {&settings, &feed, read_clock()});
+    State(EventLoop& loop, DashboardSettings given, dashboard::SettingsFile& its_file)
+        : settings(std::move(given)),
+          file(&its_file),
+          feed(loop, settings.mqtt, journal_handler()) {}
+
+    std::function<void(dashboard::JournalMessage)> journal_handler() {
+        if (settings.data_folder.empty()) {
+            return nullptr;
+        }
+        return [this](dashboard::JournalMessage message) { archive->take(std::move(message)); };
+    }
+
+    void start_parts() {
+        const auto fleet = [this] { return feed.fleet(); };
+        if (!settings.data_folder.empty()) {
+            archive = std::make_unique<dashboard::Archive>(
+                settings.data_folder,
+                dashboard::Archive::Sources{
+                    fleet, [this] { return file->get()->keep; },
+                    [this](auto requests) { feed.ask_for_events(std::move(requests)); }});
+        }
+        if (!file->path().empty()) {
+            alerter = std::make_unique<dashboard::Alerter>(
+                settings.data_folder,
+                dashboard::Alerter::Sources{fleet, file, settings.hot_celsius});
+        }
+        dashboard::add_routes(server,
+                              {&settings, &feed, file, archive.get(), alerter.get(), read_clock()});
     }
 
     DashboardSettings settings;
+    dashboard::SettingsFile* file;
     dashboard::Feed feed;
+    std::unique_ptr<dashboard::Archive> archive;
+    std::unique_ptr<dashboard::Alerter> alerter;
     BoundedServer server;
     std::jthread acceptor;
 };
 
-Dashboard::Dashboard(EventLoop& loop, DashboardSettings settings)
-    : state_(std::make_unique<State>(loop, std::move(settings))) {}
+Dashboard::Dashboard(EventLoop& loop, DashboardSettings settings, dashboard::SettingsFile& file)
+    : state_(std::make_unique<State>(loop, std::move(settings), file)) {}
+
+void Dashboard::finish() {
+    if (state_->archive) {
+        state_->archive->finish();
+    }
+    if (state_->alerter) {
+        state_->alerter->finish();
+    }
+}
 
 Dashboard::~Dashboard() {
     state_->server.stop();
@@ -43,6 +80,7 @@ std::expected<std::string, std::string> Dashboard::listen() {
                         host_and_port(host, state_->settings.port)));
     }
     state_->server.lengthen_backlog();
+    state_->start_parts();
     state_->acceptor = std::jthread{[this] { state_->server.listen_after_bind(); }};
     return fmt::format("http://{}/", host_and_port(host, port));
 }

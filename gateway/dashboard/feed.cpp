@@ -28,9 +28,11 @@ MqttConfig for_whole_fleet(MqttConfig config) {
 
 }  // namespace
 
-Feed::Feed(EventLoop& loop, const MqttConfig& config)
+Feed::Feed(EventLoop& loop, const MqttConfig& config,
+           std::function<void(JournalMessage)> on_journal)
     : loop_(&loop),
       prefix_(config.prefix + "/"),
+      on_journal_(std::move(on_journal)),
       shared_(keeper_.share()),
       share_timer_(loop, [this] { share(); }),
       subscribe_timer_(loop, [this] { send_more(); }),
@@ -107,7 +109,7 @@ void Feed::connected(const BrokerLimits& limits) {
     }
     keeper_.connected(read_wall_clock());
     changed();
-    subscriptions_.emplace(prefix_);
+    subscriptions_.emplace(prefix_, on_journal_ != nullptr);
     send_more();
 }
 
@@ -123,6 +125,15 @@ void Feed::ended(const Ending& ending) {
     if (objections_ == 2) {
         log::warning("{}", reason);
     }
+    // Some brokers hang up on a client that publishes what it may not.
+    const bool has_just_asked =
+        ending.kind == Ending::Kind::objection && read_clock() < asked_for_events_at_ + 2s;
+    hang_ups_on_asking_ += has_just_asked ? 1 : 0;
+    if (has_just_asked && hang_ups_on_asking_ >= 3) {
+        may_ask_from_ = read_clock() + 1h;
+    }
+    asked_for_events_at_ = long_ago;
+    event_requests_.clear();
     subscriptions_.reset();
     keeper_.disconnected(std::move(reason), read_wall_clock());
     share();
@@ -134,6 +145,10 @@ void Feed::received(const Message& message) {
         std::string_view{message.topic}.substr(std::min(prefix_.size(), message.topic.size())),
         '/');
     if (levels.size() < 3) {
+        return;
+    }
+    if (levels[1] == "bridge" && levels[2].starts_with("event")) {
+        pass_to_history(levels, message);
         return;
     }
     const Target target{std::string{levels[0]}, std::string{levels[1]}};
@@ -150,6 +165,9 @@ void Feed::received(const Message& message) {
     }
     keeper_.take({levels[0], levels[1], levels[2], &message.payload, message.retained},
                  read_wall_clock());
+    if (levels[1] == "bridge" && levels[2] == "health") {
+        pass_to_history(levels, message);
+    }
     const SeenGateway* gateway =
         levels[2] == "result" ? keeper_.fleet().gateways.find(levels[0]) : nullptr;
     if (gateway != nullptr && gateway->has_name(target.name) && is_result(message.payload)) {
@@ -162,6 +180,35 @@ void Feed::received(const Message& message) {
         subscriptions_->look_again(read_clock());
         send_more();
     }
+}
+
+void Feed::pass_to_history(std::span<const std::string_view> levels, const Message& message) {
+    using enum JournalMessage::Kind;
+    if (!on_journal_ || message.retained || message.payload.empty()) {
+        return;
+    }
+    if (levels[2] != "health") {
+        hang_ups_on_asking_ = levels[2] == "event" ? hang_ups_on_asking_ : 0;
+        on_journal_({levels[2] == "event" ? event : replay, std::string{levels[0]}, message.payload,
+                     0, read_clock()});
+    } else if (const SeenGateway* gateway = keeper_.fleet().gateways.find(levels[0])) {
+        on_journal_(
+            {health, gateway->key, gateway->health->journal, gateway->health->seq, read_clock()});
+    }
+}
+
+void Feed::ask_for_events(std::vector<EventRequest> requests) {
+    constexpr std::size_t most_waiting = 1000;
+    if (requests.empty()) {
+        return;
+    }
+    loop_->post([this, requests = std::move(requests)] {
+        if (subscriptions_ && read_clock() >= may_ask_from_ &&
+            event_requests_.size() < most_waiting) {
+            event_requests_.insert(event_requests_.end(), requests.begin(), requests.end());
+            send_more();
+        }
+    });
 }
 
 void Feed::completed(RequestId id, const std::string& error) {
@@ -203,6 +250,12 @@ void Feed::send_more() {
             client_.send({id, std::move(*message)});
         } else if (auto request = subscriptions_->next(id, keeper_.fleet(), now)) {
             client_.send({id, std::move(*request)});
+        } else if (!event_requests_.empty()) {
+            const auto& [gateway, after] = event_requests_.front();
+            client_.send({id, Message{fmt::format("{}{}/bridge/get", prefix_, gateway),
+                                      fmt::format(R"({{"events_after":{}}})", after)}});
+            event_requests_.pop_front();
+            asked_for_events_at_ = now;
         } else {
             break;
         }

@@ -3,6 +3,7 @@
 #include "gateway/dashboard/commands/tracker.hpp"
 #include "gateway/dashboard/fleet/fleet_keeper.hpp"
 #include "gateway/dashboard/guarded.hpp"
+#include "gateway/dashboard/journal_message.hpp"
 #include "gateway/dashboard/subscriptions.hpp"
 #include "gateway/dashboard/views/changes.hpp"
 #include "gateway/mqtt/mqtt_client.hpp"
@@ -15,7 +16,8 @@ namespace d2m::dashboard {
 /// threads.
 class Feed {
 public:
-    Feed(EventLoop& loop, const MqttConfig& config);
+    /// Only with `on_journal` does it follow the gateways' events.
+    Feed(EventLoop& loop, const MqttConfig& config, std::function<void(JournalMessage)> on_journal);
 
     /// It is a moment old at most, and never changes.
     std::shared_ptr<const Fleet> fleet();
@@ -33,11 +35,15 @@ public:
     }
     std::vector<RecentResult> results_between(Revision after, Revision until);
 
+    /// They are dropped if there is no connection.
+    void ask_for_events(std::vector<EventRequest> requests);
+
 private:
     void connected(const BrokerLimits& limits);
     void ended(const Ending& ending);
     void received(const Message& message);
     void completed(RequestId id, const std::string& error);
+    void pass_to_history(std::span<const std::string_view> levels, const Message& message);
     void changed();
     void share();
     void review_commands();
@@ -46,6 +52,7 @@ private:
 
     EventLoop* loop_;
     std::string prefix_;
+    std::function<void(JournalMessage)> on_journal_;
     FleetKeeper keeper_;
     Guarded<std::shared_ptr<const Fleet>> shared_;
     Guarded<Tracker> tracker_;
@@ -58,6 +65,10 @@ private:
     bool was_waiting_ = false;  ///< For an answer from the broker.
     int objections_ = 0;        ///< Connections in a row that ended while it was.
     bool will_share_ = false;
+    std::deque<EventRequest> event_requests_;
+    TimePoint asked_for_events_at_ = long_ago;
+    int hang_ups_on_asking_ = 0;
+    TimePoint may_ask_from_ = long_ago;
 
     log::Once once_;
     Timer share_timer_;

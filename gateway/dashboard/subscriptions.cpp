@@ -5,7 +5,9 @@ namespace {
 
 /// The commands show whether the broker passes on the dashboard's own. A display shows once it has
 /// its `info`, so that comes last.
-constexpr std::array wildcards{"+/+/result",
+constexpr std::array wildcards{"+/bridge/event-replay",
+                               "+/bridge/event",
+                               "+/+/result",
                                "+/+/set",
                                "+/+/hold/set",
                                "+/+/get",
@@ -19,6 +21,8 @@ constexpr std::array wildcards{"+/+/result",
                                "+/+/state",
                                "+/+/info"};
 
+constexpr std::size_t wildcards_for_events = 2;
+
 /// No broker drops this many.
 constexpr std::size_t harmless_messages = 100;
 constexpr Duration time_for_few = 10ms;
@@ -27,6 +31,9 @@ constexpr Duration time_for_flood = 300ms;
 constexpr Duration time_for_missing = 500ms;
 
 }  // namespace
+
+Subscriptions::Subscriptions(std::string prefix, bool wants_events)
+    : prefix_(std::move(prefix)), wildcards_sent_(wants_events ? 0 : wildcards_for_events) {}
 
 // At QoS 0, since a broker queues only so many messages that wait for an acknowledgement.
 std::optional<BrokerRequest::What> Subscriptions::next(RequestId id, const Fleet& fleet,

@@ -11,7 +11,7 @@ namespace d2m::dashboard {
 /// answers to other requests. So the next one waits until that has passed.
 class Subscriptions {
 public:
-    explicit Subscriptions(std::string prefix) : prefix_(std::move(prefix)) {}
+    Subscriptions(std::string prefix, bool wants_events);
 
     /// The request to send now, under this id.
     std::optional<BrokerRequest::What> next(RequestId id, const Fleet& fleet, TimePoint now);
@@ -27,7 +27,7 @@ public:
 
 private:
     std::string prefix_;
-    std::size_t wildcards_sent_ = 0;
+    std::size_t wildcards_sent_;
     std::size_t retained_ = 0;  ///< Since the last of those.
     Backfill backfill_;
     std::optional<Backfill::Portion> to_end_;

@@ -45,6 +45,19 @@ std::string become_dashboard(std::vector<std::string> arguments) {
                        installed.string(), last_system_error());
 }
 
+TemporaryFolder::TemporaryFolder() {
+    std::error_code error;
+    std::string name = std::filesystem::temp_directory_path(error) / "display2mqtt-demo-XXXXXX";
+    if (!error && ::mkdtemp(name.data()) != nullptr) {
+        path_ = name;
+    }
+}
+
+TemporaryFolder::~TemporaryFolder() {
+    std::error_code ignored;
+    remove_all(path_, ignored);
+}
+
 void Child::start(const std::function<void()>& become_other) {
     const pid_t process = ::fork();
     if (process == 0) {
@@ -110,7 +123,8 @@ bool Child::wait_until_listening(EventLoop& loop, int port) {
 }
 
 std::optional<std::string> Child::start_dashboard(const std::string& broker_url,
-                                                  const std::string& listen) {
+                                                  const std::string& listen,
+                                                  const std::filesystem::path& data_folder) {
     std::array<int, 2> ends{-1, -1};
     const Descriptor output{::pipe2(ends.data(), O_CLOEXEC) == 0 ? ends[0] : -1};
     start([&] {
@@ -119,9 +133,10 @@ std::optional<std::string> Child::start_dashboard(const std::string& broker_url,
         for (const auto& [name, value] : read_environment()) {
             ::unsetenv(name.c_str());
         }
-        fmt::print(stderr, "{}\n",
-                   become_dashboard({"dashboard", "--mqtt", broker_url, "--listen", listen,
-                                     "--no-password", "--log-level", "warning"}));
+        fmt::print(
+            stderr, "{}\n",
+            become_dashboard({"dashboard", "--mqtt", broker_url, "--listen", listen, "--data-dir",
+                              data_folder.string(), "--no-password", "--log-level", "warning"}));
     });
     ::close(ends[1]);
     const std::string line = text_of(read_waiting(output.number()).value_or(Bytes{}));
@@ -129,7 +144,7 @@ std::optional<std::string> Child::start_dashboard(const std::string& broker_url,
 }
 
 void Child::stop() {
-    // Neither has anything to save, and Mosquitto can miss a gentler signal that comes as it
+    // Neither has anything worth saving, and Mosquitto can miss a gentler signal that comes as it
     // starts.
     if (process_ != 0) {
         ::kill(process_, SIGKILL);

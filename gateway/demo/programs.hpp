@@ -1,6 +1,7 @@
 #pragma once
 
 #include <expected>
+#include <filesystem>
 #include <optional>
 #include <string>
 #include <vector>
@@ -12,6 +13,21 @@ namespace d2m {
 
 /// Replaces this process with the dashboard's program. It returns only the reason if it cannot.
 std::string become_dashboard(std::vector<std::string> arguments);
+
+/// A new folder among the temporary files, which goes with this object.
+class TemporaryFolder {
+public:
+    TemporaryFolder();
+    TemporaryFolder(const TemporaryFolder&) = delete;
+    TemporaryFolder& operator=(const TemporaryFolder&) = delete;
+    ~TemporaryFolder();
+
+    /// Empty if none could be made.
+    [[nodiscard]] const std::filesystem::path& path() const { return path_; }
+
+private:
+    std::filesystem::path path_;
+};
 
 /// A process that ends with this object, or with this process however that ends.
 class Child {
@@ -25,7 +41,8 @@ public:
     std::expected<int, std::string> start_broker(EventLoop& loop);
     /// Returns the page's address. If there is none, the dashboard has said why on stderr.
     std::optional<std::string> start_dashboard(const std::string& broker_url,
-                                               const std::string& listen);
+                                               const std::string& listen,
+                                               const std::filesystem::path& data_folder);
     void stop();
 
 private:

@@ -12,17 +12,18 @@ struct DemoDisplay {
     const char* model;
     bool is_on_lan;
     double temperature;
+    int watts;
 };
 
 constexpr auto demo_displays = std::to_array<DemoDisplay>({
-    {"window", "Shop window", "agneovo-po-55", false, 44},
-    {"entrance", "Entrance", "agneovo-pn-55d3", true, 36},
-    {"hall", "Great hall", "nec-lcd8205", false, 39},
-    {"menu", "Menu board", "samsung-mdc", true, 41},
-    {"top_left", "Wall, top left", "agneovo-pn-55d3", true, 40},
-    {"top_right", "Wall, top right", "agneovo-pn-55d3", true, 41},
-    {"bottom_left", "Wall, bottom left", "agneovo-pn-55d3", true, 37},
-    {"bottom_right", "Wall, bottom right", "agneovo-pn-55d3", true, 38},
+    {"window", "Shop window", "agneovo-po-55", false, 44, 260},
+    {"entrance", "Entrance", "agneovo-pn-55d3", true, 36, 140},
+    {"hall", "Great hall", "nec-lcd8205", false, 39, 750},
+    {"menu", "Menu board", "samsung-mdc", true, 41, 120},
+    {"top_left", "Wall, top left", "agneovo-pn-55d3", true, 40, 140},
+    {"top_right", "Wall, top right", "agneovo-pn-55d3", true, 41, 140},
+    {"bottom_left", "Wall, bottom left", "agneovo-pn-55d3", true, 37, 140},
+    {"bottom_right", "Wall, bottom right", "agneovo-pn-55d3", true, 38, 140},
 });
 
 /// The wall changes its preset by day and by night, so there is one in force whenever the demo
@@ -67,8 +68,15 @@ std::expected<Config, std::string> Showroom::open(int broker_port) {
             return std::unexpected(name.error());
         }
         config += fmt::format(
-            "[displays.{}]\nname = '{}'\nmodel = '{}'\nport = '{}'\npoll_interval = '10s'\n",
-            display.key, display.name, display.model, *name);
+            "[displays.{}]\nname = '{}'\nmodel = '{}'\nport = '{}'\npoll_interval = '10s'\n"
+            "watts = {{ on = {}, standby = 0.5 }}\n",
+            display.key, display.name, display.model, *name, display.watts);
+        // One screen needs attention.
+        if (display.key == std::string_view{"menu"}) {
+            SimulatedDisplay& ailing = port.line().displays().front();
+            ailing.set(*model->find("fan_fault"), value_on);
+            ailing.set(*model->find("signal_present"), value_off);
+        }
     }
     wander();
     return parse_config(config + std::string{wall_and_schedule}, "demo", {});

@@ -50,11 +50,20 @@ struct StoredSchedule {
     bool operator==(const StoredSchedule&) const = default;
 };
 
+struct StoredEnergy {
+    std::string display;
+    double joules = 0;
+    double most_watts = 0;  ///< How fast it may have risen since. It is 0 after an orderly end.
+
+    bool operator==(const StoredEnergy&) const = default;
+};
+
 struct StoredState {
     std::string journal;  ///< Empty if nothing has been stored yet.
     Seq seq_limit = 0;    ///< No event of that journal has had a higher number.
     WallTime last_alive;
     std::vector<StoredSchedule> schedules;
+    std::vector<StoredEnergy> energy;
 };
 
 /// It is stored whole, or not at all. Its state replaces the last, and its events are added.

@@ -46,6 +46,7 @@ EventLoop::EventLoop()
         throw std::system_error{errno, std::generic_category(), "cannot make an event loop"};
     }
     handle(SIGPIPE, SIG_IGN);  // A write to a closed socket is to fail, not to end the process.
+    handle(SIGXFSZ, SIG_IGN);  // The same for a file that may not grow.
 }
 
 EventLoop::~EventLoop() {

@@ -64,7 +64,7 @@ void load_login(TableReader& table, const std::filesystem::path& folder, MqttCon
                                  "in it, which brokers do not take; remove that",
                                  quote(*mqtt.username)));
     }
-    if (auto password = load_password(table, folder)) {
+    if (auto password = load_secret(table, "password", folder)) {
         mqtt.password = std::move(password);
     }
     if (mqtt.password && !mqtt.username) {

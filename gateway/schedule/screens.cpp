@@ -49,12 +49,24 @@ bool asks_for_another_screen(const Plan& before, const Plan& after,
     });
 }
 
+/// A display that does not tell its power is taken to be as its status says.
+std::optional<bool> power_of(const Facts& facts, ScreenStatus status) {
+    if (facts.contact != Facts::Contact::online) {
+        return status == ScreenStatus::resting ? std::optional{false} : std::nullopt;
+    }
+    if (facts.is_on || status == ScreenStatus::changing) {
+        return facts.is_on;
+    }
+    return status != ScreenStatus::resting;
+}
+
 }  // namespace
 
 void Screens::apply(const ChangeSet& changes, const RunningDisplays& displays, TimePoint now) {
     for (const PlacedDisplay& removed : changes.displays.removed) {
         review_at(screens_.at(removed.settings->key), never);
         screens_.erase(removed.settings->key);
+        meters_.follow(removed.settings->key, std::nullopt, std::nullopt, now);
     }
     for (const auto& [port, settings] : changes.displays.present()) {
         const auto [entry, is_new] = screens_.try_emplace(settings->key);
@@ -207,16 +219,19 @@ std::pair<Facts, Assessment> Screens::look_at(Screen& screen, TimePoint now) {
     }
     report.status = watch.status();
     report.since = watch.since();
-    publish(screen, std::move(report));
+    const auto is_on = power_of(facts, report.status);
+    meters_.follow(display.settings().key, display.settings().watts, is_on, now);
+    publish(screen, std::move(report), is_on);
     return {std::move(facts), std::move(assessment)};
 }
 
-void Screens::publish(Screen& screen, ScreenReport report) {
+void Screens::publish(Screen& screen, ScreenReport report, std::optional<bool> is_on) {
     if (report != screen.report) {
         const bool is_event =
             report.status != screen.report.status || report.expected != screen.report.expected;
         screen.report = report;
-        updates_.push_back({screen.running.display->settings().key, std::move(report), is_event});
+        updates_.push_back(
+            {screen.running.display->settings().key, std::move(report), is_event, is_on});
     }
 }
 

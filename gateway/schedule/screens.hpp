@@ -1,6 +1,7 @@
 #pragma once
 
 #include "gateway/bus/port_set.hpp"
+#include "gateway/schedule/energy_meters.hpp"
 #include "gateway/schedule/reconciler.hpp"
 #include "gateway/schedule/schedules.hpp"
 #include "gateway/schedule/screen_watch.hpp"
@@ -32,6 +33,7 @@ public:
         std::string key;
         ScreenReport report;
         bool is_event = false;  ///< More than its reason has changed.
+        std::optional<bool> is_on;
     };
 
     /// The schedules must outlive it.
@@ -56,6 +58,9 @@ public:
         return screens_.at(key).report;
     }
 
+    [[nodiscard]] EnergyMeters& meters() { return meters_; }
+    [[nodiscard]] const EnergyMeters& meters() const { return meters_; }
+
 private:
     struct Screen;
     using Agenda = std::multimap<TimePoint, Screen*>;
@@ -78,11 +83,12 @@ private:
     void take(Screen& screen, const DisplayEvent& event, TimePoint now);
     void take_persons_result(Screen& screen, const Result& result, TimePoint now);
     std::pair<Facts, Assessment> look_at(Screen& screen, TimePoint now);
-    void publish(Screen& screen, ScreenReport report);
+    void publish(Screen& screen, ScreenReport report, std::optional<bool> is_on);
     void review_at(Screen& screen, TimePoint time);
 
     Schedules* schedules_;
     std::unordered_map<std::string, Screen> screens_;
+    EnergyMeters meters_;
     Agenda agenda_;
     TimePoint rest_until_ = long_ago;
     std::vector<Dispatch> withdrawals_;

@@ -26,6 +26,14 @@ struct WakeTarget {
     bool operator==(const WakeTarget&) const = default;
 };
 
+/// The power that a display draws, by its data sheet.
+struct Watts {
+    double on = 0;
+    double standby = 0;
+
+    bool operator==(const Watts&) const = default;
+};
+
 struct DisplaySettings {
     std::string key;  ///< The name in topics and logs.
     std::string name;
@@ -35,6 +43,7 @@ struct DisplaySettings {
     Timing timing;
     std::vector<bool> offered;  ///< By attribute: whether users can see and set it.
     std::optional<WakeTarget> wake;
+    std::optional<Watts> watts;
     DisplayAccess access;
     /// From 0 to 1: how much of an interval its cycles are ahead of their start.
     double phase = 0;

@@ -70,6 +70,11 @@ void EventLog::add_delayed(TimePoint due_by, TimePoint now) {
     }
 }
 
+void EventLog::clock_was_stepped(WallTime from, TimePoint now) {
+    doubts_clock_until_ = long_ago;
+    add(fmt::format(R"("type":"clock","from":"{}")", schedules_->zone().format(from)), now);
+}
+
 void EventLog::started(std::string_view version, TimePoint now) {
     add(fmt::format(R"("type":"started","version":{},"last_alive":{})", text_or_null(version),
                     text_or_null(last_alive_ ? schedules_->zone().format(*last_alive_) : "")),
@@ -99,13 +104,14 @@ void EventLog::changed(const DisplaySettings& display, const Changed& change, Ti
 }
 
 void EventLog::screen_changed(const std::string& display, const ScreenReport& report,
-                              TimePoint now) {
+                              std::optional<bool> is_on, TimePoint now) {
+    const std::string_view power = is_on == true ? value_on : value_off;
     add_within_limit(
         {display, ""},
         fmt::format(
-            R"("type":"screen-status","display":"{}","status":"{}","problem":{},"expected":{},"reason":{})",
+            R"("type":"screen-status","display":"{}","status":"{}","problem":{},"expected":{},"reason":{},"power":{})",
             display, to_text(report.status), is_problem(report.status), report.expected,
-            text_or_null(report.reason)),
+            text_or_null(report.reason), text_or_null(is_on ? power : "")),
         now);
 }
 

@@ -16,12 +16,14 @@ public:
     /// A Raspberry Pi boots with a clock that is behind. Until that is stepped, and for at most an
     /// hour, the time counts on from when the gateway last ran, so that events stay in order.
     [[nodiscard]] WallTime time_at(TimePoint now) const;
-    void clock_was_stepped() { doubts_clock_until_ = long_ago; }
+    /// `from` is the time that an event would have had without the step.
+    void clock_was_stepped(WallTime from, TimePoint now);
 
     void started(std::string_view version, TimePoint now);
     void stopped(TimePoint now);
     void changed(const DisplaySettings& display, const Changed& change, TimePoint now);
-    void screen_changed(const std::string& display, const ScreenReport& report, TimePoint now);
+    void screen_changed(const std::string& display, const ScreenReport& report,
+                        std::optional<bool> is_on, TimePoint now);
     void hold_changed(const std::string& schedule, std::string_view by, TimePoint now);
     void pause_changed(const std::string& schedule, std::string_view by, TimePoint now);
     /// False if the change is none.

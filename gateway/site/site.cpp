@@ -24,11 +24,13 @@ Site::Site(Config config, const Identity& identity, const WallClock& clock,
                static_cast<std::uint32_t>(std::hash<std::string>{}(identity.instance))),
       log_(journal_, schedules_, stored, clock.at),
       bridge_(ports_, schedules_, screens_, journal_, identity, clock.at),
-      storage_({&journal_, &log_, &schedules_, &bridge_}, !config.state_dir.empty()) {
+      storage_({&journal_, &log_, &schedules_, &screens_.meters(), &bridge_},
+               !config.state_dir.empty()) {
     const ChangeSet changes = diff(nullptr, std::move(config));
     apply_to_ports(changes, clock.at);
     schedules_.apply(changes, clock.at);
     schedules_.restore(stored, clock.at);
+    screens_.meters().restore(stored, clock);
     screens_.apply(changes, displays_, clock.at);
     bridge_.apply(changes, displays_, clock.at);
     log_.started(identity.version, clock.at);
@@ -76,9 +78,10 @@ void Site::set_clock(const WallClock& clock) {
     const WallClock& before = schedules_.clock();
     const bool was_stepped =
         std::chrono::abs((clock.wall - before.wall) - (clock.at - before.at)) >= smallest_step;
+    const WallTime time_before = log_.time_at(clock.at);
     schedules_.set_clock(clock, was_stepped);
     if (was_stepped) {
-        log_.clock_was_stepped();
+        log_.clock_was_stepped(time_before, clock.at);
         schedules_.advance(clock.at);
         screens_.check_again(clock.at);
         pass_on_news(clock.at);
@@ -189,10 +192,10 @@ void Site::pass_on_news(TimePoint now) {
     for (const auto& [key, has_new_week] : news.new_statuses) {
         bridge_.schedule_changed(key, has_new_week);
     }
-    for (const auto& [key, report, is_event] : screens_.take_updates()) {
+    for (const auto& [key, report, is_event, is_on] : screens_.take_updates()) {
         bridge_.screen_changed(key);
         if (is_event) {
-            log_.screen_changed(key, report, now);
+            log_.screen_changed(key, report, is_on, now);
         }
     }
 }
@@ -209,6 +212,9 @@ void Site::advance(TimePoint now) {
         return;
     }
     log_.advance(now);
+    for (const std::string& key : screens_.meters().advance(now)) {
+        bridge_.energy_changed(key);
+    }
     schedules_.advance(now);
     pass_on_news(now);
     for (const auto& [display, order] : screens_.advance(bridge_.is_behind(), now)) {
@@ -222,9 +228,9 @@ void Site::advance(TimePoint now) {
 
 TimePoint Site::wake_at() const {
     const TimePoint always = std::min(tasks_.wake_at(), storage_.wake_at());
-    return is_stopping_
-               ? always
-               : std::min({always, log_.wake_at(), schedules_.wake_at(), screens_.wake_at()});
+    return is_stopping_ ? always
+                        : std::min({always, log_.wake_at(), schedules_.wake_at(),
+                                    screens_.wake_at(), screens_.meters().wake_at()});
 }
 
 void Site::stop(TimePoint deadline, TimePoint now) {

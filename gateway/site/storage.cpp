@@ -92,8 +92,9 @@ TimePoint Storage::wake_at() const {
 }
 
 Batch Storage::batch(bool is_last, TimePoint now) const {
-    Batch batch{
-        {.last_alive = parts_.log->time_at(now), .schedules = parts_.schedules->to_store(is_last)}};
+    Batch batch{{.last_alive = parts_.log->time_at(now),
+                 .schedules = parts_.schedules->to_store(is_last),
+                 .energy = parts_.meters->to_store(is_last, now)}};
     parts_.journal->fill(batch, is_last);
     return batch;
 }
@@ -101,7 +102,9 @@ Batch Storage::batch(bool is_last, TimePoint now) const {
 /// With a stale clock, `last_alive` tells how much a hold has left, so it stays fresh during one.
 bool Storage::can_skip(const Batch& batch, TimePoint now) const {
     const auto has_hold = [](const StoredSchedule& schedule) { return schedule.hold.has_value(); };
-    return std::ranges::none_of(batch.state.schedules, has_hold) && !is_urgent_ && error_.empty() &&
+    const auto may_rise = [](const StoredEnergy& energy) { return energy.most_watts > 0; };
+    return std::ranges::none_of(batch.state.schedules, has_hold) &&
+           std::ranges::none_of(batch.state.energy, may_rise) && !is_urgent_ && error_.empty() &&
            batch.events.empty() && batch.state.schedules == written_schedules_ &&
            now < last_write_ + quiet_batch_interval;
 }

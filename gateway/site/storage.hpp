@@ -13,6 +13,7 @@ public:
         Journal* journal;
         EventLog* log;
         const Schedules* schedules;
+        const EnergyMeters* meters;
         Bridge* bridge;
     };
 

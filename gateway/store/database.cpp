@@ -1,5 +1,6 @@
 #include "gateway/store/database.hpp"
 
+#include <bit>
 #include <cstring>
 
 #include <fmt/core.h>
@@ -63,19 +64,31 @@ Statement::Statement(sqlite3* database, const char* sql)
 }
 
 Statement& Statement::with(std::initializer_list<SqlValue> values) {
-    sqlite3_reset(statement_.get());
+    // SQLITE_TRANSIENT, without its C cast.
+    const auto copy_it = std::bit_cast<sqlite3_destructor_type>(std::intptr_t{-1});
+    reset();
     sqlite3_clear_bindings(statement_.get());
     int place = 0;
     for (const SqlValue& value : values) {
         ++place;
         if (const auto* number = std::get_if<std::int64_t>(&value)) {
             check(database_, sqlite3_bind_int64(statement_.get(), place, *number));
+        } else if (const auto* time = std::get_if<WallTime>(&value)) {
+            check(database_,
+                  sqlite3_bind_int64(statement_.get(), place, time->time_since_epoch().count()));
+        } else if (const auto* decimal = std::get_if<double>(&value)) {
+            check(database_, sqlite3_bind_double(statement_.get(), place, *decimal));
         } else if (const auto* text = std::get_if<std::string_view>(&value)) {
-            check(database_, sqlite3_bind_text64(statement_.get(), place, text->data(),
-                                                 text->size(), nullptr, SQLITE_UTF8));
+            check(database_,
+                  sqlite3_bind_text64(statement_.get(), place, text->empty() ? "" : text->data(),
+                                      text->size(), copy_it, SQLITE_UTF8));
         }
     }
     return *this;
+}
+
+void Statement::reset() {
+    sqlite3_reset(statement_.get());
 }
 
 bool Statement::next() {
@@ -92,6 +105,10 @@ std::int64_t Statement::number(int column) const {
     return sqlite3_column_int64(statement_.get(), column);
 }
 
+double Statement::decimal(int column) const {
+    return sqlite3_column_double(statement_.get(), column);
+}
+
 std::string Statement::text(int column) const {
     const auto* bytes = static_cast<const char*>(sqlite3_column_blob(statement_.get(), column));
     const auto size = static_cast<std::size_t>(sqlite3_column_bytes(statement_.get(), column));
@@ -103,8 +120,8 @@ Database::Database(const std::filesystem::path& file, Access access)
     sqlite3* opened = nullptr;
     const int flags =
         access == Access::write ? SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE : SQLITE_OPEN_READONLY;
-    const int code =
-        sqlite3_open_v2(uri_of(file, access).c_str(), &opened, flags | SQLITE_OPEN_URI, nullptr);
+    const int code = sqlite3_open_v2(uri_of(file, access).c_str(), &opened,
+                                     flags | SQLITE_OPEN_URI | SQLITE_OPEN_NOMUTEX, nullptr);
     handle_.reset(opened);
     check(opened, code);
     sqlite3_busy_timeout(opened, milliseconds_to_wait_for_lock);
@@ -118,6 +135,22 @@ void Database::run(const std::string& sql) {
 std::int64_t Database::number(const char* sql) {
     Statement statement = prepare(sql);
     return statement.next() ? statement.number(0) : 0;
+}
+
+Database::Rows Database::query(const char* sql, std::initializer_list<SqlValue> values) {
+    Statement& statement = prepared_.try_emplace(sql, handle_.get(), sql).first->second;
+    return {&statement.with(values), [](Statement* used) { used->reset(); }};
+}
+
+std::optional<std::int64_t> Database::first(const char* sql,
+                                            std::initializer_list<SqlValue> values) {
+    const Rows row = query(sql, values);
+    return row->next() && !row->is_null(0) ? std::optional{row->number(0)} : std::nullopt;
+}
+
+std::int64_t Database::change(const char* sql, std::initializer_list<SqlValue> values) {
+    query(sql, values)->next();
+    return sqlite3_changes64(handle_.get());
 }
 
 void Database::tidy_up_on_closing(bool does) {

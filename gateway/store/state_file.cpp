@@ -1,11 +1,6 @@
 #include "gateway/store/state_file.hpp"
 
-#include <array>
-#include <cstring>
-#include <fstream>
-
-#include <unistd.h>
-
+#include "gateway/store/database_file.hpp"
 #include "gateway/store/state_tables.hpp"
 #include "support/log.hpp"
 #include "support/text.hpp"
@@ -24,27 +19,6 @@ constexpr const char* settings = R"(
     PRAGMA wal_autocheckpoint = 200;
     PRAGMA journal_size_limit = 1048576;
 )";
-
-/// From the file's header, so that a newer file need not even be opened.
-std::int64_t format_in_header(const std::filesystem::path& file) {
-    constexpr std::string_view magic = "SQLite format 3";
-    constexpr std::size_t format_at = 60;
-    std::array<char, format_at + 4> header{};
-    std::ifstream{file, std::ios::binary}.read(header.data(), header.size());
-    std::int64_t format = 0;
-    for (std::size_t at = format_at; at < header.size(); ++at) {
-        format = (format * 256) + static_cast<unsigned char>(header.at(at));
-    }
-    return std::string_view{header.data(), magic.size()} == magic ? format : 0;
-}
-
-void demand_known(std::int64_t format) {
-    if (format > state_format) {
-        throw DatabaseError{Cause::other,
-                            "gateway.sqlite is from a newer release, and is left alone; upgrade "
-                            "again, or move that file away"};
-    }
-}
 
 /// Linux makes a failing card read-only, and what is on it still holds.
 StoredState read_without_writing(const std::filesystem::path& file) try {
@@ -97,22 +71,15 @@ void StateFile::open() {
         throw DatabaseError{
             Cause::other, "there is no such folder; create it, or correct state_dir in [gateway]"};
     }
-    if (exists(file_, error) && !is_regular_file(file_, error)) {
-        throw DatabaseError{Cause::other, "gateway.sqlite is not a file; move it away"};
-    }
-    demand_known(format_in_header(file_));
-    for (const std::filesystem::path& path : {folder_, file_}) {
-        if (::access(path.c_str(), W_OK) != 0 && errno != ENOENT) {
-            throw DatabaseError{Cause::forbidden, std::strerror(errno)};
-        }
-    }
+    demand_usable(file_, state_format);
     try {
         open_as_it_is();
     } catch (const DatabaseError& failure) {
         if (failure.cause != Cause::damaged) {
             throw;
         }
-        set_aside(failure.what());
+        database_.reset();
+        set_aside(file_, failure.what());
         open_as_it_is();
     }
 }
@@ -122,7 +89,7 @@ void StateFile::open_as_it_is() {
     database.run(
         "PRAGMA locking_mode = EXCLUSIVE; PRAGMA temp_store = MEMORY; PRAGMA cache_size = -128");
     const std::int64_t format = database.number("PRAGMA user_version");
-    demand_known(format);
+    demand_known_format(file_, format, state_format);
     if (Statement check = database.prepare("PRAGMA quick_check(1)");
         check.next() && check.text(0) != "ok") {
         throw DatabaseError{Cause::damaged, check.text(0)};
@@ -141,23 +108,6 @@ void StateFile::open_as_it_is() {
     upgrade_tables(database);
     written_ = read_state(database);
     database.tidy_up_on_closing(true);
-}
-
-void StateFile::set_aside(const std::string& reason) {
-    database_.reset();
-    std::error_code error;
-    std::filesystem::path aside;
-    for (int number = 1; aside.empty() || exists(aside, error); ++number) {
-        aside = folder_ / fmt::format("gateway.damaged-{}.sqlite", number);
-    }
-    // The log goes first, or a power cut could leave it to be taken for the next file's.
-    rename(std::filesystem::path{file_} += "-wal", std::filesystem::path{aside} += "-wal", error);
-    rename(file_, aside, error);
-    if (error) {
-        throw DatabaseError{Cause::forbidden, "gateway.sqlite is damaged, and cannot be set aside"};
-    }
-    log::warning("{} is damaged ({}), so it is set aside as {} and a new one begins",
-                 file_.string(), reason, aside.filename().string());
 }
 
 std::string StateFile::explain(const DatabaseError& error) const {

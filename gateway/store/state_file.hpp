@@ -26,7 +26,7 @@ public:
 private:
     void open();
     void open_as_it_is();
-    void set_aside(const std::string& reason);
+
     [[nodiscard]] std::string explain(const DatabaseError& error) const;
 
     std::filesystem::path folder_;

@@ -20,9 +20,8 @@ constexpr const char* tables = R"(
     CREATE TABLE events (seq INTEGER PRIMARY KEY, json TEXT NOT NULL);
 )";
 
-std::int64_t in_sql(WallTime time) {
-    return time.time_since_epoch().count();
-}
+constexpr const char* energy_table =
+    "CREATE TABLE energy (display TEXT NOT NULL, joules REAL NOT NULL, most_watts REAL NOT NULL);";
 
 std::int64_t in_sql(Seq seq) {
     return static_cast<std::int64_t>(seq);
@@ -45,10 +44,9 @@ void write_schedules(Database& database, const std::vector<StoredSchedule>& sche
     for (const StoredSchedule& schedule : schedules) {
         const StoredHold hold = schedule.hold.value_or(StoredHold{});
         insert
-            .with({schedule.key, std::int64_t{schedule.is_paused ? 1 : 0},
-                   schedule.hold ? SqlValue{hold.preset} : nullptr, in_sql(hold.from),
-                   in_sql(hold.until), hold.by, schedule.overridden_preset,
-                   in_sql(schedule.overrides_end), schedule.paused_by})
+            .with({schedule.key, as_number(schedule.is_paused),
+                   schedule.hold ? SqlValue{hold.preset} : nullptr, hold.from, hold.until, hold.by,
+                   schedule.overridden_preset, schedule.overrides_end, schedule.paused_by})
             .next();
     }
 }
@@ -58,9 +56,30 @@ void write_overrides(Database& database, const std::vector<StoredSchedule>& sche
     Statement insert = database.prepare("INSERT INTO overrides VALUES (?, ?, ?, ?, ?)");
     for (const StoredSchedule& schedule : schedules) {
         for (const auto& [display, attribute, time, by] : schedule.overrides) {
-            insert.with({schedule.key, display, attribute, in_sql(time), by}).next();
+            insert.with({schedule.key, display, attribute, time, by}).next();
         }
     }
+}
+
+void write_energy(Database& database, const std::vector<StoredEnergy>& totals) {
+    database.run("DELETE FROM energy");
+    Statement insert = database.prepare("INSERT INTO energy VALUES (?, ?, ?)");
+    for (const auto& [display, joules, most_watts] : totals) {
+        insert.with({display, joules, most_watts}).next();
+    }
+}
+
+std::vector<StoredEnergy> read_energy(Database& database) {
+    constexpr double beyond_belief = 1e17;
+    std::vector<StoredEnergy> totals;
+    if (database.number("PRAGMA user_version") < 3) {
+        return totals;
+    }
+    for (Statement row = database.prepare("SELECT * FROM energy"); row.next();) {
+        totals.push_back({row.text(0), std::clamp(row.decimal(1), 0.0, beyond_belief),
+                          std::clamp(row.decimal(2), 0.0, beyond_belief)});
+    }
+    return totals;
 }
 
 bool have_same_overrides(const StoredSchedule& one, const StoredSchedule& other) {
@@ -83,7 +102,8 @@ void drop_oldest_events(Database& database, std::int64_t most_bytes) {
 }  // namespace
 
 void create_tables(Database& database) {
-    database.run(fmt::format("BEGIN; {} PRAGMA user_version = {}; COMMIT", tables, state_format));
+    database.run(fmt::format("BEGIN; {} {} PRAGMA user_version = {}; COMMIT", tables, energy_table,
+                             state_format));
 }
 
 void upgrade_tables(Database& database) {
@@ -91,6 +111,9 @@ void upgrade_tables(Database& database) {
         database.run(
             "BEGIN; ALTER TABLE schedules ADD COLUMN paused_by TEXT NOT NULL DEFAULT ''; PRAGMA "
             "user_version = 2; COMMIT");
+    }
+    if (database.number("PRAGMA user_version") == 2) {
+        database.run(fmt::format("BEGIN; {} PRAGMA user_version = 3; COMMIT", energy_table));
     }
 }
 
@@ -118,6 +141,7 @@ StoredState read_state(Database& database) {
                 {overrides.text(0), overrides.text(1), time_in(overrides, 2), overrides.text(3)});
         }
     }
+    state.energy = read_energy(database);
     return state;
 }
 
@@ -134,13 +158,16 @@ void write_batch(Database& database, const Batch& batch, const StoredState& befo
             .next();
     }
     database.prepare("UPDATE gateway SET journal = ?, seq_limit = ?, last_alive = ?")
-        .with({state.journal, in_sql(state.seq_limit), in_sql(state.last_alive)})
+        .with({state.journal, in_sql(state.seq_limit), state.last_alive})
         .next();
     if (state.schedules != before.schedules) {
         write_schedules(database, state.schedules);
     }
     if (!std::ranges::equal(state.schedules, before.schedules, have_same_overrides)) {
         write_overrides(database, state.schedules);
+    }
+    if (state.energy != before.energy) {
+        write_energy(database, state.energy);
     }
     Statement insert = database.prepare("INSERT OR REPLACE INTO events VALUES (?, ?)");
     for (const Event& event : batch.events) {

@@ -7,7 +7,7 @@
 namespace d2m {
 
 /// The file's `user_version`. A new one needs a migration, and a test with a file of the old one.
-inline constexpr int state_format = 2;
+inline constexpr int state_format = 3;
 
 void create_tables(Database& database);
 /// Does nothing to a file of the present format.

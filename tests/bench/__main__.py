@@ -7,7 +7,7 @@ import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from bench import build, changes, dashboard, distance, line, scale, scan, storage
+from bench import build, changes, dashboard, distance, history, line, scale, scan, storage
 from bench.report import HEADER, Figure, chart
 from harness.docs import ROOT, table
 from harness.site import PO_55, Site
@@ -125,6 +125,7 @@ def main():
         "reload": lambda: on_a_site(changes.reload_of_one, max(options.displays)),
         "page": lambda: on_a_site(dashboard.one_large_gateway, max(options.displays)),
         "head-office": lambda: on_a_site(dashboard.many_gateways, max(options.displays) // 2),
+        "history": lambda: on_a_site(history.large_history, max(options.displays) // 20),
         "scan": lambda: on_a_site(scan.network_scan),
         "storage": storage_figures,
         "build": build.clean_build,

@@ -85,6 +85,7 @@ def test_it_logs_in_finds_a_display_and_serves_only_the_supervisor(site, folder)
     assert stop() == 0
     client.expect("bridge/availability", "offline")
     assert (folder / "gateway.sqlite").stat().st_size > 0
+    assert (folder / "history/history.sqlite").stat().st_size > 0
     assert "w/ord" not in app.log + app.output + (folder / "display2mqtt.toml").read_text()
 
 

@@ -161,7 +161,7 @@ def test_it_controls_displays_and_says_once_that_it_cannot_store(shop, trouble):
         options = {"preexec_fn": no_room}
     else:
         with closing(sqlite3.connect(shop.file)) as database:
-            database.execute("PRAGMA user_version = 3")
+            database.execute("PRAGMA user_version = 99")
     files = {file: file.read_bytes() for file in shop.folder.glob("*")}
     gateway = shop.start(**options)
     for _ in range(2):

@@ -2,9 +2,11 @@
 
 import contextlib
 import shutil
+from pathlib import Path
 
 from playwright.sync_api import expect, sync_playwright
 
+AXE = Path(__file__).parent.parent / "interop/node_modules/axe-core/axe.min.js"
 FLAGS = ["--no-sandbox", "--disable-gpu", "--disable-quic", "--disable-background-networking"]
 PHONE = {"viewport": {"width": 360, "height": 740}, "has_touch": True, "is_mobile": True}
 
@@ -56,3 +58,12 @@ def swipe(page, target, share, right, down):
         touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [finger]})
     touch.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
     touch.detach()
+
+
+def check_access(page, words, width):
+    """Once the page has these words, it must pass axe and fit this width."""
+    expect(page.get_by_text(words).first).to_be_visible()
+    page.evaluate(AXE.read_text("utf-8") + "; 0")
+    violations = page.evaluate("axe.run({ preload: false })")["violations"]
+    assert [(each["id"], each["nodes"][0]["html"]) for each in violations] == []
+    assert page.evaluate("document.documentElement.scrollWidth") == width, words

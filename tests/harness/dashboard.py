@@ -30,6 +30,19 @@ class Dashboard(Process):
             response = connection.getresponse()
             return response.status, response.read().decode()
 
+    def json(self, path):
+        status, text = self.request(path)
+        assert status == 200, text
+        return json.loads(text)
+
+    def activity(self, query=""):
+        """The events of all pages."""
+        events, cursor = [], ""
+        while cursor is not None:
+            page = self.json(f"/api/activity?{query}&next={cursor}")
+            events, cursor = events + page["events"], page["next"]
+        return events
+
     def view(self, route):
         """What the page is told."""
         return json.loads(self.request(f"/api/page/{route}")[1])["view"]

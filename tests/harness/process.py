@@ -10,11 +10,11 @@ PATIENCE_S = 40
 """How long any wait may take. It is only ever used up by a test that fails."""
 
 
-def wait_until(condition, what, patience_s=PATIENCE_S, pause_s=0.01):
-    """Returns the condition's first true value."""
+def wait_until(condition, what, patience_s=PATIENCE_S, pause_s=0.01, or_else=str):
+    """Returns the condition's first true value. `or_else` says more about a failure."""
     deadline = time.monotonic() + patience_s
     while not (value := condition()):
-        assert time.monotonic() < deadline, f"gave up waiting for {what}"
+        assert time.monotonic() < deadline, f"gave up waiting for {what} {or_else()}"
         time.sleep(pause_s)
     return value
 

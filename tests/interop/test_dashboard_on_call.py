@@ -7,11 +7,10 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
-from harness.browser import button, card, press
+from harness.browser import button, card, check_access, press
 from harness.process import wait_until
 from harness.site import PN_55D3, SAMSUNG
 
-AXE = Path(__file__).with_name("node_modules") / "axe-core/axe.min.js"
 PLAN = """
 [groups.wall]
 layout = [["left", "right"], ["", "hot"]]
@@ -173,11 +172,7 @@ def test_every_view_fits_and_passes_axe(shop, page, width, scheme, text_px):
     page.emulate_media(color_scheme=scheme)
 
     def check(words):
-        expect(page.get_by_text(words).first).to_be_visible()
-        page.evaluate(AXE.read_text("utf-8") + "; 0")
-        violations = page.evaluate("axe.run({ preload: false })")["violations"]
-        assert [(each["id"], each["nodes"][0]["html"]) for each in violations] == []
-        assert page.evaluate("document.documentElement.scrollWidth") == width, words
+        check_access(page, words, width)
         assert (
             page.evaluate("getComputedStyle(document.body).fontSize") == f"{text_px * 15 // 16}px"
         )

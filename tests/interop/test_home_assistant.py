@@ -325,3 +325,22 @@ def test_presets_and_schedules_and_their_removal_by_a_reload(site):
     home.expect("number.left_volume", "80")
     home.stop()
     assert home.complaints("No device components to cleanup") == []
+
+
+def test_the_energy_sensor_is_fit_for_the_energy_dashboard(site):
+    site.bring_up({"a": site.simulator(PN_55D3).display(watts=3600)})
+    home, name = HomeAssistant(site).start(), "sensor.a_energy_used"
+
+    def has_risen(found):
+        state = found.get(name, {}).get("state", "")
+        return re.fullmatch(r"0\.\d+", state) and float(state) > 0
+
+    attributes = home.until(has_risen, "some energy")[name]["attributes"]
+    wanted = {
+        "device_class": "energy",
+        "state_class": "total_increasing",
+        "unit_of_measurement": "kWh",
+    }
+    assert wanted.items() <= attributes.items()
+    home.stop()
+    assert home.complaints() == []

@@ -6,9 +6,12 @@ from pathlib import Path
 
 from harness import supervisor
 from harness.docs import ROOT
+from harness.month import DISPLAYS, Month
 from harness.process import wait_until
+from harness.scripted_gateway import PROBLEMS
 from harness.site import PN_55D3, SAMSUNG
 
+AVAILABILITY = "deploy/prometheus/availability.yml"
 GRAFANA = "deploy/prometheus/grafana.json"
 
 
@@ -24,7 +27,7 @@ def test_the_metrics_pass_promtool_and_are_those_of_the_rules_and_docs(site):
     plan = "[presets.on]\npower = 'ON'\n[schedules.shop]\ndisplays = ['a']\ndefault = 'on'"
     site.bring_up({"a": site.simulator(PN_55D3).display(name='A "b" \\ \n é')} | others, more=plan)
     hours = 'display_operating_seconds_total{gateway="site",display="a"} 4320000'
-    dashboard = site.dashboard()
+    dashboard = site.dashboard("--data-dir", site.folder)
     dashboard.expect_metric('gateway_dropped_results_total{gateway="site"} 0')
     dashboard.expect_metric('display_signal_present{gateway="site",display="b"} 1')
     dashboard.expect_metric('display_lamp_seconds_total{gateway="site",display="c"} 2880000')
@@ -32,9 +35,9 @@ def test_the_metrics_pass_promtool_and_are_those_of_the_rules_and_docs(site):
     dashboard.expect_metric('display_screen_status{gateway="site",display="a",status="showing"} 1')
     metrics = dashboard.expect_metric(hours)
     promtool(site, "check", "metrics", text=metrics)
-    for page in ["deploy/prometheus/alerts.yml", GRAFANA, "docs/dashboard.md"]:
-        names = re.findall(r"display2mqtt_\w+", (ROOT / page).read_text("utf-8"))
-        assert len(names) >= 4
+    for page in ["deploy/prometheus/alerts.yml", AVAILABILITY, GRAFANA, "docs/dashboard.md"]:
+        names = re.findall(r"(?<!name: )(?<!:)display2mqtt_\w+", (ROOT / page).read_text("utf-8"))
+        assert len(names) >= 3
         assert [name for name in names if f"# TYPE {name} " not in metrics] == []
 
 
@@ -82,3 +85,46 @@ def test_prometheus_scrapes_by_name_as_documented_and_notices_a_dead_dashboard(s
         "the alert",
         pause_s=0.5,
     )
+
+
+def test_the_recording_rules_give_the_availability_of_the_reports(site):
+    """For the first five days of the month that tests/end_to_end checks the reports against."""
+    month, series, wanted = Month("Europe/Berlin"), [], []
+    for key in DISPLAYS:
+        minutes = [each for time, each in month.minutes[key] if "03-01" <= time < "03-06"]
+        labels = f'gateway="g",display="{key}"'
+        values = {
+            f"problem{{{labels}}}": [int(status in PROBLEMS) for _, status in minutes],
+            f"planned_on{{{labels}}}": [int(plan == "ON") for plan, _ in minutes],
+        }
+        for name in {status for _, status in minutes}:
+            samples = [1 if status == name else "stale" for _, status in minutes]
+            values[f'screen_status{{{labels},status="{name}"}}'] = samples
+        series += [
+            {
+                "series": f"display2mqtt_display_{name}",
+                "values": " ".join(map(str, [*each, "stale"])),
+            }
+            for name, each in values.items()
+        ]
+        wanted.append(month.figures(key, "03-01", "03-05"))
+    showing, problem = (sum(each[name] for each in wanted) for name in ["showing_s", "problem_s"])
+    checks = {
+        f'display:display2mqtt_availability:ratio30d{{display="{key}"}}': each["availability"]
+        for key, each in zip(DISPLAYS, wanted, strict=True)
+    }
+    for level in ["gateway", "fleet"]:
+        checks[f"{level}:display2mqtt_availability:ratio30d"] = showing / (showing + problem)
+    assert len(set(checks.values())) == 4
+    tests = [
+        {
+            "expr": f"sum(abs({name} - {value})) < bool 1e-9",
+            "eval_time": "121h",
+            "exp_samples": [{"value": 1}],
+        }
+        for name, value in checks.items()
+    ]
+    group = {"interval": "1m", "input_series": series, "promql_expr_test": tests}
+    file = site.folder / "test.yml"
+    file.write_text(json.dumps({"rule_files": [str(ROOT / AVAILABILITY)], "tests": [group]}))
+    promtool(site, "test", "rules", file)

@@ -29,6 +29,8 @@ class Package:
     log = "sudo journalctl --no-pager -n 60 -u 'display2mqtt*'"
     install = f"{CLONE}\n{documented('apt install')}"
     open_dashboard = documented("dashboard.env")
+    set_alerts = documented("reload display2mqtt-dashboard")
+    back_up = documented("tar -C /var/lib")
 
 
 def load_image(archive, *services):
@@ -46,6 +48,8 @@ class Compose:
     images = load_image("display2mqtt", "gateway", "dashboard", "setup")
     install = f"{images}; {CLONE}\n{documented('setup scan')}"
     open_dashboard = f"{deploy}\n{documented('secrets/dashboard_password')}"
+    set_alerts = f"{deploy}\n{documented('exec dashboard reload')}"
+    back_up = f"{deploy}\n{documented('compose stop')}"
 
 
 RELEASED_CONFIG = f"""[gateway]
@@ -93,6 +97,15 @@ def check_dashboard(guest, way):
     guest.run(way.open_dashboard.replace("a password", "sesame"))
     guest.until(f"[[ $({status} 127.0.0.2:8080) == 401 ]]")
     assert guest.run(status + "-u any:sesame 127.0.0.2:8080") == "200"
+
+    get = "curl -sf -u any:sesame localhost:8080"
+    guest.until(f"{get}/api/activity | grep started")
+    heartbeat = "[heartbeat]\nurl = 'http://localhost:8080/'"
+    guest.run(f'echo "{heartbeat}" | tee ~/display2mqtt/{{,deploy/}}dashboard.toml')
+    guest.run(f"cd ~/display2mqtt\n{way.set_alerts}")
+    guest.until(f"{get}/api/page/alerts | grep 'status 401'")
+    guest.run(f"{way.back_up}\nsudo tar -tf history.tar | grep history.sqlite")
+    guest.until(f"{get}/metrics | grep 'history_recording 1'")
 
 
 def check_sandbox(guest, way):

@@ -95,7 +95,7 @@ TEST_CASE("a file from a newer release is left alone, even if only its log says 
     REQUIRE(StateFile{folder.path()}.serve(batch_of(1, 2)));
     {
         Database newer{path};
-        newer.run("PRAGMA locking_mode = EXCLUSIVE; PRAGMA user_version = 3");
+        newer.run("PRAGMA locking_mode = EXCLUSIVE; PRAGMA user_version = 99");
         newer.tidy_up_on_closing(GENERATE(false, true));
     }
     const auto both = [&] { return content_of(path) + content_of(path.string() + "-wal"); };

@@ -4,6 +4,7 @@
 #include "adapters/protocol.hpp"
 #include "gateway/cli/arguments.hpp"
 #include "gateway/cli/terminal.hpp"
+#include "gateway/demo/past.hpp"
 #include "gateway/demo/programs.hpp"
 #include "gateway/demo/showroom.hpp"
 #include "gateway/service/gateway.hpp"
@@ -34,8 +35,9 @@ private:
     void show(const Message& message) {
         const std::set<std::string_view> headline{"power", "source", "temperature", "availability",
                                                   "status"};
-        const std::set<std::string_view> hidden{"state", "info", "health", "summary",
-                                                "week",  "set",  "get"};
+        const std::set<std::string_view> hidden{"state",   "info",        "health",
+                                                "summary", "week",        "set",
+                                                "get",     "energy-used", "event-replay"};
         const std::string_view leaf = split(message.topic, '/').back();
         const auto [last, is_new] = last_payloads_.try_emplace(message.topic, message.payload);
         const bool changed = last->second != message.payload;
@@ -76,6 +78,7 @@ Exit demo(const std::optional<std::string>& listen) {
         log::set_level(log::Level::warning);
     }
     log::never_block();
+    const TemporaryFolder folder;
     EventLoop loop;
     Child broker;
     Showroom showroom{loop};
@@ -95,13 +98,21 @@ Exit demo(const std::optional<std::string>& listen) {
                         display.model->protocol->name, port.bus.port});
     }
     print_table(rows, "  ");
+    config->state_dir = folder.path();
+    if (folder.path().empty() ||
+        !StateFile{folder.path()}.serve(simulate_past(*config, time_now()))) {
+        log::warning("the demo has no history, since it cannot write to the temporary folder");
+    }
     Child dashboard;
-    const auto address = dashboard.start_dashboard(config->mqtt.url(), listen.value_or("0"));
+    const auto address =
+        dashboard.start_dashboard(config->mqtt.url(), listen.value_or("0"), folder.path());
     if (!address) {
         return Exit::failed;
     }
     print_line(
-        fmt::format("\nThe dashboard is at {}\n\nThis is arriving at the broker:\n\n", *address));
+        fmt::format("\nThe dashboard is at {}\nIts five weeks of history are simulated.\n\nThis is "
+                    "arriving at the broker:\n\n",
+                    *address));
 
     const Viewer viewer{loop, *config};
     Gateway gateway{loop, std::move(*config), program_version};

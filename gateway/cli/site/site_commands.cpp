@@ -46,7 +46,7 @@ void add_purge(CommandLine& line) {
 
 void add_dashboard(CommandLine& line, const std::function<Exit(const DashboardOptions&)>& serve) {
     auto [command, options] = line.add<DashboardOptions>(
-        "dashboard", serve, "Serve the fleet's web page and /metrics, from the broker alone",
+        "dashboard", serve, "Serve the fleet's web page, metrics, history and alerts",
         "dashboard --mqtt mqtt://localhost --listen 127.0.0.1:8080");
     for (const std::string key :
          {"url", "username", "password_file", "ca_file", "cert_file", "key_file", "client_id",
@@ -65,6 +65,10 @@ void add_dashboard(CommandLine& line, const std::function<Exit(const DashboardOp
               "Take [mqtt] from a gateway's configuration");
     add_value(command, "--ingress", "ADDRESS", options.ingress,
               "Accept only the proxy at this IP address, which has checked who the user is");
+    add_value(command, "--data-dir", "DIR", options.data_folder,
+              "Keep the history here; by default STATE_DIRECTORY");
+    add_value(command, "--settings", "FILE", options.settings_file,
+              "The alerts and more; by default dashboard.toml in the data folder");
     command.add_flag("--read-only", options.is_read_only, "Send no commands");
     add_value(command, "--allow-host", "NAME", options.hosts, "A name that browsers reach it by");
     add_value(command, "--hot", "CELSIUS", options.hot_celsius,

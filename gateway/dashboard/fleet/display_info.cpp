@@ -63,6 +63,12 @@ std::shared_ptr<const DisplayInfo> InfoReader::read(std::string_view gateway, st
     }
     info.area = text_in(about, "area");
     info.model = text_in(about, "model");
+    info.port = text_in(about, "port");
+    const Document& watts = member_of(about, "watts");
+    if (const auto on = watts.is_object() ? number_in(watts, "on") : number_in(about, "watts");
+        on > 0) {
+        info.watts = {on.value_or(0), number_in(watts, "standby").value_or(0)};
+    }
     info.can_wake = member_of(about, "wake_on_lan") == true;
     info.searched =
         folded(fmt::format("{} {}/{} {} {}", info.name, gateway, key, info.area, info.model));

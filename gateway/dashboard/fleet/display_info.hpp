@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <set>
 #include <string>
 #include <unordered_map>
@@ -19,6 +20,11 @@ struct Abilities {
 
 /// What a display's `info` says.
 struct DisplayInfo {
+    struct Watts {
+        double on = 0;
+        double standby = 0;
+    };
+
     [[nodiscard]] std::string payload() const { return head + abilities->text; }
 
     std::string searched;  ///< All that a search looks at, folded.
@@ -27,6 +33,8 @@ struct DisplayInfo {
     std::string name;  ///< Its key if it has none.
     std::string area;
     std::string model;
+    std::string port;
+    std::optional<Watts> watts;
     bool can_wake = false;
     std::string head;  ///< The start of the payload.
     std::shared_ptr<const Abilities> abilities;

@@ -71,6 +71,28 @@ std::optional<WallTime> time_in(const Document& object, std::string_view key) {
     return text.empty() ? std::nullopt : TimeZone{}.parse(text);
 }
 
+std::optional<std::chrono::seconds> utc_offset_in(const Document& object, std::string_view key) {
+    constexpr std::size_t length = 6;
+    const std::string text = text_in(object, key, 64);
+    const std::string end = text.substr(text.size() - std::min(text.size(), length));
+    if (end.size() < length || (end[0] != '+' && end[0] != '-') || end[3] != ':') {
+        return std::nullopt;
+    }
+    const auto hours = parse_integer(end.substr(1, 2), 0, 23);
+    const auto minutes = parse_integer(end.substr(4), 0, 59);
+    if (!hours || !minutes) {
+        return std::nullopt;
+    }
+    return (end[0] == '-' ? -1 : 1) * ((*hours * 1h) + (*minutes * 1min));
+}
+
+std::optional<std::int64_t> count_in(const Document& object, std::string_view key) {
+    const auto number = number_in(object, key);
+    return number && *number >= 0 && *number == std::floor(*number)
+               ? std::optional{static_cast<std::int64_t>(*number)}
+               : std::nullopt;
+}
+
 std::vector<std::string> texts_of(const Document& list) {
     std::vector<std::string> texts;
     for (const Document& each : list) {

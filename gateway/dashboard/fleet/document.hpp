@@ -14,6 +14,8 @@ namespace d2m::dashboard {
 /// lets it find one among ten thousand without a search through them all.
 using Document = nlohmann::json;
 
+inline constexpr std::size_t longest_journal_id = 64;
+
 /// Null unless the text is one JSON object, and not nested deeply enough to endanger the stack.
 Document parse_document(std::string_view text);
 /// Bytes that are not UTF-8 become U+FFFD.
@@ -32,6 +34,10 @@ std::optional<bool> switch_in(const Document& object, std::string_view key);
 /// In any of the spellings that a command or a preset may have, such as "off", false or 0.
 std::optional<bool> loose_switch(const Document& value);
 std::optional<WallTime> time_in(const Document& object, std::string_view key);
+/// How far that time's own offset is ahead of UTC.
+std::optional<std::chrono::seconds> utc_offset_in(const Document& object, std::string_view key);
+/// A whole number that is not negative.
+std::optional<std::int64_t> count_in(const Document& object, std::string_view key);
 std::vector<std::string> texts_of(const Document& list);
 /// The members of an object whose keys could be a level of a topic.
 std::vector<std::pair<std::string, const Document*>> named_members(const Document& object);

@@ -230,7 +230,8 @@ void FleetKeeper::note_temperature(const SeenGateway& gateway, SeenDisplay& disp
                                    TimePoint now) const {
     const auto& degrees = display.values.temperature;
     const bool is_known = degrees && freshness_of_readings({&fleet_, &gateway, &display}).is_live();
-    display.history.add(is_known ? std::optional{static_cast<float>(*degrees)} : std::nullopt, now);
+    display.temperatures.add(is_known ? std::optional{static_cast<float>(*degrees)} : std::nullopt,
+                             now);
 }
 
 void FleetKeeper::connected(const WallClock& now) {

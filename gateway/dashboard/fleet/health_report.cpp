@@ -30,6 +30,9 @@ std::optional<double> HealthReport::Counters::operator[](std::string_view name) 
 HealthReport::HealthReport(const Document& health)
     : uptime_s(number_in(health, "uptime_s")),
       dropped_results(number_in(health, "dropped_results")),
+      utc_offset(utc_offset_in(health, "time")),
+      journal(text_in(health, "journal", longest_journal_id)),
+      seq(count_in(health, "seq").value_or(0)),
       reload_error(text_in(health, "reload_error", 8192)),
       state_error(text_in(health, "state_error")) {
     const Document& all_ports = member_of(health, "ports");

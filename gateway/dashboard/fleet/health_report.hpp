@@ -45,6 +45,9 @@ struct HealthReport {
     std::optional<Duration> interval;
     /// A gateway that states its interval also has screen statuses and holds, and takes `by`.
     bool states_interval = false;
+    std::optional<std::chrono::seconds> utc_offset;
+    std::string journal;
+    std::int64_t seq = 0;  ///< Of the last event that it had published.
     std::string reload_error;
     std::string state_error;
     std::vector<Port> ports;

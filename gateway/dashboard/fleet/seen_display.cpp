@@ -40,6 +40,16 @@ std::vector<std::string> Values::present_faults() const {
     return present;
 }
 
+ScreenReport ScreenReport::from(const Document& report) {
+    const Document& expected = member_of(report, "expected");
+    return {.status = text_in(report, "status"),
+            .is_problem = member_of(report, "problem") == true,
+            .is_planned = switch_in(expected, "power") == true,
+            .since = time_in(report, "since"),
+            .reason = text_in(report, "reason"),
+            .expected_source = text_in(expected, "source")};
+}
+
 void SeenDisplay::take_availability(std::string_view payload, std::optional<WallTime> now) {
     if (payload.empty()) {
         online.reset();
@@ -68,11 +78,7 @@ void SeenDisplay::take_state(const std::string& payload, std::optional<WallTime>
 void SeenDisplay::take_screen_status(std::string_view payload) {
     const Document report = parse_document(payload);
     if (is_topic_name(text_in(report, "status")) || payload.empty()) {
-        screen = {.status = text_in(report, "status"),
-                  .is_problem = member_of(report, "problem") == true,
-                  .since = time_in(report, "since"),
-                  .reason = text_in(report, "reason"),
-                  .expected_source = text_in(member_of(report, "expected"), "source")};
+        screen = ScreenReport::from(report);
     }
 }
 

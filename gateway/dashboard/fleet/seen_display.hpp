@@ -7,7 +7,7 @@
 
 #include "gateway/dashboard/fleet/display_info.hpp"
 #include "gateway/dashboard/fleet/document.hpp"
-#include "gateway/dashboard/fleet/history.hpp"
+#include "gateway/dashboard/fleet/recent_temperatures.hpp"
 #include "gateway/dashboard/fleet/shared_list.hpp"
 
 namespace d2m::dashboard {
@@ -39,8 +39,12 @@ struct Values {
 
 /// What `screen-status` says. Gateways of the first two releases have no such topic.
 struct ScreenReport {
+    /// Also from a `screen-status` event.
+    static ScreenReport from(const Document& report);
+
     std::string status;
     bool is_problem = false;
+    bool is_planned = false;  ///< Its plan says on.
     std::optional<WallTime> since;
     std::string reason;
     std::string expected_source;
@@ -76,7 +80,7 @@ struct SeenDisplay {
     std::string reason;
     std::optional<WallTime> went_offline;
     std::optional<WallTime> went_off;
-    History history;
+    RecentTemperatures temperatures;
     std::vector<SeenResult> results;  ///< The last few.
 };
 

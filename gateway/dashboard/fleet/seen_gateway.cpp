@@ -25,6 +25,7 @@ bool is_layout(const Document& rows) {
 
 GatewayInfo::GatewayInfo(const Document& info)
     : version(text_in(info, "version")),
+      zone(TimeZone::exactly(text_in(info, "timezone"))),
       has_list(member_of(info, "displays").is_array()),
       displays(texts_of(member_of(info, "displays"))),
       groups(lists_in(member_of(info, "groups"))),
@@ -71,6 +72,11 @@ std::vector<std::string> SeenGateway::members_of(const std::string& name) const 
 bool SeenGateway::has_name(const std::string& name) const {
     return name == "all" || info->groups.contains(name) || info->schedules.contains(name) ||
            find_display(name) != nullptr;
+}
+
+std::chrono::seconds SeenGateway::utc_offset_at(WallTime time) const {
+    return info->zone ? info->zone->to_local(time).time_since_epoch() - time.time_since_epoch()
+                      : health->utc_offset.value_or(0s);
 }
 
 bool SeenGateway::is_cleared() const {

@@ -2,6 +2,7 @@
 
 #include "gateway/dashboard/fleet/health_report.hpp"
 #include "gateway/dashboard/fleet/seen_display.hpp"
+#include "support/time_zone.hpp"
 
 namespace d2m::dashboard {
 
@@ -17,6 +18,7 @@ struct GatewayInfo {
     [[nodiscard]] bool lists(std::string_view display) const;
 
     std::string version;
+    std::optional<TimeZone> zone;  ///< Unless this machine does not know it.
     bool has_list = false;
     std::vector<std::string> displays;  ///< Sorted.
     Lists groups;
@@ -45,6 +47,7 @@ struct SeenGateway {
     /// Whether commands can be sent to this name.
     [[nodiscard]] bool has_name(const std::string& name) const;
     [[nodiscard]] bool is_cleared() const;
+    [[nodiscard]] std::chrono::seconds utc_offset_at(WallTime time) const;
 
     std::string key;
     Revision revision = 0;      ///< Of any part of it.

@@ -5,10 +5,13 @@ import { describeLink } from "./core/freshness.js";
 import { follow, link, onNews } from "./core/link.js";
 import { closeDialog } from "./ui/dialog.js";
 import { setText } from "./ui/dom.js";
+import { activityView } from "./views/activity.js";
+import { alertsView } from "./views/alerts.js";
 import { commandNotices } from "./views/command_list.js";
 import { detailView } from "./views/detail.js";
 import { gatewaysView } from "./views/gateways.js";
 import { overviewView } from "./views/overview.js";
+import { reportsView } from "./views/reports.js";
 import { schedulesView } from "./views/schedules.js";
 import { wallsView } from "./views/walls.js";
 
@@ -17,7 +20,14 @@ const part = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
 
 const overview = overviewView(); // It keeps its selection and its place while another view is open.
 const pages = new Map(
-  Object.entries({ walls: wallsView, schedules: schedulesView, gateways: gatewaysView }),
+  Object.entries({
+    walls: wallsView,
+    schedules: schedulesView,
+    gateways: gatewaysView,
+    activity: activityView,
+    reports: reportsView,
+    alerts: alertsView,
+  }),
 );
 const notices = commandNotices();
 /** @type {View | undefined} */

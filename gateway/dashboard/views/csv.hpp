@@ -5,8 +5,7 @@
 
 namespace d2m::dashboard {
 
-/// One row for each display, as RFC 4180 describes. Unless it `is_plain`, it is made to be opened
-/// in a spreadsheet.
+/// One row for each display.
 void write_csv(Output& output, const std::vector<Listing::Row>& rows, bool is_plain);
 
 }  // namespace d2m::dashboard

@@ -123,19 +123,26 @@ Document describe_facets(const Fleet& fleet) {
     return {{"gateway", menu_of(gateways)}, {"area", menu_of(areas)}, {"model", menu_of(models)}};
 }
 
-std::string describe_display(const Listing::Row& row, TimePoint now) {
+std::string describe_display(const Listing::Row& row, const std::vector<TemperaturePoint>& stored,
+                             const WallClock& now) {
     const SeenDisplay& display = *row.placed.display;
     Document history = Document::array();
-    for (const History::Sample& sample : display.history.samples()) {
-        const auto degrees = sample.degrees();
-        history.push_back(
-            Document::array({(now - sample.time()) / 1s,
-                             degrees ? Document(std::round(*degrees * 100.0) / 100) : Document()}));
+    std::int64_t latest_s = std::numeric_limits<std::int64_t>::max();
+    const auto add = [&](std::int64_t ago_s, std::optional<double> degrees) {
+        latest_s = std::min(latest_s, ago_s);
+        history.push_back(Document::array(
+            {latest_s, degrees ? Document(std::round(*degrees * 100) / 100) : Document()}));
+    };
+    for (const auto& [time, degrees] : stored) {
+        add((now.time_at(now.at) - time).count(), degrees);
+    }
+    for (const RecentTemperatures::Sample& sample : display.temperatures.samples()) {
+        add((now.at - sample.time()) / 1s, sample.degrees());
     }
     Document results = Document::array();
     for (const SeenResult& result : display.results) {
         results.push_back(
-            Document::array({(now - result.time) / 1s, parse_document(result.payload)}));
+            Document::array({(now.at - result.time) / 1s, parse_document(result.payload)}));
     }
     return fmt::format(R"({{"info":{},"state":{},"history":{},"results":{},"row":{}}})",
                        display.info->payload(),

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "gateway/dashboard/commands/request.hpp"
+#include "gateway/dashboard/history/temperatures.hpp"
 #include "gateway/dashboard/views/listing.hpp"
 
 /// What the page is told about displays. page/core/types.js describes the same documents.
@@ -16,7 +17,8 @@ Document describe_facets(const Fleet& fleet);
 
 /// One display's info, state, temperatures and recent results, with times as seconds ago. It is
 /// text, since a `Document` would lose the order of the attributes.
-std::string describe_display(const Listing::Row& row, TimePoint now);
+std::string describe_display(const Listing::Row& row, const std::vector<TemperaturePoint>& stored,
+                             const WallClock& now);
 
 /// The ids and names of all displays that the query leaves, unless they are too many to select.
 std::expected<Document, Denied> describe_matches(const Fleet& fleet, const Query& query,

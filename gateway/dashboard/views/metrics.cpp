@@ -59,7 +59,11 @@ public:
         add(*placed.gateway, placed.display->key, labels, value);
     }
 
-    void add_alone(bool value) { output_->add("{}{} {:d}\n", head_, name_, value); }
+    void add_alone(const Number& value) {
+        if (value) {
+            output_->add("{}{} {}\n", head_, name_, *value);
+        }
+    }
 
     /// One series for each display whose value is live by that measure.
     template <typename Read>
@@ -161,6 +165,12 @@ void add_screens(Metrics& metrics) {
                 metrics.add(placed, label("status", placed.display->screen.status), 1);
             }
         });
+    metrics.each_display(
+        "display_planned_on", "Whether the display's plan says on.", [&](const Placed& placed) {
+            if (freshness_of_screen(placed).is_live()) {
+                metrics.add(placed, "", number_of(placed.display->screen.is_planned));
+            }
+        });
     metrics.each_live_gateway(
         "schedule_paused", "Whether the schedule is paused.", [&](const SeenGateway& gateway) {
             for (const SeenSchedule& schedule : gateway.schedules.items()) {
@@ -210,10 +220,15 @@ void add_health(Metrics& metrics) {
 
 }  // namespace
 
-void write_metrics(Output& output, const Fleet& fleet) {
+void write_metrics(Output& output, const Fleet& fleet, const OwnState& own) {
     Metrics metrics{output, fleet};
     metrics.begin("broker_up", "Whether the dashboard is connected to the broker.");
-    metrics.add_alone(fleet.broker.is_connected);
+    metrics.add_alone(number_of(fleet.broker.is_connected));
+    metrics.begin("history_recording", "Whether the dashboard can write its history.");
+    metrics.add_alone(number_of(own.is_recording));
+    metrics.begin("alert_channels_failing",
+                  "How many channels have alerts that cannot be delivered.");
+    metrics.add_alone(own.failing_channels);
     metrics.begin("gateway_up", "Whether the gateway is online.");
     for_each_gateway(fleet, [&](const SeenGateway& gateway) {
         metrics.add(gateway, "", number_of(freshness_of_gateway(fleet, gateway).is_live()));

@@ -1,17 +1,28 @@
 #pragma once
 
+#include <atomic>
+
+#include "gateway/dashboard/alerts/alerter.hpp"
 #include "gateway/dashboard/dashboard.hpp"
 #include "gateway/dashboard/feed.hpp"
+#include "gateway/dashboard/history/archive.hpp"
 #include "gateway/dashboard/views/listing.hpp"
+#include "gateway/dashboard/views/output.hpp"
 #include "gateway/dashboard/web/bounded_server.hpp"
 
 /// What all routes share.
 namespace d2m::dashboard {
 
+using Count = std::shared_ptr<std::atomic<int>>;
+
 struct Context {
     const DashboardSettings* settings = nullptr;
     Feed* feed = nullptr;
+    SettingsFile* file = nullptr;
+    Archive* archive = nullptr;  ///< Null without a data folder.
+    Alerter* alerter = nullptr;  ///< Null if there is no place for a settings file.
     TimePoint started;
+    Count exports = std::make_shared<std::atomic<int>>();
 };
 
 inline void answer(httplib::Response& response, int status, const std::string& text) {
@@ -27,14 +38,30 @@ inline void answer_json(httplib::Response& response, const std::string& json) {
     response.set_content(json, "application/json");
 }
 
+/// Calls `write` until it returns false, unless `most` such answers are under way already.
+void stream(httplib::Response& response, const Count& count, int most, const char* type,
+            std::function<bool(Output&)> write);
+/// For an answer that is too long to be in memory as a whole. `write` is called after the handler
+/// has returned.
+void answer_long(httplib::Response& response, const Context& context, const char* type,
+                 std::function<void(Output&)> write);
+void answer_csv(httplib::Response& response, const Context& context, std::string_view file_name,
+                std::function<void(Output&)> write);
+
+inline auto parameters_of(const httplib::Request& request) {
+    return [&request](const char* name) { return request.get_param_value(name); };
+}
+
 inline Query query_of(const httplib::Request& request) {
-    return Query::from([&](const char* name) { return request.get_param_value(name); });
+    return Query::from(parameters_of(request));
 }
 
 /// The routes that the page asks, below `/api/page/`. They may change with any release.
 void add_page_routes(BoundedServer& server, const Context& context);
-/// `/api/command`, and trying again and dismissing.
+/// `/api/command`, trying again, dismissing, and the test of a channel.
 void add_command_routes(BoundedServer& server, const Context& context);
+/// The activity and the reports.
+void add_history_routes(BoundedServer& server, const Context& context);
 /// The metrics, the CSV and the stream of events, which can all be long.
 void add_export_routes(BoundedServer& server, const Context& context);
 

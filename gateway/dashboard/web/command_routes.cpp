@@ -4,13 +4,13 @@
 namespace d2m::dashboard {
 namespace {
 
-using Action = std::optional<Denied> (*)(Feed&, const Document& body);
+using Action = std::optional<Denied> (*)(const Context&, const Document& body);
 
 std::uint64_t serial_in(const Document& body) {
     return static_cast<std::uint64_t>(std::max(number_in(body, "serial").value_or(0), 0.0));
 }
 
-std::optional<Denied> send_command(Feed& feed, const Document& body) {
+std::optional<Denied> send_command(const Context& context, const Document& body) {
     auto request = parse_command(body);
     if (!request) {
         return request.error();
@@ -18,28 +18,37 @@ std::optional<Denied> send_command(Feed& feed, const Document& body) {
     if (request->id.is_null()) {
         request->id = new_command_id();
     }
-    auto command = plan_command(*feed.fleet(), *request);
+    auto command = plan_command(*context.feed->fleet(), *request);
     if (!command) {
         return command.error();
     }
-    return feed.change_commands(
+    return context.feed->change_commands(
         [&](Tracker& tracker) { return tracker.add(std::move(*command), read_clock()); });
 }
 
-std::optional<Denied> retry_command(Feed& feed, const Document& body) {
-    const auto fleet = feed.fleet();
+std::optional<Denied> retry_command(const Context& context, const Document& body) {
+    const auto fleet = context.feed->fleet();
     const std::string id = text_in(body, "id");
-    return feed.change_commands([&](Tracker& tracker) {
+    return context.feed->change_commands([&](Tracker& tracker) {
         return tracker.retry(serial_in(body), id.empty() ? new_command_id() : id, *fleet,
                              read_clock());
     });
 }
 
-std::optional<Denied> dismiss_command(Feed& feed, const Document& body) {
-    return feed.change_commands([&](Tracker& tracker) {
+std::optional<Denied> dismiss_command(const Context& context, const Document& body) {
+    return context.feed->change_commands([&](Tracker& tracker) {
         tracker.dismiss(body.contains("serial") ? std::optional{serial_in(body)} : std::nullopt);
         return std::optional<Denied>{};
     });
+}
+
+std::optional<Denied> test_channel(const Context& context, const Document& body) {
+    const std::string name = text_in(body, "channel");
+    if (std::ranges::count(context.file->get()->channels, name, &ChannelSettings::name) == 0) {
+        return Denied{404, "There is no such channel."};
+    }
+    context.alerter->send_test(name);
+    return std::nullopt;
 }
 
 /// The page gives a request up after a few seconds, and says so. It must not be carried out later.
@@ -66,7 +75,7 @@ void add_command_routes(BoundedServer& server, const Context& context) {
                 const Document body = parse_document(request.body);
                 auto denied = check_age(context, body);
                 if (!denied) {
-                    denied = action(*context.feed, body);
+                    denied = action(context, body);
                 }
                 answer(response, denied.value_or(Denied{202, "Sent."}));
             });
@@ -74,6 +83,7 @@ void add_command_routes(BoundedServer& server, const Context& context) {
     add("/api/command", send_command);
     add("/api/page/retry", retry_command);
     add("/api/page/dismiss", dismiss_command);
+    add("/api/page/test-channel", test_channel);
 }
 
 }  // namespace d2m::dashboard

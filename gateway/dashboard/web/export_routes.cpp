@@ -1,4 +1,3 @@
-#include <atomic>
 #include <thread>
 
 #include "gateway/dashboard/views/csv.hpp"
@@ -8,34 +7,11 @@
 namespace d2m::dashboard {
 namespace {
 
-// Each of these holds a thread, and the rest of the pool has to stay free for the pages.
+/// Each holds a thread.
 constexpr int most_streams = BoundedServer::threads / 2;
-constexpr int most_exports = BoundedServer::threads / 4;
+
 constexpr Duration heartbeat = 2s;
 constexpr Duration between_events = 100ms;
-
-using Count = std::shared_ptr<std::atomic<int>>;
-
-/// Calls `write` until it returns false, which it does when all is written.
-void stream(httplib::Response& response, const Count& count, int most, const char* type,
-            std::function<bool(Output&)> write) {
-    const std::shared_ptr<void> place{nullptr, [count](void* /*nothing*/) { --*count; }};
-    if (++*count > most) {
-        answer(response, 503, "Too many such requests are open. Try again later.");
-        return;
-    }
-    response.set_header("X-Accel-Buffering", "no");  // Else nginx holds the events back.
-    response.set_chunked_content_provider(
-        type, [place, write = std::move(write)](std::size_t /*offset*/, httplib::DataSink& sink) {
-            Output output{
-                [&](std::string_view piece) { return sink.write(piece.data(), piece.size()); }};
-            const bool has_more = write(output);
-            if (output.flush() && !has_more) {
-                sink.done();
-            }
-            return output.is_open();
-        });
-}
 
 /// Server-sent events: everything at first, then the changes, or nothing new at each heartbeat.
 Revision write_event(Output& output, const Context& context, Revision seen) {
@@ -55,13 +31,24 @@ Revision write_event(Output& output, const Context& context, Revision seen) {
     return fleet->revision;
 }
 
+OwnState own_state_of(const Context& context) {
+    OwnState state;
+    if (context.archive != nullptr) {
+        state.is_recording = context.archive->status().error.empty();
+    }
+    if (context.alerter != nullptr) {
+        state.failing_channels = number_in(*context.alerter->status(), "failing");
+    }
+    return state;
+}
+
 }  // namespace
 
 void add_export_routes(BoundedServer& server, const Context& context) {
     using httplib::Request;
     using httplib::Response;
     const Count streams = std::make_shared<std::atomic<int>>();
-    const Count exports = std::make_shared<std::atomic<int>>();
+
     server.Get("/api/events", [context, streams](const Request& /*request*/, Response& response) {
         stream(response, streams, most_streams, "text/event-stream",
                [context, seen = Revision{0}](Output& output) mutable {
@@ -69,29 +56,23 @@ void add_export_routes(BoundedServer& server, const Context& context) {
                    return true;
                });
     });
-    server.Get(R"(/api/displays\.csv)", [context, exports](const Request& request,
-                                                           Response& response) {
-        stream(response, exports, most_exports, "text/csv; charset=utf-8",
-               [context, query = query_of(request),
-                is_plain = request.has_param("plain")](Output& output) {
-                   const auto fleet = context.feed->fleet();
-                   Listing listing{*fleet, query, context.settings->hot_celsius};
-                   write_csv(
-                       output,
-                       query.sort.empty() ? listing.rows_by_key() : listing.rows(0, listing.size()),
-                       is_plain);
-                   return false;
-               });
-        if (response.status != 503) {
-            response.set_header("Content-Disposition", R"(attachment; filename="displays.csv")");
-        }
+    server.Get(R"(/api/displays\.csv)", [context](const Request& request, Response& response) {
+        answer_csv(response, context, "displays.csv",
+                   [context, query = query_of(request),
+                    is_plain = request.has_param("plain")](Output& output) {
+                       const auto fleet = context.feed->fleet();
+                       Listing listing{*fleet, query, context.settings->hot_celsius};
+                       write_csv(output,
+                                 query.sort.empty() ? listing.rows_by_key()
+                                                    : listing.rows(0, listing.size()),
+                                 is_plain);
+                   });
     });
-    server.Get("/metrics", [context, exports](const Request& /*request*/, Response& response) {
-        stream(response, exports, most_exports, "text/plain; version=0.0.4; charset=utf-8",
-               [context](Output& output) {
-                   write_metrics(output, *context.feed->fleet());
-                   return false;
-               });
+    server.Get("/metrics", [context](const Request& /*request*/, Response& response) {
+        answer_long(response, context, "text/plain; version=0.0.4; charset=utf-8",
+                    [context](Output& output) {
+                        write_metrics(output, *context.feed->fleet(), own_state_of(context));
+                    });
     });
 }
 

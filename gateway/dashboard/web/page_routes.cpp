@@ -1,3 +1,4 @@
+#include "gateway/dashboard/history/temperatures.hpp"
 #include "gateway/dashboard/views/commands.hpp"
 #include "gateway/dashboard/views/displays.hpp"
 #include "gateway/dashboard/views/gateways.hpp"
@@ -13,6 +14,23 @@ namespace {
 
 using View = std::function<std::string(const Fleet&, const httplib::Request&)>;
 
+Document describe_history(const Context& context) {
+    if (context.archive == nullptr) {
+        return {};
+    }
+    const Archive::Status status = context.archive->status();
+    return {
+        {"error", status.error}, {"revision", status.revision}, {"unanswered", status.unanswered}};
+}
+
+Document describe_alerts(const Context& context) {
+    Document alerts = context.alerter != nullptr ? *context.alerter->status()
+                                                 : Document{{"channels", Document::array()}};
+    alerts["file"] = context.file->path().string();
+    alerts["settings_error"] = context.file->error();
+    return alerts;
+}
+
 Document status_of(const Context& context, const Fleet& fleet) {
     const WallClock clock = read_wall_clock();
     return {{"started", or_null(std::optional{clock.time_at(context.started)})},
@@ -21,7 +39,12 @@ Document status_of(const Context& context, const Fleet& fleet) {
             {"uptime_ms", (clock.at - context.started) / 1ms},
             {"read_only", context.settings->access.is_read_only},
             {"freshness", describe(freshness_of_list(fleet))},
-            {"broker_error", fleet.broker.error}};
+            {"broker_error", fleet.broker.error},
+            {"history", describe_history(context)},
+            {"failing_channels", context.alerter != nullptr
+                                     ? member_of(*context.alerter->status(), "failing")
+                                     : Document(0)},
+            {"has_rejected_settings", !context.file->error().empty()}};
 }
 
 /// The list is left out if the page has it already.
@@ -52,13 +75,31 @@ void add_view(BoundedServer& server, const Context& context, std::string_view na
                });
 }
 
-std::optional<std::string> display_for(const Fleet& fleet, const httplib::Request& request,
-                                       double hot_celsius) {
+/// The history has those from before the dashboard started, and those older than a day.
+std::vector<TemperaturePoint> stored_temperatures(const Context& context, const Placed& placed,
+                                                  int days, const WallClock& now) try {
+    const WallTime until = now.time_at(std::max(context.started, now.at - 24h));
+    if (context.archive == nullptr || (days == 1 && context.started < now.at - 24h)) {
+        return {};
+    }
+    Database database = context.archive->read();
+    return read_temperatures(database, placed.gateway->key, placed.display->key, days * 24h, until,
+                             now.time_at(now.at));
+} catch (const DatabaseError&) {
+    return {};
+}
+
+std::optional<std::string> display_for(const Context& context, const Fleet& fleet,
+                                       const httplib::Request& request) {
     const auto placed =
         find_display(fleet, request.get_param_value("gateway"), request.get_param_value("key"));
-    return placed ? std::optional{describe_display({*placed, Conditions{*placed, hot_celsius}},
-                                                   read_clock())}
-                  : std::nullopt;
+    if (!placed) {
+        return std::nullopt;
+    }
+    const WallClock now = read_wall_clock();
+    const int days = parse_integer(request.get_param_value("days"), 1, 400).value_or(1);
+    return describe_display({*placed, Conditions{*placed, context.settings->hot_celsius}},
+                            stored_temperatures(context, *placed, days, now), now);
 }
 
 }  // namespace
@@ -79,14 +120,21 @@ void add_page_routes(BoundedServer& server, const Context& context) {
     add_view(server, context, "gateways", [](const Fleet& fleet, const Request& request) {
         return text_of(describe_gateways(fleet, query_of(request)));
     });
-    add_view(server, context, "display", [hot](const Fleet& fleet, const Request& request) {
+    add_view(server, context, "display", [context](const Fleet& fleet, const Request& request) {
         const Freshness of_absence = freshness_of_absence(fleet, request.get_param_value("gateway"),
                                                           request.get_param_value("key"));
-        return display_for(fleet, request, hot)
+        return display_for(context, fleet, request)
             .value_or(text_of({{"absence", describe(of_absence)}}));
     });
-    server.Get("/api/display", [context, hot](const Request& request, Response& response) {
-        if (const auto display = display_for(*context.feed->fleet(), request, hot)) {
+    add_view(server, context, "alerts",
+             [context](const Fleet& /*fleet*/, const Request& /*request*/) {
+                 return text_of(describe_alerts(context));
+             });
+    // For a view that asks other routes itself.
+    add_view(server, context, "status",
+             [](const Fleet& /*fleet*/, const Request& /*request*/) { return "null"; });
+    server.Get("/api/display", [context](const Request& request, Response& response) {
+        if (const auto display = display_for(context, *context.feed->fleet(), request)) {
             answer_json(response, *display);
         } else {
             answer(response, 404, "There is no such display.");

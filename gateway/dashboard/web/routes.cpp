@@ -79,8 +79,10 @@ void add_routes(BoundedServer& server, const Context& context) {
         {"Referrer-Policy", "same-origin"},
         {"Cache-Control", "no-store"},
     });
-    server.set_pre_routing_handler([&settings](const Request& request, Response& response) {
-        const auto denied = check_request(settings.access, request);
+    server.set_pre_routing_handler([context](const Request& request, Response& response) {
+        Access access = context.settings->access;
+        access.hosts.push_back(context.file->get()->public_host);
+        const auto denied = check_request(access, request);
         if (!denied) {
             return BoundedServer::HandlerResponse::Unhandled;
         }
@@ -100,6 +102,7 @@ void add_routes(BoundedServer& server, const Context& context) {
     add_page_routes(server, context);
     add_command_routes(server, context);
     add_export_routes(server, context);
+    add_history_routes(server, context);
     server.Get("/([a-z./_]{0,48})", [](const Request& request, Response& response) {
         serve_file(request.matches[1].str(), response);
     });

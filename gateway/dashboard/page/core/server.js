@@ -20,12 +20,13 @@ function refusalIn(response, text) {
 /**
  * Returns the document, or nothing for an answer that has none. It throws only a `RequestError`.
  * @param {string} route Below `api/`.
- * @param {{ query?: Record<string, string>, body?: object, signal?: AbortSignal }} options
+ * @param {{ query?: Record<string, string>, body?: object, signal?: AbortSignal,
+ *   timeLimit?: number }} options
  * @returns {Promise<any>}
  */
-export async function ask(route, { query, body, signal } = {}) {
+export async function ask(route, { query, body, signal, timeLimit = TIME_LIMIT_MS } = {}) {
   const ending = new AbortController();
-  const timer = setTimeout(() => ending.abort(), TIME_LIMIT_MS);
+  const timer = setTimeout(() => ending.abort(), timeLimit);
   signal?.addEventListener("abort", () => ending.abort());
   try {
     const response = await fetch(`api/${route}${query ? `?${new URLSearchParams(query)}` : ""}`, {

@@ -17,6 +17,9 @@
  * @property {boolean} read_only
  * @property {Freshness} freshness Of the list of gateways and displays.
  * @property {string} broker_error
+ * @property {{ error: string, revision: number, unanswered: string[] } | null} history
+ * @property {number} failing_channels
+ * @property {boolean} has_rejected_settings
  */
 
 /**
@@ -130,6 +133,30 @@
  * @property {string} warning
  * @property {number} failure_count
  * @property {Failure[]} failures The first of them.
+ */
+
+/**
+ * @typedef {{ gateway: string, journal: string, seq: number, time: string, type: string,
+ *   display?: string | null, [member: string]: unknown }} JournalEvent
+ * @typedef {{ gateway: string, since: string, until: string, is_lost: boolean }} Gap
+ * @typedef {{ events: JournalEvent[], names: Record<string, string>, next: string | null,
+ *   gaps: Gap[] }} ActivityPage
+ *
+ * @typedef {{ planned_s: number, problem_s: number, unknown_s: number, unrecorded_s: number,
+ *   availability: number | null, outages: number, on_s: number, energy_kwh: number | null,
+ *   saved_kwh: number | null }} Figures
+ * @typedef {Figures & { gateway: string, display: string, name: string, area: string | null,
+ *   removed: boolean, strip: string }} ReportRow
+ * @typedef {{ fleet: Figures, with_watts: number, is_simulated: boolean, first_day: string,
+ *   days: number, window: Window, displays: ReportRow[], gateways: { total: number,
+ *   items: (Figures & { gateway: string, displays: number })[] } }} Report
+ *
+ * @typedef {{ time: number, title: string, error: string }} Delivery
+ * @typedef {{ id: string, format: string, gateways: string[], after_s: number, open: number,
+ *   waiting: number, is_failing: boolean, send_at: number | null, last: Delivery | null,
+ *   test: Delivery | null, is_testing: boolean }} Channel
+ * @typedef {{ file: string, settings_error: string, store_error?: string, channels: Channel[],
+ *   heartbeat?: { every_s: number, last: Delivery | null } }} Alerts
  */
 
 /**

@@ -2,13 +2,35 @@
 
 import { link, serverNow } from "../core/link.js";
 import { clock, DAY_MS } from "../core/words.js";
-import { element, setText } from "../ui/dom.js";
+import { button, element, setText } from "../ui/dom.js";
 
 const MINUTE_MS = 60_000;
 
-export function temperatureChart() {
+const SPANS = { Day: 1, Week: 7, Month: 31, Year: 366 };
+const STEPS_IN_MINUTES = [1, 2, 5, 15, 30, 60, 120, 240, 360, 1440, 2880, 10_080, 43_200, 129_600];
+
+/** @param {() => void} onNewSpan */
+export function temperatureChart(onNewSpan) {
+  let days = 1;
+  const buttons = Object.entries(SPANS).map(([label, length]) =>
+    Object.assign(
+      button(label, () => ((days = length), onNewSpan()), "chip"),
+      { value: String(length) },
+    ),
+  );
+  const spans = element(
+    "div",
+    { className: "chips spans", role: "group", ariaLabel: "Span" },
+    ...buttons,
+  );
+  /** @param {number} time */
+  const tick = (time) =>
+    chart.options.scales.x.ticks.stepSize < DAY_MS
+      ? clock(time)
+      : new Date(time).toLocaleDateString([], { day: "numeric", month: "short" });
   const canvas = element("canvas", { role: "img" });
   const caption = element("p", { className: "note" });
+  /** @type {any} */
   const chart = new /** @type {any} */ (window).Chart(canvas, {
     type: "line",
     data: {
@@ -32,7 +54,7 @@ export function temperatureChart() {
         x: {
           type: "linear",
           grid: { display: false },
-          ticks: { callback: clock, maxRotation: 0, includeBounds: false },
+          ticks: { callback: tick, maxRotation: 0, includeBounds: false },
         },
         y: {
           grid: { drawBorder: false },
@@ -70,11 +92,10 @@ export function temperatureChart() {
       borderColor: colour("--accent"),
       backgroundColor: colour("--accent-soft"),
     });
-    x.min = Math.max(now - DAY_MS, Math.min(started, now - MINUTE_MS));
+    const first = Math.min(started, points[0]?.x ?? now, now - MINUTE_MS);
+    x.min = Math.max(now - days * DAY_MS, first);
     x.max = now;
-    const minutes = [1, 2, 5, 15, 30, 60, 120, 240, 360].find(
-      (each) => 5 * each * MINUTE_MS >= now - x.min,
-    );
+    const minutes = STEPS_IN_MINUTES.find((each) => 5 * each * MINUTE_MS >= now - x.min);
     x.ticks.stepSize = (minutes ?? 360) * MINUTE_MS;
     x.ticks.color = y.ticks.color = colour("--muted");
     y.grid.color = x.grid.borderColor = colour("--line");
@@ -84,15 +105,21 @@ export function temperatureChart() {
     const ending = present === null || link.trouble ? "not known now" : `now ${present} °C`;
     canvas.ariaLabel =
       known.length > 0 ? `From ${lowest} to ${highest} °C, ${ending}` : "No temperature yet";
+    spans.hidden = !link.status?.history;
+    for (const each of buttons) each.ariaPressed = String(Number(each.value) === days);
+    const since = spans.hidden
+      ? `Since the dashboard started, at ${clock(started)}`
+      : `Since ${clock(first)}`;
+    const whole = days === 1 ? "The last 24 hours" : `The last ${days} days`;
     setText(
       caption,
-      now - started < DAY_MS
-        ? `Since the dashboard started, at ${clock(started)}`
-        : "The last 24 hours",
+      (now - first < days * DAY_MS ? since : whole) +
+        (days > 1 ? ", with the peaks of earlier days" : ""),
     );
   }
   return {
-    parts: [element("div", { className: "chart" }, canvas), caption],
+    days: () => String(days),
+    parts: [spans, element("div", { className: "chart" }, canvas), caption],
     show,
     close: () => chart.destroy(),
   };

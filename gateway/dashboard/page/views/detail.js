@@ -1,11 +1,11 @@
-// One display: its controls, its temperature and its recent results.
+// One display: its controls, its temperature, its recent results and its activity.
 
 /** @import { Attribute, Detail, Freshness, Value, View } from "../core/types.js" */
 /** @import { Control } from "../ui/controls.js" */
 import { checked, describeValue, SECTIONS } from "../core/attributes.js";
 import { send } from "../core/commands.js";
 import { asKnown, explain, isLive, isReadOnly } from "../core/freshness.js";
-import { serverNow } from "../core/link.js";
+import { link, refresh, serverNow } from "../core/link.js";
 import { clock, optionLabel, sentence, valueLabel } from "../core/words.js";
 import { control } from "../ui/controls.js";
 import { confirm } from "../ui/dialog.js";
@@ -13,6 +13,7 @@ import { button, element, setText, whenChanged } from "../ui/dom.js";
 import { Feedback } from "../ui/feedback.js";
 import { conditionOf, remedyButton, showPill, troubleOf } from "../ui/status.js";
 import { temperatureChart } from "./chart.js";
+import { eventList } from "./event_list.js";
 import { remotePad } from "./remote.js";
 
 /** @type {Map<string, (name: string) => string>} */
@@ -100,7 +101,19 @@ export function detailView(gateway, key, overview) {
   );
   const body = element("div", { className: "columns" });
   const results = element("ol", { className: "results" });
-  const chart = temperatureChart();
+  const chart = temperatureChart(refresh);
+  const events = eventList(10, false);
+  const allEvents = element(
+    "a",
+    { className: "more", href: `#/activity?${new URLSearchParams({ gateway, display: key })}` },
+    "Filter or export",
+  );
+  const activity = element(
+    "section",
+    { className: "panel" },
+    element("div", { className: "title" }, element("h2", {}, "Activity"), allEvents),
+    events.element,
+  );
   /** @type {Map<string, Control>} */
   const controls = new Map();
   const [ifNewInfo, ifNewResults] = [whenChanged(), whenChanged()];
@@ -132,6 +145,7 @@ export function detailView(gateway, key, overview) {
     const side = [
       controls.has("temperature") && panel("Temperature", chart.parts),
       panel("Recent commands", [results]),
+      activity,
     ];
     body.replaceChildren(
       element("div", {}, everyday, remote && panel("Remote control", [remote]), service),
@@ -165,6 +179,8 @@ export function detailView(gateway, key, overview) {
       else each.show(state[name] ?? null, isLive(display.freshness) && !isReadOnly());
     }
     if (controls.has("temperature")) chart.show(shown.history);
+    activity.hidden = !link.status?.history;
+    if (!activity.hidden) events.show({ gateway, display: key });
   }
 
   function update() {
@@ -184,12 +200,12 @@ export function detailView(gateway, key, overview) {
   return {
     element: element("div", {}, back, head, trouble, caveat, body),
     title: () => title.textContent ?? "",
-    request: () => ["display", { gateway, key }],
+    request: () => ["display", { gateway, key, days: chart.days() }],
     take(answer) {
       absence = answer.absence;
       detail = absence ? undefined : answer;
     },
     update,
-    close: chart.close,
+    close: () => (chart.close(), events.close()),
   };
 }

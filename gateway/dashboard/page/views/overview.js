@@ -6,6 +6,7 @@ import { asKnown, freshness, knowsFleet } from "../core/freshness.js";
 import { link, refresh } from "../core/link.js";
 import { element, setChildren, setText } from "../ui/dom.js";
 import { pager } from "../ui/pager.js";
+import { ownTroubles } from "./alerts.js";
 import { cardsView } from "./cards.js";
 import { USUAL_COLUMNS } from "./columns.js";
 import { gatewayAlerts } from "./gateways.js";
@@ -39,7 +40,7 @@ export function overviewView() {
   let overview;
   let place = { address: "", page: 0, table: 0, focused: /** @type {Element | null} */ (null) };
   const selection = new Selection();
-  const [alerts, schedules] = [gatewayAlerts(), scheduleNotices()];
+  const [own, alerts, schedules] = [ownTroubles(), gatewayAlerts(), scheduleNotices()];
   const tools = toolbar(change, () => selection.setMatches(parameters()));
   const [cards, table] = [cardsView(selection), tableView(selection, change)];
   const empty = element("p", { className: "empty" });
@@ -87,6 +88,7 @@ export function overviewView() {
     const isLoading = freshness(link.status?.freshness).cause === "waiting";
     const hasCounts = knowsFleet() || (isLoading && Boolean(overview?.counts.all));
     tools.update(query, parameters(), hasCounts ? overview?.counts : undefined);
+    own.show();
     alerts.show(link.trouble ? undefined : overview?.gateways);
     schedules.show(overview?.schedules);
     pages.show(overview?.window);
@@ -97,6 +99,7 @@ export function overviewView() {
     "div",
     {},
     element("h1", { className: "unseen" }, "Displays"),
+    own.element,
     alerts.element,
     tools.counts,
     schedules.element,

@@ -9,7 +9,7 @@
 namespace d2m::dashboard {
 
 /// A day of one display's temperatures in 2 KiB. Each holds until the next.
-class History {
+class RecentTemperatures {
 public:
     class Sample {
     public:

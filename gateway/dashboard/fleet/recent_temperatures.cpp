@@ -1,19 +1,19 @@
-#include "gateway/dashboard/fleet/history.hpp"
+#include "gateway/dashboard/fleet/recent_temperatures.hpp"
 
 #include <algorithm>
 #include <cmath>
 
 namespace d2m::dashboard {
 
-History::Sample::Sample(TimePoint time, std::optional<float> degrees)
+RecentTemperatures::Sample::Sample(TimePoint time, std::optional<float> degrees)
     : second_(static_cast<std::int32_t>(time.time_since_epoch() / 1s)),
       degrees_(degrees.value_or(NAN)) {}
 
-std::optional<float> History::Sample::degrees() const {
+std::optional<float> RecentTemperatures::Sample::degrees() const {
     return std::isnan(degrees_) ? std::nullopt : std::optional{degrees_};
 }
 
-void History::add(std::optional<float> degrees, TimePoint now) {
+void RecentTemperatures::add(std::optional<float> degrees, TimePoint now) {
     if (samples_.empty() ? !degrees : samples_.back().degrees() == degrees) {
         return;
     }
@@ -29,7 +29,7 @@ void History::add(std::optional<float> degrees, TimePoint now) {
 
 /// The two that are closest in time become one, and the peak survives. So does a gap, unless there
 /// is nothing else to merge.
-void History::thin_out() {
+void RecentTemperatures::thin_out() {
     const auto cost_of = [](auto first) {
         const bool has_gap = !first[0].degrees() || !first[1].degrees();
         return std::pair{has_gap, first[2].time() - first[0].time()};
