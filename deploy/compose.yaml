@@ -49,7 +49,7 @@ services:
       - ./compose-entry.sh:/compose-entry.sh:ro
       - ./compose-reload.sh:/usr/local/bin/reload:ro
       - state:/var/lib/display2mqtt
-      - ./config:/etc/display2mqtt:ro
+      - ./config:/etc/display2mqtt:${CONFIG_ACCESS:-ro} # enable-setup.sh makes it rw.
       - ./secrets:/run/secrets:ro
       - /etc/localtime:/etc/localtime:ro
       - /dev:/dev:ro

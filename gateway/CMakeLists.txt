@@ -13,9 +13,10 @@ add_layer(schedule schedule USES bus config journal)
 add_layer(bridge bridge USES schedule)
 add_layer(site site USES bridge tasks)
 add_layer(ports ports USES bus loop PRIVATELY_USES PkgConfig::serialport)
-add_layer(service service USES ports site store)
 add_layer(simulator simulator USES adapters loop)
-add_layer(commissioning commissioning USES config simulator tasks RARELY_RUN)
+add_layer(commissioning commissioning USES config ports simulator tasks RARELY_RUN)
+add_layer(setup setup USES commissioning site RARELY_RUN)
+add_layer(service service USES setup store)
 add_layer(demo demo USES config simulator store RARELY_RUN)
 
 add_layer(dashboard dashboard

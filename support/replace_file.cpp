@@ -12,6 +12,7 @@
 #include <unistd.h>
 
 #include "support/text.hpp"
+#include "support/text_file.hpp"
 
 namespace d2m {
 namespace {
@@ -45,16 +46,22 @@ bool copy_access_list(const std::filesystem::path& from, int to) {
     return size <= 0 || ::fsetxattr(to, name, list.data(), static_cast<std::size_t>(size), 0) == 0;
 }
 
-bool take_over_rights(const std::filesystem::path& target, int file) {
+bool take_over_rights(const std::filesystem::path& target, int file, bool is_private) {
     struct stat status{};
     if (::stat(target.c_str(), &status) == 0) {
-        return ::fchown(file, status.st_uid, status.st_gid) == 0 &&
+        // systemd's sandbox forbids even a change of owner that changes nothing.
+        struct stat own{};
+        const bool has_owner =
+            ::fstat(file, &own) == 0 && own.st_uid == status.st_uid && own.st_gid == status.st_gid;
+        return (has_owner || ::fchown(file, status.st_uid, status.st_gid) == 0) &&
                ::fchmod(file, status.st_mode & ALLPERMS) == 0 && copy_access_list(target, file);
     }
-    const mode_t mask = ::umask(0);
-    ::umask(mask);
-    if (::fchmod(file, DEFFILEMODE & ~mask) != 0) {
-        return false;
+    if (!is_private) {
+        const mode_t mask = ::umask(0);
+        ::umask(mask);
+        if (::fchmod(file, DEFFILEMODE & ~mask) != 0) {
+            return false;
+        }
     }
     // A file system without owners refuses this, which does no harm to a new file.
     [[maybe_unused]] const bool is_handed_over =
@@ -104,7 +111,7 @@ std::expected<void, std::string> can_replace_file(const std::filesystem::path& p
 }
 
 std::expected<void, std::string> replace_file(const std::filesystem::path& path,
-                                              std::string_view content) {
+                                              std::string_view content, const Replacing& how) {
     if (auto allowed = can_replace_file(path); !allowed) {
         return allowed;
     }
@@ -114,13 +121,19 @@ std::expected<void, std::string> replace_file(const std::filesystem::path& path,
     if (file < 0) {
         return cannot_write(path, errno);
     }
-    const bool worked = write_and_sync(file, content) && take_over_rights(target, file) &&
-                        ::rename(draft.c_str(), target.c_str()) == 0;
+    const bool is_drafted =
+        write_and_sync(file, content) && take_over_rights(target, file, how.is_private);
+    // As late as can be, since the draft can take an SD card seconds.
+    const bool is_outdated = is_drafted && how.expected && read_file(target) != *how.expected;
+    const bool worked = is_drafted && !is_outdated && ::rename(draft.c_str(), target.c_str()) == 0;
     const int error = errno;
     ::close(file);
     if (!worked) {
         ::unlink(draft.c_str());
-        return cannot_write(path, error);
+        return is_outdated ? std::unexpected(
+                                 fmt::format("{} has just got another revision by hand; try again",
+                                             printable(path.string())))
+                           : cannot_write(path, error);
     }
     const int folder = ::open(target.parent_path().c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
     if (folder >= 0) {

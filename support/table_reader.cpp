@@ -167,14 +167,15 @@ TableReader TableReader::table(const TomlNode& entry) {
 
 void TableReader::require(std::string_view key, std::string_view example) {
     if (node(key) == nullptr) {
-        problems_->add(origin_, fmt::format("{0} is missing {1}; add a line such as {0} = {2}", key,
-                                            place(), example));
+        problems_->add(
+            origin_of_absent(key),
+            fmt::format("{0} is missing {1}; add a line such as {0} = {2}", key, place(), example));
     }
 }
 
 void TableReader::report(std::string_view key, std::string_view cause_and_fix) {
     const TomlNode* found = find(key);
-    problems_->add(found != nullptr ? found->origin : origin_, cause_and_fix);
+    problems_->add(found != nullptr ? found->origin : origin_of_absent(key), cause_and_fix);
 }
 
 void TableReader::report(const TomlNode& at, std::string_view cause_and_fix) {
@@ -188,6 +189,15 @@ void TableReader::reject_unknown_keys() {
                                       suggest(entry.key, known_keys_)));
         }
     }
+}
+
+Origin TableReader::origin_of_absent(std::string_view key) const {
+    Origin origin = origin_;
+    if (origin.is_path && !key.empty()) {
+        origin.source = std::make_shared<const std::string>(
+            fmt::format("{}.{}", origin.source->empty() ? path_ : *origin.source, key));
+    }
+    return origin;
 }
 
 std::string TableReader::place() const {

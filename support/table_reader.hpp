@@ -50,6 +50,7 @@ public:
 private:
     [[nodiscard]] const TomlNode* find(std::string_view key) const;
     const TomlNode* typed(std::string_view key, TomlNode::Type type, std::string_view expected);
+    [[nodiscard]] Origin origin_of_absent(std::string_view key) const;
     [[nodiscard]] std::string place() const;
 
     std::span<const TomlNode> entries_;

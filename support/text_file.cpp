@@ -9,6 +9,7 @@
 #include <system_error>
 
 #include "support/code_page.hpp"
+#include "support/editing/saved_text.hpp"
 #include "support/text.hpp"
 
 namespace d2m {
@@ -56,16 +57,6 @@ std::optional<std::string> from_mostly_utf8(std::string_view saved) {
     return evidence > 0 ? std::optional{text} : std::nullopt;
 }
 
-/// Without a mark, UTF-16 shows by the zero half of its first character.
-bool is_utf16(std::string_view saved) {
-    return saved.size() >= 2 && (saved.starts_with("\xFE\xFF") || saved.starts_with("\xFF\xFE") ||
-                                 saved[0] == '\0' || saved[1] == '\0');
-}
-
-bool is_big_endian(std::string_view utf16) {
-    return utf16[0] == '\xFE' || utf16[0] == '\0';
-}
-
 std::string to_utf8(std::string_view saved) {
     if (is_utf16(saved)) {
         return from_utf16(saved, is_big_endian(saved));
@@ -79,6 +70,15 @@ std::unexpected<std::string> last_error() {
 }
 
 }  // namespace
+
+bool is_utf16(std::string_view saved) {
+    return saved.size() >= 2 && (saved.starts_with("\xFE\xFF") || saved.starts_with("\xFF\xFE") ||
+                                 saved[0] == '\0' || saved[1] == '\0');
+}
+
+bool is_big_endian(std::string_view utf16) {
+    return utf16[0] == '\xFE' || utf16[0] == '\0';
+}
 
 std::string decode_text(std::string_view saved) {
     constexpr std::string_view mark = "\xEF\xBB\xBF";
@@ -95,22 +95,10 @@ std::string decode_text(std::string_view saved) {
 }
 
 std::string with_lines_added(std::string_view saved, std::string_view lines) {
-    const std::string text = to_utf8(saved);
-    const std::string_view old_ending = text.contains("\r\n") ? "\r\n" : "\r";
-    const std::string_view ending = text.contains('\r') ? old_ending : "\n";
-    std::string added{text.empty() || text.ends_with('\n') || text.ends_with('\r') ? "" : ending};
-    for (const char letter : lines) {
-        added += letter == '\n' ? ending : std::string_view{&letter, 1};
-    }
-    std::string whole{saved};
-    for (const char letter : added) {
-        if (!is_utf16(saved)) {
-            whole += letter;
-        } else {
-            whole += is_big_endian(saved) ? std::string{'\0', letter} : std::string{letter, '\0'};
-        }
-    }
-    return whole;
+    SavedText text{saved};
+    const std::size_t end = text.units.size();
+    text.units += text.encoded(text.start_of_line(end) == end ? "" : "\n") + text.encoded(lines);
+    return text.bytes();
 }
 
 std::optional<std::size_t> first_garbled_line(std::string_view saved) {

@@ -12,6 +12,10 @@ namespace d2m {
 /// with or without a byte-order mark, and reads anything else as Windows-1252.
 std::string decode_text(std::string_view saved);
 
+/// Without a mark, UTF-16 shows by the zero half of its first character.
+bool is_utf16(std::string_view saved);
+bool is_big_endian(std::string_view utf16);
+
 /// What an editor saved, with lines of ASCII added in its encoding and with its line endings.
 std::string with_lines_added(std::string_view saved, std::string_view lines);
 

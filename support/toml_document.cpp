@@ -84,7 +84,7 @@ Origin origin_named(std::string source) {
 
 void Problems::add(const Origin& origin, std::string_view cause_and_fix) {
     if (++count_ <= most_problems_kept) {
-        kept_.push_back({*origin.source, origin.line, printable(cause_and_fix)});
+        kept_.push_back({*origin.source, origin.line, printable(cause_and_fix), origin.is_path});
     }
 }
 
@@ -98,12 +98,13 @@ void Problems::add_mistakes_of(const Problems& other) {
 }
 
 void Problems::warn(const Origin& origin, std::string_view cause_and_fix) {
-    warnings_.push_back(Problem{*origin.source, origin.line, std::string{cause_and_fix}}.text());
+    warnings_.push_back(
+        Problem{*origin.source, origin.line, std::string{cause_and_fix}, origin.is_path}.text());
 }
 
 std::string Problems::Problem::text() const {
-    return line == 0 ? fmt::format("{}: {}", printable(source), message)
-                     : fmt::format("{}:{}: {}", printable(source), line, message);
+    return line == 0 || is_path ? fmt::format("{}: {}", printable(source), message)
+                                : fmt::format("{}:{}: {}", printable(source), line, message);
 }
 
 std::string Problems::report() const {
@@ -122,6 +123,16 @@ std::string Problems::report() const {
         lines += fmt::format("... and {} more\n", count_ - kept_.size());
     }
     return lines;
+}
+
+std::vector<std::pair<std::string, std::string>> Problems::by_path() const {
+    std::vector<std::pair<std::string, std::string>> mistakes;
+    mistakes.reserve(kept_.size());
+    for (const Problem& problem : kept_) {
+        mistakes.push_back(problem.is_path ? std::pair{problem.source, problem.message}
+                                           : std::pair{std::string{}, problem.text()});
+    }
+    return mistakes;
 }
 
 const TomlNode* TomlNode::find(std::string_view child_key) const {

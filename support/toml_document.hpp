@@ -14,6 +14,7 @@ namespace d2m {
 struct Origin {
     std::shared_ptr<const std::string> source;
     std::size_t line = 0;
+    bool is_path = false;  ///< The source is a key, such as "displays.hall.port".
 
     static constexpr std::string_view built_in = "(built in) ";
     [[nodiscard]] bool is_built_in() const { return source && source->starts_with(built_in); }
@@ -38,12 +39,15 @@ public:
     /// A `file:line: cause; fix` line for each warning, and for each mistake in the order of the
     /// files.
     [[nodiscard]] std::string report() const;
+    /// Each mistake under the key that is its origin. One with another origin has that in its text.
+    [[nodiscard]] std::vector<std::pair<std::string, std::string>> by_path() const;
 
 private:
     struct Problem {
         std::string source;
         std::size_t line = 0;
         std::string message;
+        bool is_path = false;
         [[nodiscard]] std::string text() const;
         auto operator<=>(const Problem&) const = default;
     };

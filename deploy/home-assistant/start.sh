@@ -40,7 +40,11 @@ if [[ ! -e $config ]]; then
 [gateway]
 id = "home"
 
-# A display looks like this. The app's options scan_port and scan_network add them for you.
+# Lets the page Setup of the app's web UI change displays, groups, presets and schedules here.
+[setup]
+enabled = true
+
+# A display looks like this.
 #[displays.entrance]
 #model = "samsung-mdc"
 #port = "tcp://192.0.2.10"
@@ -59,9 +63,9 @@ take_broker_from_supervisor
 scan_for scan_port --quick --port
 scan_for scan_network --network
 if [[ $(display2mqtt check --config "$config" 2>/dev/null) == *"but has no displays"* ]]; then
-    echo "No display is configured yet. On this app's Configuration tab, choose a scan_port or enter"
-    echo "a scan_network such as 192.168.1.0/24, and restart it. Or edit display2mqtt.toml in the"
-    echo "app's folder of the app_configs share, which older systems call addon_configs."
+    echo "No display is configured yet. Open this app's web UI, and choose Setup. Or choose a scan_port"
+    echo "or enter a scan_network on its Configuration tab, and restart it. Or edit display2mqtt.toml"
+    echo "in the app's folder of the app_configs share, which older systems call addon_configs."
 fi
 
 # The Supervisor keeps the folder of the options across updates, and puts it into backups.

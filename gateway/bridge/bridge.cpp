@@ -125,6 +125,17 @@ void Bridge::publish_schedule_result(const std::string& key, const Verdict& verd
     outbox_.push({topics_.topic(key, "result"), result_payload(verdict)});
 }
 
+bool Bridge::publish_response(std::string_view operation, std::string payload) {
+    const Message message{
+        fmt::format("{}/response/{}", directory_.config().setup_topic(), operation),
+        std::move(payload)};
+    const bool fits = !session_ || packet_size_of(message) <= session_->limits().packet_size;
+    if (fits) {
+        outbox_.push(message);
+    }
+    return fits;
+}
+
 void Bridge::publish_replay(Seq after, const EventPage& page) {
     if (session_) {
         events_.replay(after, page, session_->limits().packet_size);
@@ -176,8 +187,10 @@ void Bridge::report(const Display& display, const DisplayEvent& event, TimePoint
     if (const auto* result = std::get_if<Result>(&event.what)) {
         const std::string& attribute =
             display.settings().model->attributes[result->attribute].name();
-        publish_result(key, {attribute, result->value, result->status, result->error, result->id},
-                       now);
+        if (!result->id.is_from_task()) {
+            publish_result(
+                key, {attribute, result->value, result->status, result->error, result->id}, now);
+        }
     } else if (display.is_leaving()) {
         return;  // Its name is gone, or is another's.
     } else if (const auto* changed = std::get_if<ValueChanged>(&event.what)) {

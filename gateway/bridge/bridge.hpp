@@ -39,6 +39,8 @@ public:
     void screen_changed(const std::string& key) { outbox_.mark(key, {Leaf::screen_status}); }
     void energy_changed(const std::string& key) { outbox_.mark(key, {Leaf::energy}); }
     void publish_schedule_result(const std::string& key, const Verdict& verdict);
+    /// For a request of `[setup]`. Returns false if it is too large for the broker.
+    bool publish_response(std::string_view operation, std::string payload);
     void publish_replay(Seq after, const EventPage& page);
 
     /// The ports and the schedules must have taken the change already. With a new broker, the

@@ -179,26 +179,31 @@ std::string status_payload(const Schedules::Schedule& status, const TimeZone& zo
 }
 
 std::string week_payload(const Schedules::Schedule& status, const TimeZone& zone) {
+    return serialise(describe_week(status.config.calendar, zone, status.day, status.interlude));
+}
+
+Json describe_week(const Calendar& calendar, const TimeZone& zone, WallTime day,
+                   const std::optional<Interlude>& interlude) {
     constexpr std::size_t most_changes = 200;
-    const WallTime end = zone.to_wall(
-        std::chrono::floor<std::chrono::days>(zone.to_local(status.day)) + std::chrono::weeks{1});
-    std::vector<Change> changes = changes_between(status.config.calendar, zone, status.day, end,
-                                                  most_changes + 1, status.interlude);
+    const WallTime end = zone.to_wall(std::chrono::floor<std::chrono::days>(zone.to_local(day)) +
+                                      std::chrono::weeks{1});
+    std::vector<Change> changes =
+        changes_between(calendar, zone, day, end, most_changes + 1, interlude);
     const WallTime until = changes.size() > most_changes ? changes.back().time : end;
     changes.resize(std::min(changes.size(), most_changes));
     Json json{{"timezone", zone.name()}, {"until", zone.format(until)}, {"changes", Json::array()}};
     for (const auto& [time, preset] : changes) {
         json["changes"].push_back({{"time", zone.format(time)}, {"preset", json_value(preset)}});
     }
-    return serialise(json);
+    return json;
 }
 
 std::string bridge_info_payload(const Identity& identity, const Config& config) {
-    Json json{{"version", identity.version},   {"id", config.gateway_id},
-              {"instance", identity.instance}, {"displays", config.all.displays},
-              {"groups", Json::object()},      {"layouts", Json::object()},
-              {"presets", Json::object()},     {"schedules", Json::object()},
-              {"timezone", config.zone.name()}};
+    Json json{{"version", identity.version},    {"id", config.gateway_id},
+              {"instance", identity.instance},  {"displays", config.all.displays},
+              {"groups", Json::object()},       {"layouts", Json::object()},
+              {"presets", Json::object()},      {"schedules", Json::object()},
+              {"timezone", config.zone.name()}, {"setup", config.setup.is_enabled}};
 
     for (const GroupConfig& group : config.groups) {
         json["groups"][group.key] = group.displays;

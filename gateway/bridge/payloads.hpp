@@ -12,6 +12,8 @@ namespace d2m {
 /// The last levels of three topics. No attribute can take them, as its name cannot have a hyphen.
 inline constexpr std::string_view offline_reason_leaf = "offline-reason";
 inline constexpr std::string_view live_power_leaf = "live-power";
+inline constexpr std::string_view setup_operations =
+    "config edit revisions undo ports models scan verify backup identify cancel";
 inline constexpr std::string_view energy_leaf = "energy-used";
 inline constexpr std::string_view screen_status_leaf = "screen-status";
 
@@ -68,6 +70,9 @@ struct Identity {
 /// `<schedule>/status`
 std::string status_payload(const Schedules::Schedule& status, const TimeZone& zone);
 /// `<schedule>/week`: what is in force when the local day begins, and each change for seven days.
+/// Seven days from this midnight.
+Json describe_week(const Calendar& calendar, const TimeZone& zone, WallTime day,
+                   const std::optional<Interlude>& interlude);
 std::string week_payload(const Schedules::Schedule& status, const TimeZone& zone);
 
 std::string bridge_info_payload(const Identity& identity, const Config& config);

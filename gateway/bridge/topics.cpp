@@ -61,11 +61,19 @@ std::vector<std::string_view> Topics::levels_of(std::string_view topic) const {
 }
 
 std::vector<std::string> Topics::command_filters(bool has_wildcards) const {
-    if (has_wildcards) {
-        return {topic("+", "+/set"), topic("+", "set"), topic("+", "get")};
-    }
     const Config& config = directory_->config();
-    std::set<std::string> filters;
+    std::vector<std::string> for_setup;
+    for (const std::string_view operation : split(has_wildcards ? "+" : setup_operations, ' ')) {
+        if (config.setup.is_enabled) {
+            for_setup.push_back(fmt::format("{}/request/{}", config.setup_topic(), operation));
+        }
+    }
+    if (has_wildcards) {
+        for_setup.insert(for_setup.begin(),
+                         {topic("+", "+/set"), topic("+", "set"), topic("+", "get")});
+        return for_setup;
+    }
+    std::set<std::string> filters{for_setup.begin(), for_setup.end()};
     const auto add = [&](std::string_view name, const DisplaySettings& settings) {
         filters.insert({topic(name, "set"), topic(name, "get")});
         if (!config.presets.empty()) {

@@ -20,9 +20,11 @@ enum class DisplayId : std::uint32_t {};
 /// Where a command comes from. All the copies that one command turns into share one of these.
 class CommandId {
 public:
+    enum class Sender : std::uint8_t { person, schedule, task };
+
     CommandId() = default;
-    explicit CommandId(std::string text, std::string by = "", bool is_scheduled = false)
-        : origin_(std::make_shared<Origin>(std::move(text), std::move(by), is_scheduled)) {}
+    explicit CommandId(std::string text, std::string by = "", Sender sender = Sender::person)
+        : origin_(std::make_shared<Origin>(std::move(text), std::move(by), sender)) {}
 
     /// Whether both come from one command, rather than merely read the same.
     [[nodiscard]] bool is(const CommandId& other) const { return origin_ == other.origin_; }
@@ -32,13 +34,16 @@ public:
     }
     /// The name that the sender gave, or the schedule's key. It may be empty.
     [[nodiscard]] std::string_view by() const { return origin_ ? origin_->by : std::string_view{}; }
-    [[nodiscard]] bool is_scheduled() const { return origin_ && origin_->is_scheduled; }
+    [[nodiscard]] bool is_scheduled() const {
+        return origin_ && origin_->sender == Sender::schedule;
+    }
+    [[nodiscard]] bool is_from_task() const { return origin_ && origin_->sender == Sender::task; }
 
 private:
     struct Origin {
         std::string text;
         std::string by;
-        bool is_scheduled = false;
+        Sender sender = Sender::person;
     };
 
     std::shared_ptr<const Origin> origin_;

@@ -6,6 +6,8 @@
 #include <string>
 #include <vector>
 
+#include "gateway/commissioning/scan_options.hpp"
+
 /// The subcommands, each in a file of its name. `CommandLine` fills in their options.
 namespace d2m {
 
@@ -43,23 +45,6 @@ struct DashboardOptions {
     std::string settings_file;
 };
 
-struct ModelOptions {
-    std::string name;
-    std::string folder;
-};
-
-struct LineOptions {
-    std::optional<int> baud;
-    std::optional<std::string> parity;
-    std::optional<int> stop_bits;
-};
-
-struct AccessOptions {
-    std::optional<bool> is_lan;
-    std::string username;
-    std::string password_file;
-};
-
 struct SimulateOptions {
     ModelOptions model;
     std::optional<std::string> addresses;
@@ -81,24 +66,6 @@ struct SimulateOptions {
 struct ModelsOptions {
     ModelOptions model;
     bool as_json = false;
-};
-
-/// One display, or for `scan` one line, reached without a gateway.
-struct TargetOptions {
-    std::string port;
-    ModelOptions model;
-    std::optional<int> address;
-    LineOptions line;
-    AccessOptions access;
-    std::optional<std::string> reply_timeout;
-};
-
-struct ScanOptions {
-    TargetOptions target;
-    std::optional<std::string> addresses;
-    bool is_quick = false;
-    std::optional<std::string> network;
-    std::optional<std::string> output;
 };
 
 struct VerifyOptions {
@@ -156,7 +123,8 @@ Exit purge(const PurgeOptions& options);
 Exit simulate(SimulateOptions options);
 
 Exit demo(const std::optional<std::string>& listen);
-Exit ports();
+Exit password();
+Exit ports(const bool& as_json);
 Exit models(const ModelsOptions& options);
 Exit scan(const ScanOptions& options);
 Exit get(const GetOptions& options);

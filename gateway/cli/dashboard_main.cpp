@@ -71,6 +71,7 @@ Descriptor claim(const std::filesystem::path& folder) {
 }
 
 void reload(dashboard::SettingsFile& file) {
+    const std::scoped_lock lock{file.editing()};
     if (const auto loaded = file.load(); !loaded) {
         for (const std::string_view line : split(trim(loaded.error()), '\n')) {
             log::write(log::Level::error, line);
@@ -89,20 +90,13 @@ DashboardSettings settings_argument(const DashboardOptions& options) {
     if (!mqtt) {
         throw UsageError{mqtt.error()};
     }
-    const auto [host, port, kind] = listen_argument("--listen", options.listen);
+    const auto [host, port, kind, limit] = listen_argument("--listen", options.listen);
     Access access{.password = password_argument(options, environment),
                   .is_read_only = options.is_read_only,
                   .ingress = options.ingress};
     if (!access.ingress.empty() && !is_numeric_address(access.ingress)) {
         throw UsageError{fmt::format("--ingress: {} is not an IP address; write it as 172.30.32.2",
                                      quote(access.ingress))};
-    }
-    if (!is_loopback(host) && !access.password && !options.needs_no_password &&
-        access.ingress.empty()) {
-        throw UsageError{fmt::format(
-            "anyone who reaches {} could see and control the displays; give a password with "
-            "--password-file or DISPLAY2MQTT_DASHBOARD_PASSWORD, or add --no-password",
-            printable(options.listen))};
     }
     access.hosts.push_back(host);
     for (const std::string& name : options.hosts) {
@@ -133,6 +127,13 @@ Exit serve(const DashboardOptions& options) {
                                  !options.settings_file.empty()};
     if (const auto loaded = file.load(); !loaded) {
         throw UsageError{loaded.error()};
+    }
+    if (!is_loopback(settings.host) && !settings.access.password && !options.needs_no_password &&
+        settings.access.ingress.empty() && file.get()->accounts.empty()) {
+        throw UsageError{fmt::format(
+            "anyone who reaches {} could see and control the displays; give a password with "
+            "--password-file or DISPLAY2MQTT_DASHBOARD_PASSWORD, or add --no-password",
+            printable(options.listen))};
     }
     const Descriptor lock = claim(settings.data_folder);
     Dashboard server{loop, settings, file};

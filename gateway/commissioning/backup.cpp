@@ -51,6 +51,12 @@ std::vector<AttributeId> settings_of(const Model& model) {
     return settings;
 }
 
+std::vector<AttributeId> reads_for_backup(const Model& model) {
+    std::vector<AttributeId> wanted = settings_of(model);
+    wanted.insert(wanted.begin(), model.reads[model.lead_read].attributes.front());
+    return wanted;
+}
+
 Backup write_backup(const Model& model, const Readings& readings, const std::string& preset_name,
                     bool with_position) {
     Backup backup{
@@ -76,6 +82,12 @@ Backup write_backup(const Model& model, const Readings& readings, const std::str
         backup.unread.empty() ? "" : toml_comment("Could not read: " + join(backup.unread));
     backup.text +=
         write_only.empty() ? "" : toml_comment("This model cannot report: " + join(write_only));
+    const bool is_off = model.power && readings.value(*model.power) == Value{value_off};
+    if (backup.values == 0 || (is_off && !backup.unread.empty())) {
+        backup.error = is_off ? "The display is in standby, where it hides its settings. Switch it "
+                                "on, and try again."
+                              : "The display reported no setting; check the model.";
+    }
     return backup;
 }
 

@@ -2,6 +2,10 @@
 
 #include <algorithm>
 
+#include <nlohmann/json.hpp>
+
+#include "gateway/ports/serial_list.hpp"
+#include "support/editing/toml_json.hpp"
 #include "support/text.hpp"
 #include "support/text_file.hpp"
 
@@ -19,36 +23,25 @@ std::string gateway_table(const NewGateway& gateway) {
     return table;
 }
 
-std::string access_keys(const NewDisplay& display) {
-    const Model& model = *display.sighting.model;
-    std::string keys;
-    if (model.login == nullptr) {
-        return keys;
+/// A name that holds wherever the file is saved, and after a replug. A link that the user has
+/// chosen stays.
+PortAddress lasting_address(const PortAddress& address) {
+    const auto* serial = std::get_if<SerialAddress>(&address);
+    if (serial == nullptr) {
+        return address;
     }
-    if (display.is_lan && !model.is_lan_only) {
-        keys += fmt::format("lan = {}\n", *display.is_lan);
-    }
-    if (model.login->has_username && !display.username.empty()) {
-        keys += "username = " + toml_string(display.username) + "\n";
-    }
-    if (!display.password_file.empty()) {
-        keys += "password_file = " + toml_string(display.password_file) + "\n";
-    }
-    return keys;
+    const std::string path = absolute_or_empty(serial->path);
+    const std::string stable = stable_path_of(path);
+    return SerialAddress{stable.empty() ? path : stable};
 }
 
-std::string line_keys(const LineFormat& line, const LineFormat& usual) {
-    std::string keys;
-    if (line.baud != usual.baud) {
-        keys += fmt::format("baud = {}\n", line.baud);
+/// A serial number stays with a display when it gets another address.
+std::string key_for(const Sighting& sighting, bool is_on_network) {
+    if (const std::string serial = as_key(sighting.serial_number); !serial.empty()) {
+        return "display_" + serial;
     }
-    if (line.parity != usual.parity) {
-        keys += "parity = " + toml_string(parity_names()[std::to_underlying(line.parity)]) + "\n";
-    }
-    if (line.stop_bits != usual.stop_bits) {
-        keys += fmt::format("stop_bits = {}\n", line.stop_bits);
-    }
-    return keys;
+    return is_on_network ? "display_" + as_key(std::get<TcpAddress>(sighting.port).host)
+                         : fmt::format("display{}", sighting.address);
 }
 
 std::string display_table(const NewDisplay& display, const std::string& key) {
@@ -56,19 +49,13 @@ std::string display_table(const NewDisplay& display, const std::string& key) {
     const std::string identity =
         found.model_name + (found.model_name.empty() || found.serial_number.empty() ? "" : ", ") +
         (found.serial_number.empty() ? "" : "serial number " + found.serial_number);
-    return fmt::format("\n{}[displays.{}]\nmodel = {}\nport = {}\naddress = {}\n{}{}",
-                       identity.empty() ? "" : toml_comment(identity), key,
-                       toml_string(found.model->name),
-                       toml_string(make_port(found.port, {}).bus.port), found.address,
-                       access_keys(display), line_keys(found.line, found.model->line));
-}
-
-std::string take_free_key(const std::string& wanted, std::set<std::string>& taken) {
-    std::string key = wanted;
-    for (int use = 2; !taken.insert(key).second; ++use) {
-        key = fmt::format("{}_{}", wanted, use);
+    std::string table =
+        fmt::format("\n{}[displays.{}]\n", identity.empty() ? "" : toml_comment(identity), key);
+    const Json settings = settings_for(display);
+    for (const auto& [name, value] : settings.items()) {
+        table += fmt::format("{} = {}\n", name, toml_text(value, false));
     }
-    return key;
+    return table;
 }
 
 /// Displays, groups and schedules share their names.
@@ -82,6 +69,60 @@ std::set<std::string> names_in(const TomlNode& root) {
     return names;
 }
 
+}  // namespace
+
+std::string absolute_or_empty(const std::string& path) {
+    return path.empty() ? "" : std::filesystem::absolute(path).lexically_normal().string();
+}
+
+std::vector<NewDisplay> new_displays(const ScanOptions& options,
+                                     const std::vector<Sighting>& found) {
+    const AccessOptions& access = options.target.access;
+    std::vector<NewDisplay> displays;
+    for (Sighting sighting : found) {
+        const std::string key = key_for(sighting, options.network.has_value());
+        sighting.port = lasting_address(sighting.port);
+        displays.push_back({std::move(sighting), key, access.is_lan, access.username,
+                            absolute_or_empty(access.password_file)});
+    }
+    return displays;
+}
+
+Json settings_for(const NewDisplay& display) {
+    const Sighting& found = display.sighting;
+    const Model& model = *found.model;
+    Json settings{{"model", model.name},
+                  {"port", make_port(found.port, {}).bus.port},
+                  {"address", found.address}};
+    if (model.login != nullptr && display.is_lan && !model.is_lan_only) {
+        settings["lan"] = *display.is_lan;
+    }
+    if (model.login != nullptr && model.login->has_username && !display.username.empty()) {
+        settings["username"] = display.username;
+    }
+    if (model.login != nullptr && !display.password_file.empty()) {
+        settings["password_file"] = display.password_file;
+    }
+    if (found.line.baud != model.line.baud) {
+        settings["baud"] = found.line.baud;
+    }
+    if (found.line.parity != model.line.parity) {
+        settings["parity"] = parity_names()[std::to_underlying(found.line.parity)];
+    }
+    if (found.line.stop_bits != model.line.stop_bits) {
+        settings["stop_bits"] = found.line.stop_bits;
+    }
+    return settings;
+}
+
+std::string take_free_key(const std::string& wanted, std::set<std::string>& taken) {
+    std::string key = wanted;
+    for (int use = 2; !taken.insert(key).second; ++use) {
+        key = fmt::format("{}_{}", wanted, use);
+    }
+    return key;
+}
+
 std::optional<std::string> key_of_known(const Config& config, const Sighting& sighting) {
     const std::string identity = identity_of(sighting.port);
     for (const PortConfig& port : config.ports) {
@@ -93,8 +134,6 @@ std::optional<std::string> key_of_known(const Config& config, const Sighting& si
     }
     return std::nullopt;
 }
-
-}  // namespace
 
 std::string as_key(std::string_view text) {
     constexpr std::size_t longest = 48;

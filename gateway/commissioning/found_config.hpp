@@ -1,7 +1,9 @@
 #pragma once
 
+#include "gateway/commissioning/scan_options.hpp"
 #include "gateway/config/config.hpp"
 #include "gateway/tasks/search.hpp"
+#include "support/json.hpp"
 
 /// Turns what a scan has found into the text of a configuration.
 namespace d2m {
@@ -25,6 +27,16 @@ struct NewGateway {
 /// A display's or a gateway's key: "lobby_pi" for "Lobby Pi". It is empty for a text without a
 /// letter or a digit.
 std::string as_key(std::string_view text);
+
+std::string absolute_or_empty(const std::string& path);
+std::vector<NewDisplay> new_displays(const ScanOptions& options,
+                                     const std::vector<Sighting>& found);
+/// The keys of its table.
+Json settings_for(const NewDisplay& display);
+/// With a number added if it is taken.
+std::string take_free_key(const std::string& wanted, std::set<std::string>& taken);
+/// The display that the configuration has at the same port and address.
+std::optional<std::string> key_of_known(const Config& config, const Sighting& sighting);
 
 /// A whole configuration.
 std::string new_configuration(const std::vector<NewDisplay>& displays, const NewGateway& gateway);

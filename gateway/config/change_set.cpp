@@ -62,9 +62,13 @@ Likeness compare_ports(const PortConfig* before, const PortConfig* after) {
     const bool logs_in_alike =
         one.login() == other.login() &&
         (one.login() == nullptr || one.displays.front().access == other.displays.front().access);
+    const auto limit_of = [](const PortConfig* port) {
+        const auto* tcp = std::get_if<TcpAddress>(&port->address);
+        return tcp != nullptr ? tcp->limit : std::nullopt;
+    };
     const bool connects_alike =
-        one.port == other.port && one.line == other.line && logs_in_alike &&
-        can_share_line(*one.displays.front().model, *other.displays.front().model);
+        one.port == other.port && limit_of(before) == limit_of(after) && one.line == other.line &&
+        logs_in_alike && can_share_line(*one.displays.front().model, *other.displays.front().model);
     return connects_alike ? Likeness::same : Likeness::replaced;
 }
 

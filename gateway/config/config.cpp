@@ -84,8 +84,7 @@ void apply_defaults(TomlNode& root, const Environment& environment) {
     }
 }
 
-std::string load_gateway(TableReader table, const std::filesystem::path& folder,
-                         Catalogue& catalogue, Problems& problems) {
+void load_gateway(TableReader table, Config& config, Catalogue& catalogue, Problems& problems) {
     table.require("id", R"("lobby")");
     const auto id = table.text("id");
     if (id && (!is_topic_name(*id) || id == "bridge" || id == "all")) {
@@ -94,10 +93,11 @@ std::string load_gateway(TableReader table, const std::filesystem::path& folder,
                                        quote(*id)));
     }
     if (const auto model_dir = table.text("model_dir")) {
-        catalogue.add_folder(folder / *model_dir, table.node("model_dir")->origin, problems);
+        config.model_dir = config.folder / *model_dir;
+        catalogue.add_folder(config.model_dir, table.node("model_dir")->origin, problems);
     }
     table.reject_unknown_keys();
-    return id.value_or("");
+    config.gateway_id = id.value_or("");
 }
 
 /// systemd's variable can list several folders. An empty `state_dir` switches storing off.
@@ -160,9 +160,37 @@ void mark_scheduled_displays(Config& config) {
     }
 }
 
-std::expected<Config, std::string> build(std::optional<TomlNode> root,
-                                         const std::filesystem::path& file,
-                                         const Environment& environment, Problems& problems) {
+SetupConfig load_setup(TableReader table) {
+    SetupConfig setup{table.boolean("enabled").value_or(false)};
+    if (table.node("networks") != nullptr) {
+        setup.networks.listed.emplace();
+        for (const std::string& text : table.texts("networks")) {
+            if (const auto network = Network::parse(text)) {
+                setup.networks.listed->push_back(*network);
+            } else {
+                table.report(
+                    "networks",
+                    fmt::format(R"({} is not a network; write it as "192.0.2.0/24")", quote(text)));
+            }
+        }
+    }
+    if (table.node("devices") != nullptr) {
+        setup.devices = table.texts("devices");
+        if (!std::ranges::all_of(*setup.devices,
+                                 [](const std::string& path) { return path.starts_with('/'); })) {
+            table.report("devices", R"(devices must be whole paths, such as "/dev/ttyUSB*")");
+        }
+    }
+    table.reject_unknown_keys();
+    return setup;
+}
+
+}  // namespace
+
+std::expected<Config, std::string> build_config(std::optional<TomlNode> root,
+                                                const std::filesystem::path& file,
+                                                const Environment& environment,
+                                                Problems& problems) {
     if (!root) {
         return std::unexpected(problems.report());
     }
@@ -175,12 +203,14 @@ std::expected<Config, std::string> build(std::optional<TomlNode> root,
     TableReader gateway = top.table("gateway");
     load_zone(gateway, top.has("schedules"), config);
     config.state_dir = load_state_dir(gateway, folder, environment);
-    config.gateway_id = load_gateway(gateway, folder, catalogue, problems);
+    config.folder = folder;
+    load_gateway(gateway, config, catalogue, problems);
     config.mqtt = load_mqtt(top.table("mqtt"), folder);
     if (config.mqtt.client_id.empty()) {
         config.mqtt.client_id = fmt::format("{}-{}", config.mqtt.prefix, config.gateway_id);
     }
     config.home_assistant = load_home_assistant(top.table("home_assistant"));
+    config.setup = load_setup(top.table("setup"));
     const TableReader displays = top.table("displays");
     config.ports = load_displays(displays, catalogue, folder, problems);
     for (const PortConfig& port : config.ports) {
@@ -201,8 +231,6 @@ std::expected<Config, std::string> build(std::optional<TomlNode> root,
     config.warnings = problems.warnings();
     return config;
 }
-
-}  // namespace
 
 std::string Config::describe_zone(WallTime now) const {
     return fmt::format(
@@ -228,14 +256,14 @@ Environment read_environment() {
 std::expected<Config, std::string> load_config(const std::filesystem::path& file,
                                                const Environment& environment) {
     Problems problems;
-    return build(load_toml(file, problems), file, environment, problems);
+    return build_config(load_toml(file, problems), file, environment, problems);
 }
 
 std::expected<Config, std::string> parse_config(std::string_view text,
                                                 const std::filesystem::path& file,
                                                 const Environment& environment) {
     Problems problems;
-    return build(parse_toml(text, file, problems), file, environment, problems);
+    return build_config(parse_toml(text, file, problems), file, environment, problems);
 }
 
 std::expected<MqttConfig, std::string> load_mqtt_alone(

@@ -21,14 +21,24 @@ struct HomeAssistantConfig {
     bool operator==(const HomeAssistantConfig&) const = default;
 };
 
+struct SetupConfig {
+    bool is_enabled = false;
+    NetworkLimit networks;
+    /// Patterns for paths. Without them, the serial ports that are there.
+    std::optional<std::vector<std::string>> devices;
+};
+
 /// A configuration file, checked and with every default filled in.
 struct Config {
     std::string gateway_id;
     std::filesystem::path state_dir;  ///< Empty if nothing is to be stored.
+    std::filesystem::path folder;     ///< The file's.
+    std::filesystem::path model_dir;
     TimeZone zone;
     bool has_own_zone = false;  ///< Otherwise it is the system's.
     MqttConfig mqtt;
     HomeAssistantConfig home_assistant;
+    SetupConfig setup;
     std::vector<PortConfig> ports;
     std::vector<GroupConfig> groups;
     GroupConfig all{"all"};                   ///< The group of every display.
@@ -39,6 +49,8 @@ struct Config {
 
     /// "<prefix>/<gateway id>", under which all of this gateway's topics lie.
     [[nodiscard]] std::string base_topic() const { return mqtt.prefix + "/" + gateway_id; }
+    /// It lies outside the prefix, so that no rule for that gives any right to it.
+    [[nodiscard]] std::string setup_topic() const { return mqtt.prefix + "-setup/" + gateway_id; }
     /// "Europe/Berlin, where it is 2027-03-30T20:00:00+02:00", with advice if it is the system's.
     [[nodiscard]] std::string describe_zone(WallTime now) const;
 };
@@ -55,6 +67,11 @@ std::expected<Config, std::string> load_config(const std::filesystem::path& file
 std::expected<Config, std::string> parse_config(std::string_view text,
                                                 const std::filesystem::path& file,
                                                 const Environment& environment);
+
+/// The same for a file that has been parsed, or has failed to be.
+std::expected<Config, std::string> build_config(std::optional<TomlNode> root,
+                                                const std::filesystem::path& file,
+                                                const Environment& environment, Problems& problems);
 
 /// Only [mqtt]: from the file if there is one, overridden by the environment and then by flags.
 /// `flags` has the keys.

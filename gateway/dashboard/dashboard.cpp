@@ -13,7 +13,8 @@ struct Dashboard::State {
     State(EventLoop& loop, DashboardSettings given, dashboard::SettingsFile& its_file)
         : settings(std::move(given)),
           file(&its_file),
-          feed(loop, settings.mqtt, journal_handler()) {}
+          feed(loop, settings.mqtt, journal_handler()),
+          doorkeeper(its_file) {}
 
     std::function<void(dashboard::JournalMessage)> journal_handler() {
         if (settings.data_folder.empty()) {
@@ -25,6 +26,7 @@ struct Dashboard::State {
     void start_parts() {
         const auto fleet = [this] { return feed.fleet(); };
         if (!settings.data_folder.empty()) {
+            swaps = std::make_unique<dashboard::Swaps>(settings.data_folder, fleet);
             archive = std::make_unique<dashboard::Archive>(
                 settings.data_folder,
                 dashboard::Archive::Sources{
@@ -36,13 +38,15 @@ struct Dashboard::State {
                 settings.data_folder,
                 dashboard::Alerter::Sources{fleet, file, settings.hot_celsius});
         }
-        dashboard::add_routes(server,
-                              {&settings, &feed, file, archive.get(), alerter.get(), read_clock()});
+        dashboard::add_routes(server, {&settings, &feed, file, archive.get(), alerter.get(),
+                                       swaps.get(), &doorkeeper, read_clock()});
     }
 
     DashboardSettings settings;
     dashboard::SettingsFile* file;
     dashboard::Feed feed;
+    dashboard::Doorkeeper doorkeeper;
+    std::unique_ptr<dashboard::Swaps> swaps;
     std::unique_ptr<dashboard::Archive> archive;
     std::unique_ptr<dashboard::Alerter> alerter;
     BoundedServer server;
@@ -79,6 +83,7 @@ std::expected<std::string, std::string> Dashboard::listen() {
                         "another with --listen",
                         host_and_port(host, state_->settings.port)));
     }
+    state_->settings.port = port;
     state_->server.lengthen_backlog();
     state_->start_parts();
     state_->acceptor = std::jthread{[this] { state_->server.listen_after_bind(); }};

@@ -34,6 +34,7 @@ Feed::Feed(EventLoop& loop, const MqttConfig& config,
       prefix_(config.prefix + "/"),
       on_journal_(std::move(on_journal)),
       shared_(keeper_.share()),
+      relay_(Relay{config.prefix}),
       share_timer_(loop, [this] { share(); }),
       subscribe_timer_(loop, [this] { send_more(); }),
       health_timer_(loop,
@@ -138,9 +139,13 @@ void Feed::ended(const Ending& ending) {
     keeper_.disconnected(std::move(reason), read_wall_clock());
     share();
     tracker_.with([](Tracker& tracker) { tracker.disconnected(); });
+    relay_.with([](Relay& relay) { relay.disconnected(); });
 }
 
 void Feed::received(const Message& message) {
+    if (relay_.with([&](Relay& relay) { return relay.take(message, read_clock()); })) {
+        return;
+    }
     const auto levels = split(
         std::string_view{message.topic}.substr(std::min(prefix_.size(), message.topic.size())),
         '/');
@@ -213,6 +218,7 @@ void Feed::ask_for_events(std::vector<EventRequest> requests) {
 
 void Feed::completed(RequestId id, const std::string& error) {
     tracker_.with([&](Tracker& tracker) { tracker.acknowledged(id, error, read_clock()); });
+    relay_.with([&](Relay& relay) { relay.completed(id, error); });
     if (subscriptions_) {
         subscriptions_->completed(id, read_clock());
     }
@@ -237,6 +243,13 @@ void Feed::review_commands() {
     send_more();
 }
 
+void Feed::send_relayed() {
+    if (!subscriptions_) {
+        relay_.with([](Relay& relay) { relay.disconnected(); });
+    }
+    send_more();
+}
+
 void Feed::send_more() {
     if (!subscriptions_) {
         return;
@@ -248,6 +261,8 @@ void Feed::send_more() {
                 tracker_.with([&](Tracker& tracker) { return tracker.next_message(id, now); })) {
             message->topic.insert(0, prefix_);
             client_.send({id, std::move(*message)});
+        } else if (auto relayed = relay_.with([&](Relay& relay) { return relay.next(id, now); })) {
+            client_.send({id, std::move(*relayed)});
         } else if (auto request = subscriptions_->next(id, keeper_.fleet(), now)) {
             client_.send({id, std::move(*request)});
         } else if (!event_requests_.empty()) {

@@ -4,6 +4,7 @@
 #include "gateway/dashboard/fleet/fleet_keeper.hpp"
 #include "gateway/dashboard/guarded.hpp"
 #include "gateway/dashboard/journal_message.hpp"
+#include "gateway/dashboard/setup/relay.hpp"
 #include "gateway/dashboard/subscriptions.hpp"
 #include "gateway/dashboard/views/changes.hpp"
 #include "gateway/mqtt/mqtt_client.hpp"
@@ -29,6 +30,14 @@ public:
         return result;
     }
 
+    /// Likewise, with the relay.
+    template <typename Use>
+    auto use_relay(Use use) {
+        auto result = relay_.with(use);
+        loop_->post([this] { send_relayed(); });
+        return result;
+    }
+
     template <typename Look>
     auto read_commands(Look look) {
         return tracker_.with([&](const Tracker& tracker) { return look(tracker); });
@@ -48,6 +57,7 @@ private:
     void share();
     void review_commands();
 
+    void send_relayed();
     void send_more();
 
     EventLoop* loop_;
@@ -56,6 +66,7 @@ private:
     FleetKeeper keeper_;
     Guarded<std::shared_ptr<const Fleet>> shared_;
     Guarded<Tracker> tracker_;
+    Guarded<Relay> relay_;
     Guarded<std::deque<RecentResult>> results_;
     /// They wait until the fleet is next shared, so that no page hears of one ahead of its effect.
     std::vector<RecentResult> new_results_;

@@ -6,6 +6,7 @@
 
 #include "gateway/dashboard/alerts/mail.hpp"
 #include "support/password.hpp"
+#include "support/password_hash.hpp"
 #include "support/text.hpp"
 #include "support/text_file.hpp"
 #include "support/url.hpp"
@@ -107,6 +108,18 @@ void load_mail(TableReader& table, const Folder& folder, ChannelSettings& channe
     }
 }
 
+std::vector<std::string> load_gateway_ids(TableReader& table) {
+    std::vector<std::string> gateways = table.texts("gateways");
+    if (table.has("gateways") &&
+        (gateways.empty() || !std::ranges::all_of(gateways, is_topic_name))) {
+        table.report(
+            "gateways",
+            R"(gateways must list their ids, as in ["seattle", "tacoma"]; leave it out for all)");
+    }
+    std::ranges::sort(gateways);
+    return gateways;
+}
+
 ChannelSettings load_channel(TableReader table, const std::string& name, const Folder& folder) {
     ChannelSettings channel{.name = name};
     table.require("url", R"("https://ntfy.example/shops")");
@@ -119,14 +132,7 @@ ChannelSettings load_channel(TableReader table, const std::string& name, const F
     channel.after = table.duration("after", 0s, 7 * 24h).value_or(channel.after);
     channel.gather = table.duration("gather", 0s, 24h).value_or(channel.gather);
     channel.ca_file = load_ca_file(table, folder);
-    channel.gateways = table.texts("gateways");
-    if (table.has("gateways") &&
-        (channel.gateways.empty() || !std::ranges::all_of(channel.gateways, is_topic_name))) {
-        table.report(
-            "gateways",
-            R"(gateways must list their ids, as in ["seattle", "tacoma"]; leave it out for all)");
-    }
-    std::ranges::sort(channel.gateways);
+    channel.gateways = load_gateway_ids(table);
     table.reject_unknown_keys();
     return channel;
 }
@@ -151,6 +157,43 @@ std::vector<ChannelSettings> load_channels(TableReader alerts, const Folder& fol
         }
     }
     return channels;
+}
+
+Account load_account(TableReader table, const std::string& name) {
+    table.require("password_hash", R"("$scrypt$...")");
+    table.require("role", R"("operator")");
+    const auto hash = table.text("password_hash");
+    if (hash && !is_password_hash(*hash)) {
+        table.report("password_hash",
+                     "password_hash is not a hash; make one with display2mqtt password");
+    }
+    const auto role =
+        table.choice("role", std::vector<std::string>{role_names.begin(), role_names.end()});
+    Account account{{name, static_cast<Role>(role.value_or(0)), load_gateway_ids(table), true},
+                    hash.value_or("")};
+    table.reject_unknown_keys();
+    return account;
+}
+
+std::vector<Account> load_accounts(TableReader users) {
+    constexpr std::size_t longest_name = 64;
+    std::vector<Account> accounts;
+    for (const TomlNode& entry : users.entries()) {
+        // HTTP Basic ends a name at its first colon.
+        if (entry.key.empty() || entry.key.size() > longest_name || trim(entry.key) != entry.key ||
+            !is_plain_text(entry.key) || entry.key.contains(':')) {
+            users.report(entry, fmt::format("{} cannot name an account; use 1 to 64 characters, "
+                                            "with no colon and no space at either end",
+                                            quote(entry.key)));
+        } else if (entry.type != TomlNode::Type::table) {
+            users.report(entry, fmt::format("{} belongs to an account; put it below a name such as "
+                                            "[users.reception]",
+                                            quote(entry.key)));
+        } else {
+            accounts.push_back(load_account(users.table(entry), entry.key));
+        }
+    }
+    return accounts;
 }
 
 HeartbeatSettings load_heartbeat(TableReader table, const Folder& folder) {
@@ -183,14 +226,24 @@ std::string_view to_text(ChannelSettings::Format format) {
     return format_names.at(std::to_underlying(format));
 }
 
-std::expected<FileSettings, std::string> load_settings(const std::filesystem::path& file) {
+const Account* FileSettings::find_account(std::string_view name) const {
+    const auto found = std::ranges::find_if(
+        accounts, [&](const Account& account) { return account.caller.name == name; });
+    return found != accounts.end() ? &*found : nullptr;
+}
+
+std::expected<FileSettings, std::string> parse_settings(std::string_view saved,
+                                                        const std::filesystem::path& file) {
     Problems problems;
     FileSettings settings;
-    if (const auto document = load_toml(file, problems)) {
+    if (const auto document = parse_toml(decode_text(saved), file, problems)) {
         TableReader table{*document, "", problems};
         load_public_url(table, settings);
         settings.keep = table.duration("keep", 1h, 3660 * 24h).value_or(settings.keep);
         settings.channels = load_channels(table.table("alerts"), file.parent_path());
+        settings.accounts = load_accounts(table.table("users"));
+        settings.sign_in_for =
+            table.duration("sign_in_for", 1s, 366 * 24h).value_or(settings.sign_in_for);
         if (table.node("heartbeat") != nullptr) {
             settings.heartbeat = load_heartbeat(table.table("heartbeat"), file.parent_path());
         }
@@ -205,11 +258,26 @@ std::expected<FileSettings, std::string> load_settings(const std::filesystem::pa
 std::expected<void, std::string> SettingsFile::load() {
     std::error_code error;
     const bool is_absent = !must_exist_ && !exists(symlink_status(file_, error));
-    auto loaded = is_absent ? FileSettings{} : load_settings(file_);
+    const auto saved = is_absent ? std::string{} : read_file(file_);
+    auto loaded = saved ? parse_settings(*saved, file_)
+                        : std::unexpected(fmt::format(
+                              "{}: cannot read this file: {}; check its path and permissions\n",
+                              printable(file_.string()), saved.error()));
     return state_.with([&](State& state) -> std::expected<void, std::string> {
+        if (loaded && loaded->accounts.empty() && !state.settings->accounts.empty()) {
+            loaded = std::unexpected(fmt::format(
+                "{}: all accounts are gone; add one, or restart the dashboard to do without\n",
+                printable(file_.string())));
+        }
         state.error = loaded ? "" : loaded.error();
         if (!loaded) {
             return std::unexpected(state.error);
+        }
+        for (Account& account : loaded->accounts) {
+            const Account* before = state.settings->find_account(account.caller.name);
+            const bool is_same =
+                before != nullptr && before->password_hash == account.password_hash;
+            account.stamp = is_same ? before->stamp : ++state.last_stamp;
         }
         state.settings = std::make_shared<const FileSettings>(std::move(*loaded));
         return {};

@@ -2,6 +2,7 @@
 
 #include "adapters/loading/catalogue.hpp"
 #include "support/log.hpp"
+#include "support/text.hpp"
 
 namespace d2m {
 namespace {
@@ -49,9 +50,12 @@ periods = [
 
 }  // namespace
 
-std::expected<Config, std::string> Showroom::open(int broker_port) {
-    std::string config =
-        fmt::format("gateway.id = 'demo'\nmqtt.url = 'mqtt://127.0.0.1:{}'\n", broker_port);
+std::expected<std::string, std::string> Showroom::open(int broker_port,
+                                                       const std::filesystem::path& folder) {
+    std::string config = fmt::format(
+        "[gateway]\nid = 'demo'\nstate_dir = '.'\n\n[mqtt]\nurl = 'mqtt://127.0.0.1:{}'\n\n"
+        "[setup]\nenabled = true\nnetworks = []\ndevices = [{}]\n",
+        broker_port, toml_string((folder / "spare-port").string()));
     Catalogue catalogue;
     Problems problems;
     for (const DemoDisplay& display : demo_displays) {
@@ -68,7 +72,7 @@ std::expected<Config, std::string> Showroom::open(int broker_port) {
             return std::unexpected(name.error());
         }
         config += fmt::format(
-            "[displays.{}]\nname = '{}'\nmodel = '{}'\nport = '{}'\npoll_interval = '10s'\n"
+            "\n[displays.{}]\nname = '{}'\nmodel = '{}'\nport = '{}'\npoll_interval = '10s'\n"
             "watts = {{ on = {}, standby = 0.5 }}\n",
             display.key, display.name, display.model, *name, display.watts);
         // One screen needs attention.
@@ -78,13 +82,22 @@ std::expected<Config, std::string> Showroom::open(int broker_port) {
             ailing.set(*model->find("signal_present"), value_off);
         }
     }
+    const auto spare = catalogue.find("samsung-mdc", origin_named("demo"), problems);
+    if (const auto name =
+            ports_
+                .emplace_back(*loop_, SimulatedLine{{{spare, spare->addresses.lowest}},
+                                                    {.format = spare->line, .slack = 250ms}})
+                .open_pseudo_terminal()) {
+        std::error_code ignored;
+        create_symlink(*name, folder / "spare-port", ignored);
+    }
     wander();
-    return parse_config(config + std::string{wall_and_schedule}, "demo", {});
+    return config + std::string{wall_and_schedule};
 }
 
 void Showroom::wander() {
     constexpr std::array<double, 6> swing{0, 1, 2, 1, 0, -1};
-    for (std::size_t index = 0; index < ports_.size(); ++index) {
+    for (std::size_t index = 0; index < demo_displays.size(); ++index) {
         SimulatedDisplay& display = ports_[index].line().displays().front();
         display.set(*display.model().find("temperature"),
                     demo_displays.at(index).temperature + swing.at((step_ + index) % swing.size()));

@@ -12,8 +12,10 @@ class Showroom {
 public:
     explicit Showroom(EventLoop& loop) : loop_(&loop), timer_(loop, [this] { wander(); }) {}
 
-    /// Starts the displays, and returns a configuration for them and this broker on loopback.
-    std::expected<Config, std::string> open(int broker_port);
+    /// Starts the displays, and returns the text of a configuration for them and this broker on
+    /// loopback. One more display is left for a scan to find. Its port is a link in the folder.
+    std::expected<std::string, std::string> open(int broker_port,
+                                                 const std::filesystem::path& folder);
 
 private:
     void wander();

@@ -44,24 +44,6 @@ Lookups& lookups() {
     return *all;
 }
 
-NameLookup::Found ask_system(const std::string& host) {
-    const addrinfo hints{.ai_socktype = SOCK_STREAM};
-    addrinfo* first = nullptr;
-    if (const int error = ::getaddrinfo(host.c_str(), nullptr, &hints, &first); error != 0) {
-        return std::unexpected(error == EAI_SYSTEM ? last_system_error() : ::gai_strerror(error));
-    }
-    std::vector<std::string> addresses;
-    for (const addrinfo* entry = first; entry != nullptr; entry = entry->ai_next) {
-        std::array<char, NI_MAXHOST> text{};
-        if (::getnameinfo(entry->ai_addr, entry->ai_addrlen, text.data(), text.size(), nullptr, 0,
-                          NI_NUMERICHOST) == 0) {
-            addresses.emplace_back(text.data());
-        }
-    }
-    ::freeaddrinfo(first);
-    return addresses;
-}
-
 /// The caller holds the mutex.
 void tell_waiters(const std::string& host, const NameLookup::Found& found) {
     const auto entry = lookups().waiters_by_host.extract(host);
@@ -73,7 +55,7 @@ void tell_waiters(const std::string& host, const NameLookup::Found& found) {
 /// `argument` is the host's key in the map, which stays until this thread takes it out.
 void* look_up(void* argument) {
     const std::string host = *static_cast<const std::string*>(argument);
-    const NameLookup::Found found = ask_system(host);
+    const NameLookup::Found found = look_up_now(host);
     const std::scoped_lock lock{lookups().mutex};
     tell_waiters(host, found);
     return nullptr;
@@ -116,6 +98,35 @@ NameLookup::~NameLookup() {
         entry != lookups().waiters_by_host.end()) {
         entry->second.erase(waiter_.get());
     }
+}
+
+NameLookup::Found look_up_now(const std::string& host) {
+    const addrinfo hints{.ai_socktype = SOCK_STREAM};
+    addrinfo* first = nullptr;
+    if (const int error = ::getaddrinfo(host.c_str(), nullptr, &hints, &first); error != 0) {
+        return std::unexpected(error == EAI_SYSTEM ? last_system_error() : ::gai_strerror(error));
+    }
+    std::vector<std::string> addresses;
+    for (const addrinfo* entry = first; entry != nullptr; entry = entry->ai_next) {
+        std::array<char, NI_MAXHOST> text{};
+        if (::getnameinfo(entry->ai_addr, entry->ai_addrlen, text.data(), text.size(), nullptr, 0,
+                          NI_NUMERICHOST) == 0) {
+            addresses.emplace_back(text.data());
+        }
+    }
+    ::freeaddrinfo(first);
+    return addresses;
+}
+
+NameLookup::Found within(const std::optional<NetworkLimit>& limit, NameLookup::Found found) {
+    if (!limit || !found || found->empty()) {
+        return found;
+    }
+    const std::string first = found->front();
+    std::erase_if(*found, [&](const std::string& address) { return !limit->allows(address); });
+    return found->empty() ? std::unexpected("it stands for " + first +
+                                            ", which is outside networks in [setup]")
+                          : found;
 }
 
 bool is_numeric_address(const std::string& host) {

@@ -8,6 +8,7 @@
 #include <sys/socket.h>
 
 #include "gateway/loop/event_loop.hpp"
+#include "support/networks.hpp"
 
 namespace d2m {
 
@@ -29,6 +30,11 @@ public:
 private:
     std::shared_ptr<Waiter> waiter_;
 };
+
+/// The same on this thread, however long it takes.
+NameLookup::Found look_up_now(const std::string& host);
+/// Leaves out the addresses that a limit does not allow. It is an error if none is left.
+NameLookup::Found within(const std::optional<NetworkLimit>& limit, NameLookup::Found found);
 
 /// Whether a host is an IPv4 or IPv6 address, rather than a name.
 bool is_numeric_address(const std::string& host);

@@ -36,7 +36,8 @@ std::pair<std::string, int> end_of(int socket, int (*query)(int, sockaddr*, sock
 }  // namespace
 
 TcpConnect::TcpConnect(EventLoop& loop, const std::string& host, int port,
-                       std::function<void(Connected)> on_done, Duration timeout)
+                       std::function<void(Connected)> on_done, Duration timeout,
+                       const std::optional<NetworkLimit>& limit)
     : loop_(&loop),
       port_(port),
       timeout_(timeout),
@@ -49,7 +50,8 @@ TcpConnect::TcpConnect(EventLoop& loop, const std::string& host, int port,
           }
       }) {
     timer_.set(read_clock() + lookup_timeout);
-    lookup_.emplace(loop, host, [this](const NameLookup::Found& found) {
+    lookup_.emplace(loop, host, [this, limit](const NameLookup::Found& all) {
+        const NameLookup::Found found = within(limit, all);
         addresses_ = found.value_or(std::vector<std::string>{});
         try_next({ConnectFailure::Step::name, found ? "it has no address" : found.error()});
     });

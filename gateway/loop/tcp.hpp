@@ -23,7 +23,8 @@ inline constexpr Duration usual_connect_timeout = 3s;
 class TcpConnect {
 public:
     TcpConnect(EventLoop& loop, const std::string& host, int port,
-               std::function<void(Connected)> on_done, Duration timeout = usual_connect_timeout);
+               std::function<void(Connected)> on_done, Duration timeout = usual_connect_timeout,
+               const std::optional<NetworkLimit>& limit = {});
 
 private:
     void try_next(const ConnectFailure& last_failure);

@@ -134,7 +134,7 @@ void PortDriver::connect(const TcpAddress& address) {
                              : std::unexpected(explain(connected.error())));
             turn();
         },
-        port_->connect_timeout.value_or(usual_connect_timeout));
+        port_->connect_timeout.value_or(usual_connect_timeout), address.limit);
 }
 
 void PortDriver::wake(DisplayId id) {

@@ -28,7 +28,8 @@ std::unique_ptr<NameLookup> send_magic_packet(
     EventLoop& loop, const WakeTarget& target,
     const std::function<void(const std::string&)>& on_failure) {
     return std::make_unique<NameLookup>(
-        loop, target.host, [target, on_failure](const NameLookup::Found& found) {
+        loop, target.host, [target, on_failure](const NameLookup::Found& all) {
+            const NameLookup::Found found = within(target.limit, all);
             if (!found || found->empty()) {
                 on_failure(found ? "it has no address" : found.error());
                 return;

@@ -37,8 +37,8 @@ void Schedules::apply(const ChangeSet& changes, TimePoint now) {
     for (const ScheduleConfig* config : changes.schedules.present()) {
         const auto [entry, is_new] = schedules_.try_emplace(config->key);
         if (is_new) {
-            entry->second.id =
-                CommandId{fmt::format(R"("schedule:{}")", config->key), config->key, true};
+            entry->second.id = CommandId{fmt::format(R"("schedule:{}")", config->key), config->key,
+                                         CommandId::Sender::schedule};
         }
         entry->second.config = *config;
         drop_foreign_overrides(entry->second);

@@ -23,6 +23,8 @@ public:
     /// Excuses a display that has begun to warm up for this long. Call it before each assessment.
     void follow_power(const Display& display, Duration allowance, TimePoint now);
     [[nodiscard]] bool is_excused(TimePoint now) const { return now < excused_until_; }
+    /// Whether it has been excused, and has not been judged since.
+    [[nodiscard]] bool is_waiting() const { return excused_until_ != long_ago; }
     [[nodiscard]] TimePoint due() const {
         return status_ == ScreenStatus::changing ? excused_until_ : never;
     }

@@ -16,6 +16,7 @@ constexpr int displays_at_once = 25;
 constexpr int reviews_at_once = 250;
 constexpr Duration rest_between_reviews = 5ms;
 constexpr Duration rest_while_behind = 25ms;
+constexpr Duration between_waiting_looks = 1s;
 
 /// How long a display may take to become right. On a chain, each goal of each display takes a read,
 /// a write and a read-back, beside the reads of what its screen shows.
@@ -149,16 +150,21 @@ void Screens::report(const Display& display, std::span<const DisplayEvent> event
             take(screen, event, now);
         }
     }
+    // What a task does to it is put back in a moment, and is neither a problem nor to be undone.
+    if (is_borrowed_(screen.running.handle)) {
+        review_at(screen, now + between_waiting_looks);
+        return;
+    }
     look_at(screen, now);
     // Work that has begun goes ahead of work that has not.
-    review_at(screen, screen.plan.empty() ? screen.watch.due() : long_ago);
+    review_at(screen, screen.plan.empty() ? next_look(screen, now) : long_ago);
 }
 
 void Screens::take(Screen& screen, const DisplayEvent& event, TimePoint now) {
     if (const auto* result = std::get_if<Result>(&event.what)) {
         if (result->id.is_scheduled()) {
             screen.reconciler.take_result(screen.plan, *result, *screen.running.display, now);
-        } else {
+        } else if (!result->id.is_from_task()) {
             take_persons_result(screen, *result, now);
         }
     } else if (const auto* changed = std::get_if<Changed>(&event.what)) {
@@ -202,6 +208,10 @@ std::pair<Facts, Assessment> Screens::look_at(Screen& screen, TimePoint now) {
     watch.follow_power(
         display, should_be_off ? 0s : allowance(display, screen.neighbours, screen.plan.size()),
         now);
+    // A display cannot follow its plan while a scan has its port.
+    if (screen.running.bus->is_suspended() && watch.is_waiting()) {
+        watch.excuse_until(now + allowance(display, screen.neighbours, screen.plan.size()));
+    }
     Facts facts = facts_of(display, screen.attributes, screen.plan);
     Assessment assessment = assess(screen.plan, screen.attributes, facts, watch.is_excused(now));
     ScreenReport report{.expected = as_json(screen.plan, *display.settings().model),
@@ -235,6 +245,12 @@ void Screens::publish(Screen& screen, ScreenReport report, std::optional<bool> i
     }
 }
 
+TimePoint Screens::next_look(const Screen& screen, TimePoint now) {
+    return screen.running.bus->is_suspended() && screen.watch.is_waiting()
+               ? now + between_waiting_looks
+               : screen.watch.due();
+}
+
 void Screens::review_at(Screen& screen, TimePoint time) {
     if (screen.review) {
         agenda_.erase(*screen.review);
@@ -248,6 +264,10 @@ std::vector<Dispatch> Screens::advance(bool is_behind, TimePoint now) {
     for (int reviews = 1; now >= rest_until_ && !agenda_.empty() && agenda_.begin()->first <= now;
          ++reviews) {
         Screen& screen = *agenda_.begin()->second;
+        if (is_borrowed_(screen.running.handle)) {
+            review_at(screen, now + between_waiting_looks);
+            continue;
+        }
         const auto [facts, assessment] = look_at(screen, now);
         std::vector<Order> own =
             screen.reconciler.review(screen.plan, facts, assessment, *screen.running.display, now);
@@ -255,7 +275,7 @@ std::vector<Dispatch> Screens::advance(bool is_behind, TimePoint now) {
         for (Order& order : own) {
             orders.push_back({screen.running.handle, std::move(order)});
         }
-        review_at(screen, std::min(screen.reconciler.due(), screen.watch.due()));
+        review_at(screen, std::min(screen.reconciler.due(), next_look(screen, now)));
         if (displays == displays_at_once || reviews == reviews_at_once) {
             rest_until_ = now + (is_behind ? rest_while_behind : rest_between_reviews);
         }

@@ -11,6 +11,7 @@ namespace d2m {
 struct RunningDisplay {
     DisplayHandle handle;
     const Display* display = nullptr;
+    const Bus* bus = nullptr;
 };
 /// The configuration's displays, by key.
 using RunningDisplays = std::unordered_map<std::string, RunningDisplay>;
@@ -36,8 +37,12 @@ public:
         std::optional<bool> is_on;
     };
 
+    /// Whether a display is being changed for a moment, as when it is made to blink.
+    using IsBorrowed = std::function<bool(DisplayHandle)>;
+
     /// The schedules must outlive it.
-    explicit Screens(Schedules& schedules) : schedules_(&schedules) {}
+    Screens(Schedules& schedules, IsBorrowed is_borrowed)
+        : schedules_(&schedules), is_borrowed_(std::move(is_borrowed)) {}
 
     /// The schedules must have taken the change already.
     void apply(const ChangeSet& changes, const RunningDisplays& displays, TimePoint now);
@@ -84,9 +89,11 @@ private:
     void take_persons_result(Screen& screen, const Result& result, TimePoint now);
     std::pair<Facts, Assessment> look_at(Screen& screen, TimePoint now);
     void publish(Screen& screen, ScreenReport report, std::optional<bool> is_on);
+    [[nodiscard]] static TimePoint next_look(const Screen& screen, TimePoint now);
     void review_at(Screen& screen, TimePoint time);
 
     Schedules* schedules_;
+    IsBorrowed is_borrowed_;
     std::unordered_map<std::string, Screen> screens_;
     EnergyMeters meters_;
     Agenda agenda_;

@@ -82,12 +82,7 @@ void Gateway::connect() {
                                     site_.bridge().disconnected(ending, read_clock());
                                     turn();
                                 },
-                            .received =
-                                [this](const Message& message) {
-                                    site_.set_clock(read_wall_clock());
-                                    site_.received(message, read_clock());
-                                    turn_ports();
-                                },
+                            .received = [this](const Message& message) { receive(message); },
                             .completed =
                                 [this](RequestId id, const std::string& error) {
                                     site_.bridge().completed(id, error, read_clock());
@@ -97,9 +92,21 @@ void Gateway::connect() {
     client_.emplace(*loop_, config()->mqtt, site_.bridge().last_will(), std::move(handlers));
 }
 
-void Gateway::apply(const ChangeSet& changes) {
+void Gateway::receive(const Message& message) {
     site_.set_clock(read_wall_clock());
-    site_.apply(changes, read_clock());
+    const std::string requests =
+        config()->setup.is_enabled ? config()->setup_topic() + "/request/" : "";
+    if (!requests.empty() && message.topic.starts_with(requests)) {
+        on_request(message.topic.substr(requests.size()), message);
+    } else {
+        site_.received(message, read_clock());
+    }
+    turn_ports();
+}
+
+void Gateway::apply(const ChangeSet& changes, std::string_view by) {
+    site_.set_clock(read_wall_clock());
+    site_.apply(changes, read_clock(), by);
     if (changes.before->state_dir != changes.after->state_dir) {
         log::warning("a new state_dir takes effect only at the next start; restart the gateway");
     }

@@ -15,7 +15,10 @@ public:
     Gateway(EventLoop& loop, Config config, std::string version);
 
     [[nodiscard]] const std::shared_ptr<const Config>& config() const { return site_.config(); }
-    void apply(const ChangeSet& changes);
+    /// Call `turn_ports` after changing anything there.
+    [[nodiscard]] Site& site() { return site_; }
+    void turn_ports();
+    void apply(const ChangeSet& changes, std::string_view by = "");
     void reject_reload(std::string error);
     /// Finishes what is on the wire, gives every command its result and says `offline`, then calls
     /// back. That takes less than two seconds whatever the displays and the broker do.
@@ -26,11 +29,14 @@ public:
     /// Nothing while it is connected to the broker.
     [[nodiscard]] std::optional<std::string> why_offline() const;
 
+    /// For a request of `[setup]`, while that is enabled.
+    std::function<void(const std::string& operation, const Message&)> on_request;
+
 private:
     std::unique_ptr<StateStore> make_store(const std::filesystem::path& folder);
     Site make_site(Config config, std::string version);
     void connect();
-    void turn_ports();
+    void receive(const Message& message);
     void turn();
 
     EventLoop* loop_;

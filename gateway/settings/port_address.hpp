@@ -17,6 +17,7 @@ struct TcpAddress {
     std::string host;
     int port = 0;
     PortKind kind = PortKind::tcp;
+    std::optional<NetworkLimit> limit;  ///< For a host that a request has named.
 };
 
 using PortAddress = std::variant<SerialAddress, TcpAddress>;

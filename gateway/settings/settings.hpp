@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "adapters/login.hpp"
+#include "support/networks.hpp"
 
 namespace d2m {
 
@@ -22,6 +23,7 @@ struct WakeTarget {
     std::array<Byte, 6> mac{};
     std::string host = "255.255.255.255";
     int port = 9;
+    std::optional<NetworkLimit> limit;
 
     bool operator==(const WakeTarget&) const = default;
 };

@@ -130,13 +130,13 @@ void EventLog::pause_changed(const std::string& schedule, std::string_view by, T
         now);
 }
 
-bool EventLog::reconfigured(const ChangeSet& changes, TimePoint now) {
+bool EventLog::reconfigured(const ChangeSet& changes, std::string_view by, TimePoint now) {
     const auto [removed, added, changed] = edits_in(changes);
     if (removed.empty() && added.empty() && changed.empty()) {
         return false;
     }
-    add(fmt::format(R"("type":"configuration","added":{},"changed":{},"removed":{},"by":null)",
-                    list_of(added), list_of(changed), list_of(removed)),
+    add(fmt::format(R"("type":"configuration","added":{},"changed":{},"removed":{},"by":{})",
+                    list_of(added), list_of(changed), list_of(removed), text_or_null(by)),
         now);
     return true;
 }

@@ -27,7 +27,7 @@ public:
     void hold_changed(const std::string& schedule, std::string_view by, TimePoint now);
     void pause_changed(const std::string& schedule, std::string_view by, TimePoint now);
     /// False if the change is none.
-    bool reconfigured(const ChangeSet& changes, TimePoint now);
+    bool reconfigured(const ChangeSet& changes, std::string_view by, TimePoint now);
     /// The disk has failed for so long that memory could not hold this many events for it.
     void lost(std::size_t count, TimePoint now);
 

@@ -37,13 +37,13 @@ Site::Site(Config config, const Identity& identity, const WallClock& clock,
     pass_on_news(clock.at);
 }
 
-void Site::apply(const ChangeSet& changes, TimePoint now) {
+void Site::apply(const ChangeSet& changes, TimePoint now, std::string_view by) {
     assert(!is_stopping_ && config_ == changes.before);
     apply_to_ports(changes, now);
     schedules_.apply(changes, now);
     screens_.apply(changes, displays_, now);
     bridge_.apply(changes, displays_, now);
-    if (log_.reconfigured(changes, now)) {
+    if (log_.reconfigured(changes, by, now)) {
         storage_.save_now();
     }
     pass_on_news(now);
@@ -66,7 +66,7 @@ void Site::apply_to_ports(const ChangeSet& changes, TimePoint now) {
     for (const auto& [config, settings] : changes.displays.present()) {
         const PortId port = port_ids_.at(config->bus.port);
         const Display& display = ports_.change(port).put(*settings, now);
-        displays_[settings->key] = {{port, display.id()}, &display};
+        displays_[settings->key] = {{port, display.id()}, &display, &ports_.find(port)->bus};
     }
     for (const auto& [config, settings] : changes.rescheduled) {
         ports_.change(port_ids_.at(config->bus.port)).put(*settings, now);

@@ -17,7 +17,7 @@ public:
 
     /// Whatever the change does not name carries on undisturbed. With a new broker, the connection
     /// is to be dropped without a goodbye, and made anew.
-    void apply(const ChangeSet& changes, TimePoint now);
+    void apply(const ChangeSet& changes, TimePoint now, std::string_view by = "");
     [[nodiscard]] const std::shared_ptr<const Config>& config() const { return config_; }
     [[nodiscard]] const RunningDisplays& displays() const { return displays_; }
 
@@ -66,7 +66,8 @@ private:
     RunningDisplays displays_;
     TaskRunner tasks_{ports_};
     Schedules schedules_;
-    Screens screens_{schedules_};
+    Screens screens_{schedules_,
+                     [this](DisplayHandle display) { return tasks_.is_changing(display); }};
     Journal journal_;
     EventLog log_;
     Bridge bridge_;

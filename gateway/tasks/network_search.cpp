@@ -17,7 +17,7 @@ NetworkSearch::NetworkSearch(TaskRunner& runner, std::vector<std::string> hosts,
 }
 
 void NetworkSearch::start_next() {
-    if (started_ == progress().total) {
+    if (started_ == progress().total || is_cancelled_) {
         return;
     }
     const std::size_t host = started_ % hosts_.size();
@@ -40,6 +40,13 @@ void NetworkSearch::start_next() {
         }
         searches_.erase(search);
     });
+}
+
+void NetworkSearch::cancel() {
+    is_cancelled_ = true;
+    for (const Search& search : searches_) {
+        runner_->cancel(search);
+    }
 }
 
 std::vector<Sighting> NetworkSearch::found() const {

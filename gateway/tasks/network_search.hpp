@@ -14,6 +14,10 @@ public:
     NetworkSearch(TaskRunner& runner, std::vector<std::string> hosts, std::vector<ScanPlan> plans,
                   std::size_t most_at_once, OnSearched on_searched);
 
+    /// It is over when the searches that are under way have ended.
+    void cancel();
+    [[nodiscard]] bool is_over() const { return searches_.empty(); }
+
     /// In the order of the hosts.
     [[nodiscard]] std::vector<Sighting> found() const;
     [[nodiscard]] Task::Progress progress() const {
@@ -29,6 +33,7 @@ private:
     OnSearched on_searched_;
     std::list<Search> searches_;
     std::size_t started_ = 0;
+    bool is_cancelled_ = false;
     std::multimap<std::pair<std::size_t, int>, Sighting> found_;  ///< By host and port number.
 };
 

@@ -16,8 +16,10 @@ bool awaits_reads(const Bus& bus, const Display& display) {
 
 }  // namespace
 
-void TaskRunner::start(Task& task, std::optional<DisplayHandle> display, OnDone on_done) {
-    runs_.push_back({&task, display, std::move(on_done), task.start()});
+void TaskRunner::start(Task& task, std::optional<DisplayHandle> display, OnDone on_done,
+                       std::string by) {
+    runs_.push_back({&task, display, std::move(on_done), task.start(),
+                     CommandId{R"("task")", std::move(by), CommandId::Sender::task}});
 }
 
 void TaskRunner::cancel_all() {
@@ -25,6 +27,18 @@ void TaskRunner::cancel_all() {
         run.is_cancelled = true;
         run.wake_at = long_ago;
     }
+}
+
+void TaskRunner::cancel(const Task& task) {
+    if (const auto run = std::ranges::find(runs_, &task, &Run::task); run != runs_.end()) {
+        run->is_cancelled = true;
+        run->wake_at = long_ago;
+    }
+}
+
+bool TaskRunner::is_changing(DisplayHandle display) const {
+    return std::ranges::any_of(
+        runs_, [&](const Run& run) { return run.has_written && run.display == display; });
 }
 
 void TaskRunner::report(const Port& port, std::span<const DisplayEvent> events) {
@@ -38,7 +52,7 @@ void TaskRunner::report(const Port& port, std::span<const DisplayEvent> events) 
                 continue;
             }
             if (const auto* result = std::get_if<Result>(&what);
-                result != nullptr && result->id.is(id_)) {
+                result != nullptr && result->id.is(run.id)) {
                 run.results.push_back(*result);
                 --run.awaited;
             } else if (const auto* answered = std::get_if<Answered>(&what)) {
@@ -52,7 +66,7 @@ void TaskRunner::report(const Port& port, std::span<const DisplayEvent> events) 
 void TaskRunner::advance(TimePoint now) {
     std::vector<DisplayHandle> busy;
     for (auto run = runs_.begin(); run != runs_.end();) {
-        if (run->display && std::ranges::count(busy, *run->display) > 0) {
+        if (run->display && !run->is_cancelled && std::ranges::count(busy, *run->display) > 0) {
             run++->wake_at = never;
         } else if (go_on(*run, now)) {
             if (run->display && !run->has_own_port) {
@@ -88,7 +102,7 @@ bool TaskRunner::go_on(Run& run, TimePoint now) {
         const Bus& bus = ports_->find(run.display->port)->bus;
         if (run.awaited > 0 || (run.reads > 0 && awaits_reads(bus, *display))) {
             run.wake_at = never;
-            return !bus.has_stopped();
+            return !bus.has_stopped() && (run.awaited > 0 || !run.is_cancelled);
         }
         run.step = run.task->advance(
             {bus, *display, std::exchange(run.results, {}), std::exchange(run.answered, {}), now});
@@ -107,7 +121,8 @@ void TaskRunner::begin_step(Run& run, TimePoint now) {
     bool has_reads = false;
     for (Order& order : run.step->orders) {
         if (auto* command = std::get_if<Command>(&order)) {
-            command->id = id_;
+            command->id = run.id;
+            run.has_written = true;
             run.awaited += command->assignments.size();
         }
         run.awaited += std::holds_alternative<Question>(order) ? 1U : 0U;
@@ -133,8 +148,12 @@ TimePoint TaskRunner::wake_at() const {
     return next;
 }
 
-Task::Progress TaskRunner::progress(TimePoint now) const {
-    const Run& run = runs_.front();
+Task::Progress TaskRunner::progress(const Task& task, TimePoint now) const {
+    const auto found = std::ranges::find(runs_, &task, &Run::task);
+    if (found == runs_.end()) {
+        return {};
+    }
+    const Run& run = *found;
     if (auto own = run.task->progress()) {
         return std::move(*own);
     }

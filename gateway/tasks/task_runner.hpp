@@ -17,17 +17,21 @@ public:
     explicit TaskRunner(PortSet& ports) : ports_(&ports) {}
 
     /// A task that brings its own port needs no display. A task ends early if its display goes.
-    void start(Task& task, std::optional<DisplayHandle> display, OnDone on_done);
+    /// Its commands go under the name `by`.
+    void start(Task& task, std::optional<DisplayHandle> display, OnDone on_done,
+               std::string by = "");
     /// Each task ends when its present step does, or when its bus stops.
     void cancel_all();
+    void cancel(const Task& task);
 
     /// Takes the events of each advance of a port's bus.
     void report(const Port& port, std::span<const DisplayEvent> events);
     void advance(TimePoint now);
     [[nodiscard]] TimePoint wake_at() const;
     [[nodiscard]] bool is_idle() const { return runs_.empty(); }
-    /// Of the task that has been running for longest. There must be one.
-    [[nodiscard]] Task::Progress progress(TimePoint now) const;
+    [[nodiscard]] Task::Progress progress(const Task& task, TimePoint now) const;
+    /// Whether a task that has not ended has written to this display.
+    [[nodiscard]] bool is_changing(DisplayHandle display) const;
 
 private:
     struct Run {
@@ -35,6 +39,8 @@ private:
         std::optional<DisplayHandle> display;
         OnDone on_done;
         std::optional<Task::Step> step;
+        CommandId id;
+        bool has_written = false;
         bool has_own_port = false;
         bool is_cancelled = false;
         TimePoint wake_at = long_ago;
@@ -52,7 +58,6 @@ private:
 
     PortSet* ports_;
     std::list<Run> runs_;
-    CommandId id_{R"("task")"};
 };
 
 }  // namespace d2m

@@ -2,6 +2,8 @@
 
 #include "adapters/loading/catalogue.hpp"
 #include "gateway/bus/polling/poll_load.hpp"
+#include "support/editing/toml_edit.hpp"
+#include "support/editing/toml_json.hpp"
 #include "support/text.hpp"
 #include "support/text_file.hpp"
 #include "tests/fuzz/targets.hpp"
@@ -27,6 +29,25 @@ void fuzz_config(ByteView input) {
     for (const PortConfig& port : config ? config->ports : std::vector<PortConfig>{}) {
         hold(poll_load(port.bus).total() >= 0, "a port has a load");
     }
+}
+
+/// The first line is the patch, and the rest is the file.
+void fuzz_edit(ByteView input) {
+    const std::string text{text_of(input)};
+    const std::size_t line_end = std::min(text.find('\n'), text.size());
+    const Json patch = parse_shallow(text.substr(0, line_end));
+    const std::string saved = text.substr(std::min(line_end + 1, text.size()));
+    auto wanted = toml_as_json(saved, "fuzz.toml");
+    const auto edited =
+        patch.is_object() ? edit_toml(saved, patch, "fuzz.toml") : std::unexpected("");
+    if (!edited) {
+        return;
+    }
+    const auto read = toml_as_json(*edited, "fuzz.toml");
+    hold(wanted && read, "an edit starts and ends with a valid file");
+    hold(edit_toml(saved, Json::object(), "fuzz.toml") == saved, "an empty patch changes nothing");
+    hold(edit_toml(*edited, patch, "fuzz.toml") == edited, "a second time it changes nothing");
+    hold(is_utf8(diff_toml(saved, *edited)), "a diff is UTF-8");
 }
 
 /// Whatever the loader accepts must work: every read and one write of each attribute.
@@ -85,6 +106,23 @@ disable = ["volume"]
 sources = ["hdmi"]
 mac = "02:00:00:00:00:01"
 wake_address = "127.0.0.1:9"
+)")}},
+        {"edit",
+         fuzz_edit,
+         {bytes_of(
+             R"({"a":{"b":null,"c":{"d":"x"},"n":[1,{"e":2}]},"t":{"u":{"v":3,"w":null}},"p":[{"q":1}],"z":{"y":true}}
+a.b = 1 # one
+"a".'c' = { d = 2, e.f = '''
+#''' }
+[t.u] # two
+v = [
+  1, # three
+]
+w = 08:00:00
+[[p]]
+q = 1
+[[p]]
+q = 2
 )")}},
         {"model",
          fuzz_model,

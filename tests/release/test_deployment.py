@@ -1,5 +1,8 @@
 """The package under systemd, and Compose under Docker, by the commands of docs/deployment.md."""
 
+import json
+import re
+
 import pytest
 from guest import Guest
 
@@ -31,6 +34,7 @@ class Package:
     open_dashboard = documented("dashboard.env")
     set_alerts = documented("reload display2mqtt-dashboard")
     back_up = documented("tar -C /var/lib")
+    enable_setup = documented("display2mqtt-enable-setup")
 
 
 def load_image(archive, *services):
@@ -49,6 +53,7 @@ class Compose:
     install = f"{images}; {CLONE}\n{documented('setup scan')}"
     open_dashboard = f"{deploy}\n{documented('secrets/dashboard_password')}"
     set_alerts = f"{deploy}\n{documented('exec dashboard reload')}"
+    enable_setup = f"{deploy}\n{documented('enable-setup.sh')}"
     back_up = f"{deploy}\n{documented('compose stop')}"
 
 
@@ -200,6 +205,53 @@ def test_a_first_installation_and_all_that_can_happen_to_it(guest, display, way)
     guest.run(way.stop)
     guest.expect("bridge/availability", "offline")
     assert "stopped" in guest.run(way.log)
+
+
+def ask_setup(guest, operation, request):
+    """By way of the dashboard, as its page does."""
+    body = json.dumps({"gateway": "lobby", "operation": operation, "request": request})
+    route = "localhost:8080/api/page/setup"
+    sent = guest.run(f"curl -s -H 'Content-Type: application/json' -d '{body}' {route}")
+    assert "transaction" in sent, sent
+    look = f"curl -s {route}?transaction={json.loads(sent)['transaction']}"
+    guest.until(f'{look} | grep -v \'"status":"progress\'')
+    return json.loads(guest.run(look))
+
+
+@pytest.mark.parametrize("way", [Package, Compose], ids=lambda way: way.__name__)
+def test_one_step_lets_the_browser_set_it_up(guest, display, way):
+    file = f"{way.folder}/display2mqtt.toml"
+    guest.plug(display)
+    guest.run(re.sub(".* scan .*", "", way.install))
+    guest.until("curl -sf localhost:8080/api/page/sites | grep '\"has_setup\":false'")
+    as_gateway = f"sudo nsenter -t $({GATEWAY_PID}) -m touch /etc/display2mqtt/new"
+    assert guest.attempt(as_gateway)[0] != 0
+
+    guest.run(f"{way.enable_setup}\n{way.enable_setup}")
+    guest.until("curl -sf localhost:8080/api/page/sites | grep '\"has_setup\":true.*online.:true'")
+    guest.run(as_gateway)
+    port = next(each for each in ask_setup(guest, "ports", {})["data"] if each["stable_name"])
+    scan = {"port": port["stable_name"], "model": SAMSUNG, "quick": True}
+    (found,) = ask_setup(guest, "scan", scan)["data"]["displays"]
+    owner = guest.run(f"stat -c '%u %g %a' {file}")
+    saved = ask_setup(guest, "edit", {"patch": {"displays": {found["key"]: found["settings"]}}})
+    assert saved["status"] == "ok", saved
+    obeys(guest, display, 1)
+    assert guest.run(f"stat -c '%u %g %a' {file}") == owner
+    assert guest.run(f"grep -c '^.setup.' {file}") == "1"
+    guest.run(f"echo '# By hand' | {'' if way is Compose else 'sudo'} tee -a {file}")
+    assert ask_setup(guest, "edit", {"patch": {"presets": {"a": {"volume": 1}}}})["status"] == "ok"
+
+    heartbeat = "[heartbeat]\nurl = 'http://localhost:8080/'"
+    guest.run(f'echo "{heartbeat}" | tee ~/display2mqtt/{{,deploy/}}dashboard.toml')
+    guest.run(f"cd ~/display2mqtt\n{way.set_alerts}")
+    first = json.dumps({"patch": {"users": {"me": {"password": "sesame-1", "role": "admin"}}}})
+    settings = "localhost:8080/api/page/settings"
+    assert (
+        guest.run(f"curl -s -H 'Content-Type: application/json' -d '{first}' {settings}")
+        == "Saved."
+    )
+    guest.run(f"curl -sf -u me:sesame-1 {settings}")
 
 
 def test_an_upgrade_and_a_removal_of_the_package(guest, display):

@@ -78,7 +78,7 @@ public:
                             R"({"attribute":"volume","id":"1","status":")" + status + "\"}");
     }
     [[nodiscard]] Document newest() const {
-        return dashboard::describe_commands(tracker, 10, clock).at(0);
+        return dashboard::describe_commands(tracker, {}, 10, clock).at(0);
     }
 
     WallClock clock{std::chrono::system_clock::time_point{1'800'000'000s}, TimePoint{1h}};

@@ -16,10 +16,8 @@ Exit backup(const BackupOptions& options) {
                         quote(options.preset))};
     }
     check_output_argument("--output", options.output);
-    std::vector<AttributeId> wanted = settings_of(*model);
-    wanted.insert(wanted.begin(), model->reads[model->lead_read].attributes.front());
     DirectPort port{target_argument(options.target, model)};
-    port.run(reads_of(wanted));
+    port.run(reads_of(reads_for_backup(*model)));
     if (port.was_interrupted() || !port.display().responding()) {
         print_problem(port.explain_silence());
         return Exit::failed;
@@ -30,11 +28,8 @@ Exit backup(const BackupOptions& options) {
     if (!made.unread.empty()) {
         print_problem("Could not read: " + join(made.unread));
     }
-    const bool is_off = model->power && readings.value(*model->power) == Value{value_off};
-    if (made.values == 0 || (is_off && !made.unread.empty())) {
-        print_problem(is_off ? "The display is in standby, where it hides its settings. Switch it "
-                               "on, and try again."
-                             : "The display reported no setting; check the model.");
+    if (!made.error.empty()) {
+        print_problem(made.error);
         return Exit::failed;
     }
     if (!options.output) {

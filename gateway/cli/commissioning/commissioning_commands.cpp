@@ -186,7 +186,8 @@ void add_raw(CommandLine& line) {
 
 void add_commissioning_commands(CommandLine& line) {
     add_simulate(line);
-    line.add("ports", ports, "List the serial ports", "ports");
+    auto [command, as_json] = line.add<bool>("ports", ports, "List the serial ports", "ports");
+    command.add_flag("--json", as_json, "Print JSON");
     add_models(line);
     add_scan(line);
     add_get(line);

@@ -64,7 +64,7 @@ void DirectPort::run(Task& task, std::function<void(const Result&)> on_result) {
         if (display().counters().requests > 0) {
             first_request_ = std::min(first_request_, read_clock());
         }
-        progress.show(loop_.runner.progress(read_clock()));
+        progress.show(loop_.runner.progress(task, read_clock()));
     };
     loop_.runner.start(task, DisplayHandle{port_, display().id()}, [](bool /*is_complete*/) {});
     loop_.run();

@@ -2,9 +2,9 @@
 
 #include "adapters/model/input.hpp"
 #include "adapters/protocol.hpp"
-#include "gateway/bridge/payloads.hpp"
 #include "gateway/cli/arguments.hpp"
 #include "gateway/cli/terminal.hpp"
+#include "gateway/setup/reports.hpp"
 #include "support/text.hpp"
 
 namespace d2m {
@@ -27,58 +27,6 @@ std::string addresses_of(const Model& model) {
                             : "no monitor ID";
 }
 
-std::string location_of(const Model& model, const Attribute& attribute) {
-    const std::string read =
-        attribute.read ? describe_location(model.reads[*attribute.read].location) : "";
-    const std::string write =
-        attribute.write ? describe_location(model.writes[*attribute.write].location) : "";
-    if (read.empty() || write.empty() || read == write) {
-        return read.empty() ? write : read;
-    }
-    return fmt::format("{} / {}", read, write);
-}
-
-std::vector<std::pair<std::string, Duration>> timing_of(const Model& model) {
-    const Timing& timing = model.timing;
-    return {{"gap", timing.gap},
-            {"poll_gap", timing.poll_gap},
-            {"reply_timeout", timing.reply_timeout},
-            {"poll_interval", timing.poll_interval},
-            {"settings_interval", timing.settings_interval},
-            {"warm_up", timing.warm_up},
-            {"settle_time", timing.settle_time}};
-}
-
-Json to_json(const std::shared_ptr<const Model>& model) {
-    Json json{{"name", model->name},
-              {"manufacturer", model->manufacturer},
-              {"product", model->product},
-              {"protocol", model->protocol->name},
-              {"baud", model->line.baud},
-              {"parity", parity_names()[std::to_underlying(model->line.parity)]},
-              {"stop_bits", model->line.stop_bits},
-              {"tcp_port", model->tcp_port ? Json(*model->tcp_port) : Json()},
-              {"lan_only", model->is_lan_only},
-              {"login", model->login != nullptr ? Json(model->login->name) : Json()},
-              {"lowest_address", model->addresses.lowest},
-              {"highest_address", model->addresses.highest},
-              {"cable", model->cable},
-              {"evidence", model->evidence}};
-    for (const auto& [name, duration] : timing_of(*model)) {
-        json["timing"][name] = format_duration(duration);
-    }
-    DisplaySettings everything = default_settings("", model, model->addresses.lowest);
-    everything.offered.assign(everything.offered.size(), true);
-    json["attributes"] = describe_attributes(everything);
-    for (const Attribute& attribute : model->attributes) {
-        Json& entry = json["attributes"][attribute.name()];
-        entry["location"] = location_of(*model, attribute);
-        entry["telemetry"] = attribute.read && attribute.meaning.cadence == Cadence::telemetry;
-        entry["needs_enable"] = attribute.meaning.needs_enable;
-    }
-    return json;
-}
-
 void print_model(const Model& model) {
     std::vector<std::string> timing;
     for (const auto& [name, duration] : timing_of(model)) {
@@ -97,7 +45,7 @@ void print_model(const Model& model) {
         const Meaning& meaning = attribute.meaning;
         rows.push_back(
             {meaning.name, kind_names()[std::to_underlying(meaning.kind)],
-             std::string{attribute.access()}, location_of(model, attribute),
+             std::string{attribute.access()}, place_of(model, attribute),
              printable(trim(fmt::format("{} {}{}", describe_values(attribute), meaning.unit,
                                         meaning.needs_enable ? "(only with enable)" : "")))});
     }
@@ -119,7 +67,7 @@ void print_catalogue(const std::vector<std::shared_ptr<const Model>>& all) {
 Exit models(const ModelsOptions& options) {
     if (!options.model.name.empty()) {
         const auto model = model_argument(options.model);
-        options.as_json ? print_line(serialise(to_json(model), 2)) : print_model(*model);
+        options.as_json ? print_line(serialise(describe_model(model), 2)) : print_model(*model);
         return Exit::done;
     }
     const auto all = all_models_argument(options.model.folder);
@@ -127,11 +75,7 @@ Exit models(const ModelsOptions& options) {
         print_catalogue(all);
         return Exit::done;
     }
-    Json list = Json::array();
-    for (const auto& model : all) {
-        list.push_back(to_json(model));
-    }
-    print_line(serialise(list, 2));
+    print_line(serialise(describe_models(all), 2));
     return Exit::done;
 }
 

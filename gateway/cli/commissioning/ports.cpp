@@ -1,9 +1,14 @@
 #include "gateway/cli/terminal.hpp"
 #include "gateway/ports/serial_list.hpp"
+#include "gateway/setup/reports.hpp"
 
 namespace d2m {
 
-Exit ports() {
+Exit ports(const bool& as_json) {
+    if (as_json) {
+        print_line(serialise(describe_ports(list_serial_ports()), 2));
+        return Exit::done;
+    }
     std::vector<Row> rows{{"PORT", "USB ID", "SERIAL", "DESCRIPTION", "STABLE NAME"}};
     bool any_stable = false;
     for (const SerialPortInfo& port : list_serial_ports()) {

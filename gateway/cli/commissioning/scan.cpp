@@ -1,14 +1,13 @@
 #include <algorithm>
 
+#include <fmt/format.h>
 #include <sys/resource.h>
 
 #include "gateway/cli/arguments.hpp"
 #include "gateway/cli/commissioning/scan_output.hpp"
 #include "gateway/cli/progress.hpp"
 #include "gateway/cli/terminal.hpp"
-#include "gateway/config/access_config.hpp"
 #include "gateway/service/task_loop.hpp"
-#include "gateway/tasks/network_range.hpp"
 #include "gateway/tasks/network_search.hpp"
 #include "support/text.hpp"
 
@@ -22,51 +21,8 @@ struct Harvest {
     bool was_interrupted = false;
 };
 
-/// Of the options for a login, a model gets those that it has a use for.
-PortConfig port_to_scan(TargetOptions target, const std::shared_ptr<const Model>& model) {
-    if (!target.model.name.empty()) {
-        return target_argument(target, model);
-    }
-    const AccessOptions given = target.access;
-    target.access = {model->login != nullptr && !model->is_lan_only ? given.is_lan : std::nullopt};
-    PortConfig port = target_argument(target, model);
-    DisplayAccess& access = port.bus.displays.front().access;
-    const DisplayAccess with_login{
-        access.is_lan, model->login != nullptr && model->login->has_username ? given.username : "",
-        password_argument(given)};
-    if (!objection_to(with_login, port.address, *model)) {
-        access = with_login;
-    }
-    return port;
-}
-
-ScanPlan plan_argument(const ScanOptions& options, const TargetOptions& target, Models models) {
-    const auto is_usable = [&](const auto& model) {
-        return parse_port(target.port, *model, "").has_value();
-    };
-    if (std::ranges::any_of(models, is_usable)) {
-        std::erase_if(models, std::not_fn(is_usable));
-    }
-    ScanStyle style{.is_quick = options.is_quick || options.network,
-                    .is_named = !target.model.name.empty()};
-    Addressing any{.lowest = 0xFF, .highest = 0};
-    for (const auto& model : models) {
-        any = {std::min(any.lowest, model->addresses.lowest),
-               std::max({any.highest, model->addresses.highest, Address{1}})};
-    }
-    if (options.addresses) {
-        style.addresses = addresses_argument("--address", *options.addresses,
-                                             options.network ? Addressing{0, 9999} : any);
-    }
-    if (target.reply_timeout) {
-        style.reply_timeout = duration_argument("--reply-timeout", *target.reply_timeout);
-    }
-    return plan_scan(
-        std::move(models), [&](const auto& model) { return port_to_scan(target, model); }, style);
-}
-
 Harvest scan_port(const ScanOptions& options, const Models& models) {
-    Search search{plan_argument(options, options.target, models)};
+    Search search{plan_port_scan(options, models)};
     Progress progress;
     const auto print_news = [&] {
         for (const std::string& line : search.take_news()) {
@@ -148,28 +104,10 @@ Harvest scan_hosts(std::vector<std::string> hosts, std::vector<ScanPlan> plans) 
 }
 
 Harvest scan_network(const ScanOptions& options, const Models& models) {
-    auto hosts = hosts_in(*options.network);
-    if (!hosts) {
-        throw UsageError{"--network: " + hosts.error()};
-    }
-    std::vector<ScanPlan> plans;
-    std::vector<std::string> numbers;
-    for (const int port : lan_ports_of(models)) {
-        Models on_port = models;
-        std::erase_if(on_port, [&](const auto& model) { return model->tcp_port != port; });
-        TargetOptions target = options.target;
-        target.port = fmt::format("tcp://{}:{}", hosts->front(), port);
-        plans.push_back(plan_argument(options, target, on_port));
-        numbers.push_back(std::to_string(port));
-    }
-    if (plans.empty()) {
-        throw UsageError{
-            fmt::format("model {} has no LAN port of its own; give its serial server with --port",
-                        models.front()->name)};
-    }
-    print_problem(
-        fmt::format("Trying {} address(es) at the ports {}.", hosts->size(), join(numbers)));
-    Harvest harvest = scan_hosts(std::move(*hosts), std::move(plans));
+    auto [hosts, ports, plans] = plan_network_scan(options, models);
+    print_problem(fmt::format("Trying {} address(es) at the ports {}.", hosts.size(),
+                              fmt::join(ports, ", ")));
+    Harvest harvest = scan_hosts(std::move(hosts), std::move(plans));
     if (harvest.found.empty() && !harvest.was_interrupted) {
         print_problem(
             "No display was found. Check the range, and that the displays are on and have LAN "
@@ -185,9 +123,7 @@ Exit scan(const ScanOptions& options) {
         throw UsageError{
             "--port or --network is required, as in --port /dev/ttyUSB0 or --network 192.0.2.0/24"};
     }
-    const ModelOptions& named = options.target.model;
-    const Models models =
-        named.name.empty() ? all_models_argument(named.folder) : std::vector{model_argument(named)};
+    const Models models = models_to_scan(options);
     if (options.output) {
         check_scan_output(options);
     }

@@ -9,38 +9,12 @@
 #include "gateway/cli/arguments.hpp"
 #include "gateway/cli/terminal.hpp"
 #include "gateway/commissioning/found_config.hpp"
-#include "gateway/ports/serial_list.hpp"
 #include "support/replace_file.hpp"
 #include "support/text.hpp"
 #include "support/text_file.hpp"
 
 namespace d2m {
 namespace {
-
-std::string absolute_or_empty(const std::string& path) {
-    return path.empty() ? "" : std::filesystem::absolute(path).lexically_normal().string();
-}
-
-/// A name that holds wherever the file is saved, and after a replug. A link that the user has
-/// chosen stays.
-PortAddress lasting_address(const PortAddress& address) {
-    const auto* serial = std::get_if<SerialAddress>(&address);
-    if (serial == nullptr) {
-        return address;
-    }
-    const std::string path = absolute_or_empty(serial->path);
-    const std::string stable = stable_path_of(path);
-    return SerialAddress{stable.empty() ? path : stable};
-}
-
-/// A serial number stays with a display when it gets another address.
-std::string key_for(const Sighting& sighting, bool is_on_network) {
-    if (const std::string serial = as_key(sighting.serial_number); !serial.empty()) {
-        return "display_" + serial;
-    }
-    return is_on_network ? "display_" + as_key(std::get<TcpAddress>(sighting.port).host)
-                         : fmt::format("display{}", sighting.address);
-}
 
 NewGateway new_gateway(const ScanOptions& options) {
     std::array<char, HOST_NAME_MAX + 1> host{};
@@ -58,19 +32,6 @@ NewGateway new_gateway(const ScanOptions& options) {
         gateway.timezone = zone->name();
     }
     return gateway;
-}
-
-std::vector<NewDisplay> new_displays(const ScanOptions& options,
-                                     const std::vector<Sighting>& found) {
-    const AccessOptions& access = options.target.access;
-    std::vector<NewDisplay> displays;
-    for (Sighting sighting : found) {
-        const std::string key = key_for(sighting, options.network.has_value());
-        sighting.port = lasting_address(sighting.port);
-        displays.push_back({std::move(sighting), key, access.is_lan, access.username,
-                            absolute_or_empty(access.password_file)});
-    }
-    return displays;
 }
 
 std::expected<Addition, std::string> addition_for(const ScanOptions& options,

@@ -7,7 +7,8 @@
 #include "gateway/demo/past.hpp"
 #include "gateway/demo/programs.hpp"
 #include "gateway/demo/showroom.hpp"
-#include "gateway/service/gateway.hpp"
+#include "gateway/service/service.hpp"
+#include "support/replace_file.hpp"
 #include "support/text.hpp"
 
 namespace d2m {
@@ -69,6 +70,25 @@ private:
     MqttClient client_;
 };
 
+/// Writes the configuration, and beside it the state of a gateway that has run for weeks.
+std::expected<Config, std::string> prepare_site(Showroom& showroom, int broker_port,
+                                                const std::filesystem::path& file) {
+    if (!file.has_parent_path()) {
+        return std::unexpected(
+            "the demo needs a temporary folder; set TMPDIR to one that it may write to");
+    }
+    const auto text = showroom.open(broker_port, file.parent_path());
+    const auto written = text ? replace_file(file, *text) : std::unexpected(text.error());
+    auto config = written ? load_config(file, {}) : std::unexpected(written.error());
+    if (const auto stored =
+            config ? StateFile{file.parent_path()}.serve(simulate_past(*config, time_now()))
+                   : DiskReply{};
+        !stored) {
+        return std::unexpected(stored.error());
+    }
+    return config;
+}
+
 }  // namespace
 
 Exit demo(const std::optional<std::string>& listen) {
@@ -83,7 +103,9 @@ Exit demo(const std::optional<std::string>& listen) {
     Child broker;
     Showroom showroom{loop};
     const auto broker_port = broker.start_broker(loop);
-    auto config = broker_port ? showroom.open(*broker_port) : std::unexpected(broker_port.error());
+    const std::filesystem::path file = folder.path() / "display2mqtt.toml";
+    const auto config = broker_port ? prepare_site(showroom, *broker_port, file)
+                                    : std::unexpected(broker_port.error());
     if (!config) {
         print_problem(config.error());
         return Exit::failed;
@@ -98,11 +120,6 @@ Exit demo(const std::optional<std::string>& listen) {
                         display.model->protocol->name, port.bus.port});
     }
     print_table(rows, "  ");
-    config->state_dir = folder.path();
-    if (folder.path().empty() ||
-        !StateFile{folder.path()}.serve(simulate_past(*config, time_now()))) {
-        log::warning("the demo has no history, since it cannot write to the temporary folder");
-    }
     Child dashboard;
     const auto address =
         dashboard.start_dashboard(config->mqtt.url(), listen.value_or("0"), folder.path());
@@ -115,9 +132,11 @@ Exit demo(const std::optional<std::string>& listen) {
                     *address));
 
     const Viewer viewer{loop, *config};
-    Gateway gateway{loop, std::move(*config), program_version};
-    loop.on_termination([&] { gateway.stop([&] { loop.stop(); }); });
-    loop.run();
+    Service service{loop, {.file = file, .version = program_version, .reloads_on_hang_up = false}};
+    if (const auto ran = service.run(); !ran) {
+        print_problem(ran.error());
+        return Exit::failed;
+    }
     return Exit::done;
 }
 

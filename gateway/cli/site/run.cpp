@@ -4,8 +4,9 @@
 namespace d2m {
 
 Exit run(const ConfigOption& config) {
-    // It is never destroyed, since a reload may still be reading the file at the end.
-    static Service service{config.file, program_version};
+    // They are never destroyed, since a reload may still be reading the file at the end.
+    static EventLoop loop;
+    static Service service{loop, {config.file, program_version, read_environment()}};
     if (const auto ran = service.run(); !ran) {
         throw UsageError{ran.error()};
     }

@@ -83,6 +83,9 @@ void add_site_commands(CommandLine& line) {
     add_dashboard(line, [&line](const DashboardOptions& /*options*/) -> Exit {
         throw std::runtime_error{become_dashboard(line.arguments())};
     });
+    line.add("password", password,
+             "Read a password from the input, and print its hash for the dashboard's settings",
+             "password");
     add_with_config(line, "health", "Exit with 0 if this gateway is online at the broker", health);
     add_purge(line);
 }

@@ -78,6 +78,13 @@ bool Command::has_failed() const {
     return std::ranges::any_of(items, &Item::is_failure);
 }
 
+bool Command::is_seen_by(const Caller& caller) const {
+    return caller.gateways.empty() || (by == caller.name && scope == caller.gateways) ||
+           (!orders.empty() && std::ranges::all_of(orders, [&](const Order& order) {
+               return caller.sees(order.target.gateway);
+           }));
+}
+
 CommandRequest Command::take_retry() {
     // A value that has held back others would do so again.
     std::set<Target> with_culprit;

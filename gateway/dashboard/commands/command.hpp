@@ -2,6 +2,7 @@
 
 #include <span>
 
+#include "gateway/dashboard/accounts/caller.hpp"
 #include "gateway/dashboard/commands/request.hpp"
 
 namespace d2m::dashboard {
@@ -59,12 +60,15 @@ struct Command {
     bool take_result(const Target& target, const Document& result);
     [[nodiscard]] bool is_open() const;
     [[nodiscard]] bool has_failed() const;
+    /// It has to be for gateways that they see, or be their own.
+    [[nodiscard]] bool is_seen_by(const Caller& caller) const;
     /// A request for all that has failed, and that another try could mend. Those items are removed.
     CommandRequest take_retry();
 
     std::uint64_t serial = 0;
     Document id;
     std::string by;
+    std::vector<std::string> scope;  ///< The gateways that its sender could see then.
     std::string title;
     bool is_from_page = false;
     TimePoint time;

@@ -87,21 +87,21 @@ public:
         const std::size_t first_item = command_->items.size();
         const bool is_schedule = gateway_->info->schedules.contains(target.name);
         const bool is_hold = is_schedule && member_of(*asked_, "hold").is_object();
-        bool takes_by = gateway_->health->states_interval;
+        bool has_own_by = false;
         if (is_schedule) {
             add_items(target, nullptr, false);
         } else {
             for (const std::string& key : gateway_->members_of(target.name)) {
                 const SeenDisplay* display = gateway_->find_display(key);
                 add_items({target.gateway, key}, display, key != target.name);
-                takes_by = takes_by && (display == nullptr || !display->info->abilities->has_by);
+                has_own_by = has_own_by || (display != nullptr && display->info->abilities->has_by);
             }
         }
         const char* leaf = is_hold ? "hold/set" : "set";
         command_->orders.push_back(
             {.target = target,
              .leaf = asked_->is_null() ? "get" : leaf,
-             .values = payload_for(is_hold, takes_by),
+             .values = payload_for(is_hold, has_own_by),
              .gateway_outages = gateway_->outages,
              .stage = obstacle ? Order::Stage::lost : Order::Stage::waiting});
         if (obstacle) {
@@ -113,16 +113,20 @@ public:
     }
 
 private:
-    /// Gateways of the first two releases would reject a command with `by`.
-    SharedValue payload_for(bool is_hold, bool takes_by) {
-        SharedValue& payload = payloads_[{is_hold, takes_by}];
+    /// Gateways of the first two releases would reject a command with `by`. A model may have an
+    /// attribute of that name, and only then does the one from the browser count.
+    SharedValue payload_for(bool is_hold, bool has_own_by) {
+        const bool takes_by = gateway_->health->states_interval && !has_own_by;
+        SharedValue& payload = payloads_[{is_hold, takes_by, has_own_by}];
         if (!payload) {
             Document values = is_hold ? member_of(*asked_, "hold") : *asked_;
             if (values.is_object()) {
                 values["id"] = request_->id;
             }
-            if (values.is_object() && takes_by && !values.contains("by")) {
+            if (values.is_object() && takes_by) {
                 values["by"] = request_->by;
+            } else if (values.is_object() && !has_own_by) {
+                values.erase("by");
             }
             payload = std::make_shared<Document>(std::move(values));
         }
@@ -211,7 +215,7 @@ private:
     Command* command_;
     const SeenGateway* gateway_ = nullptr;
     SharedValue asked_;
-    std::map<std::pair<bool, bool>, SharedValue> payloads_;
+    std::map<std::array<bool, 3>, SharedValue> payloads_;
 };
 
 }  // namespace
@@ -219,6 +223,7 @@ private:
 std::expected<Command, Denied> plan_command(const Fleet& fleet, const CommandRequest& request) {
     Command command{.id = request.id,
                     .by = request.by,
+                    .scope = request.scope,
                     .title = request.title,
                     .is_from_page = request.is_from_page};
     Planner planner{fleet, request, command};

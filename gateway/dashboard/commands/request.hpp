@@ -28,6 +28,7 @@ struct CommandRequest {
 
     Document id;
     std::string by;
+    std::vector<std::string> scope;
     std::string title;
     std::vector<Step> steps;
     /// A target that cannot be reached then fails by itself, and does not stop the others.

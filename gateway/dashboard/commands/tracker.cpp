@@ -127,15 +127,18 @@ std::optional<Denied> Tracker::add(Command command, TimePoint now) {
 }
 
 std::optional<Denied> Tracker::retry(std::uint64_t serial, std::string id, const Fleet& fleet,
-                                     TimePoint now) {
+                                     const Caller& caller, TimePoint now) {
     const auto found = commands_.find(serial);
-    if (found == commands_.end() || !found->second.has_failed()) {
+    if (found == commands_.end() || !found->second.has_failed() ||
+        !found->second.is_seen_by(caller)) {
         return std::nullopt;
     }
     // The failures leave the old command only if the new one is taken.
     Command rest = found->second;
     CommandRequest request = rest.take_retry();
     request.id = std::move(id);
+    request.by = caller.name;
+    request.scope = caller.gateways;
 
     auto command = plan_command(fleet, request);
     if (auto denied = command ? add(std::move(*command), now) : command.error()) {
@@ -147,9 +150,9 @@ std::optional<Denied> Tracker::retry(std::uint64_t serial, std::string id, const
     return std::nullopt;
 }
 
-void Tracker::dismiss(std::optional<std::uint64_t> serial) {
+void Tracker::dismiss(std::optional<std::uint64_t> serial, const Caller& caller) {
     for (auto& [own_serial, command] : commands_) {
-        if (serial.value_or(own_serial) == own_serial &&
+        if (serial.value_or(own_serial) == own_serial && command.is_seen_by(caller) &&
             std::erase_if(command.items, std::mem_fn(&Item::is_failure)) > 0) {
             command.was_cleared = true;
             ++revision_;

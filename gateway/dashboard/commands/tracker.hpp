@@ -17,9 +17,9 @@ public:
     std::optional<Denied> add(Command command, TimePoint now);
     /// `id` is that of the new command. It does nothing if the old one has no failure left.
     std::optional<Denied> retry(std::uint64_t serial, std::string id, const Fleet& fleet,
-                                TimePoint now);
-    /// Without a serial, it dismisses all failures.
-    void dismiss(std::optional<std::uint64_t> serial);
+                                const Caller& caller, TimePoint now);
+    /// Without a serial, it dismisses all failures that the caller sees.
+    void dismiss(std::optional<std::uint64_t> serial, const Caller& caller);
 
     /// The message to send now under this id. Its topic is below the prefix.
     std::optional<Message> next_message(RequestId id, TimePoint now);

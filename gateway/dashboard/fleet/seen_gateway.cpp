@@ -26,6 +26,7 @@ bool is_layout(const Document& rows) {
 GatewayInfo::GatewayInfo(const Document& info)
     : version(text_in(info, "version")),
       zone(TimeZone::exactly(text_in(info, "timezone"))),
+      has_setup(member_of(info, "setup") == true),
       has_list(member_of(info, "displays").is_array()),
       displays(texts_of(member_of(info, "displays"))),
       groups(lists_in(member_of(info, "groups"))),

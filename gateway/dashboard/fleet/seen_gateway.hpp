@@ -19,6 +19,7 @@ struct GatewayInfo {
 
     std::string version;
     std::optional<TimeZone> zone;  ///< Unless this machine does not know it.
+    bool has_setup = false;
     bool has_list = false;
     std::vector<std::string> displays;  ///< Sorted.
     Lists groups;

@@ -34,6 +34,9 @@ std::vector<RecordedGateway> recorded_gateways(const Reading& reading, const std
              WHERE ?1 IN ('', key) ORDER BY key)",
                                                   {key});
          row->next();) {
+        if (!reading.caller.sees(row->text(1))) {
+            continue;
+        }
         const auto [zone, is_new] = zones.try_emplace(row->text(2));
         if (is_new) {
             zone->second = TimeZone::exactly(zone->first);

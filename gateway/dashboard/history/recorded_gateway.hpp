@@ -3,6 +3,7 @@
 #include <expected>
 #include <vector>
 
+#include "gateway/dashboard/accounts/caller.hpp"
 #include "gateway/dashboard/denied.hpp"
 #include "gateway/dashboard/history/tables.hpp"
 #include "support/time_zone.hpp"
@@ -16,6 +17,7 @@ struct Reading {
     WallTime now;
     WallTime kept_from;
     bool is_recording = false;
+    Caller caller;
 };
 
 struct RecordedGateway {
@@ -30,7 +32,7 @@ struct RecordedGateway {
     WallTime now;          ///< Its clock may be ahead of the dashboard's.
 };
 
-/// By key. With an empty key, all of them.
+/// By key. With an empty key, all that the caller sees.
 std::vector<RecordedGateway> recorded_gateways(const Reading& reading, const std::string& key);
 
 /// Reads "2027-03-01".

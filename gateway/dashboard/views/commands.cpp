@@ -65,11 +65,13 @@ Document describe_command(const Command& command, std::size_t most_failures,
 
 }  // namespace
 
-Document describe_commands(const Tracker& tracker, std::size_t most_failures,
+Document describe_commands(const Tracker& tracker, const Caller& caller, std::size_t most_failures,
                            const WallClock& clock) {
     Document list = Document::array();
     for (const Command& command : tracker.commands() | std::views::values | std::views::reverse) {
-        list.push_back(describe_command(command, most_failures, clock));
+        if (command.is_seen_by(caller)) {
+            list.push_back(describe_command(command, most_failures, clock));
+        }
     }
     return list;
 }

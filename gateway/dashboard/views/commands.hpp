@@ -5,7 +5,7 @@
 namespace d2m::dashboard {
 
 /// The commands for the page's list, newest first, each with up to this many of its failures.
-Document describe_commands(const Tracker& tracker, std::size_t most_failures,
+Document describe_commands(const Tracker& tracker, const Caller& caller, std::size_t most_failures,
                            const WallClock& clock);
 
 }  // namespace d2m::dashboard

@@ -1,14 +1,13 @@
 #include "gateway/dashboard/web/access.hpp"
 
 #include <algorithm>
-#include <array>
 
 #include <fmt/format.h>
 #include <openssl/crypto.h>
 #include <openssl/evp.h>
-#include <openssl/sha.h>
 
 #include "gateway/loop/name_lookup.hpp"
+#include "support/password_hash.hpp"
 #include "support/text.hpp"
 #include "support/url.hpp"
 
@@ -16,30 +15,6 @@ namespace d2m {
 namespace {
 
 constexpr const char* from_another_site = "Another site's page may not use this dashboard.";
-
-std::array<unsigned char, SHA256_DIGEST_LENGTH> digest_of(std::string_view text) {
-    std::array<unsigned char, SHA256_DIGEST_LENGTH> digest{};
-    ::EVP_Digest(text.data(), text.size(), digest.data(), nullptr, ::EVP_sha256(), nullptr);
-    return digest;
-}
-
-/// HTTP's Basic scheme, with any user name. The time that it takes tells nothing of the password.
-bool has_password(std::string_view authorization, const std::string& password) {
-    constexpr std::string_view scheme = "basic ";
-    if (to_lower(authorization.substr(0, scheme.size())) != scheme) {
-        return false;
-    }
-    const std::string_view base64 = trim(authorization.substr(scheme.size()));
-    const std::vector<unsigned char> encoded{base64.begin(), base64.end()};
-    std::vector<unsigned char> decoded(encoded.size() + 1);
-    if (encoded.empty() ||
-        ::EVP_DecodeBlock(decoded.data(), encoded.data(), static_cast<int>(encoded.size())) < 0) {
-        return false;
-    }
-    const std::string login{decoded.begin(), std::ranges::find(decoded, 0)};
-    const auto given = digest_of(login.substr(login.find(':') + 1));
-    return ::CRYPTO_memcmp(given.data(), digest_of(password).data(), given.size()) == 0;
-}
 
 std::optional<Denied> check_names(const Access& access, const Credentials& given) {
     const auto is_listed = [&](const std::string& name) {
@@ -64,6 +39,30 @@ std::optional<Denied> check_names(const Access& access, const Credentials& given
 
 }  // namespace
 
+std::optional<std::pair<std::string, std::string>> parse_basic_login(
+    std::string_view authorization) {
+    constexpr std::string_view scheme = "basic ";
+    if (to_lower(authorization.substr(0, scheme.size())) != scheme) {
+        return std::nullopt;
+    }
+    const std::string_view base64 = trim(authorization.substr(scheme.size()));
+    const std::vector<unsigned char> encoded{base64.begin(), base64.end()};
+    std::vector<unsigned char> decoded(encoded.size() + 1);
+    if (encoded.empty() ||
+        ::EVP_DecodeBlock(decoded.data(), encoded.data(), static_cast<int>(encoded.size())) < 0) {
+        return std::nullopt;
+    }
+    const std::string login{decoded.begin(), std::ranges::find(decoded, 0)};
+    return std::pair{login.substr(0, login.find(':')), login.substr(login.find(':') + 1)};
+}
+
+bool has_password(std::string_view authorization, const std::string& password) {
+    const auto login = parse_basic_login(authorization);
+    const std::string wanted = quick_digest(password);
+    return login &&
+           ::CRYPTO_memcmp(quick_digest(login->second).data(), wanted.data(), wanted.size()) == 0;
+}
+
 bool is_loopback(const std::string& host) {
     return host == "localhost" || host == "::1" ||
            (is_numeric_address(host) && host.starts_with("127."));
@@ -79,14 +78,9 @@ std::optional<Denied> check_access(const Access& access, const Credentials& give
     }
     // A page that has pointed its own name at this address would not have the password, and the
     // proxy's names are its own affair.
-    const bool has_any_name = !access.ingress.empty() || (given.is_for_metrics && access.password);
-    if (auto denied = has_any_name ? std::nullopt : check_names(access, given)) {
-        return denied;
-    }
-    if (access.password && !has_password(given.authorization, *access.password)) {
-        return Denied{401, "The password is missing or wrong. Any user name will do."};
-    }
-    return std::nullopt;
+    const bool has_any_name = !access.ingress.empty() ||
+                              (given.is_for_metrics && (access.password || access.has_accounts));
+    return has_any_name ? std::nullopt : check_names(access, given);
 }
 
 }  // namespace d2m

@@ -16,6 +16,7 @@ struct Access {
     bool is_read_only = false;
     /// The address of a proxy that lets in only its own users. Nobody else may then connect.
     std::string ingress;
+    bool has_accounts = false;  ///< They take the place of the password.
 };
 
 /// The headers that decide about a request. Absent ones are empty.
@@ -23,13 +24,20 @@ struct Credentials {
     std::string host;
     std::string origin;
     std::string fetch_site;
-    std::string authorization;
+
     bool is_navigation = false;
     bool is_for_metrics = false;
     std::string peer;  ///< The IP address at the other end of the connection.
 };
 
+/// Judges where a request comes from, and not who sends it.
 std::optional<Denied> check_access(const Access& access, const Credentials& given);
+
+/// The name and the password in HTTP's Basic scheme.
+std::optional<std::pair<std::string, std::string>> parse_basic_login(
+    std::string_view authorization);
+/// With any user name. The time that it takes tells nothing of the password.
+bool has_password(std::string_view authorization, const std::string& password);
 
 /// Whether a host stays on this machine.
 bool is_loopback(const std::string& host);

@@ -4,6 +4,26 @@
 
 namespace d2m::dashboard {
 
+std::shared_ptr<const Fleet> Context::fleet() const {
+    std::shared_ptr<const Fleet> whole = feed->fleet();
+    if (caller.gateways.empty()) {
+        return whole;
+    }
+    auto part = std::make_shared<Fleet>(*whole);
+    part->gateways.erase_if([&](const SeenGateway& gateway) { return !caller.sees(gateway.key); });
+    return part;
+}
+
+std::optional<Denied> check_age(const Context& context, const Document& body) {
+    const auto expires = number_in(body, "expires_ms");
+    const bool is_of_other_run =
+        text_in(body, "run") != std::to_string(context.started.time_since_epoch().count());
+    if (expires && (is_of_other_run || *expires < ratio(read_clock() - context.started, 1ms))) {
+        return Denied{408, "It reached the dashboard's server too late."};
+    }
+    return std::nullopt;
+}
+
 void stream(httplib::Response& response, const Count& count, int most, const char* type,
             std::function<bool(Output&)> write) {
     const std::shared_ptr<void> place{nullptr, [count](void* /*nothing*/) { --*count; }};

@@ -2,10 +2,12 @@
 
 #include <atomic>
 
+#include "gateway/dashboard/accounts/doorkeeper.hpp"
 #include "gateway/dashboard/alerts/alerter.hpp"
 #include "gateway/dashboard/dashboard.hpp"
 #include "gateway/dashboard/feed.hpp"
 #include "gateway/dashboard/history/archive.hpp"
+#include "gateway/dashboard/setup/swaps.hpp"
 #include "gateway/dashboard/views/listing.hpp"
 #include "gateway/dashboard/views/output.hpp"
 #include "gateway/dashboard/web/bounded_server.hpp"
@@ -15,14 +17,24 @@ namespace d2m::dashboard {
 
 using Count = std::shared_ptr<std::atomic<int>>;
 
+/// Each request has a copy, with its own caller.
 struct Context {
+    /// The gateways that the caller may see.
+    [[nodiscard]] std::shared_ptr<const Fleet> fleet() const;
+
     const DashboardSettings* settings = nullptr;
     Feed* feed = nullptr;
     SettingsFile* file = nullptr;
     Archive* archive = nullptr;  ///< Null without a data folder.
     Alerter* alerter = nullptr;  ///< Null if there is no place for a settings file.
+    Swaps* swaps = nullptr;      ///< Null without a data folder.
+    Doorkeeper* doorkeeper = nullptr;
     TimePoint started;
     Count exports = std::make_shared<std::atomic<int>>();
+
+    Caller caller;
+    /// Whether the caller would still be let in, and for the same. A stream has to ask again.
+    std::function<bool()> is_unchanged;
 };
 
 inline void answer(httplib::Response& response, int status, const std::string& text) {
@@ -56,13 +68,12 @@ inline Query query_of(const httplib::Request& request) {
     return Query::from(parameters_of(request));
 }
 
-/// The routes that the page asks, below `/api/page/`. They may change with any release.
-void add_page_routes(BoundedServer& server, const Context& context);
-/// `/api/command`, trying again, dismissing, and the test of a channel.
-void add_command_routes(BoundedServer& server, const Context& context);
-/// The activity and the reports.
-void add_history_routes(BoundedServer& server, const Context& context);
-/// The metrics, the CSV and the stream of events, which can all be long.
-void add_export_routes(BoundedServer& server, const Context& context);
+/// With the order of its keys, which matters in what is written to a file.
+inline Json ordered_body_of(const httplib::Request& request) {
+    return parse_shallow(request.body);
+}
+
+/// The page gives a request up after a few seconds, and says so. It must not be carried out later.
+std::optional<Denied> check_age(const Context& context, const Document& body);
 
 }  // namespace d2m::dashboard

@@ -1,5 +1,5 @@
 #include "gateway/dashboard/commands/planning.hpp"
-#include "gateway/dashboard/web/answers.hpp"
+#include "gateway/dashboard/web/router.hpp"
 
 namespace d2m::dashboard {
 namespace {
@@ -18,7 +18,9 @@ std::optional<Denied> send_command(const Context& context, const Document& body)
     if (request->id.is_null()) {
         request->id = new_command_id();
     }
-    auto command = plan_command(*context.feed->fleet(), *request);
+    request->by = context.caller.name;
+    request->scope = context.caller.gateways;
+    auto command = plan_command(*context.fleet(), *request);
     if (!command) {
         return command.error();
     }
@@ -27,17 +29,18 @@ std::optional<Denied> send_command(const Context& context, const Document& body)
 }
 
 std::optional<Denied> retry_command(const Context& context, const Document& body) {
-    const auto fleet = context.feed->fleet();
+    const auto fleet = context.fleet();
     const std::string id = text_in(body, "id");
     return context.feed->change_commands([&](Tracker& tracker) {
         return tracker.retry(serial_in(body), id.empty() ? new_command_id() : id, *fleet,
-                             read_clock());
+                             context.caller, read_clock());
     });
 }
 
 std::optional<Denied> dismiss_command(const Context& context, const Document& body) {
     return context.feed->change_commands([&](Tracker& tracker) {
-        tracker.dismiss(body.contains("serial") ? std::optional{serial_in(body)} : std::nullopt);
+        tracker.dismiss(body.contains("serial") ? std::optional{serial_in(body)} : std::nullopt,
+                        context.caller);
         return std::optional<Denied>{};
     });
 }
@@ -51,39 +54,25 @@ std::optional<Denied> test_channel(const Context& context, const Document& body)
     return std::nullopt;
 }
 
-/// The page gives a request up after a few seconds, and says so. It must not be carried out later.
-std::optional<Denied> check_age(const Context& context, const Document& body) {
-    const auto expires = number_in(body, "expires_ms");
-    const bool is_of_other_run =
-        text_in(body, "run") != std::to_string(context.started.time_since_epoch().count());
-    if (expires && (is_of_other_run || *expires < ratio(read_clock() - context.started, 1ms))) {
-        return Denied{408, "It reached the dashboard's server too late."};
-    }
-    return std::nullopt;
-}
-
 }  // namespace
 
-void add_command_routes(BoundedServer& server, const Context& context) {
-    const auto add = [&](const char* path, Action action) {
-        server.Post(
-            path, [context, action](const httplib::Request& request, httplib::Response& response) {
-                if (context.settings->access.is_read_only) {
-                    answer(response, 403, "This dashboard is read-only.");
-                    return;
-                }
-                const Document body = parse_document(request.body);
-                auto denied = check_age(context, body);
-                if (!denied) {
-                    denied = action(context, body);
-                }
-                answer(response, denied.value_or(Denied{202, "Sent."}));
-            });
+void add_command_routes(Router& router) {
+    const auto add = [&](const char* path, Need need, Action action) {
+        router.post(path, need,
+                    [action](const Context& context, const httplib::Request& request,
+                             httplib::Response& response) {
+                        const Document body = parse_document(request.body);
+                        auto denied = check_age(context, body);
+                        if (!denied) {
+                            denied = action(context, body);
+                        }
+                        answer(response, denied.value_or(Denied{202, "Sent."}));
+                    });
     };
-    add("/api/command", send_command);
-    add("/api/page/retry", retry_command);
-    add("/api/page/dismiss", dismiss_command);
-    add("/api/page/test-channel", test_channel);
+    add("/api/command", Need::operator_role, send_command);
+    add("/api/page/retry", Need::operator_role, retry_command);
+    add("/api/page/dismiss", Need::operator_role, dismiss_command);
+    add("/api/page/test-channel", Need::manager, test_channel);
 }
 
 }  // namespace d2m::dashboard

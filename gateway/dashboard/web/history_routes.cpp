@@ -1,7 +1,7 @@
 #include "gateway/dashboard/history/temperatures.hpp"
 #include "gateway/dashboard/views/activity.hpp"
 #include "gateway/dashboard/views/report.hpp"
-#include "gateway/dashboard/web/answers.hpp"
+#include "gateway/dashboard/web/router.hpp"
 #include "support/text.hpp"
 
 namespace d2m::dashboard {
@@ -13,7 +13,7 @@ struct Visit {
         : database(context.archive->read()),
           reading{&database, time_now(),
                   time_now() - std::chrono::ceil<std::chrono::seconds>(context.file->get()->keep),
-                  context.archive->status().is_recording} {}
+                  context.archive->status().is_recording, context.caller} {}
 
     Database database;
     Reading reading;
@@ -96,24 +96,27 @@ void answer_report_page(const Context& /*context*/, const std::shared_ptr<Visit>
 
 }  // namespace
 
-void add_history_routes(BoundedServer& server, const Context& context) {
+void add_history_routes(Router& router) {
     const auto add = [&](const char* path, Handler handler) {
-        server.Get(path, [context, handler](const httplib::Request& request,
-                                            httplib::Response& response) {
-            if (context.archive == nullptr) {
-                answer(response, 404,
-                       "This dashboard keeps no history. Start it with --data-dir to have one.");
-                return;
-            }
-            try {
-                handler(context, std::make_shared<Visit>(context), request, response);
-            } catch (const DatabaseError& error) {
-                const std::string known = context.archive->status().error;
-                answer(response, 503,
-                       fmt::format("The history cannot be read: {}.",
-                                   known.empty() ? context.archive->explain(error) : known));
-            }
-        });
+        router.get(
+            path, Need::viewer,
+            [handler](const Context& context, const httplib::Request& request,
+                      httplib::Response& response) {
+                if (context.archive == nullptr) {
+                    answer(
+                        response, 404,
+                        "This dashboard keeps no history. Start it with --data-dir to have one.");
+                    return;
+                }
+                try {
+                    handler(context, std::make_shared<Visit>(context), request, response);
+                } catch (const DatabaseError& error) {
+                    const std::string known = context.archive->status().error;
+                    answer(response, 503,
+                           fmt::format("The history cannot be read: {}.",
+                                       known.empty() ? context.archive->explain(error) : known));
+                }
+            });
     };
     add("/api/activity", answer_activity);
     add(R"(/api/activity\.csv)", answer_activity_csv);

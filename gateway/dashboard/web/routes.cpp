@@ -1,7 +1,6 @@
 #include "gateway/dashboard/web/routes.hpp"
 
 #include <array>
-#include <thread>
 
 #include "support/text.hpp"
 
@@ -15,6 +14,7 @@ struct PageFile {
 
 using namespace std::string_view_literals;
 constexpr auto page_files = std::to_array<PageFile>({
+#include "gateway/dashboard/web/router.hpp"
 #include "page_files.inc"
 });
 
@@ -36,10 +36,9 @@ void serve_file(std::string_view name, httplib::Response& response) {
 std::optional<Denied> check_request(const Access& access, const httplib::Request& request) {
     const auto header = [&](const char* name) { return request.get_header_value(name); };
     const bool is_navigation = request.path == "/" && header("Sec-Fetch-Mode") == "navigate";
-    if (auto denied =
-            check_access(access, {header("Host"), header("Origin"), header("Sec-Fetch-Site"),
-                                  header("Authorization"), is_navigation,
-                                  request.path == "/metrics", request.remote_addr})) {
+    if (auto denied = check_access(
+            access, {header("Host"), header("Origin"), header("Sec-Fetch-Site"), is_navigation,
+                     request.path == "/metrics", request.remote_addr})) {
         return denied;
     }
     if (request.method == "GET" || request.method == "HEAD") {
@@ -82,30 +81,25 @@ void add_routes(BoundedServer& server, const Context& context) {
     server.set_pre_routing_handler([context](const Request& request, Response& response) {
         Access access = context.settings->access;
         access.hosts.push_back(context.file->get()->public_host);
+        access.has_accounts = !context.file->get()->accounts.empty();
         const auto denied = check_request(access, request);
         if (!denied) {
             return BoundedServer::HandlerResponse::Unhandled;
         }
-        const bool has_login = request.has_header("Authorization");
-        // The page says itself that the password has changed. The browser would hold its request up
-        // to ask.
-        if (denied->status == 401 && !(has_login && request.has_header("X-Requested-With"))) {
-            response.set_header("WWW-Authenticate",
-                                R"(Basic realm="display2mqtt", charset="UTF-8")");
-        }
-        if (denied->status == 401 && has_login) {
-            std::this_thread::sleep_for(500ms);  // Against guessing
-        }
         answer(response, denied->status, denied->reason);
         return BoundedServer::HandlerResponse::Handled;
     });
-    add_page_routes(server, context);
-    add_command_routes(server, context);
-    add_export_routes(server, context);
-    add_history_routes(server, context);
-    server.Get("/([a-z./_]{0,48})", [](const Request& request, Response& response) {
-        serve_file(request.matches[1].str(), response);
-    });
+    Router router{server, context};
+    add_page_routes(router);
+    add_command_routes(router);
+    add_export_routes(router);
+    add_history_routes(router);
+    add_account_routes(router);
+    add_setup_routes(router);
+    router.get_openly("/([a-z./_]{0,48})",
+                      [](const Context& /*context*/, const Request& request, Response& response) {
+                          serve_file(request.matches[1].str(), response);
+                      });
 }
 
 }  // namespace d2m::dashboard

@@ -2,8 +2,8 @@
 // that the server has not got, or has forgotten in a restart.
 
 /** @import { Command, Values } from "./types.js" */
-import { announce, link, onNews, refresh } from "./link.js";
-import { ask, messageOf, RequestError, TIME_LIMIT_MS } from "./server.js";
+import { announce, deadline, link, onNews, refresh } from "./link.js";
+import { ask, messageOf, RequestError } from "./server.js";
 import { count, sentence } from "./words.js";
 
 const HURRY_MS = 5000;
@@ -58,10 +58,7 @@ function post(route, body, about) {
   };
   const repeat = () => (own.delete(id), post(route, body, about));
   own.set(id, { command, repeat });
-  // The server drops a request that it gets after the page has given it up.
-  const uptime = (link.status?.uptime_ms ?? 0) + Date.now() - link.heardAt;
-  const limit = { run: link.status?.run, expires_ms: uptime + TIME_LIMIT_MS - 1000 };
-  ask(route, { body: { ...body, ...limit, id } })
+  ask(route, { body: { ...body, ...deadline(), id } })
     .then(() => own.has(id) && own.set(id, { command, acceptedAt: Date.now() }))
     .catch((error) => {
       // Only the answer may have been lost. The server's list then takes the place of this.

@@ -20,6 +20,9 @@ export const isLive = (told) => freshness(told).state === "live";
 export const knowsFleet = () => isLive(link.status?.freshness);
 
 export const isReadOnly = () => link.status?.read_only ?? true;
+export const isAdmin = () => link.status?.user.role === "admin";
+/** Whether the user may change alerts and accounts. */
+export const isManager = () => isAdmin() && link.status?.user.sees_all === true;
 
 /** A display as it may be shown now. @template {Display} Row @param {Row} display @returns {Row} */
 export function asKnown(display) {
@@ -55,6 +58,7 @@ export function explain(told) {
 /** The state of the way to the displays, for the top of every page. */
 export function describeLink() {
   const { status, trouble } = link;
+  if (trouble?.needsSignIn) return { word: "Signed out", tone: "", banner: "" };
   if (trouble?.status === 401) {
     const banner = `${trouble.message} Reload this page to give the new one.`;
     return { word: "Signed out", tone: "bad", banner };

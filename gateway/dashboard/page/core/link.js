@@ -2,7 +2,7 @@
 // allows only six to one server, for all of its tabs together.
 
 /** @import { Command, Status, View } from "./types.js" */
-import { ask, RequestError } from "./server.js";
+import { ask, RequestError, TIME_LIMIT_MS } from "./server.js";
 
 const PAUSES_MS = { hurried: 250, usual: 1000, refused: 5000, hidden: 15_000 };
 
@@ -38,6 +38,12 @@ export const announce = () => listeners.forEach((listener) => listener());
 /** The server's time in milliseconds, since the browser's clock may be wrong. */
 export const serverNow = () =>
   link.status ? 1000 * link.status.time + Date.now() - link.heardAt : Date.now();
+
+/** For a request's body. The server drops it if it arrives after the page has given it up. */
+export function deadline() {
+  const uptime = (link.status?.uptime_ms ?? 0) + Date.now() - link.heardAt;
+  return { run: link.status?.run, expires_ms: uptime + TIME_LIMIT_MS - 1000 };
+}
 
 function pause() {
   if (document.hidden) return PAUSES_MS.hidden;

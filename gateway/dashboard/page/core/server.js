@@ -2,17 +2,23 @@
 
 export const TIME_LIMIT_MS = 6000;
 
+/** A dashboard with accounts adds it to a refusal. */
+const SIGN_IN_HEADER = "X-Sign-In";
+
 export class RequestError extends Error {
   /** @param {string} message @param {number} status It is 0 if no answer came. */
-  constructor(message, status) {
+  constructor(message, status, needsSignIn = false) {
     super(message);
+    this.needsSignIn = needsSignIn;
     this.status = status;
   }
 }
 
 /** @param {Response} response @param {string} text */
 function refusalIn(response, text) {
-  if (response.status === 401) return "The dashboard's password has changed.";
+  if (response.status === 401 && !response.headers.has(SIGN_IN_HEADER)) {
+    return "The dashboard's password has changed.";
+  }
   if (response.headers.get("Content-Type")?.startsWith("text/plain")) return text.trim();
   return `A proxy answers in place of the dashboard's server, with the status ${response.status}.`;
 }
@@ -39,7 +45,11 @@ export async function ask(route, { query, body, signal, timeLimit = TIME_LIMIT_M
     const type = response.headers.get("Content-Type") ?? "";
     if (response.status === 202) return undefined;
     if (response.ok && type.startsWith("application/json")) return JSON.parse(text);
-    throw new RequestError(refusalIn(response, text), response.status);
+    throw new RequestError(
+      refusalIn(response, text),
+      response.status,
+      response.headers.has(SIGN_IN_HEADER),
+    );
   } catch (error) {
     if (error instanceof RequestError) throw error;
     throw new RequestError("The dashboard's server does not answer.", 0);

@@ -20,6 +20,11 @@
  * @property {{ error: string, revision: number, unanswered: string[] } | null} history
  * @property {number} failing_channels
  * @property {boolean} has_rejected_settings
+ * @property {{ name: string, role: string, sees_all: boolean }} user Only an account has a name.
+ * @property {Omit<Swap, "id">[]} swaps
+ *
+ * @typedef {{ id: string, gateway: string, key: string, name: string, is_on: boolean,
+ *   serial_number: string, old_serial_number: string, settings: Values }} Swap
  */
 
 /**

@@ -6,7 +6,7 @@ import { element } from "./dom.js";
  * @typedef {object} Field
  * @property {string} name
  * @property {string} label
- * @property {"text" | "number" | "datetime-local" | "checkbox" | "choice"} type
+ * @property {"text" | "password" | "number" | "date" | "time" | "datetime-local" | "checkbox" | "choice"} type
  * @property {string | boolean} [value] What it starts with.
  * @property {[string, string][]} [choices] Each value with its label.
  * @property {Partial<HTMLInputElement>} [limits] Such as `min`, `max` and `required`.
@@ -17,10 +17,13 @@ import { element } from "./dom.js";
 function inputFor({ name, type, value, choices = [], limits }) {
   if (type === "choice") {
     const options = choices.map(([key, label]) => new Option(label, key, false, key === value));
-    return element("select", { name }, ...options);
+    const { required = false, disabled = false } = limits ?? {};
+    return element("select", { name, required, disabled }, ...options);
   }
   const start = type === "checkbox" ? { checked: value === true } : { value: String(value ?? "") };
-  return element("input", { name, type, ...limits, ...start });
+  // A browser would else put the user's own password into that of a display.
+  const autocomplete = type === "password" ? "new-password" : "";
+  return element("input", { name, type, autocomplete, ...limits, ...start });
 }
 
 /**
@@ -47,5 +50,22 @@ export function form(fields, { onChange, onSubmit } = {}) {
   };
   /** @param {string} name */
   const input = (name) => /** @type {HTMLInputElement} */ (inputs.get(name));
-  return { element: made, input, submit: () => made.requestSubmit() };
+  const start = new Map([...inputs].map(([name, { value }]) => [name, value]));
+  return { element: made, input, start, submit: () => made.requestSubmit() };
+}
+
+/**
+ * The fields that are no longer as they started, as a merge patch: one that has been emptied is null.
+ * @param {ReturnType<typeof form>} fields
+ * @returns {Record<string, any>}
+ */
+export function changesIn({ input, start }) {
+  const changed = [...start.keys()].filter((name) => input(name).value !== start.get(name));
+  return Object.fromEntries(
+    changed.map((name) => {
+      const { type, value } = input(name);
+      const text = type === "password" ? value : value.trim();
+      return [name, text === "" ? null : type === "number" ? Number(text) : text];
+    }),
+  );
 }

@@ -1,18 +1,18 @@
 // The channels that alerts go to, how their last deliveries went, and a test for each.
 
 /** @import { Alerts, Channel, Delivery, View } from "../core/types.js" */
-import { isReadOnly } from "../core/freshness.js";
+import { isManager } from "../core/freshness.js";
 import { link, refresh } from "../core/link.js";
 import { ask, messageOf } from "../core/server.js";
 import { clock, count, sentence } from "../core/words.js";
 import { button, element, keyedRows, setChildren, setText, whenChanged } from "../ui/dom.js";
 import { advice } from "../ui/history_parts.js";
 import { showPill } from "../ui/status.js";
+import { editChannel } from "./channel_editor.js";
 
 const FORMATS = new Map(
   Object.entries({ json: "Webhook", ntfy: "ntfy", slack: "Slack", teams: "Teams", mail: "Mail" }),
 );
-const EXAMPLE = '[alerts.shops]\nurl = "https://ntfy.example/shops"\nformat = "ntfy"';
 
 /** @param {number} seconds */
 const lengthWords = (seconds) =>
@@ -45,7 +45,7 @@ function queueWords({ open, waiting, send_at, is_failing }) {
 }
 
 /** @param {Channel} first */
-function channelPanel({ id }) {
+function channelPanel({ id, format }) {
   const [pill, scope] = [element("span"), element("p", { className: "note" })];
   const [last, subject, queue] = [element("p"), element("p", { className: "note" }), element("p")];
   const tested = element("p", { role: "status" });
@@ -59,6 +59,8 @@ function channelPanel({ id }) {
   });
   tester.ariaLabel = `Send a test to ${id}`;
   tester.className = "more";
+  const editor = button("Edit", () => editChannel(format === "mail", id));
+  editor.ariaLabel = `Edit ${id}`;
 
   /** @param {Channel} channel */
   function update(channel) {
@@ -78,10 +80,10 @@ function channelPanel({ id }) {
     setText(queue, queueWords(channel));
     const result = isTesting ? "Sending a test…" : test && outcomeWords("The last test", test);
     setText(tested, refusal || (result ?? ""));
-    tester.hidden = isReadOnly();
+    tester.hidden = editor.hidden = !isManager();
     tester.disabled = Boolean(link.trouble);
   }
-  const head = element("div", { className: "title" }, element("h2", {}, id), pill, tester);
+  const head = element("div", { className: "title" }, element("h2", {}, id), pill, tester, editor);
   const panel = element(
     "section",
     { className: "panel channel" },
@@ -117,10 +119,11 @@ function notesOn({ file, channels, settings_error, store_error }) {
   );
   rejected.append(element("pre", {}, settings_error));
   const how = file
-    ? `Add a channel to ${file}, and reload the dashboard with SIGHUP.`
-    : "Start the dashboard with --data-dir or --settings, and add a channel to its settings.";
-  const none = advice("calm", "Nobody is told of problems yet.", how);
-  none.append(element("pre", {}, EXAMPLE));
+    ? `Add a channel here, or to ${file}.`
+    : "An admin can add a channel, if the dashboard was started with --data-dir or --settings.";
+  const none = link.status?.user.sees_all
+    ? advice("calm", "Nobody is told of problems yet.", how)
+    : advice("calm", "The channels are not shown.", "They concern all gateways.");
   return [
     ...(settings_error ? [rejected] : []),
     ...(store_error
@@ -135,12 +138,19 @@ export function alertsView() {
   /** @type {Alerts | undefined} */
   let alerts;
   const [notes, list, heartbeat] = [element("div"), element("div"), element("div")];
-  const panelsFor = keyedRows(channelPanel);
+  const panelsFor = keyedRows(channelPanel, ({ id, format }) => `${id} ${format}`);
+  const adders = element(
+    "div",
+    { className: "verbs" },
+    button("Add a webhook", () => editChannel(false)),
+    button("Add mail", () => editChannel(true)),
+  );
   const [ifNewNotes, ifNewBeat] = [whenChanged(), whenChanged()];
 
   function update() {
     if (!alerts) return;
     const shown = alerts;
+    adders.hidden = !shown.file;
     ifNewNotes([shown.settings_error, shown.store_error, shown.channels.length], () =>
       notes.replaceChildren(...notesOn(shown)),
     );
@@ -149,7 +159,8 @@ export function alertsView() {
       heartbeat.replaceChildren(shown.heartbeat ? heartbeatPanel(shown.heartbeat) : ""),
     );
   }
-  const head = element("header", { className: "page-head" }, element("h1", {}, "Alerts"));
+  const head = element("header", { className: "page-head" }, element("h1", {}, "Alerts"), adders);
+  adders.hidden = true;
   return {
     element: element("div", {}, head, notes, list, heartbeat),
     title: () => "Alerts",

@@ -2,7 +2,7 @@
 
 /** @import { Overview } from "../core/types.js" */
 import { Address } from "../core/address.js";
-import { asKnown, freshness, knowsFleet } from "../core/freshness.js";
+import { asKnown, freshness, isAdmin, knowsFleet } from "../core/freshness.js";
 import { link, refresh } from "../core/link.js";
 import { element, setChildren, setText } from "../ui/dom.js";
 import { pager } from "../ui/pager.js";
@@ -12,6 +12,7 @@ import { USUAL_COLUMNS } from "./columns.js";
 import { gatewayAlerts } from "./gateways.js";
 import { scheduleNotices } from "./schedules.js";
 import { Selection, selectionBar } from "./selection.js";
+import { swapNotices } from "./setup/swaps.js";
 import { tableView } from "./table.js";
 import { toolbar } from "./toolbar.js";
 
@@ -44,6 +45,9 @@ export function overviewView() {
   const tools = toolbar(change, () => selection.setMatches(parameters()));
   const [cards, table] = [cardsView(selection), tableView(selection, change)];
   const empty = element("p", { className: "empty" });
+  const start = element("a", { className: "button", href: "#/setup" }, "Set up displays");
+  const nothing = element("div", { className: "nothing" }, empty, start);
+  const swaps = swapNotices();
   const list = element("div");
   const bar = selectionBar(selection);
   const pages = pager((page) => {
@@ -78,7 +82,8 @@ export function overviewView() {
     const displays = overview?.displays.map(asKnown) ?? [];
     const shown = query.view === "table" ? table : cards;
     setText(empty, whyEmpty());
-    setChildren(list, [displays.length > 0 ? shown.element : empty]);
+    setChildren(list, [displays.length > 0 ? shown.element : nothing]);
+    start.hidden = !isAdmin() || whyEmpty() !== NO_DISPLAYS;
     if (shown === table) table.show(displays, query);
     else if (overview) cards.show(displays, overview);
     // A card that moves to another heading loses the focus.
@@ -89,6 +94,7 @@ export function overviewView() {
     const hasCounts = knowsFleet() || (isLoading && Boolean(overview?.counts.all));
     tools.update(query, parameters(), hasCounts ? overview?.counts : undefined);
     own.show();
+    swaps.show();
     alerts.show(link.trouble ? undefined : overview?.gateways);
     schedules.show(overview?.schedules);
     pages.show(overview?.window);
@@ -101,6 +107,7 @@ export function overviewView() {
     element("h1", { className: "unseen" }, "Displays"),
     own.element,
     alerts.element,
+    swaps.element,
     tools.counts,
     schedules.element,
     tools.tools,
