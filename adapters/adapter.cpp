@@ -2,7 +2,13 @@
 
 #include <utility>
 
+#include "support/text.hpp"
+
 namespace d2m {
+
+std::string Adapter::show(ByteView frame) const {
+    return speaks_text() ? printable(text_of(frame)) : to_hex(frame);
+}
 
 Request Adapter::read(Address address, const Location& location) const {
     Request request{.address = address, .location = location, .is_read = true};

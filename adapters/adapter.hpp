@@ -38,6 +38,9 @@ struct Request {
     /// The reply has no checksum.
     bool is_text = false;
     bool is_anonymous = false;  ///< Another line could pass for its text reply.
+    /// A layer carries it out. That replies in time or not at all, and is quick to find that the
+    /// display is not there.
+    bool is_delegated = false;
     Duration timeout{};  ///< If the display may need longer for this than for other requests.
     /// Must be acknowledged first, with no other request between the two.
     std::shared_ptr<const Request> prelude;
@@ -90,6 +93,8 @@ public:
     [[nodiscard]] virtual Duration least_gap(const LineFormat& /*format*/) const { return 0s; }
     /// Whether people would type and read its frames as text, rather than in hex.
     [[nodiscard]] virtual bool speaks_text() const { return false; }
+    /// A frame of either direction, for people.
+    [[nodiscard]] virtual std::string show(ByteView frame) const;
 
 protected:
     /// Fills in the frame and what to expect in answer.

@@ -6,6 +6,7 @@
 #include "adapters/listener.hpp"
 #include "adapters/loading/location_loader.hpp"
 #include "adapters/simulation/responder.hpp"
+#include "protocols/layer.hpp"
 
 namespace d2m {
 
@@ -36,6 +37,11 @@ struct Protocol {
     std::unique_ptr<Listener> (*make_listener)(std::vector<Participant> displays) = nullptr;
     /// What a simulated display says when a read's values change without a request.
     Bytes (*notify)(const SimulatedDisplay& display, ReadId read) = nullptr;
+
+    /// For a protocol that runs on a video cable, and not on a serial line.
+    std::optional<HdmiWire> wire;
+    /// For a protocol that has the top layer of each connection.
+    std::unique_ptr<Layer> (*make_layer)() = nullptr;
 
     /// `modbus-tcp://` and `set-address` work, and frames need 3.5 characters between them.
     bool is_modbus = false;

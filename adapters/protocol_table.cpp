@@ -1,3 +1,4 @@
+#include "adapters/hdmi/hdmi.hpp"
 #include "adapters/modbus/modbus.hpp"
 #include "adapters/nec/nec.hpp"
 #include "adapters/protocol.hpp"
@@ -59,6 +60,21 @@ std::span<const Protocol> protocols() {
          .load_detail = load_dialect,
          .make_listener = make_line_listener,
          .notify = notify_in_text},
+        {.name = "cec",
+         .adapter = &hdmi_adapter(),
+         .load_locations = load_cec_locations,
+         .location_keys = {"get", "set"},
+         .responders = {respond_to_cec},
+         .notify = notify_by_cec,
+         .wire = HdmiWire::cec,
+         .make_layer = make_cec_conversation},
+        {.name = "ddc_ci",
+         .adapter = &hdmi_adapter(),
+         .load_locations = load_ddc_locations,
+         .location_keys = {"vcp", "edid"},
+         .responders = {respond_to_ddc},
+         .wire = HdmiWire::i2c,
+         .make_layer = make_ddc_conversation},
     };
     return table;
 }

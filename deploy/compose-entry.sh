@@ -22,4 +22,9 @@ if [ "${1-}" = dashboard ]; then
 fi
 
 [ -z "${STAYS_ROOT-}" ] || exec display2mqtt "$@"
-exec setpriv --reuid 65532 --regid 65532 --groups "${SERIAL_GROUPS:-65532}" display2mqtt "$@"
+groups=${SERIAL_GROUPS:-65532}
+# The numbers of the groups video and i2c differ between systems.
+for group in $(stat -c %g /dev/cec[0-9]* /dev/i2c-[0-9]* 2>/dev/null | sort -u); do
+    [ "$group" = 0 ] || groups=$groups,$group
+done
+exec setpriv --reuid 65532 --regid 65532 --groups "$groups" display2mqtt "$@"

@@ -24,7 +24,7 @@ x-service: &service
 
 # A node under `devices` is dead after a replug, so the container gets /dev. These rules decide what
 # it can open there, and empty folders hide what other programs keep there.
-x-serial-ports: &serial-ports
+x-ports: &ports
   tmpfs: [/dev/shm, /dev/mqueue]
   device_cgroup_rules:
     - c 188:* rw # ttyUSB
@@ -34,10 +34,15 @@ x-serial-ports: &serial-ports
     - c 4:65 rw
     - c 4:66 rw
     - c 4:67 rw
+    - c 89:* rw # I²C, for DDC/CI
+  # CEC has no fixed number for a rule, and a device that is missing would stop the container.
+  devices:
+    - ${CEC_DEVICE:-/dev/null}
+    - ${SECOND_CEC_DEVICE:-/dev/zero}
 
 services:
   gateway:
-    <<: [*service, *serial-ports]
+    <<: [*service, *ports]
     command: run
     environment:
       <<: *broker
@@ -70,7 +75,7 @@ services:
 
   # For `docker compose run --rm setup scan ...`. It may write to the folder, whoever owns that.
   setup:
-    <<: [*service, *serial-ports]
+    <<: [*service, *ports]
     profiles: [setup]
     restart: "no"
     cap_add: [CHOWN, DAC_OVERRIDE, FOWNER]

@@ -12,7 +12,10 @@ build_packages=("${build_tools[@]}" "${libraries[@]}")
 demo_packages=(mosquitto mosquitto-clients)
 clang_packages=(clang-19 libclang-rt-19-dev llvm-19)
 lint_packages=("${clang_packages[@]}" clang-format-19 clang-tidy-19 python3-venv shellcheck)
-interop_packages=(busybox-static chromium cpio libreoffice-calc-nogui qemu-system-x86 xz-utils)
+interop_packages=(
+    busybox-static chromium cpio ddcutil gir1.2-umockdev-1.0 libreoffice-calc-nogui python3-gi
+    qemu-system-x86 umockdev v4l-utils xz-utils
+)
 test_packages=(
     "${demo_packages[@]}" catch2 curl jq libmodbus-dev mbpoll openssl
     python3-aiosmtpd python3-paho-mqtt python3-pytest python3-pytest-xdist python3-serial ser2net zsh

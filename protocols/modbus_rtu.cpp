@@ -1,5 +1,7 @@
 #include "protocols/modbus_rtu.hpp"
 
+#include "protocols/checksums.hpp"
+
 namespace d2m::modbus {
 namespace {
 
@@ -8,24 +10,13 @@ constexpr std::size_t crc_size = 2;
 constexpr Byte last_read_function = 0x04;
 constexpr Byte write_coils = 0x0F;
 
-unsigned crc_of(ByteView bytes) {
-    unsigned crc = 0xFFFF;
-    for (const Byte byte : bytes) {
-        crc ^= byte;
-        for (int bit = 0; bit < 8; ++bit) {
-            crc = (crc & 1U) != 0 ? (crc >> 1U) ^ 0xA001U : crc >> 1U;
-        }
-    }
-    return crc;
-}
-
 Parsed<Frame> parse_fixed(ByteView bytes, std::size_t data_size) {
     const std::size_t size = header_size + data_size + crc_size;
     if (bytes.size() < size) {
         return incomplete_frame;
     }
     // The CRC of a frame together with its own CRC is zero.
-    if (crc_of(bytes.first(size)) != 0) {
+    if (modbus_crc_of(bytes.first(size)) != 0) {
         return invalid_frame;
     }
     return Found<Frame>{{bytes[0], bytes[1], to_bytes(bytes.subspan(header_size, data_size))},
@@ -72,7 +63,7 @@ Frame write_request(Address address, std::size_t first, ByteView values) {
 
 Bytes encode(const Frame& frame) {
     Bytes bytes = concatenate(Bytes{low_byte(frame.address), frame.function}, frame.data);
-    const unsigned crc = crc_of(bytes);
+    const unsigned crc = modbus_crc_of(bytes);
     append(bytes, Bytes{low_byte(crc), low_byte(crc >> 8U)});
     return bytes;
 }

@@ -27,8 +27,8 @@ void restrict_access(TableReader& entry, Kind kind, Locations& locations) {
     }
     if (locations.write && !locations.read && !locations.write->space->is_acknowledged) {
         entry.report(
-            "optional",
-            "only reading back can confirm a write of the optional set; use a readable attribute");
+            entry.has("optional") ? "optional" : "vcp",
+            "only reading back can confirm a write to this location; use a readable attribute");
     }
 }
 

@@ -49,7 +49,7 @@ void load_addresses(TableReader& line, Addressing& addresses) {
 
 void load_line(TableReader line, Model& model) {
     model.is_lan_only = line.boolean("lan_only").value_or(false);
-    if (!model.is_lan_only) {
+    if (model.has_serial_port()) {
         line.require("baud", "9600");
     }
     model.line = load_line_format(line, model.line);
@@ -203,6 +203,7 @@ std::optional<Model> load_model(std::string name, const TomlNode& file, Problems
     model.evidence = top.text("evidence").value_or("");
     model.cable = top.text("cable").value_or("");
     model.power_saving_menu = top.text("power_saving_menu").value_or("");
+    model.power_off_hint = top.text("power_off_hint").value_or("");
     model.shared_port_model = top.text("shared_port_model").value_or("");
 
     top.require("protocol", R"("modbus_rtu")");

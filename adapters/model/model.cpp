@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "adapters/protocol.hpp"
 #include "support/text.hpp"
 
 namespace d2m {
@@ -43,6 +44,10 @@ std::optional<AttributeId> Model::find(std::string_view attribute) const {
 
 std::vector<std::string> Model::attribute_names() const {
     return names_of(attributes, &Attribute::name);
+}
+
+bool Model::has_serial_port() const {
+    return !is_lan_only && !protocol->wire;
 }
 
 bool Model::must_be_alone() const {

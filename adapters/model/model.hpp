@@ -22,6 +22,9 @@ using WriteId = std::size_t;
 struct LoginScheme;
 struct Protocol;
 
+/// The two wires of a video cable that can control a display.
+enum class HdmiWire : std::uint8_t { cec, i2c };
+
 /// That a switch has a certain value.
 struct Condition {
     AttributeId attribute = 0;
@@ -143,6 +146,7 @@ struct Model {
     std::string evidence;
     std::string cable;
     std::string power_saving_menu;
+    std::string power_off_hint;  ///< What to do if a display stays on although it is told not to.
     /// What to use instead, if this model must be alone on its port.
     std::string shared_port_model;
 
@@ -174,6 +178,8 @@ struct Model {
     [[nodiscard]] const Write& write_of(AttributeId attribute) const {
         return writes[*attributes[attribute].write];
     }
+    /// Whether it can be on a serial line, which then has a speed.
+    [[nodiscard]] bool has_serial_port() const;
     /// Whether it uses requests that carry no address.
     [[nodiscard]] bool must_be_alone() const;
 };

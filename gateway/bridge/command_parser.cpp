@@ -90,8 +90,12 @@ std::expected<RawCommand, Verdict> parse_json_command(std::string_view payload) 
     if (auto verdict = check_size(payload)) {
         return std::unexpected(std::move(*verdict));
     }
+    // What is inside a member is never used, and copying it could overflow the stack.
+    const auto is_kept = [](int depth, Json::parse_event_t /*event*/, Json& /*value*/) {
+        return depth < 2;
+    };
     // The parser would take a NUL for the end, and ignore whatever follows it.
-    const Json json = payload.contains('\0') ? Json() : Json::parse(payload, nullptr, false);
+    const Json json = payload.contains('\0') ? Json() : Json::parse(payload, is_kept, false);
     if (!json.is_object()) {
         return std::unexpected(Verdict{
             .error = fmt::format("{} is not a JSON object; {}, or a plain value to <attribute>/set",

@@ -20,7 +20,8 @@ Link make_link(const BusSettings& settings) {
     return {
         settings.kind, settings.line,
         LoginWatch{login != nullptr ? login->make_login(first.access) : nullptr, settings.patience},
-        make_listener != nullptr ? make_listener({{first.model.get(), first.address}}) : nullptr};
+        make_listener != nullptr ? make_listener({{first.model.get(), first.address}}) : nullptr,
+        first.model->protocol->make_layer};
 }
 
 }  // namespace
@@ -195,6 +196,11 @@ void Bus::received(ByteView bytes, TimePoint now) {
         give_to_exchange(input.data, now);
     }
     pass_on(input.notifications, true, now);
+    if (input.has_news) {
+        for (Display& display : chain_.displays) {
+            display.may_have_changed(now);
+        }
+    }
     if (port_is_open()) {
         follow_login(input, now);
     }

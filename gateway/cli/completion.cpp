@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "adapters/loading/catalogue.hpp"
-#include "gateway/ports/serial_list.hpp"
+#include "gateway/ports/port_list.hpp"
 #include "support/text.hpp"
 
 namespace d2m {
@@ -67,7 +67,7 @@ Words values_for(const std::string& takes, const Syntax& command, const Words& w
         return {"error", "warning", "info", "debug", "trace"};
     }
     if (takes == "PORT") {
-        for (const SerialPortInfo& port : list_serial_ports()) {
+        for (const PortInfo& port : list_ports()) {
             found.insert(found.end(), {port.path, port.stable_path});
         }
     } else if (takes.contains('|')) {

@@ -4,7 +4,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "gateway/ports/serial_list.hpp"
+#include "gateway/ports/port_list.hpp"
 #include "support/editing/toml_json.hpp"
 #include "support/text.hpp"
 #include "support/text_file.hpp"
@@ -26,6 +26,14 @@ std::string gateway_table(const NewGateway& gateway) {
 /// A name that holds wherever the file is saved, and after a replug. A link that the user has
 /// chosen stays.
 PortAddress lasting_address(const PortAddress& address) {
+    if (const auto* hdmi = std::get_if<HdmiAddress>(&address);
+        hdmi != nullptr && hdmi->connector.empty()) {
+        const std::string path = absolute_or_empty(hdmi->device);
+        const std::string stable = stable_path_of(path);
+        return stable.starts_with("hdmi:")
+                   ? HdmiAddress{hdmi->wire, stable.substr(stable.find(':') + 1)}
+                   : HdmiAddress{.wire = hdmi->wire, .device = path};
+    }
     const auto* serial = std::get_if<SerialAddress>(&address);
     if (serial == nullptr) {
         return address;
@@ -91,9 +99,7 @@ std::vector<NewDisplay> new_displays(const ScanOptions& options,
 Json settings_for(const NewDisplay& display) {
     const Sighting& found = display.sighting;
     const Model& model = *found.model;
-    Json settings{{"model", model.name},
-                  {"port", make_port(found.port, {}).bus.port},
-                  {"address", found.address}};
+    Json settings{{"model", model.name}, {"port", name_of(found.port)}, {"address", found.address}};
     if (model.login != nullptr && display.is_lan && !model.is_lan_only) {
         settings["lan"] = *display.is_lan;
     }
@@ -128,7 +134,10 @@ std::optional<std::string> key_of_known(const Config& config, const Sighting& si
     for (const PortConfig& port : config.ports) {
         const auto twin =
             std::ranges::find(port.bus.displays, sighting.address, &DisplaySettings::address);
-        if (twin != port.bus.displays.end() && port.identity == identity) {
+        const bool is_same_port =
+            port.identity == identity || (std::holds_alternative<HdmiAddress>(port.address) &&
+                                          identity_of(lasting_address(port.address)) == identity);
+        if (twin != port.bus.displays.end() && is_same_port) {
             return twin->key;
         }
     }

@@ -68,7 +68,7 @@ std::string write_recording(const std::shared_ptr<const Model>& model, Address a
         "# `display2mqtt simulate --replay FILE` plays it.\nformat = 1\nmodel = {}\naddress = "
         "{}\n{}",
         toml_string(model->name), address,
-        model->is_lan_only ? "" : fmt::format("baud = {}\n", line.baud));
+        model->has_serial_port() ? fmt::format("baud = {}\n", line.baud) : "");
     for (const Trial& trial : with_serial_numbers_masked(model, address, trials)) {
         text += write_entry(*model, trial);
     }

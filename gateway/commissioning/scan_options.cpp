@@ -29,9 +29,7 @@ PortConfig port_to_scan(TargetOptions target, const std::shared_ptr<const Model>
 }
 
 ScanPlan plan_argument(const ScanOptions& options, const TargetOptions& target, Models models) {
-    const auto is_usable = [&](const auto& model) {
-        return parse_port(target.port, *model, "").has_value();
-    };
+    const auto is_usable = [&](const auto& model) { return fits_port(*model, target.port); };
     if (std::ranges::any_of(models, is_usable)) {
         std::erase_if(models, std::not_fn(is_usable));
     }

@@ -176,9 +176,12 @@ SetupConfig load_setup(TableReader table) {
     }
     if (table.node("devices") != nullptr) {
         setup.devices = table.texts("devices");
-        if (!std::ranges::all_of(*setup.devices,
-                                 [](const std::string& path) { return path.starts_with('/'); })) {
-            table.report("devices", R"(devices must be whole paths, such as "/dev/ttyUSB*")");
+        if (!std::ranges::all_of(*setup.devices, [](const std::string& path) {
+                return path.starts_with('/') || path.starts_with("hdmi:");
+            })) {
+            table.report(
+                "devices",
+                R"(devices must be whole paths or connectors, such as "/dev/ttyUSB*" or "hdmi:*")");
         }
     }
     table.reject_unknown_keys();

@@ -24,7 +24,7 @@ struct HomeAssistantConfig {
 struct SetupConfig {
     bool is_enabled = false;
     NetworkLimit networks;
-    /// Patterns for paths. Without them, the serial ports that are there.
+    /// Patterns for paths. Without them, the ports that are there.
     std::optional<std::vector<std::string>> devices;
 };
 

@@ -48,6 +48,9 @@ std::optional<PortAddress> load_port(TableReader& table, const Model* model,
     }
     // Without a model the port can still be checked for everything but its default.
     static const Model any_model{.protocol = &protocols().front(), .tcp_port = 1};
+    if (model == nullptr && is_hdmi_port(*text)) {
+        return std::nullopt;
+    }
     auto port = parse_port(*text, model != nullptr ? *model : any_model, folder);
     if (!port) {
         table.report("port", port.error());
@@ -165,6 +168,18 @@ void spread_polls(std::vector<PortConfig>& ports) {
     }
 }
 
+/// A port's name must be its own, also where both wires of a connector are used.
+void name_wires_apart(std::vector<PortConfig>& ports) {
+    for (PortConfig& port : ports) {
+        const auto* hdmi = std::get_if<HdmiAddress>(&port.address);
+        if (hdmi != nullptr && hdmi->wire == HdmiWire::i2c &&
+            std::ranges::count(ports, port.bus.port,
+                               [](const PortConfig& each) { return each.bus.port; }) > 1) {
+            port.bus.port += " (DDC/CI)";
+        }
+    }
+}
+
 void check_sharing(TableReader& table, const LoadedDisplay& display, const BusSettings& bus) {
     const DisplaySettings& first = bus.displays.front();
     const auto twin = std::ranges::find_if(bus.displays, [&](const DisplaySettings& other) {
@@ -192,7 +207,8 @@ void check_sharing(TableReader& table, const LoadedDisplay& display, const BusSe
                                  first.key, bus.port));
     }
     const Model& model = *display.settings.model;
-    if (!can_share_line(model, *first.model)) {
+    if (!can_share_line(model, *first.model) && !model.protocol->wire &&
+        !first.model->protocol->wire) {
         table.report("port", fmt::format("{} shares {} with {}, but models {} and {} would misread "
                                          "each other's text; give them separate ports",
                                          display.settings.key, bus.port, first.key, model.name,
@@ -256,6 +272,7 @@ std::vector<PortConfig> load_displays(TableReader displays, Catalogue& catalogue
         ports[known->second].bus.displays.push_back(std::move(display->settings));
     }
     spread_polls(ports);
+    name_wires_apart(ports);
     return ports;
 }
 

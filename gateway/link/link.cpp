@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include <fmt/core.h>
+#include "gateway/link/server_layers.hpp"
 
 namespace d2m {
 namespace {
@@ -13,14 +13,6 @@ constexpr Duration wait_for_late_reply = 1min;
 /// A plain Telnet server may ignore the options that it does not know.
 constexpr Duration longest_negotiation = 1s;
 constexpr std::size_t longest_reply_bytes = 300;
-
-std::unique_ptr<Transport> make_transport(PortKind kind, const LineFormat& format) {
-    if (kind == PortKind::rfc2217) {
-        return make_telnet_transport(format);
-    }
-    return kind == PortKind::modbus_tcp ? make_modbus_tcp_transport()
-                                        : std::make_unique<Transport>();
-}
 
 Link::Input input_for(const Login::Step& step) {
     return {.data = bytes_of(step.data),
@@ -38,9 +30,31 @@ void Link::replace_participants(std::vector<Participant> displays, bool keeps_re
     }
 }
 
+LayerStack Link::make_layers() const {
+    std::vector<std::unique_ptr<Layer>> layers;
+    if (kind_ == PortKind::rfc2217) {
+        layers.push_back(make_telnet_layer(format_));
+    } else if (kind_ == PortKind::modbus_tcp) {
+        layers.push_back(make_modbus_tcp_layer());
+    }
+    if (make_layer_ != nullptr) {
+        layers.push_back(make_layer_());
+    }
+    return LayerStack{std::move(layers)};
+}
+
+/// What the layers have to say goes first.
+Bytes Link::wrap(Bytes bytes) {
+    if (layers_.is_empty()) {
+        return bytes;
+    }
+    layers_.send(text_of(bytes));
+    return bytes_of(layers_.take_output());
+}
+
 Bytes Link::opened(TimePoint now) {
     opened_ = now;
-    transport_ = make_transport(kind_, format_);
+    layers_ = make_layers();
     // Another adapter may have been plugged in, unless closing is just this port's habit.
     if (!habit_.closes_after_reply()) {
         echo_ = {};
@@ -50,11 +64,11 @@ Bytes Link::opened(TimePoint now) {
     if (listener_) {
         listener_->opened();
     }
-    return concatenate(transport_->opening(), login_.opened(now));
+    return wrap(login_.opened(now));
 }
 
 Link::Input Link::closed_by_other_end(TimePoint now) {
-    if (kind_ != PortKind::serial) {
+    if (is_over_network(kind_)) {
         habit_.closed_by_other_end(now);
     }
     return input_for(login_.closed());
@@ -68,10 +82,10 @@ TimePoint Link::ready_at(bool can_be_repeated) const {
     if (!login_.is_ready()) {
         return never;
     }
-    if (transport_->is_negotiating() && sent_ < opened_) {
+    if (layers_.is_negotiating() && sent_ < opened_) {
         return opened_ + longest_negotiation;
     }
-    return kind_ == PortKind::serial ? long_ago : habit_.ready_at(can_be_repeated);
+    return is_over_network(kind_) ? habit_.ready_at(can_be_repeated) : long_ago;
 }
 
 Bytes Link::send(const Request& request, TimePoint now) {
@@ -83,15 +97,17 @@ Bytes Link::send(const Request& request, TimePoint now) {
     if (listener_) {
         listener_->sent(request, now);
     }
-    return transport_->wrap(login_.wrap(request));
+    return wrap(login_.wrap(request));
 }
 
 Link::Input Link::receive(ByteView bytes, TimePoint now) {
-    Transport::Unwrapped unwrapped = transport_->unwrap(bytes);
-    Input input = input_for(login_.receive(unwrapped.data, now));
+    const Layer::Passed passed = layers_.receive(text_of(bytes));
+    Bytes late_bytes = bytes_of(passed.late);
+    Input input = input_for(login_.receive(passed.up, now));
     input.data = echo_.filter(input.data);
-    append(input.answer, unwrapped.answer);
-    // Modbus TCP has no room for text, so its transport drops any.
+    input.answer = wrap(std::move(input.answer));
+    input.has_news = passed.has_news;
+    // Modbus TCP has no room for text, so its layer drops any.
     talk_.heard(kind_ == PortKind::modbus_tcp ? bytes : input.data);
     if (recent_.size() < longest_reply_bytes) {
         append(recent_, input.data);
@@ -112,10 +128,9 @@ Link::Input Link::receive(ByteView bytes, TimePoint now) {
             }
         }
         has_echoed_ = has_echoed_ || sorted.has_echo;
-        unwrapped.late = std::move(sorted.late);
+        late_bytes = std::move(sorted.late);
     }
-    if (const auto late =
-            late_replies_.feed(unwrapped.late.empty() ? input.data : unwrapped.late, now)) {
+    if (const auto late = late_replies_.feed(late_bytes.empty() ? input.data : late_bytes, now)) {
         symptoms_.answered_late(late->address, late->delay);
         input.late_from = late->address;
         recent_.clear();
@@ -133,6 +148,7 @@ void Link::replied(const Adapter& adapter, const Request& request, TimePoint now
 }
 
 void Link::unanswered(const Adapter& adapter, const Request& request, Symptom seen, TimePoint now) {
+    layers_.give_up();
     stray_replies_until_ = std::max(stray_replies_until_, now + wait_for_late_reply);
     if (seen.kind == Symptom::Kind::unreached) {
         echo_.replied();
@@ -152,13 +168,8 @@ Symptom Link::refine(Symptom seen) {
     if (meets_unexpected_telnet()) {
         return {telnet};
     }
-    if (const auto baud = transport_ ? transport_->baud() : std::nullopt;
-        baud && baud != format_.baud) {
-        return {.kind = obstacle,
-                .text = fmt::format("The serial server runs its port at {} baud, although it was "
-                                    "asked for {}; allow it to take the speed over RFC 2217, or "
-                                    "set the display's speed in its own settings",
-                                    *baud, format_.baud)};
+    if (auto cause = layers_.explain_stop("does not answer")) {
+        return {.kind = obstacle, .text = std::move(*cause)};
     }
     if (has_echoed_ && seen.kind == silence) {
         return {echo};

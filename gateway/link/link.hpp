@@ -7,14 +7,15 @@
 #include "gateway/link/login_watch.hpp"
 #include "gateway/link/server_talk.hpp"
 #include "gateway/link/symptoms.hpp"
-#include "gateway/link/transport.hpp"
+#include "gateway/settings/settings.hpp"
+#include "protocols/layer_stack.hpp"
 
 namespace d2m {
 
 /// A display that has sent a reply twice is expected to do so again for this long.
 inline constexpr Duration wait_for_more_copies = 10min;
 
-/// Everything between a port and the displays' own frames: a server's framing, a login, an
+/// Everything between a port and the displays' own frames: its layers, a login, an
 /// adapter's echo, notifications, and a LAN port's habit of closing. Since all bytes pass through
 /// it, it also gathers the evidence of why a display does not answer. It does no I/O and reads no
 /// clock.
@@ -25,15 +26,23 @@ public:
         Bytes answer;                      ///< To send at once.
         std::optional<Address> late_from;  ///< A display whose reply has come after its timeout.
         std::vector<Notification> notifications;
+        bool has_news = false;  ///< See `Layer::Passed`.
         bool asks_for_time = false;
         bool has_surplus = false;  ///< A line has come that no request was waiting for.
         std::optional<Setback> setback;
         bool has_learnt = false;  ///< The connection was of use even if it ends now.
     };
 
+    using MakeLayer = std::unique_ptr<Layer> (*)();
+
+    /// `make_layer` is for a protocol that has a layer of its own.
     Link(PortKind kind, LineFormat format, LoginWatch login = {},
-         std::unique_ptr<Listener> listener = nullptr)
-        : kind_(kind), format_(format), login_(std::move(login)), listener_(std::move(listener)) {}
+         std::unique_ptr<Listener> listener = nullptr, MakeLayer make_layer = nullptr)
+        : kind_(kind),
+          format_(format),
+          login_(std::move(login)),
+          listener_(std::move(listener)),
+          make_layer_(make_layer) {}
 
     /// For a port whose displays have changed. `keeps_request` if one is still awaiting its reply.
     void replace_participants(std::vector<Participant> displays, bool keeps_request);
@@ -74,13 +83,16 @@ public:
     [[nodiscard]] bool closes_after_reply() const { return habit_.closes_after_reply(); }
 
 private:
+    [[nodiscard]] LayerStack make_layers() const;
+    Bytes wrap(Bytes bytes);
     [[nodiscard]] Symptom refine(Symptom seen);
 
     PortKind kind_;
     LineFormat format_;
     LoginWatch login_;
     std::unique_ptr<Listener> listener_;
-    std::unique_ptr<Transport> transport_;
+    MakeLayer make_layer_;
+    LayerStack layers_;
     TimePoint opened_ = long_ago;
     TimePoint sent_ = long_ago;
     TimePoint stray_replies_until_ = long_ago;

@@ -7,9 +7,8 @@ Bytes LoginWatch::opened(TimePoint now) {
     return login_ ? bytes_of(login_->opened()) : Bytes{};
 }
 
-Login::Step LoginWatch::receive(ByteView bytes, TimePoint now) {
-    Login::Step step =
-        login_ ? login_->receive(text_of(bytes)) : Login::Step{.data = text_of(bytes)};
+Login::Step LoginWatch::receive(std::string_view bytes, TimePoint now) {
+    Login::Step step = login_ ? login_->receive(bytes) : Login::Step{.data = std::string{bytes}};
     if (!step.answer.empty()) {
         last_step_ = now;
         greeting_timeout_.reset();

@@ -14,7 +14,7 @@ public:
         : login_(std::move(login)), greeting_timeout_(greeting_timeout) {}
 
     Bytes opened(TimePoint now);
-    Login::Step receive(ByteView bytes, TimePoint now);
+    Login::Step receive(std::string_view bytes, TimePoint now);
     Login::Step timed_out(TimePoint now);
     Login::Step closed();
     Bytes wrap(const Request& request);

@@ -183,7 +183,14 @@ Watch::Watch(EventLoop& loop, Descriptor descriptor, std::function<void()> on_re
 }
 
 void Watch::wait_for(bool input, bool output) {
-    const std::uint32_t events = (input ? EPOLLIN : 0U) | (output ? EPOLLOUT : 0U);
+    set_events((input ? EPOLLIN : 0U) | (output ? EPOLLOUT : 0U));
+}
+
+void Watch::wait_for_input_or_events() {
+    set_events(EPOLLIN | EPOLLPRI);
+}
+
+void Watch::set_events(std::uint32_t events) {
     if (events == events_) {
         return;
     }

@@ -93,12 +93,16 @@ public:
 
     /// Chooses what it calls back for: input, room for output, both or neither.
     void wait_for(bool input, bool output);
+    /// Also calls back for the events of a device, which are not input.
+    void wait_for_input_or_events();
     /// Ends the watch without closing the descriptor.
     Descriptor release();
     [[nodiscard]] int descriptor() const { return descriptor_.number(); }
 
 private:
     friend EventLoop;
+
+    void set_events(std::uint32_t events);
 
     EventLoop* loop_;
     Descriptor descriptor_;

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "gateway/tunnel/layers.hpp"
+
 namespace d2m {
 namespace {
 
@@ -74,7 +76,7 @@ void Channel::connected(Connected socket) {
 void Channel::received(std::string_view bytes) {
     has_heard_ = true;
     const bool was_open = tunnel_.is_open();
-    const Tunnel::Received passed = tunnel_.receive(bytes);
+    const Layer::Passed passed = tunnel_.receive(bytes);
     if (!passed.end) {
         flush();
     }
@@ -82,8 +84,8 @@ void Channel::received(std::string_view bytes) {
         handshake_timer_.set(never);
         handlers_.opened();
     }
-    if (stream_ && !passed.data.empty()) {
-        handlers_.received(passed.data);
+    if (stream_ && !passed.up.empty()) {
+        handlers_.received(passed.up);
     }
     if (stream_ && passed.end) {
         passed.end->empty() ? hung_up({}) : end({Ending::Kind::other, *passed.end});

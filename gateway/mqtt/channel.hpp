@@ -3,7 +3,7 @@
 #include "gateway/loop/stream.hpp"
 #include "gateway/loop/tcp.hpp"
 #include "gateway/mqtt/mqtt_config.hpp"
-#include "gateway/tunnel/tunnel.hpp"
+#include "protocols/layer_stack.hpp"
 
 namespace d2m {
 
@@ -41,7 +41,7 @@ private:
     Handlers handlers_;
     bool uses_proxy_;
     bool has_heard_ = false;
-    Tunnel tunnel_;
+    LayerStack tunnel_;
     Timer handshake_timer_;
     std::optional<TcpConnect> connect_;
     std::optional<Stream> stream_;

@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "gateway/ports/cec_port.hpp"
+#include "gateway/ports/i2c_port.hpp"
 #include "gateway/ports/serial_port.hpp"
 #include "gateway/ports/wake_on_lan.hpp"
 
@@ -50,11 +52,7 @@ void prefetch_port(const Port& port) {
 }  // namespace
 
 PortDriver::PortDriver(EventLoop& loop, Port& port, const Listener& listener)
-    : loop_(&loop),
-      port_(&port),
-      listener_(&listener),
-      is_serial_(!port.bus.settings().is_network()),
-      timer_(loop, [this] { turn_on_time(); }) {}
+    : loop_(&loop), port_(&port), listener_(&listener), timer_(loop, [this] { turn_on_time(); }) {}
 
 /// Input comes first: bytes that are already here must neither miss their timeout nor be taken for
 /// the reply to a request that has yet to be sent.
@@ -88,7 +86,7 @@ void PortDriver::read_input() {
     if (!connection_) {
         return;
     }
-    if (const auto bytes = read_waiting(connection_->descriptor()); !bytes) {
+    if (const auto bytes = connection_->read(); !bytes) {
         closed(bytes.error());
     } else if (!bytes->empty()) {
         port_->bus.received(*bytes, read_clock());
@@ -108,14 +106,13 @@ bool PortDriver::perform(const Bus::Actions& actions) {
         actions.open_port && tcp != nullptr) {
         connect(*tcp);
     } else if (actions.open_port) {
-        opened(
-            open_serial(std::get<SerialAddress>(port_->address).path, port_->bus.settings().line));
+        opened(open_device());
         return true;
     }
     if (actions.send.empty() || !connection_) {
         return false;
     }
-    if (const auto written = write_whole(connection_->descriptor(), actions.send); !written) {
+    if (const auto written = connection_->write(actions.send); !written) {
         closed(written.error());
         return true;
     }
@@ -130,8 +127,12 @@ void PortDriver::connect(const TcpAddress& address) {
         *loop_, address.host, address.port,
         [this](Connected connected) {
             connecting_.reset();
-            opened(connected ? Opened{std::move(*connected)}
-                             : std::unexpected(explain(connected.error())));
+            if (connected) {
+                opened(std::make_unique<StreamConnection>(*loop_, std::move(*connected),
+                                                          [this] { turn(); }));
+            } else {
+                opened(std::unexpected(explain(connected.error())));
+            }
             turn();
         },
         port_->connect_timeout.value_or(usual_connect_timeout), address.limit);
@@ -150,9 +151,19 @@ void PortDriver::wake(DisplayId id) {
         });
 }
 
-void PortDriver::opened(Opened port) {
+OpenedPort PortDriver::open_device() {
+    const auto on_input = [this] { turn(); };
+    if (const auto* serial = std::get_if<SerialAddress>(&port_->address)) {
+        return open_serial_port(*loop_, serial->path, port_->bus.settings().line, on_input);
+    }
+    const auto& hdmi = std::get<HdmiAddress>(port_->address);
+    return hdmi.wire == HdmiWire::cec ? open_cec_port(*loop_, hdmi, on_input)
+                                      : open_i2c_port(*loop_, hdmi, on_input);
+}
+
+void PortDriver::opened(OpenedPort port) {
     if (port) {
-        connection_.emplace(*loop_, std::move(*port), [this] { turn(); });
+        connection_ = std::move(*port);
         port_->bus.port_opened(read_clock());
     } else {
         port_->bus.port_failed(port.error(), read_clock());
@@ -160,9 +171,6 @@ void PortDriver::opened(Opened port) {
 }
 
 void PortDriver::close() {
-    if (connection_ && is_serial_) {
-        release_serial(connection_->descriptor());
-    }
     connection_.reset();
     connecting_.reset();
 }

@@ -6,6 +6,7 @@
 
 #include "gateway/bus/port_set.hpp"
 #include "gateway/loop/tcp.hpp"
+#include "gateway/ports/port_connection.hpp"
 
 namespace d2m {
 
@@ -19,7 +20,7 @@ public:
     PortDriver(EventLoop& loop, Port& port, const Listener& listener);
     PortDriver(const PortDriver&) = delete;
     PortDriver& operator=(const PortDriver&) = delete;
-    ~PortDriver() { close(); }
+    ~PortDriver() = default;
 
     /// Call it after giving the bus anything to do.
     void turn();
@@ -29,7 +30,8 @@ private:
     void read_input();
     void advance();
     bool perform(const Bus::Actions& actions);
-    void opened(Opened port);
+    OpenedPort open_device();
+    void opened(OpenedPort port);
     void connect(const TcpAddress& address);
     void wake(DisplayId id);
     void close();
@@ -38,10 +40,9 @@ private:
     EventLoop* loop_;
     Port* port_;
     const Listener* listener_;
-    bool is_serial_;
     Timer timer_;
     std::optional<TcpConnect> connecting_;
-    std::optional<Watch> connection_;
+    std::unique_ptr<PortConnection> connection_;
     std::map<Address, std::unique_ptr<NameLookup>> magic_packets_;
     bool warned_of_waking_ = false;
 };

@@ -5,7 +5,6 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
-#include <grp.h>
 #include <libserialport.h>
 #include <sys/file.h>
 #include <sys/ioctl.h>
@@ -14,7 +13,8 @@
 #include <termios.h>
 #include <unistd.h>
 
-#include "gateway/ports/serial_list.hpp"
+#include "gateway/ports/device_errors.hpp"
+#include "gateway/ports/port_list.hpp"
 #include "gateway/settings/port_address.hpp"
 #include "support/text.hpp"
 
@@ -36,7 +36,7 @@ std::string explain_missing(const std::filesystem::path& path) {
                            *url);
     }
     std::vector<std::string> paths;
-    for (const SerialPortInfo& port : list_serial_ports()) {
+    for (const PortInfo& port : list_serial_ports()) {
         paths.push_back(port.stable_path.empty() ? port.path : port.stable_path);
     }
     return fmt::format("there is no such port; {}",
@@ -46,38 +46,17 @@ std::string explain_missing(const std::filesystem::path& path) {
                            : "plug in the adapter, or use one of those that exist: " + join(paths));
 }
 
-std::string explain_denied(const std::filesystem::path& path) {
-    struct stat status{};
-    if (::stat(path.c_str(), &status) != 0) {
-        return "permission denied on the way to the port; check its folders";
-    }
-    group entry{};
-    group* found = nullptr;
-    std::array<char, 4096> buffer{};
-    ::getgrgid_r(status.st_gid, &entry, buffer.data(), buffer.size(), &found);
-    const std::string name = found != nullptr ? found->gr_name : std::to_string(status.st_gid);
-    return fmt::format(
-        "permission denied; the port belongs to group {0}, so run `sudo usermod -aG {0} $USER` and "
-        "log in again (in Docker, group_add {1})",
-        name, status.st_gid);
-}
-
 std::string explain_errno(const std::filesystem::path& path) {
     switch (errno) {
         case ENOENT:
         case ENXIO:
         case ENODEV:
             return explain_missing(path);
-        case EACCES:
-            return explain_denied(path);
-        case EPERM:
-            return "the system forbids this device; in Docker, allow it with device_cgroup_rules "
-                   "or devices";
         case EBUSY:
         case EWOULDBLOCK:
             return in_use;
         default:
-            return "cannot open the port: " + last_system_error();
+            return explain_unopened(path);
     }
 }
 
@@ -155,8 +134,6 @@ bool finish_settings(const Descriptor& port, const LineFormat& format, bool has_
     return ::tcsetattr(port.number(), TCSANOW, &settings) == 0;
 }
 
-}  // namespace
-
 Opened open_serial(const std::filesystem::path& path, const LineFormat& format) {
     // The locks are tried first, as merely configuring a port would disturb its owner.
     Opened port = Descriptor{::open(path.c_str(), O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC)};
@@ -196,13 +173,30 @@ Opened open_serial(const std::filesystem::path& path, const LineFormat& format) 
     return port;
 }
 
-void release_serial(int descriptor) {
-    ::ioctl(descriptor, TIOCNXCL);
-    if (termios settings{};
-        is_pseudo_terminal(descriptor) && ::tcgetattr(descriptor, &settings) == 0) {
-        settings.c_cc[VEOL2] = 0;
-        ::tcsetattr(descriptor, TCSANOW, &settings);
+class SerialConnection final : public StreamConnection {
+public:
+    using StreamConnection::StreamConnection;
+
+    /// A pseudo-terminal would otherwise stay exclusive.
+    ~SerialConnection() override {
+        ::ioctl(descriptor(), TIOCNXCL);
+        if (termios settings{};
+            is_pseudo_terminal(descriptor()) && ::tcgetattr(descriptor(), &settings) == 0) {
+            settings.c_cc[VEOL2] = 0;
+            ::tcsetattr(descriptor(), TCSANOW, &settings);
+        }
     }
+};
+
+}  // namespace
+
+OpenedPort open_serial_port(EventLoop& loop, const std::filesystem::path& path,
+                            const LineFormat& format, PortConnection::OnInput on_input) {
+    Opened port = open_serial(path, format);
+    if (!port) {
+        return std::unexpected(std::move(port.error()));
+    }
+    return std::make_unique<SerialConnection>(loop, std::move(*port), std::move(on_input));
 }
 
 }  // namespace d2m

@@ -2,15 +2,13 @@
 
 #include <filesystem>
 
-#include "gateway/loop/descriptor.hpp"
+#include "gateway/ports/port_connection.hpp"
 #include "protocols/line_format.hpp"
 
 namespace d2m {
 
-/// Opens a tty without flow control, and keeps other programs from opening it. The error names the
-/// cause and the fix.
-Opened open_serial(const std::filesystem::path& path, const LineFormat& format);
-/// Call it before closing the descriptor. A pseudo-terminal would otherwise stay exclusive.
-void release_serial(int descriptor);
+/// Opens a tty without flow control, and keeps other programs from opening it.
+OpenedPort open_serial_port(EventLoop& loop, const std::filesystem::path& path,
+                            const LineFormat& format, PortConnection::OnInput on_input);
 
 }  // namespace d2m

@@ -36,6 +36,13 @@ bool is_being_changed(const Display& display, const ScreenAttributes& screen) {
                [&](std::optional<AttributeId> id) { return id && display.readings().lags(*id); });
 }
 
+/// A display that is on may not know its input until it is told one, as with CEC.
+bool awaits_source(const Readings& readings, const ScreenAttributes& screen, const Plan& plan) {
+    const Goal* goal = goal_for(plan, screen.source);
+    return goal != nullptr && !goal->is_overridden && !readings.value(*screen.source) &&
+           readings.status(*screen.source) == Readings::Status::read;
+}
+
 }  // namespace
 
 Facts facts_of(const Display& display, const ScreenAttributes& screen, const Plan& plan) {
@@ -53,7 +60,8 @@ Facts facts_of(const Display& display, const ScreenAttributes& screen, const Pla
     if (display.online()) {
         // Power that has been acknowledged but not reported counts as being changed.
         facts.is_certain = !reports(screen.power_mode, "warming") && display.has_read_screen() &&
-                           !is_being_changed(display, screen);
+                           !is_being_changed(display, screen) &&
+                           (facts.is_on != true || !awaits_source(readings, screen, plan));
     } else {
         facts.is_certain = !display.power().is_starting();
         // Some displays leave the line without confirming that they have been switched off.

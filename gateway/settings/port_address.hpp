@@ -20,7 +20,14 @@ struct TcpAddress {
     std::optional<NetworkLimit> limit;  ///< For a host that a request has named.
 };
 
-using PortAddress = std::variant<SerialAddress, TcpAddress>;
+/// It has either a connector or a device.
+struct HdmiAddress {
+    HdmiWire wire = HdmiWire::cec;
+    std::string connector;  ///< "HDMI-A-1". Its device is looked up each time that it is opened.
+    std::filesystem::path device;
+};
+
+using PortAddress = std::variant<SerialAddress, TcpAddress, HdmiAddress>;
 
 /// A port with its displays: all that is needed to run it.
 struct PortConfig {
@@ -30,9 +37,15 @@ struct PortConfig {
     std::optional<Duration> connect_timeout;
 };
 
-/// Reads a tty's path, relative to `folder`, or a URL with the scheme tcp, rfc2217 or modbus-tcp.
+/// Whether a port is a video connector, one of its devices, or their simulator.
+bool is_hdmi_port(std::string_view text);
+
+/// Reads a device's path, relative to `folder`, a video connector, or a URL.
 std::expected<PortAddress, std::string> parse_port(std::string_view text, const Model& model,
                                                    const std::filesystem::path& folder);
+
+/// As a configuration has it.
+std::string name_of(const PortAddress& address);
 
 /// A port with no displays yet.
 PortConfig make_port(PortAddress address, const LineFormat& line);

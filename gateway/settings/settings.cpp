@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "adapters/protocol.hpp"
+
 namespace d2m {
 
 DisplaySettings default_settings(std::string key, std::shared_ptr<const Model> model,
@@ -25,7 +27,8 @@ bool can_share_line(const Model& one, const Model& other) {
     const auto first_request = [](const Model& model) {
         return adapter_for(model).read(1, model.reads[model.lead_read].location).frame;
     };
-    return (!one.detail && !other.detail) || first_request(one) == first_request(other);
+    return one.protocol->wire == other.protocol->wire &&
+           ((!one.detail && !other.detail) || first_request(one) == first_request(other));
 }
 
 const LoginScheme* BusSettings::login() const {

@@ -74,8 +74,12 @@ struct Gaps {
 /// The strictest of those for the display and those so far, since each display hears every request.
 Gaps with_gaps_for(const DisplaySettings& display, const LineFormat& line, Gaps so_far);
 
-/// The ways to reach a serial line.
-enum class PortKind : std::uint8_t { serial, tcp, rfc2217, modbus_tcp };
+/// The ways to reach a display.
+enum class PortKind : std::uint8_t { serial, tcp, rfc2217, modbus_tcp, hdmi_simulator, hdmi };
+
+constexpr bool is_over_network(PortKind kind) {
+    return kind != PortKind::serial && kind != PortKind::hdmi;
+}
 
 struct PortSettings {
     std::string port;  ///< As the user wrote it.
@@ -87,7 +91,7 @@ struct PortSettings {
     /// When the line last carried a byte, if that is known. The first gap then starts there.
     std::optional<TimePoint> quiet_since;
 
-    [[nodiscard]] bool is_network() const { return kind != PortKind::serial; }
+    [[nodiscard]] bool is_network() const { return is_over_network(kind); }
     /// Whether the gateway sets the speed, rather than the menu of a server or a converter.
     [[nodiscard]] bool sets_speed() const {
         return kind == PortKind::serial || kind == PortKind::rfc2217;

@@ -33,8 +33,10 @@ bool is_allowed_device(const std::filesystem::path& path, const SetupConfig& set
     const auto is_named = [&](const std::string& pattern) {
         return ::fnmatch(pattern.c_str(), path.c_str(), FNM_PATHNAME | FNM_PERIOD) == 0;
     };
-    const auto is_same = [&](const SerialPortInfo& port) {
-        return follow_links(port.path) == follow_links(path);
+    const auto is_same = [&](const PortInfo& port) {
+        return follow_links(port.path) == follow_links(path) ||
+               (!port.stable_path.empty() && port.stable_path == path) ||
+               std::ranges::count(port.devices, follow_links(path)) > 0;
     };
     return std::ranges::count(path, "..") == 0 &&
            ((setup.devices && std::ranges::any_of(*setup.devices, is_named)) ||
@@ -68,30 +70,37 @@ std::optional<std::string> objection_to_port(const PortAddress& port, const Setu
     if (const auto* tcp = std::get_if<TcpAddress>(&port)) {
         return objection_to_host(tcp->host, setup);
     }
-    const std::filesystem::path& path = std::get<SerialAddress>(port).path;
+    const std::filesystem::path path = name_of(port);
     if (is_allowed_device(path, setup)) {
         return std::nullopt;
     }
     return fmt::format(
         "{} is not among devices in [setup] ({}); {}add it there by hand to allow it",
         quote(path.string()),
-        setup.devices ? join(*setup.devices) : "the serial ports that are there",
+        setup.devices ? join(*setup.devices)
+                      : "the serial ports and video connectors that are there",
         setup.devices ? "" : "plug it in, or ");
 }
 
-std::vector<SerialPortInfo> reachable_ports(const SetupConfig& setup) {
-    std::vector<SerialPortInfo> real = list_serial_ports();
+std::vector<PortInfo> reachable_ports(const SetupConfig& setup) {
+    std::vector<PortInfo> real = list_ports();
     if (!setup.devices) {
         return real;
     }
-    std::map<std::filesystem::path, SerialPortInfo> ports;
+    std::map<std::filesystem::path, PortInfo> ports;
     for (const std::string& pattern : *setup.devices) {
+        for (const PortInfo& port : real) {
+            if (::fnmatch(pattern.c_str(), port.stable_path.c_str(), 0) == 0 &&
+                port.stable_path.starts_with("hdmi:")) {
+                ports.try_emplace(port.path, port);
+            }
+        }
         for (const std::string& file : files_matching(pattern)) {
             const auto known =
-                std::ranges::find(real, follow_links(file).string(), &SerialPortInfo::path);
+                std::ranges::find(real, follow_links(file).string(), &PortInfo::path);
             if (std::error_code error; std::filesystem::is_character_file(file, error)) {
                 ports.try_emplace(follow_links(file),
-                                  known != real.end() ? *known : SerialPortInfo{file});
+                                  known != real.end() ? *known : PortInfo{file});
             }
         }
     }

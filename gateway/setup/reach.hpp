@@ -3,7 +3,7 @@
 #include <set>
 
 #include "gateway/config/config.hpp"
-#include "gateway/ports/serial_list.hpp"
+#include "gateway/ports/port_list.hpp"
 
 /// What `networks` and `devices` let a request reach. These look up names and files, so they are
 /// not for the event loop.
@@ -14,8 +14,8 @@ std::optional<std::string> objection_to_host(const std::string& host, const Setu
 std::optional<std::string> objection_to_range(const std::string& range, const SetupConfig& setup);
 std::optional<std::string> objection_to_port(const PortAddress& port, const SetupConfig& setup);
 
-/// The serial ports that are there, and may be used.
-std::vector<SerialPortInfo> reachable_ports(const SetupConfig& setup);
+/// The ports that are there, and may be used.
+std::vector<PortInfo> reachable_ports(const SetupConfig& setup);
 
 /// A name can come to stand for another address, so the ports with one of these names are held to
 /// `networks` each time that they are dialled.

@@ -48,6 +48,7 @@ Json describe_model(const std::shared_ptr<const Model>& model) {
               {"stop_bits", model->line.stop_bits},
               {"tcp_port", model->tcp_port ? Json(*model->tcp_port) : Json()},
               {"lan_only", model->is_lan_only},
+              {"video_cable", model->protocol->wire.has_value()},
               {"login", model->login != nullptr ? Json(model->login->name) : Json()},
               {"lowest_address", model->addresses.lowest},
               {"highest_address", model->addresses.highest},
@@ -74,9 +75,9 @@ Json describe_models(const std::vector<std::shared_ptr<const Model>>& models) {
     return list;
 }
 
-Json describe_ports(const std::vector<SerialPortInfo>& ports) {
+Json describe_ports(const std::vector<PortInfo>& ports) {
     Json list = Json::array();
-    for (const SerialPortInfo& port : ports) {
+    for (const PortInfo& port : ports) {
         list.push_back({{"port", port.path},
                         {"usb_id", text_if_any(port.usb_id)},
                         {"serial", text_if_any(port.usb_serial)},

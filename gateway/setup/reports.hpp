@@ -1,7 +1,7 @@
 #pragma once
 
 #include "gateway/commissioning/found_config.hpp"
-#include "gateway/ports/serial_list.hpp"
+#include "gateway/ports/port_list.hpp"
 #include "gateway/setup/request.hpp"
 #include "gateway/tasks/verification.hpp"
 
@@ -10,7 +10,7 @@ namespace d2m {
 
 Json describe_model(const std::shared_ptr<const Model>& model);
 Json describe_models(const std::vector<std::shared_ptr<const Model>>& models);
-Json describe_ports(const std::vector<SerialPortInfo>& ports);
+Json describe_ports(const std::vector<PortInfo>& ports);
 /// Where in its protocol a model has an attribute.
 std::string place_of(const Model& model, const Attribute& attribute);
 std::vector<std::pair<std::string, Duration>> timing_of(const Model& model);

@@ -10,6 +10,7 @@
 #include <sys/ioctl.h>
 #include <termios.h>
 
+#include "adapters/protocol.hpp"
 #include "gateway/loop/tcp.hpp"
 #include "support/url.hpp"
 
@@ -52,7 +53,8 @@ std::expected<std::string, std::string> SimulatorPort::listen(const std::string&
             attach(std::move(client));
         }
     });
-    return "tcp://" + host_and_port(address, listening->port);
+    const bool is_hdmi = line_.displays().front().model().protocol->wire.has_value();
+    return (is_hdmi ? "hdmi-sim://" : "tcp://") + host_and_port(address, listening->port);
 }
 
 /// A real port stops being exclusive when its user closes it or is killed. This one would not,

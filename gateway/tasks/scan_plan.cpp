@@ -120,6 +120,10 @@ std::string Pass::describe() const {
                        port.bus.sets_speed() ? fmt::format(" at {} baud", port.bus.line.baud) : "");
 }
 
+bool fits_port(const Model& model, std::string_view port) {
+    return model.protocol->wire.has_value() == is_hdmi_port(port) && parse_port(port, model, "");
+}
+
 ScanPlan plan_scan(std::vector<std::shared_ptr<const Model>> models, const PortFor& port_for,
                    ScanStyle style) {
     std::erase_if(models, [&](const auto& model) {

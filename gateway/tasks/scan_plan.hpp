@@ -37,6 +37,9 @@ struct ScanPlan {
 /// The port with one display of this model on it.
 using PortFor = std::function<PortConfig(const std::shared_ptr<const Model>&)>;
 
+/// Whether a scan of this port should look for the model without being told to.
+bool fits_port(const Model& model, std::string_view port);
+
 /// Puts the models' families in the order in which to try them.
 ScanPlan plan_scan(std::vector<std::shared_ptr<const Model>> models, const PortFor& port_for,
                    ScanStyle style);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "adapters/protocol.hpp"
 #include "gateway/bus/display/offline_reason.hpp"
 #include "support/text.hpp"
 
@@ -17,10 +18,10 @@ constexpr Duration listening_step = 250ms;
 }  // namespace
 
 bool Search::is_worth_trying(const Pass& pass) const {
-    if (dead_ports_.contains(pass.port.bus.port)) {
+    if (dead_ports_.contains(pass.port.identity)) {
         return false;
     }
-    if (found_.empty()) {
+    if (found_.empty() || pass.port.bus.kind == PortKind::hdmi) {
         return true;
     }
     // A line has one speed, and a text protocol shares it with no other.
@@ -72,10 +73,14 @@ std::optional<Search::Step> Search::advance(const Outcome& outcome) {
         progress_.awaited = request->frame;
         return Step{{Question{std::move(*request)}}};
     }
-    // A display without an ID has its port to itself.
+    // A display without an ID has its port to itself, but a video connector has two.
     const Model& model = pass().model();
+    if (model.protocol->wire && progress_.answering.empty()) {
+        wire_causes_ += fmt::format("\n  - {}: {}", model.name,
+                                    bus.explain_silence(bus.displays().front().settings()));
+    }
     is_settled_ = is_settled_ ||
-                  (!progress_.answering.empty() &&
+                  (!progress_.answering.empty() && bus.settings().kind != PortKind::hdmi &&
                    (plan_.style.is_quick || model.addresses.highest == model.addresses.lowest ||
                     model.login != nullptr));
     ++index_;
@@ -113,7 +118,9 @@ void Search::take_probe(const Answered& answered, const Bus& bus, TimePoint now)
     }
     if (counts) {
         progress_.answering.push_back(address);
-        news_.push_back(fmt::format("Found monitor ID {} ({})", address, pass().describe()));
+        news_.push_back(pass().model().protocol->wire
+                            ? fmt::format("Found a display ({})", pass().model().name)
+                            : fmt::format("Found monitor ID {} ({})", address, pass().describe()));
         look_past(address);
     }
     port_worked_ = port_worked_ || bus.symptom_of(address).kind != Symptom::Kind::hang_up;
@@ -126,7 +133,7 @@ void Search::take_port_error(const Bus& bus, TimePoint now) {
         port_error_ = bus.explain_silence(bus.displays().front().settings());
     }
     if (!reached_ports_.contains(bus.settings().port)) {
-        dead_ports_.insert(bus.settings().port);
+        dead_ports_.insert(pass().port.identity);
     }
     if (bus.is_locked_out(now)) {
         locked_ = {pass().family.plainest(), pass().addresses.front(), pass().port.address,
@@ -248,6 +255,9 @@ std::optional<Task::Progress> Search::progress() const {
 }
 
 std::string Search::explain_nothing() const {
+    if (!wire_causes_.empty()) {
+        return "No display was found." + wire_causes_;
+    }
     if (!port_error_.empty() && (!port_worked_ || locked_)) {
         return port_error_;
     }

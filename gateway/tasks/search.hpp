@@ -82,6 +82,7 @@ private:
     bool port_worked_ = false;
     Symptom::Kind clue_ = Symptom::Kind::silence;
     std::string explanation_;
+    std::string wire_causes_;  ///< A line for each wire of a video cable that has nothing on it.
 };
 
 }  // namespace d2m

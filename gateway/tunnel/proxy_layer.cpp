@@ -5,7 +5,7 @@
 #include <fmt/format.h>
 
 #include "gateway/tunnel/http.hpp"
-#include "gateway/tunnel/layer.hpp"
+#include "gateway/tunnel/layers.hpp"
 
 namespace d2m {
 namespace {

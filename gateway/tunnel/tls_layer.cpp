@@ -7,7 +7,7 @@
 #include <openssl/ssl.h>
 #include <openssl/x509v3.h>
 
-#include "gateway/tunnel/layer.hpp"
+#include "gateway/tunnel/layers.hpp"
 #include "gateway/tunnel/tls_context.hpp"
 #include "support/text.hpp"
 

@@ -14,7 +14,7 @@
 #include <openssl/sha.h>
 
 #include "gateway/tunnel/http.hpp"
-#include "gateway/tunnel/layer.hpp"
+#include "gateway/tunnel/layers.hpp"
 #include "support/text.hpp"
 
 namespace d2m {

@@ -14,7 +14,7 @@ int main() {  // NOLINT(bugprone-exception-escape): a failure is to end it.
             const char* const none = applies ? "missed" : "-";
             return report.found.empty() ? none : fmt::format("{:.1f}", ratio(report.time, 1s));
         };
-        fmt::print("{} {} {} {}\n", model->name, seconds(!model->is_lan_only, "/dev/ttyS90"),
+        fmt::print("{} {} {} {}\n", model->name, seconds(model->has_serial_port(), "/dev/ttyS90"),
                    seconds(true, "tcp://192.0.2.1:4001"),
                    seconds(model->tcp_port.has_value(),
                            fmt::format("tcp://192.0.2.1:{}", model->tcp_port.value_or(0))));

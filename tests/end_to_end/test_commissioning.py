@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import socket
 
 import pytest
@@ -123,14 +124,20 @@ def test_a_port_that_will_not_open_says_why(site, command):
     assert "in use, probably by a running display2mqtt" in reason(display.port)
 
 
-def test_a_forbidden_port_names_its_group(site):
+@pytest.mark.parametrize(
+    ("group", "advice"), [("dialout", "usermod -aG dialout"), ("root", "udev")]
+)
+def test_a_forbidden_port_names_its_group(site, group, advice):
+    if os.geteuid() != 0:
+        pytest.skip("only root can give a port to another group")
     display = site.simulator(PN_55D3)
+    shutil.chown(display.port, group=group)
     os.chmod(display.port, 0)
     # Root may open anything, unless it gives up that capability.
-    as_user = ["setpriv", "--bounding-set=-dac_override"] if os.geteuid() == 0 else []
+    as_user = ["setpriv", "--bounding-set=-dac_override"]
     get = site.tool(*as_user, site.binary, "get", *display.target())
     assert get.wait() == 1
-    assert "usermod -aG" in get.log
+    assert advice in get.log
 
 
 def test_set_address_follows_the_display_to_its_new_address(site):

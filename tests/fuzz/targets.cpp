@@ -13,7 +13,8 @@ void hold(bool property, const char* name) {
 const std::vector<FuzzTarget>& fuzz_targets() {
     static const std::vector<FuzzTarget> targets = [] {
         std::vector<FuzzTarget> all;
-        for (const auto& some : {wire_targets(), broker_targets(), file_targets()}) {
+        for (const auto& some :
+             {wire_targets(), hdmi_targets(), broker_targets(), file_targets()}) {
             all.insert(all.end(), some.begin(), some.end());
         }
         return all;

@@ -18,6 +18,7 @@ struct FuzzTarget {
 void hold(bool property, const char* name);
 
 std::vector<FuzzTarget> wire_targets();
+std::vector<FuzzTarget> hdmi_targets();
 std::vector<FuzzTarget> broker_targets();
 std::vector<FuzzTarget> file_targets();
 /// All of those.

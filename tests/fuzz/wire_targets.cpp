@@ -2,6 +2,7 @@
 
 #include "adapters/adapter.hpp"
 #include "adapters/login.hpp"
+#include "gateway/link/server_layers.hpp"
 #include "protocols/modbus_rtu.hpp"
 #include "protocols/modbus_tcp.hpp"
 #include "protocols/nec.hpp"
@@ -102,7 +103,7 @@ void fuzz_telnet(ByteView input) {
     hold(data == whole.data, "the pieces that bytes arrive in do not matter");
     hold(telnet::Decoder{}.feed(telnet::escape(input)).data == to_bytes(input),
          "any data survives escaping");
-    const Bytes answer = make_telnet_transport({})->unwrap(input).answer;
+    const Bytes answer = bytes_of(make_telnet_layer({})->receive(text_of(input)).down);
     hold(telnet::Decoder{}.feed(answer).data.empty(), "negotiating sends nothing to the displays");
 }
 

@@ -66,7 +66,11 @@ def attribute_table(model, base=None):
 def timing_table(models):
     keys = ["gap", "poll_gap", "reply_timeout", "poll_interval", "settings_interval"]
     rows = [
-        [f"`{name}`", "" if model["lan_only"] else str(model["baud"]), str(model["tcp_port"] or "")]
+        [
+            f"`{name}`",
+            "" if model["lan_only"] or model["video_cable"] else str(model["baud"]),
+            str(model["tcp_port"] or ""),
+        ]
         + [model["timing"][key] for key in keys]
         for name, model in models.items()
     ]

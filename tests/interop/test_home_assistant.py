@@ -80,7 +80,9 @@ def test_every_entity_of_every_model_is_created_and_gets_its_value(site):
         expected |= {f"{key_of(model)}_{name}" for name in [*attributes, *OWN_ENTITIES]}
         readable |= {f"{key_of(model)}_{n}" for n in attributes if "r" in attributes[n]["access"]}
     expected |= {"site_all_power", "site_all_volume"}
-    site.bring_up(displays)
+    client, _ = site.bring_up(displays)
+    # Over CEC, the input is known only once somebody has chosen one.
+    assert client.command("hdmi_cec/source/set", "this")[0]["status"] == "ok"
 
     home = HomeAssistant(site).start()
     first = home.until(lambda found: len(found) >= len(expected), "every entity")

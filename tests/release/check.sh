@@ -120,7 +120,7 @@ step_guest() {
     local root=$work/guest
     [[ -x build/compose/bin/docker-compose ]] || { echo "The guest needs micromamba, for Compose." >&2; exit 1; }
     make_debian_root bookworm "$root" systemd-sysv udev dbus linux-image-amd64 docker.io apparmor iptables \
-        curl git mosquitto mosquitto-clients openssl procps socat sudo tzdata
+        curl git mosquitto mosquitto-clients openssl procps socat sudo tzdata v4l-utils
     cp "$artefacts"/{*.deb,display2mqtt.tar,broker.tar,released.tar} "$root/opt"
     # The guest has no network, so the packages' libraries are fetched now.
     # shellcheck disable=SC2016  # For the inner shell to expand.

@@ -254,6 +254,45 @@ def test_one_step_lets_the_browser_set_it_up(guest, display, way):
     guest.run(f"curl -sf -u me:sesame-1 {settings}")
 
 
+@pytest.mark.parametrize("way", [Package, Compose], ids=lambda way: way.__name__)
+def test_a_video_cable_is_reached_from_within_the_sandbox(guest, way):
+    """It starts without any such device. i2c-stub has no monitor on it, but it must open."""
+    guest.run(re.sub(".* scan .*", "", way.install))
+    config = """[gateway]
+        id = 'lobby'
+        [displays]
+        tv = { model = 'hdmi-cec', port = 'hdmi:vivid-000-vid-out0' }
+        monitor = { model = 'ddc-ci', port = '/dev/i2c-1' }"""
+    guest.write(f"{way.folder}/display2mqtt.toml", config)
+    guest.run(way.reload)
+
+    def expect_reason(display, words):
+        topic = f"{display}/offline-reason"
+        wait_until(
+            lambda: words in (guest.retained(topic) or ""),
+            words,
+            180,
+            2,
+            lambda: guest.retained(topic),
+        )
+
+    expect_reason("tv", "no video connector")
+    expect_reason("monitor", "no such I²C bus" if way is Package else "modprobe i2c-dev")
+    television = "-D vivid -a vivid-000-vid-cap0"
+    guest.run(f"""sudo modprobe vivid node_types=0x101; sudo modprobe -a i2c-dev i2c-piix4
+        sudo modprobe i2c-stub chip_addr=0x50; sudo udevadm settle; sudo cec-ctl {television} --tv
+        sudo systemd-run cec-follower {television}""")
+    if way is Compose:
+        expect_reason("tv", "CEC_DEVICE=")
+        expect_reason("monitor", "only root may use")
+        guest.run("sudo chgrp 77 /dev/i2c-1; sudo chmod 660 /dev/i2c-1")
+        guest.run(f"{way.deploy}\n{documented('CEC_DEVICE').replace('cec0', 'cec1')}")
+    guest.expect("tv/power", "ON")
+    guest.publish("tv/power/set", "OFF")
+    guest.expect("tv/power_mode", "standby")
+    expect_reason("monitor", "No monitor is on this cable")
+
+
 def test_an_upgrade_and_a_removal_of_the_package(guest, display):
     guest.plug(display)
     guest.run(f"{NEEDS_LOGIN}\nsudo apt-get install /opt/released.deb")

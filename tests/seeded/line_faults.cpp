@@ -1,6 +1,7 @@
 #include "tests/seeded/line_faults.hpp"
 
 #include "adapters/protocol.hpp"
+#include "protocols/hdmi_record.hpp"
 #include "protocols/nec_optional.hpp"
 #include "support/text.hpp"
 
@@ -29,6 +30,33 @@ bool writes_power(const SimulatedDisplay& display, const Bytes& request) {
     });
 }
 
+/// What can happen between the kernel and a display on a video cable. The result still arrives.
+Bytes spoilt_on_cable(const Served& served, Dice& dice) {
+    const hdmi::Record request = hdmi::parse(served.request).value().frame;
+    const auto first = hdmi::parse(served.reply).value();
+    hdmi::Record result = first.frame;
+    if (result.kind != hdmi::Record::Kind::done || result.data.empty() || !served.is_read) {
+        return served.reply;
+    }
+    if (dice.one_in(4)) {
+        result.kind = hdmi::Record::Kind::unacknowledged;
+        result.data.clear();
+    } else if (request.kind == hdmi::Record::Kind::transmit) {
+        // The television is too late for the kernel, which then passes its reply on as news.
+        hdmi::Record late = result;
+        late.kind = hdmi::Record::Kind::heard;
+        late.tag = 0;
+        result.data.clear();
+        return concatenate(hdmi::encode(result), dice.one_in(2) ? hdmi::encode(late) : Bytes{});
+    } else if (dice.one_in(2)) {
+        result.data[dice.below(result.data.size())] ^= low_byte(1U << dice.below(8));
+    } else {
+        result.data = dice.pick(std::vector<Bytes>{
+            {0x6E, 0x80, 0xBE}, Bytes(12), concatenate(Bytes{0x6E}, result.data)});
+    }
+    return hdmi::encode(result);
+}
+
 }  // namespace
 
 LineFaults::LineFaults(VirtualSite& site, VirtualPort& port, Dice& dice)
@@ -41,7 +69,7 @@ LineFaults::LineFaults(VirtualSite& site, VirtualPort& port, Dice& dice)
         nullptr;
     if (kind == PortKind::tcp && !selects && dice.one_in(5)) {
         port.closes_after_reply = dice.up_to(400ms);
-    } else if (kind != PortKind::modbus_tcp && !port.account.is_lan) {
+    } else if (kind != PortKind::modbus_tcp && kind != PortKind::hdmi && !port.account.is_lan) {
         port.line.set_echo(dice.one_in(3));
     }
     if (last.model->name == "benq-projector") {
@@ -100,6 +128,8 @@ void LineFaults::tamper(const Served& served, std::vector<Burst>& bursts) {
         reply = bytes_of("Done\r\n");
     } else if (!served.is_read && acknowledgement_ != Acknowledgement::usual) {
         bursts.clear();
+    } else if (port_->wiring.kind == PortKind::hdmi && dice_->below(16) < spoilt_of_8_) {
+        reply = spoilt_on_cable(served, *dice_);
     } else if (dice_->below(8) < spoilt_of_8_) {
         spoil(served, bursts);
     } else if (copy_after_) {

@@ -6,6 +6,7 @@
 #include <nlohmann/json.hpp>
 
 #include "adapters/model/input.hpp"
+#include "adapters/protocol.hpp"
 #include "support/json.hpp"
 #include "support/text.hpp"
 
@@ -342,7 +343,10 @@ std::string Referee::divergence_of(const Subject& subject, bool may_be_unknown) 
             (!read || (state.contains(name) && state.at(name) == json_value(value)));
         const bool is_unknowable =
             !read && (has_restarted_ || subject.actual->behaviour.forgets.contains(name));
-        if (!is_missing && !is_right && !is_unknowable) {
+        // CEC cannot be asked for the input; see what cannot be promised.
+        const bool is_overheard =
+            name == well_known::source && model.protocol->wire == HdmiWire::cec;
+        if (!is_missing && !is_right && !is_unknowable && !is_overheard) {
             return fmt::format("{} is published, but the display has {}",
                                fact(subject, name, published),
                                value ? to_text(*value) : "no value");

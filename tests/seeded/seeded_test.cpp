@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "adapters/protocol.hpp"
 #include "gateway/bus/polling/poll_load.hpp"
 #include "support/text.hpp"
 #include "tests/seeded/faults.hpp"
@@ -116,14 +117,21 @@ void write_in_peace(VirtualSite& site, Referee& referee, Dice& dice, int id) {
     site.run_for(10s);
     const std::string actual =
         subject.settings.offered[chosen] ? to_text(subject.actual->value(chosen).value_or("")) : "";
+    // CEC cannot be asked for an input that has not changed; see what cannot be promised.
+    if (model.protocol->wire == HdmiWire::cec && !referee.awaits_results() &&
+        (subject.actual->behaviour.forgets.contains(attribute.name()) ||
+         actual_value(*subject.actual, "power_mode") == "warming")) {
+        return;
+    }
     if (referee.awaits_results() || site.retained(topic) != actual) {
         throw std::logic_error{fmt::format("10 s after a write, {} is {} but the display has {}",
                                            topic, site.retained(topic), actual)};
     }
-    demand(
-        actual == before || referee.screens().last_cause(subject.settings.key, attribute.name()) ==
-                                fmt::format("command c{}", id),
-        "a command's change has its event", topic);
+    // A CEC input that was unknown may be the one that it had before, which is no change.
+    demand(actual == before || (before.empty() && model.protocol->wire == HdmiWire::cec) ||
+               referee.screens().last_cause(subject.settings.key, attribute.name()) ==
+                   fmt::format("command c{}", id),
+           "a command's change has its event", topic);
 }
 
 /// On a healthy site, a change by hand is recorded as the display's own.
@@ -133,14 +141,18 @@ void use_remote_in_peace(VirtualSite& site, Referee& referee, Dice& dice) {
     if (!source || !subject.actual->model().attributes[*source].read) {
         return;
     }
+    const bool is_on_cec = subject.actual->model().protocol->wire == HdmiWire::cec;
     const auto change = [&] {
         subject.actual->use_remote(
             *source, any_value(subject.actual->model().attributes[*source], dice), site.now);
         referee.changed_by_hand(subject, *source);
+        if (is_on_cec) {
+            subject.line->announce(*subject.actual, *source, site.now);
+        }
         site.run_for(2 * longest_round(site));
     };
     // Only a change from a known value has an event, and a fault may have left nonsense.
-    if (!subject.actual->value(*source)) {
+    if (!subject.actual->value(*source) || is_on_cec) {
         change();
     }
     const std::string before = actual_value(*subject.actual, "source");

@@ -25,6 +25,9 @@ bool can_share(const Model& one, const Model& other) {
 
 /// It lacks the port's last digit.
 std::string any_line_for(const Model& model, Dice& dice) {
+    if (model.protocol->wire) {
+        return "hdmi:HDMI-A-";
+    }
     return dice.pick(
         Lines{"/dev/ttyS9", "/dev/ttyS9", "tcp://192.0.2.1:600", "rfc2217://192.0.2.1:600",
               model.protocol->is_modbus ? "modbus-tcp://192.0.2.1:600" : "tcp://192.0.2.1:600"});

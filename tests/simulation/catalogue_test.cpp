@@ -3,6 +3,7 @@
 #include <set>
 
 #include "adapters/family.hpp"
+#include "adapters/protocol.hpp"
 #include "support/text.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/rig.hpp"
@@ -37,6 +38,11 @@ void check_write(Rig& rig, const Attribute& attribute, const std::string& value)
 
 void check_read(Rig& rig, const Attribute& attribute, const std::string& value) {
     rig.change(1, fmt::format("{}={}", attribute.name(), value));
+    if (attribute.read == rig.display(1).model().lead_read &&
+        !rig.display(1).model().has_serial_port()) {
+        rig.port.line.announce(rig.display(1), 0, rig.now);
+        rig.run_for(1s);
+    }
     rig.order(1, attribute.name() + "?");
     rig.run_until([&] { return rig.state(1).open_reads() == 0; });
     CHECK(rig.known(1, attribute.name()) == value);
@@ -61,9 +67,7 @@ TEST_CASE("every option and each end of every range goes through the simulator a
     Lines counts;
     for (const std::string& name : Catalogue{}.names()) {
         const auto model = model_named(name);
-        const char* const port = model->is_lan_only ? "tcp://192.0.2.1" : "/dev/ttyS90";
-        BusSettings settings =
-            config_with(chain_of(1, name, "warm_up = '0s'", port)).ports.at(0).bus;
+        BusSettings settings = config_with(alone(*model, "warm_up = '0s'")).ports.at(0).bus;
         settings.polls = false;
         settings.displays[0].offered.assign(model->attributes.size(), true);
         Rig rig{settings};
@@ -97,7 +101,9 @@ TEST_CASE("every option and each end of every range goes through the simulator a
                           "agneovo-po-55: 55 attributes, 121 writes, 129 reads",
                           "agneovo-po-55-basic: 21 attributes, 42 writes, 43 reads",
                           "benq-projector: 14 attributes, 82 writes, 74 reads",
+                          "ddc-ci: 10 attributes, 18 writes, 22 reads",
                           "epson-projector: 19 attributes, 57 writes, 62 reads",
+                          "hdmi-cec: 6 attributes, 40 writes, 14 reads",
                           "iiyama-prolite: 28 attributes, 106 writes, 88 reads",
                           "lg-signage: 28 attributes, 120 writes, 84 reads",
                           "lg-tv: 15 attributes, 105 writes, 58 reads",
@@ -132,7 +138,8 @@ TEST_CASE("every attribute of the schema is on some model") {
 }
 
 TEST_CASE("no request of a scan is a write to any model, at any monitor ID") {
-    const auto models = all_models();
+    auto models = all_models();
+    std::erase_if(models, [](const auto& model) { return model->protocol->wire.has_value(); });
     Lines writes;
     int reads = 0;
     for (const auto& listener : models) {

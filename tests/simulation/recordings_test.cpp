@@ -70,7 +70,7 @@ TEST_CASE("every model verifies without a write, and its recording plays with no
         const BusSettings bus = bus_for(model, model->addresses.lowest);
         VirtualBench bench{bus};
         for (const char* name : {"serial_number", "device_name"}) {
-            if (const auto id = model->find(name)) {
+            if (const auto id = model->find(name); id && model->find("serial_number")) {
                 bench.port.line.displays().front().set(*id, "K7Q2W9ZR");
             }
         }

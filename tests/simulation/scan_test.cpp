@@ -18,7 +18,8 @@ TEST_CASE(
     const bool echoes = GENERATE(false, true);
     int checked = 0;
     for (const auto& model : all_models()) {
-        if (model->is_lan_only && (echoes || !port.starts_with("tcp"))) {
+        if (!model->has_serial_port() &&
+            (!model->is_lan_only || echoes || !port.starts_with("tcp"))) {
             continue;
         }
         INFO(model->name << " on " << port << (echoes ? " with echo" : ""));

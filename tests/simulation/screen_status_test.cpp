@@ -1,6 +1,8 @@
 #include <nlohmann/json.hpp>
 
+#include "adapters/protocol.hpp"
 #include "gateway/bus/polling/poll_load.hpp"
+#include "protocols/hdmi_record.hpp"
 #include "support/text.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/shop.hpp"
@@ -32,8 +34,15 @@ Lines problems(const Shop& shop) {
 /// It still takes power on, and so the request that selects a Sharp.
 void be_silent_in_standby(Shop& shop) {
     shop.port(0).line.tamper = [&shop](const Served& served, std::vector<Burst>& bursts) {
-        if (served.is_read && !text_of(served.request).starts_with("IDSL") &&
-            shop.actual("d1", "power") == "OFF") {
+        if (!served.is_read || text_of(served.request).starts_with("IDSL") ||
+            shop.actual("d1", "power") != "OFF") {
+            return;
+        }
+        // On a video cable, the kernel says that nobody has acknowledged.
+        if (const auto record = hdmi::parse(served.request)) {
+            bursts.front().bytes = hdmi::encode(
+                {.kind = hdmi::Record::Kind::unacknowledged, .tag = record->frame.tag});
+        } else {
             bursts.clear();
         }
     };
@@ -49,7 +58,7 @@ struct Specimen {
         }
         tables = hours(source.empty() ? "power = 'ON'"
                                       : fmt::format("power = 'ON', source = '{}'", source)) +
-                 (model.is_lan_only ? on_lan(model.name) : chain_of(1, model.name));
+                 alone(model);
     }
 
     std::string tables;
@@ -107,10 +116,14 @@ TEST_CASE("on every model, whatever it can report of a problem shows at the next
             INFO(attribute);
             REQUIRE(report(shop)["status"] == "showing");
             shop.change("d1", fmt::format("{}={}", attribute, wrong));
+            if (model->protocol->wire == HdmiWire::cec && attribute == "source") {
+                shop.port(0).line.announce(shop.display("d1"), *id, shop.now);
+            }
             shop.run_for(model->timing.poll_interval + 4s);
             CHECK(report(shop)["status"] == status);
             CHECK(report(shop)["problem"] == true);
             shop.change("d1", fmt::format("{}={}", attribute, right));
+            shop.port(0).line.announce(shop.display("d1"), *id, shop.now);
             shop.run_for(model->timing.poll_interval + 3min);
         };
         try_out("source", specimen.other_source, specimen.source, "wrong_source");

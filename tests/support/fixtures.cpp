@@ -84,6 +84,14 @@ std::string on_lan(std::string_view model, std::string_view extra) {
     return chain_of(1, model, extra, "tcp://192.0.2.1");
 }
 
+std::string alone(const Model& model, std::string_view extra) {
+    if (model.is_lan_only) {
+        return on_lan(model.name, extra);
+    }
+    return chain_of(1, model.name, extra,
+                    model.has_serial_port() ? "/dev/ttyS90" : "hdmi:HDMI-A-1");
+}
+
 bool has(const Lines& lines, std::string_view part) {
     return std::ranges::any_of(lines, [&](const std::string& line) { return line.contains(part); });
 }

@@ -41,6 +41,8 @@ std::string chain_of(int count, std::string_view model, std::string_view extra =
                      std::string_view port = "/dev/ttyS90");
 /// One display d1 on the LAN port of its model.
 std::string on_lan(std::string_view model, std::string_view extra = "");
+/// One display d1 on the kind of port that its model has.
+std::string alone(const Model& model, std::string_view extra = "");
 /// Whether any of the lines has this in it.
 bool has(const Lines& lines, std::string_view part);
 /// A configuration for gateway "site" with these tables.

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "gateway/tunnel/layer.hpp"
+#include "gateway/tunnel/layers.hpp"
 
 namespace d2m::test {
 

@@ -19,7 +19,7 @@ PortConfig port_with(const std::string& port, const std::shared_ptr<const Model>
 ScanReport scan_quickly(const std::string& port, const std::shared_ptr<const Model>& actual,
                         bool echoes) {
     auto models = all_models();
-    std::erase_if(models, [&](const auto& model) { return !parse_port(port, *model, ""); });
+    std::erase_if(models, [&](const auto& model) { return !fits_port(*model, port); });
     Search search{plan_scan(models, [&](const auto& model) { return port_with(port, model); },
                             {.is_quick = true})};
     ScanReport report;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "gateway/link/transport.hpp"
+#include "gateway/settings/settings.hpp"
 #include "protocols/modbus_tcp.hpp"
 #include "protocols/telnet.hpp"
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "adapters/protocol.hpp"
 #include "gateway/bus/display/offline_reason.hpp"
 
 namespace d2m {
@@ -15,6 +16,17 @@ std::string reason_of_silence(const Outcome& outcome) {
     return outcome.reason.empty()
                ? "its reply could not be told from a late one to an earlier request"
                : outcome.reason;
+}
+
+/// For a change of power that has failed. It starts with a space.
+std::string advice_on_power(const DisplaySettings& display, const Result& result) {
+    if (is_on(result.value)) {
+        // On a video cable, a display has no way to refuse, and just stays off.
+        const bool may_be_deaf = result.status == Status::timeout || display.model->protocol->wire;
+        return may_be_deaf ? advice_on_waking(display) : "";
+    }
+    const std::string& hint = display.model->power_off_hint;
+    return hint.empty() ? "" : " " + hint;
 }
 
 }  // namespace
@@ -358,10 +370,13 @@ void Commander::port_failed(const std::string& reason) {
 std::vector<Result> Commander::take_results() {
     std::vector<Result> results = queue_.take_results();
     for (Result& result : results) {
-        if (result.status == Status::timeout && result.attribute == state_->model().power &&
-            is_on(result.value)) {
-            result.error +=
-                (result.error.ends_with('.') ? "" : ".") + advice_on_waking(state_->settings);
+        if (result.attribute != state_->model().power ||
+            (result.status != Status::timeout && result.status != Status::refused)) {
+            continue;
+        }
+        const std::string advice = advice_on_power(state_->settings, result);
+        if (!advice.empty()) {
+            result.error += (result.error.ends_with('.') ? "" : ".") + advice;
         }
     }
     return results;

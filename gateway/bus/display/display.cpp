@@ -277,7 +277,11 @@ void Display::finish_command(const Job& job, const Outcome& outcome, TimePoint n
     }
     if (job.purpose == Purpose::write && !outcome.refusal()) {
         const std::vector<Assignment> values = queue().values_of(job.tickets);
-        state_.take_write(job, values, outcome, now);
+        const bool is_repeat = job.tickets.front() == last_power_write_;
+        if (outcome.succeeded() && values.front().attribute == state_.model().power) {
+            last_power_write_ = job.tickets.front();
+        }
+        state_.take_write(job, values, outcome, is_repeat, now);
         for (const Ticket ticket : job.tickets) {
             const QueuedWrite& write = *queue().find(ticket);
             poller_.wrote(write.attribute, now);

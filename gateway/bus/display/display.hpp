@@ -43,6 +43,8 @@ public:
     void finished(const Job& job, Outcome outcome, TimePoint now);
     /// It has said, unasked, what a read would bring, or else only that this has changed.
     void notified(ReadId read, const std::optional<Bytes>& data, TimePoint now);
+    /// It has said something that it says when its power or its input changes.
+    void may_have_changed(TimePoint now) { poller_.look_twice(now); }
     /// Whether a reply to an earlier sending of this request may still come.
     [[nodiscard]] bool owes_reply(const Request& request, TimePoint now) const {
         return state_.pacing.owes_reply(request, now);
@@ -113,6 +115,7 @@ private:
     bool is_held_ = false;
     TimePoint leave_by_ = never;
     Ticket woken_for_{};  ///< The last power on that needed Wake-on-LAN.
+    Ticket last_power_write_{};
     TimePoint last_magic_packet_ = long_ago;
 };
 

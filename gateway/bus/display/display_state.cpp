@@ -48,7 +48,8 @@ void follow_write_of_power(DisplayState& state, bool is_on, const Job& job, cons
             state.presence.is_responding) {
             state.take(woken, now);
         }
-    } else if (outcome.acknowledges(job) || state.presence.is_responding) {
+    } else if (outcome.acknowledges(job) || state.presence.is_responding ||
+               job.request.is_delegated) {
         if (is_on && !state.power.is_known_to_run()) {
             state.pacing.hold_until(now + state.timing().quiet_after_power_on);
         }
@@ -74,7 +75,7 @@ void DisplayState::observe_power(TimePoint now) {
 }
 
 void DisplayState::take_write(const Job& job, std::span<const Assignment> values,
-                              const Outcome& outcome, TimePoint now) {
+                              const Outcome& outcome, bool is_repeat, TimePoint now) {
     const bool acknowledged = outcome.acknowledges(job);
     for (const Assignment& written : values) {
         const auto& [which, value] = written;
@@ -87,7 +88,9 @@ void DisplayState::take_write(const Job& job, std::span<const Assignment> values
                              now + time_to_take(which, value));
         }
         assume_unreadable_fields(*this, job, written, acknowledged);
-        if (which == model().power) {
+        // A display that ignores power on would otherwise be warming up for as long as it is asked.
+        const bool starts_nothing_new = is_repeat && !acknowledged && is_on(value);
+        if (which == model().power && !starts_nothing_new) {
             follow_write_of_power(*this, is_on(value), job, outcome, now);
         } else if (acknowledged) {
             take(PowerState::Event::served, now);

@@ -33,8 +33,9 @@ struct DisplayState {
     /// that. Power that cannot be read is taken to do as it was told.
     void observe_power(TimePoint now);
     /// For a write of these values that the display has not refused, and so may have taken.
+    /// `is_repeat` if it is for the power, and has arrived before.
     void take_write(const Job& job, std::span<const Assignment> values, const Outcome& outcome,
-                    TimePoint now);
+                    bool is_repeat, TimePoint now);
 
     DisplayId id;
     DisplaySettings settings;

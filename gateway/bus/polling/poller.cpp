@@ -11,6 +11,7 @@ namespace {
 constexpr Duration second_look_after = 15s;
 constexpr Duration longest_stale_notification = 30s;
 constexpr Duration rest_in_warm_up = 3s;
+constexpr Duration time_to_catch_up = 3s;
 constexpr int refusals_until_unknown = 3;
 constexpr Duration first_back_off = 2s;
 constexpr Duration last_back_off = 30s;
@@ -197,6 +198,13 @@ bool Poller::screen_report(ReadId read, ByteView data, TimePoint now) {
     plan_.read_back(state_->model().lead_read, now);
     plan_.read_back(read, now + read_back_delay);
     return false;
+}
+
+void Poller::look_twice(TimePoint now) {
+    screen_notification(state_->model().lead_read, std::nullopt, now);
+    if (polls_) {
+        plan_.recheck(state_->model().lead_read, now + time_to_catch_up);
+    }
 }
 
 void Poller::read_again(const Block& block, TimePoint now) {

@@ -32,6 +32,8 @@ public:
     void doubt_notifications(ReadId read, bool has_changed, TimePoint now);
     /// Takes what a report has brought to light.
     void follow(ReadId read, const Readings::News& news, TimePoint now);
+    /// Has the lead read made now, and again when a slow display has caught up with its own word.
+    void look_twice(TimePoint now);
     /// Its reply was in doubt, so it goes again ahead of other polls.
     void read_again(const Block& block, TimePoint now);
     /// A read has been answered, whether it was a poll or served a command.

@@ -146,7 +146,9 @@ TimePoint Exchange::request_end() const {
 }
 
 TimePoint Exchange::latest_reply_end() const {
-    return request_end() + display_timeout_ + line_.wire_time(request_.reply_size);
+    // A layer may send its last message at any time within the request's own timeout.
+    return request_end() + (request_.is_delegated ? request_.timeout : 0s) + display_timeout_ +
+           line_.wire_time(request_.reply_size);
 }
 
 TimePoint Exchange::timeout() const {
@@ -220,8 +222,9 @@ void Exchange::report_end(RateLimiter& limiter, const Outcome& outcome, bool is_
     };
     switch (outcome.kind) {
         case Outcome::Kind::replied:
-            report(reply, is_retry && !request_.is_text ? std::max(last_heard_, latest_reply_end())
-                                                        : last_heard_);
+            report(reply, is_retry && !request_.is_text && !request_.is_delegated
+                              ? std::max(last_heard_, latest_reply_end())
+                              : last_heard_);
             break;
         case Outcome::Kind::doubtful:
             // It may have been nothing but noise, with the true reply still to come.
@@ -232,8 +235,9 @@ void Exchange::report_end(RateLimiter& limiter, const Outcome& outcome, bool is_
             break;
         case Outcome::Kind::silence:
             // A converter has sat out the timeout itself.
-            report(outcome.symptom.kind == Symptom::Kind::unreached ? reply
-                                                                    : RateLimiter::Ending::timeout,
+            report(outcome.symptom.kind == Symptom::Kind::unreached && !request_.is_delegated
+                       ? reply
+                       : RateLimiter::Ending::timeout,
                    now);
             break;
         case Outcome::Kind::hang_up:

@@ -70,7 +70,7 @@ std::string describe_stray_bytes(ByteView bytes, const Model& model) {
 }
 
 std::string show_frame(ByteView frame, const Model& model) {
-    return adapter_for(model).speaks_text() ? printable(text_of(frame)) : to_hex(frame);
+    return adapter_for(model).show(frame);
 }
 
 }  // namespace d2m

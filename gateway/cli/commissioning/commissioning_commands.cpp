@@ -31,7 +31,8 @@ void add_access(CLI::App& command, AccessOptions& access) {
 /// Returns the option for the model, which not every subcommand requires.
 CLI::Option* add_line(CLI::App& command, TargetOptions& target) {
     add_value(command, "-p,--port", "PORT", target.port,
-              "A serial port, tcp://HOST[:PORT], rfc2217://HOST:PORT or modbus-tcp://HOST[:PORT]")
+              "A serial port, hdmi:CONNECTOR, tcp://HOST[:PORT], rfc2217://HOST:PORT or "
+              "modbus-tcp://HOST[:PORT]")
         ->required();
     add_line_format(command, target.line);
     add_access(command, target.access);
@@ -186,7 +187,8 @@ void add_raw(CommandLine& line) {
 
 void add_commissioning_commands(CommandLine& line) {
     add_simulate(line);
-    auto [command, as_json] = line.add<bool>("ports", ports, "List the serial ports", "ports");
+    auto [command, as_json] =
+        line.add<bool>("ports", ports, "List the serial ports and video connectors", "ports");
     command.add_flag("--json", as_json, "Print JSON");
     add_models(line);
     add_scan(line);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "adapters/protocol.hpp"
 #include "gateway/bus/display/offline_reason.hpp"
 #include "gateway/cli/progress.hpp"
 #include "support/text.hpp"
@@ -94,7 +95,8 @@ std::string DirectPort::explain_silence() {
     const DisplaySettings& settings = display().settings();
     const Symptom::Kind symptom = bus().symptom_of(settings.address).kind;
     std::string explanation = bus().explain_silence(settings);
-    if (!bus().port_error().empty() || symptom > Symptom::Kind::unreached) {
+    if (!bus().port_error().empty() || symptom > Symptom::Kind::unreached ||
+        settings.model->protocol->wire) {
         return explanation;
     }
     return fmt::format("{}\nNothing answered as monitor ID {} on {}. Check:\n{}", explanation,

@@ -12,7 +12,10 @@ namespace {
 
 std::string line_of(const Model& model) {
     std::vector<std::string> ways;
-    if (!model.is_lan_only) {
+    if (model.protocol->wire) {
+        ways.emplace_back("video cable");
+    }
+    if (model.has_serial_port()) {
         ways.push_back(model.line.describe());
     }
     if (model.tcp_port) {

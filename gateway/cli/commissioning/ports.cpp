@@ -1,24 +1,25 @@
 #include "gateway/cli/terminal.hpp"
-#include "gateway/ports/serial_list.hpp"
+#include "gateway/ports/port_list.hpp"
 #include "gateway/setup/reports.hpp"
 
 namespace d2m {
 
 Exit ports(const bool& as_json) {
     if (as_json) {
-        print_line(serialise(describe_ports(list_serial_ports()), 2));
+        print_line(serialise(describe_ports(list_ports()), 2));
         return Exit::done;
     }
     std::vector<Row> rows{{"PORT", "USB ID", "SERIAL", "DESCRIPTION", "STABLE NAME"}};
     bool any_stable = false;
-    for (const SerialPortInfo& port : list_serial_ports()) {
+    for (const PortInfo& port : list_ports()) {
         rows.push_back(
             {port.path, port.usb_id, port.usb_serial, port.description, port.stable_path});
         any_stable = any_stable || !port.stable_path.empty();
     }
     if (rows.size() == 1) {
         print_line(
-            "No serial ports. Plug in the adapter; in Docker, pass it to the container.\n"
+            "No serial ports or video connectors. Plug in the adapter; in Docker, pass it to the "
+            "container.\n"
             "Then `display2mqtt scan --quick --port PORT` finds the display on it.");
         return Exit::done;
     }

@@ -45,7 +45,13 @@ Harvest scan_port(const ScanOptions& options, const Models& models) {
     if (search.found().empty()) {
         print_problem(search.explain_nothing());
     }
-    if (options.is_quick && search.has_reached_port() && !search.locked()) {
+    const bool is_hdmi = is_hdmi_port(options.target.port);
+    if (is_hdmi && search.found().size() > 1) {
+        print_problem(
+            "One screen answers both CEC and DDC/CI. Keep only one entry, or disable power and "
+            "source in one of them.");
+    }
+    if (options.is_quick && !is_hdmi && search.has_reached_port() && !search.locked()) {
         print_problem(search.explain_shortcuts());
     }
     return {search.found()};

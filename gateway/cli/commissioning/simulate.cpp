@@ -157,11 +157,13 @@ Exit simulate(SimulateOptions options) {
     const auto recording = replay_argument(options);
     EventLoop loop;
     const auto model = model_argument(options.model);
-    if (model->is_lan_only && !options.link.empty()) {
+    if (!model->has_serial_port() && !options.link.empty()) {
         throw UsageError{
-            fmt::format("--link: model {} exists only on the LAN; use --tcp", model->name)};
+            model->is_lan_only
+                ? fmt::format("--link: model {} exists only on the LAN; use --tcp", model->name)
+                : fmt::format("--link: model {} has no serial port; use --tcp", model->name)};
     }
-    const PortAddress where = options.tcp || model->is_lan_only
+    const PortAddress where = options.tcp || !model->has_serial_port()
                                   ? PortAddress{listen_argument("--tcp", options.tcp.value_or("0"))}
                                   : SerialAddress{};
     SimulatorPort port{loop, make_line(options, model),

@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "adapters/protocol.hpp"
 #include "gateway/cli/arguments.hpp"
 #include "gateway/cli/commissioning/direct_port.hpp"
 #include "gateway/cli/terminal.hpp"
@@ -63,9 +64,9 @@ Exit verify(const VerifyOptions& options) {
     }
 
     const std::vector<Finding> findings = findings_of(*model, verification);
+    const char* const way = model->protocol->wire ? "on a video cable" : "over TCP";
     print_line(fmt::format("display2mqtt {}, model {}, monitor ID {}, {}\n\n", program_version,
-                           model->name, address,
-                           bus.sets_speed() ? bus.line.describe() : "over TCP"));
+                           model->name, address, bus.sets_speed() ? bus.line.describe() : way));
     print_findings(*model, findings);
     if (const auto better = better_model(*model, address, verification, all_models_argument(""))) {
         print_line(fmt::format("\nThis display looks more like the model {0}. Try --model {0}.",

@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "adapters/protocol.hpp"
 #include "gateway/bus/polling/poll_load.hpp"
 #include "gateway/calendar/calendar.hpp"
 #include "gateway/cli/arguments.hpp"
@@ -67,11 +68,14 @@ void print_gateway(const Config& config) {
 
 void print_port(const BusSettings& bus) {
     const Gaps gaps = bus.gaps();
-    print_line(fmt::format(
-        "\nPort {}: {} baud, {}, {}", printable(bus.port), bus.line.baud, bus.line.framing(),
-        gaps.poll_to_poll == 0s ? "no gaps"
-                                : fmt::format("gap {}, between polls {}", format_duration(gaps.any),
-                                              format_duration(gaps.poll_to_poll))));
+    const std::string line = bus.displays.front().model->protocol->wire
+                                 ? "a video cable"
+                                 : fmt::format("{} baud, {}", bus.line.baud, bus.line.framing());
+    print_line(fmt::format("\nPort {}: {}, {}", printable(bus.port), line,
+                           gaps.poll_to_poll == 0s
+                               ? "no gaps"
+                               : fmt::format("gap {}, between polls {}", format_duration(gaps.any),
+                                             format_duration(gaps.poll_to_poll))));
     std::vector<Row> rows{{"DISPLAY", "MODEL", "ADDRESS", "POLL", "SETTINGS", "TIMEOUT", "NAME"}};
     for (const DisplaySettings& display : bus.displays) {
         rows.push_back(

@@ -35,7 +35,7 @@ function mainFields(old, models) {
       type: "text",
       value: old.port,
       limits: { required: true },
-      hint: "Such as /dev/ttyUSB0 or tcp://192.0.2.10.",
+      hint: "Such as /dev/ttyUSB0, hdmi:HDMI-A-1 or tcp://192.0.2.10.",
     },
     {
       name: "address",

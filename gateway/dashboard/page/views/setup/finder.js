@@ -91,7 +91,7 @@ export function findDisplays(desk) {
     const text = other.input("other").value.trim();
     if (!text) return other.input("other").focus();
     scan(
-      text.startsWith("/") || text.includes("://")
+      /^(\/|hdmi:)|:\/\//.test(text)
         ? { port: text }
         : { network: text.includes("/") ? text : `${text}/32` },
     );
@@ -132,6 +132,8 @@ export function findDisplays(desk) {
         if (displays.length === 0) throw new Error(sentence(why ?? "no display was found"));
         // A quick search stops at the first answer, and that tells how the rest of a chain speaks.
         const { model, baud, parity, stop_bits } = displays[0].settings;
+        const isOnVideoCable = /^(hdmi|\/dev\/(cec|i2c))/.test(where.port);
+        const mayBeChain = quick && Boolean(where.port) && !isOnVideoCable;
         const again = () => scan({ ...where, model, baud, parity, stop_bits });
         const more = element(
           "div",
@@ -139,7 +141,7 @@ export function findDisplays(desk) {
           note("Is it the first of a chain?"),
           button("Look for more", again),
         );
-        showFound(editor, desk, displays, quick && Boolean(where.port) && more);
+        showFound(editor, desk, displays, mayBeChain && more);
       } catch (error) {
         choose();
         throw error;
@@ -161,6 +163,7 @@ export function findDisplays(desk) {
       });
     }
     for (const network of networks) offer("On the network", network, { network });
-    if (ports.length === 0) places.append(note("The gateway has no serial port plugged in."));
+    if (ports.length === 0)
+      places.append(note("The gateway has no serial port or video connector."));
   }, editor.report);
 }

@@ -1,4 +1,4 @@
-#include "gateway/ports/serial_list.hpp"
+#include "gateway/ports/port_list.hpp"
 
 #include <algorithm>
 #include <filesystem>
@@ -7,6 +7,7 @@
 #include <fmt/core.h>
 #include <libserialport.h>
 
+#include "gateway/settings/port_address.hpp"
 #include "support/text.hpp"
 
 namespace d2m {
@@ -16,9 +17,9 @@ std::string text_of(const char* text) {
     return text != nullptr ? printable(text) : "";
 }
 
-SerialPortInfo describe(const sp_port* port) {
-    SerialPortInfo info{.path = text_of(sp_get_port_name(port)),
-                        .description = text_of(sp_get_port_description(port))};
+PortInfo describe(const sp_port* port) {
+    PortInfo info{.path = text_of(sp_get_port_name(port)),
+                  .description = text_of(sp_get_port_description(port))};
     int vendor = 0;
     int product = 0;
     if (sp_get_port_transport(port) == SP_TRANSPORT_USB &&
@@ -52,13 +53,25 @@ std::string stable_path_of(const std::filesystem::path& path) {
             return link->path();
         }
     }
+    for (const PortInfo& port :
+         is_hdmi_port(path.native()) ? list_hdmi_ports() : std::vector<PortInfo>{}) {
+        if (std::ranges::count(port.devices, path) > 0) {
+            return port.stable_path;
+        }
+    }
     return "";
+}
+
+std::vector<PortInfo> list_ports() {
+    std::vector<PortInfo> ports = list_serial_ports();
+    std::ranges::move(list_hdmi_ports(), std::back_inserter(ports));
+    return ports;
 }
 
 /// Not with `sp_list_ports`, which in libserialport 0.1.1 reports success and gives no list if a
 /// port is unplugged meanwhile.
-std::vector<SerialPortInfo> list_serial_ports() {
-    std::vector<SerialPortInfo> ports;
+std::vector<PortInfo> list_serial_ports() {
+    std::vector<PortInfo> ports;
     std::error_code error;
     for (std::filesystem::directory_iterator entry{"/sys/class/tty", error};
          entry != std::filesystem::directory_iterator{}; entry.increment(error)) {
@@ -70,7 +83,7 @@ std::vector<SerialPortInfo> list_serial_ports() {
             sp_free_port(port);
         }
     }
-    std::ranges::sort(ports, {}, &SerialPortInfo::path);
+    std::ranges::sort(ports, {}, &PortInfo::path);
     return ports;
 }
 

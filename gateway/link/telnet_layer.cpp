@@ -1,15 +1,17 @@
 #include <map>
 #include <utility>
 
-#include "gateway/link/transport.hpp"
+#include <fmt/core.h>
+
+#include "gateway/link/server_layers.hpp"
 #include "protocols/telnet.hpp"
 
 namespace d2m {
 namespace {
 
-class TelnetTransport final : public Transport {
+class TelnetLayer final : public Layer {
 public:
-    explicit TelnetTransport(const LineFormat& format) : format_(format) {}
+    explicit TelnetLayer(const LineFormat& format) : format_(format) {}
 
 private:
     using enum telnet::Verb;
@@ -17,27 +19,38 @@ private:
     /// WILL for what this end does, or DO for what the server does, and the option.
     using Wish = std::pair<telnet::Verb, Byte>;
 
-    [[nodiscard]] Bytes opening() const override {
+    std::string greeting() override {
         Bytes bytes;
         for (const auto& [wish, agreement] : wishes_) {
             append(bytes, telnet::encode({wish.first, wish.second}));
         }
-        return bytes;
+        return text_of(bytes);
     }
 
     [[nodiscard]] bool is_negotiating() const override {
         return !is_confirmed_ && wishes_.at({will, telnet::com_port}) != Agreement::no;
     }
 
-    [[nodiscard]] std::optional<int> baud() const override { return baud_; }
+    [[nodiscard]] std::optional<std::string> explain_stop(std::string_view /*how*/) const override {
+        if (baud_.value_or(format_.baud) == format_.baud) {
+            return std::nullopt;
+        }
+        return fmt::format(
+            "The serial server runs its port at {} baud, although it was "
+            "asked for {}; allow it to take the speed over RFC 2217, or "
+            "set the display's speed in its own settings",
+            *baud_, format_.baud);
+    }
 
-    Bytes wrap(ByteView frame) override { return telnet::escape(frame); }
+    std::string wrap(std::string_view frame) override {
+        return text_of(telnet::escape(bytes_of(frame)));
+    }
 
-    Unwrapped unwrap(ByteView bytes) override {
-        telnet::Decoded decoded = decoder_.feed(bytes);
-        Unwrapped unwrapped{std::move(decoded.data)};
+    Passed receive(std::string_view bytes) override {
+        const telnet::Decoded decoded = decoder_.feed(bytes_of(bytes));
+        Passed passed{.up = text_of(decoded.data)};
         for (const telnet::Negotiation negotiation : decoded.negotiations) {
-            append(unwrapped.answer, answer(negotiation));
+            passed.down += text_of(answer(negotiation));
         }
         for (const Bytes& subnegotiation : decoded.subnegotiations) {
             is_confirmed_ = is_confirmed_ || telnet::confirms_line_format(subnegotiation);
@@ -45,7 +58,7 @@ private:
                 baud_ = baud;
             }
         }
-        return unwrapped;
+        return passed;
     }
 
     /// Only a change is answered, so that two polite ends cannot thank each other for ever.
@@ -84,8 +97,8 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Transport> make_telnet_transport(const LineFormat& format) {
-    return std::make_unique<TelnetTransport>(format);
+std::unique_ptr<Layer> make_telnet_layer(const LineFormat& format) {
+    return std::make_unique<TelnetLayer>(format);
 }
 
 }  // namespace d2m
