@@ -22,7 +22,7 @@ include(cmake/layer.cmake)
 
 add_layer(support support
   USES fmt::fmt nlohmann_json::nlohmann_json Threads::Threads
-  PRIVATELY_USES OpenSSL::Crypto tomlplusplus::tomlplusplus ${CCTZ_LIBRARY})
+  PRIVATELY_USES OpenSSL::SSL tomlplusplus::tomlplusplus ${CCTZ_LIBRARY})
 add_layer(protocols protocols USES absl::inlined_vector)
 add_layer(adapters adapters USES protocols support PRIVATELY_USES OpenSSL::Crypto)
 file(GLOB model_files CONFIGURE_DEPENDS adapters/models/*.toml)

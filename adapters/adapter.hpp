@@ -14,7 +14,6 @@ enum class Answer : std::uint8_t {
     optional,  ///< Some displays send one and some do not.
     hoped,     ///< The same, but without one only a read can confirm the write.
     none,
-    unchecked,  ///< Due, but with no checksum: noise can pass for it.
 };
 
 struct Request {
@@ -35,9 +34,14 @@ struct Request {
     /// The reply has no end mark and a checksum of one byte, so whatever follows a reply that was
     /// cut short completes it one time in 256.
     bool has_weak_check = false;
-    /// The reply has no checksum.
+    /// The reply is a line, which has no checksum.
     bool is_text = false;
-    bool is_anonymous = false;  ///< Another line could pass for its text reply.
+    bool lacks_checksum = false;   ///< The reply is binary, and a wrong bit would not show.
+    bool is_anonymous = false;     ///< Another reply, or a damaged one, could pass for its own.
+    bool resembles_noise = false;  ///< The reply is so short that noise can pass for it.
+    /// Nothing can come back, so nothing is waited for. Such a read has no frame. It stands in for
+    /// the check on a display that cannot be asked anything, and succeeds while the port is open.
+    bool is_one_way = false;
     /// A layer carries it out. That replies in time or not at all, and is quick to find that the
     /// display is not there.
     bool is_delegated = false;
@@ -45,6 +49,9 @@ struct Request {
     /// Must be acknowledged first, with no other request between the two.
     std::shared_ptr<const Request> prelude;
     Duration pause_after_prelude{};  ///< If its acknowledgement may come twice.
+
+    /// Whether late replies and copies need special care.
+    [[nodiscard]] bool is_easily_mistaken() const { return is_text || is_anonymous; }
 };
 
 /// Frames that arrived in place of the reply, because they were late, doubled or misaddressed.

@@ -1,11 +1,22 @@
 #include "adapters/login.hpp"
 
 #include "adapters/logins/logins.hpp"
+#include "adapters/protocol.hpp"
 
 namespace d2m {
 
 bool answers_per_connection(const Model& model, const DisplayAccess& access) {
-    return access.is_lan && adapter_for(model).speaks_text();
+    return access.is_lan && model.detail != nullptr;
+}
+
+const LoginScheme* possible_login(const Model& model) {
+    return model.login != nullptr ? model.login : model.protocol->optional_login;
+}
+
+std::unique_ptr<LoginHost> make_login_host(const Model& model, const DisplayAccess& access) {
+    const bool has_login = model.login != nullptr ? access.is_lan : access.password.has_value();
+    const LoginScheme* login = possible_login(model);
+    return has_login && login != nullptr ? login->make_host(access) : nullptr;
 }
 
 Login::Step Login::timed_out() {
@@ -33,6 +44,10 @@ std::span<const LoginScheme> login_schemes() {
          .longest_password = 16,
          .advice = "In the projector's network menu, Command Communication must be Compatible and "
                    "not Protected, and the password is the Monitor Password"},
+        {.name = "jvc",
+         .make_login = make_jvc_login,
+         .make_host = make_jvc_host,
+         .longest_password = 16},
     };
     return table;
 }

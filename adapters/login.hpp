@@ -16,7 +16,8 @@ struct DisplayAccess {
 };
 
 /// Whether what is asked on one connection is never answered on the next. That holds for the own
-/// LAN port of a display that speaks text. A serial server passes a late reply to its next client.
+/// LAN port of a display whose model file describes its frames. A serial server passes a late reply
+/// to its next client.
 bool answers_per_connection(const Model& model, const DisplayAccess& access);
 
 /// Why a connection has to end.
@@ -24,7 +25,9 @@ struct Setback {
     enum class Kind : std::uint8_t {
         try_again,  ///< At once, and in another way.
         failed,
-        refused,  ///< Trying again soon could lock the account.
+        unconfigured,  ///< It needs a password, and none was sent.
+        refused,       ///< Trying again soon could lock the account.
+        barred,        ///< So could trying again at any time, unless the user asks for it.
     };
     Kind kind = Kind::failed;
     std::string reason;  ///< The cause and the fix.
@@ -92,6 +95,10 @@ struct LoginScheme {
 };
 
 std::span<const LoginScheme> login_schemes();
+/// What a password for this model is for. Null if it takes none.
+const LoginScheme* possible_login(const Model& model);
+/// Null if a simulated display has no login. An optional one is switched on by a password.
+std::unique_ptr<LoginHost> make_login_host(const Model& model, const DisplayAccess& access);
 
 Setback refused_login();
 Setback missing_password();

@@ -30,9 +30,13 @@ struct Protocol {
     /// The displays' side, for the simulator: one for each kind of frame.
     std::vector<Responder> responders;
     std::vector<Obstacle> obstacles;
+    /// A login that a display asks for by greeting, on any tcp:// port, if its menu says so.
+    const LoginScheme* optional_login = nullptr;
 
     /// For a protocol whose frames the model file describes. It may also settle the addresses.
     void (*load_detail)(TableReader& file, Model& model) = nullptr;
+    /// The same, once all attributes are loaded. It must give the model a read if that has none.
+    void (*complete)(TableReader& file, const Origin& own_file, Model& model) = nullptr;
     /// For a protocol whose displays say more than their replies.
     std::unique_ptr<Listener> (*make_listener)(std::vector<Participant> displays) = nullptr;
     /// What a simulated display says when a read's values change without a request.

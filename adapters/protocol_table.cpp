@@ -1,3 +1,4 @@
+#include "adapters/binary/binary.hpp"
 #include "adapters/hdmi/hdmi.hpp"
 #include "adapters/modbus/modbus.hpp"
 #include "adapters/nec/nec.hpp"
@@ -50,7 +51,8 @@ std::span<const Protocol> protocols() {
          .location_keys = {"command", "get", "set"},
          .addresses = {.lowest = 0, .highest = 255, .broadcast = mdc::broadcast_address},
          .responders = {respond_to_mdc},
-         .obstacles = {mdc_secured_protocol}},
+         .obstacles = {mdc_secured_protocol},
+         .optional_login = &secured_mdc()},
         {.name = "text",
          .adapter = &text_adapter(),
          .load_locations = load_text_locations,
@@ -60,6 +62,14 @@ std::span<const Protocol> protocols() {
          .load_detail = load_dialect,
          .make_listener = make_line_listener,
          .notify = notify_in_text},
+        {.name = "binary",
+         .adapter = &binary_adapter(),
+         .load_locations = load_binary_locations,
+         .location_keys = {"command", "get", "set"},
+         .addresses = {.highest = 9999},
+         .responders = {respond_to_binary},
+         .load_detail = load_binary_format,
+         .complete = complete_binary_model},
         {.name = "cec",
          .adapter = &hdmi_adapter(),
          .load_locations = load_cec_locations,

@@ -196,7 +196,8 @@ void load_attributes(TableReader table, Model& model) {
         link_list(table, model, entries[id], model.attributes[id]);
         link_condition(table, model, entries[id], model.attributes[id]);
     }
-    if (model.reads.empty() && entries.size() == table.entries().size()) {
+    const bool can_do_without = model.protocol->complete != nullptr && !model.writes.empty();
+    if (model.reads.empty() && !can_do_without && entries.size() == table.entries().size()) {
         table.report("",
                      "a model needs an attribute that can be read; add power under [attributes]");
     }

@@ -123,7 +123,8 @@ void load_device_range(TableReader& entry, Encoding& encoding) {
 void check_range(TableReader& entry, const Locations& locations, const Encoding& encoding) {
     const auto& [lowest, highest, step] = *encoding.range;
     const auto largest_code = locations.field ? locations.field->largest_code : std::nullopt;
-    if (largest_code && (highest - encoding.offset) / encoding.scale > *largest_code + 0.5) {
+    const auto code_for = [&](double value) { return (value - encoding.offset) / encoding.scale; };
+    if (largest_code && std::max(code_for(highest), -code_for(lowest) - 1) > *largest_code + 0.5) {
         entry.report("range", fmt::format("this range does not fit a field whose highest code is "
                                           "{}; narrow it, or widen the field in data",
                                           *largest_code));
@@ -148,7 +149,7 @@ void load_values(TableReader& entry, const TomlNode& node, const AttributeEntry&
         if (encoding.range) {
             check_range(entry, locations, encoding);
         }
-        if (locations.field && locations.field->code_of_word) {
+        if (locations.field && locations.field->code_of) {
             entry.report("data",
                          R"(a number needs a field for numbers; use one such as data = "{:d}")");
         }
@@ -198,7 +199,7 @@ Encoding load_encoding(TableReader& entry, const TomlNode& node, const Attribute
     const bool bare_command = loaded.attribute.is_action() && space.is_command &&
                               !entry.has("options") && !entry.has("range") && !entry.has("press");
     const auto& field = locations.field;
-    Encoding encoding = field ? Encoding{.format = Format::signed_integer,
+    Encoding encoding = field ? Encoding{.format = field->format,
                                          .first_byte = field->first_byte,
                                          .width = bare_command ? 0 : field->width,
                                          .unreadable = field->unreadable}

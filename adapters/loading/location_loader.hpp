@@ -18,8 +18,11 @@ struct Locations {
         std::uint32_t unreadable = 0;
         bool is_shared = false;  ///< Its write has other fields too.
         std::optional<double> largest_code;
+        Format format = Format::signed_integer;
         /// Set if its codes are words. The error says what a word must be like.
-        std::function<std::expected<std::uint32_t, std::string>(std::string_view)> code_of_word;
+        std::function<std::expected<std::uint32_t, std::string>(const TomlNode&, bool is_written)>
+            code_of;
+        bool takes_numbers = false;  ///< `code_of` makes a word of a number too.
     };
 
     std::optional<Location> read;

@@ -29,7 +29,8 @@ std::optional<int> load_baud(TableReader& table, std::string_view key) {
 void load_addresses(TableReader& line, Addressing& addresses) {
     if (addresses.highest == addresses.lowest) {
         // A variant whose requests have no address may have inherited these.
-        for (const char* key : {"broadcast_address", "answers_broadcast", "highest_address"}) {
+        for (const char* key :
+             {"broadcast_address", "answers_broadcast", "lowest_address", "highest_address"}) {
             line.node(key);
         }
         return;
@@ -42,6 +43,8 @@ void load_addresses(TableReader& line, Addressing& addresses) {
     if (const auto answerer = line.integer("answers_broadcast", 0, addresses.highest)) {
         addresses.broadcast_answerer = static_cast<Address>(*answerer);
     }
+    addresses.lowest = static_cast<Address>(
+        line.integer("lowest_address", 0, addresses.highest).value_or(addresses.lowest));
     addresses.highest =
         static_cast<Address>(line.integer("highest_address", addresses.lowest, addresses.highest)
                                  .value_or(addresses.highest));
@@ -53,7 +56,11 @@ void load_line(TableReader line, Model& model) {
         line.require("baud", "9600");
     }
     model.line = load_line_format(line, model.line);
-    model.tcp_port = line.integer("tcp_port", 1, 0xFFFF);
+    // A variant drops its base's port with false.
+    if (const TomlNode* port = line.node("tcp_port");
+        port != nullptr && (port->type != TomlNode::Type::boolean || port->number != 0)) {
+        model.tcp_port = line.integer("tcp_port", 1, 0xFFFF);
+    }
     load_addresses(line, model.addresses);
     if (model.protocol->is_modbus) {
         model.address_register = line.integer("address_register", 0, 0xFFFF);
@@ -90,6 +97,14 @@ std::optional<AttributeId> find_readable(TableReader& table, std::string_view ke
                                       suggest(name, model.attribute_names())));
     }
     return std::nullopt;
+}
+
+/// An action that takes no value.
+std::optional<AttributeId> find_button(const Model& model, std::string_view name) {
+    const auto id = model.find(name);
+    const bool is_button = id && model.attributes[*id].encoding.options.size() == 1 &&
+                           model.attributes[*id].encoding.options[0].name == value_press;
+    return is_button ? id : std::nullopt;
 }
 
 void load_signature(TableReader table, Model& model) {
@@ -220,11 +235,12 @@ std::optional<Model> load_model(std::string name, const TomlNode& file, Problems
     if (protocol) {
         load_attributes(attributes, model);
     }
+    if (model.protocol->complete != nullptr && problems.count() == problems_before) {
+        model.protocol->complete(top, file.origin, model);
+    }
     load_signature(top.table("scan"), model);
-    const auto save = model.find(well_known::save_settings);
-    if (model.timing.save_after &&
-        !(save && model.attributes[*save].encoding.options.size() == 1 &&
-          model.attributes[*save].encoding.options[0].name == value_press)) {
+    model.allow_power_on = find_button(model, well_known::allow_power_on);
+    if (!find_button(model, well_known::save_settings)) {
         model.timing.save_after.reset();  // A variant has dropped the action.
     }
     top.reject_unknown_keys();

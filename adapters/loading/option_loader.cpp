@@ -23,7 +23,7 @@ public:
 
     void add_word(std::string_view key, const char* word, int usual_code) {
         const TomlNode* codes = entry_->node(key);
-        if (codes == nullptr && field_.code_of_word) {
+        if (codes == nullptr && takes_only_words()) {
             entry_->require(key, quote(key));
         } else {
             add_option(codes != nullptr ? *codes
@@ -38,7 +38,7 @@ public:
             encoding_->report_mask = static_cast<std::uint32_t>(*mask);
         }
         const std::string numbers =
-            field_.code_of_word ? entry_->text("numbered_by").value_or("") : "";
+            takes_only_words() ? entry_->text("numbered_by").value_or("") : "";
         const auto options = entry_->table("options").entries();
         if (options.empty()) {
             entry_->report(
@@ -69,6 +69,8 @@ public:
     }
 
 private:
+    [[nodiscard]] bool takes_only_words() const { return field_.code_of && !field_.takes_numbers; }
+
     /// A later release may give a built-in model a name or a code that a user has added. The user's
     /// wins.
     void make_way(std::vector<Option>& inherited) const {
@@ -103,11 +105,10 @@ private:
             (field & encoding_->mask) >> static_cast<unsigned>(std::countr_zero(encoding_->mask)));
     }
 
-    std::optional<std::uint32_t> load_code(const TomlNode& code, const std::string& name) {
-        if (field_.code_of_word) {
-            const auto known = code.type == TomlNode::Type::text
-                                   ? field_.code_of_word(code.text)
-                                   : std::unexpected("put it in quotes, as the data is a word");
+    std::optional<std::uint32_t> load_code(const TomlNode& code, const std::string& name,
+                                           bool is_written) {
+        if (field_.code_of) {
+            const auto known = field_.code_of(code, is_written);
             if (!known) {
                 entry_->report(code, fmt::format("the code of {} will not do; {}", quote(name),
                                                  known.error()));
@@ -132,10 +133,10 @@ private:
                    : std::span{&codes, 1};
     }
 
-    bool load_list(const TomlNode& list, const std::string& name,
+    bool load_list(const TomlNode& list, const std::string& name, bool is_written,
                    std::vector<std::uint32_t>& codes) {
         for (const TomlNode& each : list_of(list)) {
-            const auto code = load_code(each, name);
+            const auto code = load_code(each, name, is_written);
             if (!code) {
                 return false;
             }
@@ -152,10 +153,14 @@ private:
         const bool is_pair = get != nullptr && set != nullptr && codes.children.size() == 2;
         const TomlNode& read = is_pair ? *get : codes;
         Option option{.name = std::move(name), .spelling = list_of(read).front().text};
-        if (load_list(read, option.name, option.codes) &&
-            (!is_pair || load_list(*set, option.name, option.written_codes))) {
-            encoding_->options.push_back(std::move(option));
+        if (!load_list(read, option.name, false, option.codes) ||
+            !load_list(is_pair ? *set : codes, option.name, true, option.written_codes)) {
+            return;
         }
+        if (!is_pair && option.written_codes == option.codes) {
+            option.written_codes.clear();
+        }
+        encoding_->options.push_back(std::move(option));
     }
 
     TableReader* entry_;

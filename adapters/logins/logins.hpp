@@ -12,6 +12,12 @@ std::unique_ptr<Login> make_panasonic_login(DisplayAccess access);
 std::unique_ptr<LoginHost> make_panasonic_host(DisplayAccess access);
 std::unique_ptr<Login> make_escvp_login(DisplayAccess access);
 std::unique_ptr<LoginHost> make_escvp_host(DisplayAccess access);
+std::unique_ptr<Login> make_jvc_login(DisplayAccess access);
+std::unique_ptr<LoginHost> make_jvc_host(DisplayAccess access);
+
+/// Samsung's secured protocol, and what a display with that setting on greets with.
+const LoginScheme& secured_mdc();
+inline constexpr std::string_view mdc_greeting = "MDCSTART<<TLS>>";
 
 /// What a client puts ahead of its first request. The nonces are in hex.
 std::string pjlink_sha256_proof(std::string_view device_nonce, const std::string& own_nonce,

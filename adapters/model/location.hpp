@@ -26,6 +26,8 @@ struct Space {
     /// For people. By default they give the code and the data in hex.
     std::string (*describe)(const Location&) = nullptr;
     std::string (*describe_data)(const Location&, ByteView) = nullptr;
+    /// If the data is slots: the bytes that the display has sent for the one at `first_byte`.
+    Bytes (*bytes_of_code)(const Location&, std::size_t first_byte, ByteView) = nullptr;
     std::size_t word_size = 1;  ///< Data comes in multiples of this many bytes.
     /// Numbered words. One request can cover several, and they can be read in standby.
     bool is_memory = false;

@@ -46,6 +46,11 @@ std::vector<std::string> Model::attribute_names() const {
     return names_of(attributes, &Attribute::name);
 }
 
+std::optional<AttributeId> Model::lead_attribute() const {
+    const std::vector<AttributeId>& reported = reads[lead_read].attributes;
+    return reported.empty() ? std::nullopt : std::optional{reported.front()};
+}
+
 bool Model::has_serial_port() const {
     return !is_lan_only && !protocol->wire;
 }

@@ -165,6 +165,7 @@ struct Model {
     std::vector<Read> reads;            ///< Registers by number, anything else as the attributes.
     std::vector<Write> writes;
     std::optional<AttributeId> power;
+    std::optional<AttributeId> allow_power_on;  ///< An action that goes ahead of each power off.
     /// The read that shows that a display is there: its power, if it has one.
     ReadId lead_read = 0;
 
@@ -178,6 +179,8 @@ struct Model {
     [[nodiscard]] const Write& write_of(AttributeId attribute) const {
         return writes[*attributes[attribute].write];
     }
+    /// One that the lead read reports. Nothing for a model that cannot be asked anything.
+    [[nodiscard]] std::optional<AttributeId> lead_attribute() const;
     /// Whether it can be on a serial line, which then has a speed.
     [[nodiscard]] bool has_serial_port() const;
     /// Whether it uses requests that carry no address.

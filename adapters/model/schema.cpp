@@ -187,6 +187,7 @@ std::vector<Meaning> make_schema() {
         {"osd_timeout", number, "Menu timeout", menu, "s"},
         {"osd_rotation", option, "Menu rotation", menu},
         {"save_settings", action, "Save settings", menu, "", setting, store},
+        {"allow_power_on", action, "Allow power on", menu, "", setting, store},
         {"reset", action, "Factory reset", menu, "", setting, value, true},
 
         {"temperature_aux", number, "Auxiliary temperature", cooling, "°C"},

@@ -58,6 +58,7 @@ inline constexpr std::string_view firmware = "firmware";
 inline constexpr std::string_view model_name = "model_name";
 inline constexpr std::string_view serial_number = "serial_number";
 inline constexpr std::string_view save_settings = "save_settings";
+inline constexpr std::string_view allow_power_on = "allow_power_on";
 inline constexpr std::string_view wall_enabled = "wall_enabled";
 inline constexpr std::string_view wall_columns = "wall_columns";
 inline constexpr std::string_view wall_rows = "wall_rows";

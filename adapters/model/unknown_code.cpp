@@ -20,6 +20,14 @@ void explain_word(const Attribute& attribute, ByteView word, UnknownCode& unknow
     }
 }
 
+void explain_bytes(const Attribute& attribute, ByteView code, UnknownCode& unknown) {
+    unknown.note = code.empty() ? "the reply is too short for it" : "unknown code " + to_hex(code);
+    if (attribute.meaning.kind == Kind::option && !code.empty() && code.size() <= 16) {
+        unknown.remedy = fmt::format(R"(more_options = {{ code_{} = "{}" }})",
+                                     to_lower(to_hex(code, "")), to_hex(code));
+    }
+}
+
 void explain_number(const Attribute& attribute, ByteView data, UnknownCode& unknown) {
     Encoding unbounded = attribute.encoding;
     unbounded.range.reset();
@@ -45,8 +53,13 @@ UnknownCode explain_unknown_code(const Attribute& attribute, const Location& loc
     UnknownCode unknown;
     const Encoding& encoding = attribute.encoding;
     const bool has_words = !encoding.options.empty() && !encoding.options.front().spelling.empty();
+    const auto bytes_of_code = location.space->bytes_of_code;
     if (attribute.meaning.kind == Kind::text) {
-        unknown.note = "cannot decode " + to_hex(data);
+        unknown.note = "cannot decode " +
+                       (bytes_of_code != nullptr ? describe_data(location, data) : to_hex(data));
+    } else if (bytes_of_code != nullptr &&
+               (!encoding.options.empty() || code_in(encoding, data) == encoding.unreadable)) {
+        explain_bytes(attribute, bytes_of_code(location, encoding.first_byte, data), unknown);
     } else if (has_words || code_in(encoding, data) == encoding.unreadable) {
         explain_word(attribute, data.subspan(std::min(location.size, data.size())), unknown);
     } else if (encoding.options.empty()) {

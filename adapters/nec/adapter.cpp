@@ -94,7 +94,8 @@ std::optional<Reply> match_nec(const Request& request, const nec::Frame& reply) 
 void frame_optional(Request& request) {
     const auto value = request.is_read ? std::nullopt : std::optional{request.data[0]};
     request.frame = nec_optional::encode_request({request.location.code[0], value});
-    request.answer = request.is_read ? Answer::unchecked : Answer::none;
+    request.answer = request.is_read ? Answer::due : Answer::none;
+    request.resembles_noise = request.is_read;
     request.reply_size = request.is_read ? nec_optional::reply_size : 0;
     request.reply_class = request.is_read ? 1 : 0;
 }

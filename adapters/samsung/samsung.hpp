@@ -1,5 +1,6 @@
 #pragma once
 
+#include "adapters/logins/logins.hpp"
 #include "adapters/protocol.hpp"
 #include "protocols/samsung_mdc.hpp"
 
@@ -7,11 +8,11 @@ namespace d2m {
 
 inline constexpr Space mdc_command{.is_command = true};
 
-/// The display sends this as soon as TCP connects, and then waits for TLS and a PIN.
+/// For a port that is not ready for it, as when the configuration has another model.
 inline constexpr Obstacle mdc_secured_protocol{
-    "MDCSTART<<TLS>>",
-    "The display demands Samsung's secured protocol, which the gateway does not speak; switch off "
-    "Secured Protocol in the display's menu"};
+    mdc_greeting,
+    "The display uses Samsung's secured protocol; give it the model samsung-mdc, a tcp:// port, "
+    "and its PIN as the password"};
 
 const Adapter& mdc_adapter();
 Locations load_mdc_locations(TableReader& entry, const Meaning& meaning, const Model& model);

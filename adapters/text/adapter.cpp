@@ -39,7 +39,7 @@ std::optional<Bytes> data_of_report(const Request& request, const Form& form,
     }
     Bytes slots;
     while (slots.size() < request.location.size) {
-        append(slots, to_big_endian(unreadable_code, Dialect::slot_size));
+        append(slots, to_big_endian(unreadable_code, slot_size));
     }
     return concatenate(slots, bytes_of(text));
 }
@@ -104,13 +104,6 @@ std::optional<TextReply> match_answer(const Request& request, std::string_view c
     return std::nullopt;
 }
 
-Answer answer_to_write(const TextCommand& command) {
-    if (command.answers.empty()) {
-        return command.is_readable ? Answer::hoped : Answer::optional;
-    }
-    return command.is_readable && command.dialect->may_skip_done ? Answer::hoped : Answer::due;
-}
-
 Parsed<std::string> parse_line(const Dialect& dialect, ByteView bytes) {
     std::string line;
     for (const Byte byte : bytes.first(std::min(bytes.size(), Dialect::longest_line))) {
@@ -160,7 +153,8 @@ class TextAdapter final : public Adapter {
         if (!request.is_read) {
             const auto echo = match_answer(request, dialect.core_of(line), request.address);
             request.reply_is_like_echo = echo && echo->reply;
-            request.answer = answer_to_write(command);
+            request.answer = answer_to_write(!command.answers.empty(), command.is_readable,
+                                             dialect.may_skip_done);
         }
         add_selection(request);
     }

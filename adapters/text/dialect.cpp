@@ -15,13 +15,6 @@ std::string_view without_blanks_at_end(std::string_view text) {
     return text.substr(0, text.find_last_not_of(blanks) + 1);
 }
 
-void put_slot(Bytes& data, std::size_t slot, std::uint32_t code) {
-    if ((slot + 1) * Dialect::slot_size <= data.size()) {
-        std::ranges::copy(to_big_endian(code, Dialect::slot_size),
-                          std::span{data}.subspan(slot * Dialect::slot_size).begin());
-    }
-}
-
 }  // namespace
 
 bool Dialect::ends_line(std::string_view line, char next) const {
@@ -112,7 +105,7 @@ std::optional<Bytes> TextCommand::parse_data(std::string_view text, std::size_t 
                 piece->is_number()
                     ? static_cast<std::uint32_t>(piece->number_in(field).value_or(unreadable_code))
                     : dialect->code_of(field);
-            put_slot(slots, dialect->slot_of(piece->name), code);
+            put_slot(slots, dialect->slot_of(piece->name) * slot_size, code);
         }
         return concatenate(slots, bytes_of(text));
     }
@@ -120,13 +113,7 @@ std::optional<Bytes> TextCommand::parse_data(std::string_view text, std::size_t 
 }
 
 std::string TextCommand::spell_data(const Pattern& pattern, ByteView slots) const {
-    const auto code_in = [&](std::size_t slot) {
-        const std::size_t at = slot * Dialect::slot_size;
-        return at + Dialect::slot_size <= slots.size()
-                   ? from_big_endian(slots.subspan(at, Dialect::slot_size))
-                   : 0;
-    };
-    if (const std::uint32_t step = code_in(0) - first_step_code; step < steps.size()) {
+    if (const std::uint32_t step = slot_at(slots, 0) - first_step_code; step < steps.size()) {
         return steps[step];
     }
     return pattern.render([&](const Pattern::Piece& piece) -> std::string {
@@ -136,7 +123,7 @@ std::string TextCommand::spell_data(const Pattern& pattern, ByteView slots) cons
                 text, [&](char letter) { return dialect->ends.contains(letter); }, '_');
             return text;
         }
-        const std::uint32_t code = code_in(dialect->slot_of(piece.name));
+        const std::uint32_t code = slot_at(slots, dialect->slot_of(piece.name) * slot_size);
         if (piece.is_number()) {
             return piece.spell(static_cast<std::int32_t>(code));
         }

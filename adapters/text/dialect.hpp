@@ -2,7 +2,8 @@
 
 #include <map>
 
-#include "adapters/adapter.hpp"
+#include "adapters/templates/slots.hpp"
+#include "adapters/templates/templates.hpp"
 #include "adapters/text/pattern.hpp"
 
 namespace d2m {
@@ -23,36 +24,15 @@ struct NotificationForm {
     std::optional<std::string> data;  ///< What it means, if the line itself has no data.
 };
 
-/// A template as the file has it. Each attribute makes a form of it with its own command.
-struct Source {
-    std::string text;
-    Origin origin;
-};
-using Sources = std::vector<Source>;
-
-/// The keys that [text] has for all attributes, and that each may have for itself.
-struct Templates {
-    Sources read;
-    Sources write;
-    Sources report;
-    Sources done;
-    Sources data;
-};
-
 struct TextCommand;
 
 /// A model file's [text] table: how its lines are framed, and what all its commands have in common.
 ///
-/// To the rest of the gateway, the data of a line is a row of 32-bit *slots*. A field without a
-/// name has the first, and each named one has its own. A word's slot holds the word's number.
+/// Of the slots in templates/slots.hpp, a field without a name has the first, and each named one
+/// has its own.
 struct Dialect final : Detail {
-    static constexpr std::size_t slot_size = 4;
     static constexpr std::size_t longest_line = 512;
 
-    struct RefusalSource {
-        Source reply;
-        Refusal refusal;
-    };
     struct NotificationSource {
         Source line;
         std::optional<std::string> command;
@@ -122,11 +102,6 @@ struct TextCommand final : Detail {
     [[nodiscard]] std::optional<Bytes> parse_data(std::string_view text, std::size_t size) const;
     [[nodiscard]] std::string spell_data(const Pattern& pattern, ByteView slots) const;
 };
-
-/// In a slot, for what has no number.
-inline constexpr std::uint32_t unreadable_code = 0x7FFF'FFFF;
-/// In a write's slot: one step up. The next code is one step down.
-inline constexpr std::uint32_t first_step_code = unreadable_code - 2;
 
 const TextCommand& text_command_of(const Location& location);
 const Dialect& dialect_of(const Model& model);

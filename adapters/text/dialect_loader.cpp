@@ -9,60 +9,12 @@
 namespace d2m {
 namespace {
 
-constexpr std::size_t most_entries = 64;
 constexpr std::size_t most_slots = 60;
-
-/// One template, or a list of them.
-Sources load_template_list(TableReader& table, const TomlNode& node) {
-    Sources sources;
-    const bool is_list = node.type == TomlNode::Type::array && !node.children.empty() &&
-                         node.children.size() <= most_entries;
-    const auto entries = is_list ? std::span{node.children} : std::span{&node, 1};
-    for (const TomlNode& each : entries) {
-        if (each.type != TomlNode::Type::text) {
-            table.report(each, fmt::format("{} must be a template in quotes, or a list of up to {}",
-                                           node.key, most_entries));
-        } else if (each.text.ends_with("\\r") || each.text.ends_with("\\n")) {
-            table.report(
-                each,
-                fmt::format(
-                    R"(the template {} ends with a backslash and a letter; put it in double quotes, where \r and \n are control characters)",
-                    quote(each.text)));
-        } else if (const auto pattern = Pattern::parse(each.text, ""); !pattern) {
-            table.report(each,
-                         fmt::format("in the template {}, {}", quote(each.text), pattern.error()));
-        } else {
-            sources.push_back({each.text, each.origin});
-        }
-    }
-    return sources;
-}
 
 std::optional<Source> load_source(TableReader& table, std::string_view key) {
     const Sources sources =
-        table.text(key) ? load_template_list(table, *table.node(key)) : Sources{};
+        table.text(key) ? load_template_list(table, key, check_line_template) : Sources{};
     return sources.empty() ? std::nullopt : std::optional{sources.front()};
-}
-
-std::vector<TableReader> load_list_of_tables(TableReader& table, std::string_view key,
-                                             std::string_view example) {
-    std::vector<TableReader> tables;
-    const TomlNode* list = table.node(key);
-    if (list == nullptr) {
-        return tables;
-    }
-    if (list->type != TomlNode::Type::array || list->children.size() > most_entries ||
-        !std::ranges::all_of(list->children, [](const TomlNode& each) {
-            return each.type == TomlNode::Type::table;
-        })) {
-        table.report(key, fmt::format("{} must be a list of up to {} tables, such as [{}]", key,
-                                      most_entries, example));
-        return tables;
-    }
-    for (const TomlNode& entry : list->children) {
-        tables.push_back(table.table(entry));
-    }
-    return tables;
 }
 
 void load_framing(TableReader& table, Dialect& dialect) {
@@ -115,24 +67,6 @@ void load_terminator(TableReader& table, Dialect& dialect) {
     }
 }
 
-void load_refusals(TableReader& table, Dialect& dialect) {
-    const std::vector<std::string> classes{"lasting", "not_now", "try_again"};
-    for (TableReader& entry :
-         load_list_of_tables(table, "refusals",
-                             R"({ reply = "ERR\r", class = "not_now", means = "it is busy" })")) {
-        entry.require("reply", R"("ERR\r")");
-        const Sources replies =
-            entry.has("reply") ? load_template_list(entry, *entry.node("reply")) : Sources{};
-        const Refusal refusal{
-            static_cast<Refusal::Kind>(entry.choice("class", classes).value_or(1)),
-            entry.text("means").value_or("it did not take the request")};
-        entry.reject_unknown_keys();
-        for (const Source& reply : replies) {
-            dialect.refusals.push_back({reply, refusal});
-        }
-    }
-}
-
 void load_notifications(TableReader& table, Dialect& dialect) {
     for (TableReader& entry :
          load_list_of_tables(table, "notifications", R"({ line = "!{command}={data}\r" })")) {
@@ -151,8 +85,8 @@ void load_notifications(TableReader& table, Dialect& dialect) {
 
 void load_shared_data(TableReader table, Dialect& dialect) {
     for (const TomlNode& entry : table.entries()) {
-        for (const Source& source :
-             dialect.shared_data[entry.key] = load_template_list(table, entry)) {
+        for (const Source& source : dialect.shared_data[entry.key] =
+                                        load_template_list(table, entry.key, check_line_template)) {
             for (const Pattern pattern = Pattern::parse(source.text, "").value();
                  const Pattern::Piece& piece : pattern.pieces()) {
                 if (piece.name != "_" && piece.name != "*" &&
@@ -204,19 +138,12 @@ void load_selection(TableReader& table, Dialect& dialect) {
 
 }  // namespace
 
-Templates load_templates(TableReader& table, Templates templates) {
-    for (const auto& [key, sources] : {std::pair{"read", &templates.read},
-                                       {"write", &templates.write},
-                                       {"report", &templates.report},
-                                       {"done", &templates.done},
-                                       {"data", &templates.data}}) {
-        if (const TomlNode* node = table.node(key)) {
-            const bool is_left_out = sources == &templates.done &&
-                                     node->type == TomlNode::Type::array && node->children.empty();
-            *sources = is_left_out ? Sources{} : load_template_list(table, *node);
-        }
+std::optional<std::string> check_line_template(std::string_view text) {
+    if (text.ends_with("\\r") || text.ends_with("\\n")) {
+        return R"(the line ends with a backslash and a letter; put it in double quotes, where \r and \n are control characters)";
     }
-    return templates;
+    const auto pattern = Pattern::parse(text, "");
+    return pattern ? std::nullopt : std::optional{pattern.error()};
 }
 
 void load_dialect(TableReader& file, Model& model) {
@@ -225,11 +152,12 @@ void load_dialect(TableReader& file, Model& model) {
     load_framing(table, *dialect);
     table.require("read", R"("{command}?\r")");
     table.require("report", R"("{command}={data}\r")");
-    dialect->templates = load_templates(table, {.data = {{"{:d}"}}});
+    dialect->templates =
+        load_templates(table, {.data = {{"{:d}"}}}, check_line_template, check_line_template);
     load_terminator(table, *dialect);
     dialect->has_addresses = !dialect->templates.read.empty() &&
                              dialect->templates.read.front().text.contains("{address");
-    load_refusals(table, *dialect);
+    dialect->refusals = load_refusals(table, R"("ERR\r")", check_line_template);
     load_notifications(table, *dialect);
     load_shared_data(table.table("shared"), *dialect);
     if (const auto wait = load_source(table, "wait")) {

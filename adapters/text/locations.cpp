@@ -9,8 +9,6 @@
 namespace d2m {
 namespace {
 
-constexpr std::size_t most_words = 2000;
-
 std::string describe_text_location(const Location& location) {
     return printable(text_command_of(location).name);
 }
@@ -33,7 +31,8 @@ public:
         : entry_(&entry),
           meaning_(&meaning),
           dialect_(&dialect),
-          templates_(load_templates(entry, dialect.templates)) {}
+          templates_(
+              load_templates(entry, dialect.templates, check_line_template, check_line_template)) {}
 
     std::optional<TextCommand> make(const std::string& name, bool is_read) {
         const Sources& requests = is_read ? templates_.read : templates_.write;
@@ -90,8 +89,7 @@ public:
 
 private:
     void report(const Source& source, std::string_view cause_and_fix) {
-        entry_->report(TomlNode{.origin = source.origin},
-                       fmt::format("in the template {}, {}", quote(source.text), cause_and_fix));
+        report_in_template(*entry_, source, cause_and_fix);
     }
 
     Form make_form(const Source& source, const std::string& name) {
@@ -263,19 +261,20 @@ void load_steps(TableReader& entry, Dialect& dialect, TextCommand& write, Locati
         })) {
         entry.report("steps", R"(steps must be the words for up and down, such as ["+", "-"])");
     }
-    locations.steps = {to_big_endian(first_step_code, Dialect::slot_size),
-                       to_big_endian(first_step_code + 1, Dialect::slot_size)};
+    locations.steps = step_slots();
 }
 
 Locations::Field describe_field(Dialect& dialect, const Pattern::Piece& piece,
                                 const Pattern::Piece* written) {
-    Locations::Field field{.first_byte = dialect.slot_of(piece.name) * Dialect::slot_size,
-                           .width = Dialect::slot_size,
+    Locations::Field field{.first_byte = dialect.slot_of(piece.name) * slot_size,
+                           .width = slot_size,
                            .unreadable = unreadable_code};
     field.is_shared = written != nullptr && !written->name.empty();
     if (!piece.is_number()) {
-        field.code_of_word = [&dialect](std::string_view word) {
-            return add_dialect_word(dialect, word);
+        field.code_of = [&dialect](const TomlNode& code, bool /*is_written*/) {
+            return code.type == TomlNode::Type::text
+                       ? add_dialect_word(dialect, code.text)
+                       : std::unexpected("put it in quotes, as the data is a word");
         };
     } else if (written != nullptr && written->width > 0 && written->width < 8) {
         field.largest_code =
@@ -317,15 +316,10 @@ Locations load_text_locations(TableReader& entry, const Meaning& meaning, const 
     if (!entry.has("get") && !entry.has("set")) {
         entry.require("command", R"("VOL")");
     }
-    const auto both = entry.text("command");
-    const auto get = entry.has("get") ? entry.text("get") : both;
-    const auto set = entry.has("set") ? entry.text("set") : both;
-    const std::string access = to_lower(entry.text("access").value_or(""));
+    const auto [get, set] = load_command_names(entry, meaning.kind);
     CommandMaker maker{entry, meaning, dialect};
-    auto read = get && meaning.kind != Kind::action && access != "w" ? maker.make(*get, true)
-                                                                     : std::nullopt;
-    auto write =
-        set && meaning.kind != Kind::text && access != "r" ? maker.make(*set, false) : std::nullopt;
+    auto read = get ? maker.make(*get, true) : std::nullopt;
+    auto write = set ? maker.make(*set, false) : std::nullopt;
 
     Locations locations{.most_bytes = Dialect::longest_line};
     locations.field = load_text_field(entry, meaning, dialect, read, write);
@@ -341,12 +335,6 @@ Locations load_text_locations(TableReader& entry, const Meaning& meaning, const 
     }
     if (read) {
         locations.read = text_location_of(std::move(*read), "");
-    }
-    if (!read && !write && (get || set) && !dialect.templates.read.empty()) {
-        entry.report(
-            "",
-            fmt::format("{} has nothing to read or write; text needs get, and an action needs set",
-                        meaning.name));
     }
     return locations;
 }

@@ -149,22 +149,11 @@ std::expected<std::string, Denial> carry_out_text(SimulatedDisplay& display,
     return answer;
 }
 
-/// A lasting refusal stands for an unknown command, and a second one for a bad value.
 std::string refusal_text(const SimulatedDisplay& display, const std::string& command,
                          Denial denial) {
     const Dialect& dialect = dialect_of(display.model());
-    const Dialect::RefusalSource* chosen = nullptr;
-    int wanted = denial == Denial::bad_value ? 2 : 1;
-    for (const auto& each : dialect.refusals) {
-        if (wanted > 0 && (chosen == nullptr || chosen->refusal.reason != each.refusal.reason) &&
-            (each.refusal.kind == Refusal::Kind::lasting) == (denial != Denial::not_now)) {
-            chosen = &each;
-            --wanted;
-        }
-    }
-    if (chosen == nullptr && !dialect.refusals.empty()) {
-        chosen = dialect.refusals.data();
-    }
+    const auto index = refusal_for(dialect.refusals, denial);
+    const RefusalSource* chosen = index ? &dialect.refusals[*index] : nullptr;
     if (chosen == nullptr || (command.empty() && chosen->reply.text.contains("{command"))) {
         return "";
     }

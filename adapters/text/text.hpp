@@ -22,7 +22,6 @@ struct TextReply {
 /// Nothing if the line does not answer this kind of request.
 std::optional<TextReply> match_text_line(const Request& request, std::string core);
 
-/// Takes from a table the keys that it has.
-Templates load_templates(TableReader& table, Templates templates);
+std::optional<std::string> check_line_template(std::string_view text);
 
 }  // namespace d2m

@@ -15,11 +15,11 @@ namespace {
 /// Displays that share a port share their framing.
 Link make_link(const BusSettings& settings) {
     const DisplaySettings& first = settings.displays.front();
-    const LoginScheme* login = settings.login();
+    const auto [login, access] = settings.possible_login();
     const auto make_listener = first.model->protocol->make_listener;
     return {
         settings.kind, settings.line,
-        LoginWatch{login != nullptr ? login->make_login(first.access) : nullptr, settings.patience},
+        LoginWatch{login != nullptr ? login->make_login(access) : nullptr, settings.patience},
         make_listener != nullptr ? make_listener({{first.model.get(), first.address}}) : nullptr,
         first.model->protocol->make_layer};
 }
@@ -59,6 +59,13 @@ void Bus::set_suspended(bool is_suspended) {
     has_let_go_ =
         stopped_ || (is_suspended &&
                      (has_let_go_ || (port_.phase() == Connector::Phase::closed && !has_opened())));
+}
+
+void Bus::allow_login() {
+    port_.lift_bar();
+    for (Display& display : chain_.displays) {
+        display.try_afresh();
+    }
 }
 
 void Bus::stop(TimePoint deadline) {

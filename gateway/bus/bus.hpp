@@ -68,6 +68,9 @@ public:
     /// Why the port last failed to open; empty once it has opened.
     [[nodiscard]] const std::string& port_error() const { return port_.error(); }
     /// Whether a refused login keeps the port closed.
+    /// A login that must not be tried again by itself gets one more try.
+    void allow_login();
+    [[nodiscard]] bool is_barred() const { return port_.is_barred(); }
     [[nodiscard]] bool is_locked_out(TimePoint now) const { return port_.is_locked_out(now); }
     [[nodiscard]] std::uint64_t open_failures() const { return port_.failures(); }
     /// What came in place of the last replies from this address.

@@ -53,7 +53,9 @@ std::vector<AttributeId> settings_of(const Model& model) {
 
 std::vector<AttributeId> reads_for_backup(const Model& model) {
     std::vector<AttributeId> wanted = settings_of(model);
-    wanted.insert(wanted.begin(), model.reads[model.lead_read].attributes.front());
+    if (const auto lead = model.lead_attribute()) {
+        wanted.insert(wanted.begin(), *lead);
+    }
     return wanted;
 }
 

@@ -106,7 +106,7 @@ Json settings_for(const NewDisplay& display) {
     if (model.login != nullptr && model.login->has_username && !display.username.empty()) {
         settings["username"] = display.username;
     }
-    if (model.login != nullptr && !display.password_file.empty()) {
+    if (display.sighting.has_used_password && !display.password_file.empty()) {
         settings["password_file"] = display.password_file;
     }
     if (found.line.baud != model.line.baud) {

@@ -28,6 +28,15 @@ Catalogue catalogue_argument(const std::string& folder) {
 
 }  // namespace
 
+std::shared_ptr<const Model> with_something_to_read(std::shared_ptr<const Model> model) {
+    if (!model->lead_attribute()) {
+        throw UsageError{fmt::format(
+            "model {} has nothing that can be read; try the display with a command instead",
+            model->name)};
+    }
+    return model;
+}
+
 std::vector<std::shared_ptr<const Model>> all_models_argument(const std::string& folder) {
     Catalogue catalogue = catalogue_argument(folder);
     Problems warned_of;

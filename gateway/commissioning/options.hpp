@@ -43,6 +43,8 @@ struct TargetOptions {
 
 /// The built-in models, and those in the folder if one is named.
 std::vector<std::shared_ptr<const Model>> all_models_argument(const std::string& folder);
+/// The same model, for work that only reads.
+std::shared_ptr<const Model> with_something_to_read(std::shared_ptr<const Model> model);
 std::shared_ptr<const Model> model_argument(const ModelOptions& options);
 Duration duration_argument(std::string_view flag, std::string_view text);
 LineFormat line_argument(const LineOptions& options, const Model& model);

@@ -22,7 +22,8 @@ PortConfig port_to_scan(TargetOptions target, const std::shared_ptr<const Model>
     const DisplayAccess with_login{
         access.is_lan, model->login != nullptr && model->login->has_username ? given.username : "",
         password_argument(given)};
-    if (!objection_to(with_login, port.address, *model)) {
+    // An optional login gets no guess, since a wrong one can block the display.
+    if (model->login != nullptr && !objection_to(with_login, port.address, *model)) {
         access = with_login;
     }
     return port;
@@ -55,8 +56,12 @@ ScanPlan plan_argument(const ScanOptions& options, const TargetOptions& target, 
 
 Models models_to_scan(const ScanOptions& options) {
     const ModelOptions& named = options.target.model;
-    return named.name.empty() ? all_models_argument(named.folder)
-                              : std::vector{model_argument(named)};
+    if (!named.name.empty()) {
+        return {with_something_to_read(model_argument(named))};
+    }
+    Models models = all_models_argument(named.folder);
+    std::erase_if(models, [](const auto& model) { return !model->lead_attribute(); });
+    return models;
 }
 
 ScanPlan plan_port_scan(const ScanOptions& options, Models models) {

@@ -32,22 +32,30 @@ std::optional<std::string> objection_to(const DisplayAccess& access, const PortA
         return "only a tcp:// port can be a display's LAN port; change the port, or remove the "
                "setting for lan";
     }
-    if (model.login == nullptr) {
+    const LoginScheme* login = possible_login(model);
+    if (login == nullptr) {
         return access.password || !access.username.empty()
                    ? std::optional{fmt::format(
                          "model {} has no login; remove the password and the username", model.name)}
                    : std::nullopt;
     }
-    if (!access.username.empty() && !model.login->has_username) {
+    if (!access.username.empty() && !login->has_username) {
         return fmt::format("model {} logs in with a password alone; remove the username",
                            model.name);
     }
+    if (model.login == nullptr && access.password &&
+        (!is_plain_tcp(port) || access.password->empty())) {
+        return fmt::format(
+            "for model {}, the password is the PIN of the secured protocol, which is only on a "
+            "tcp:// port; remove the password, or give the PIN and such a port",
+            model.name);
+    }
     for (const std::string& text : {access.username, access.password.value_or("")}) {
-        if (!is_plain_text(text) || text.size() > model.login->longest_password) {
+        if (!is_plain_text(text) || text.size() > login->longest_password) {
             return fmt::format(
                 "the password or the username has a control character or more than {} bytes, which "
                 "model {} cannot take; correct it",
-                model.login->longest_password, model.name);
+                login->longest_password, model.name);
         }
     }
     return std::nullopt;

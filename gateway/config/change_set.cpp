@@ -59,9 +59,7 @@ std::vector<PlacedDisplay> displays_of(const Config& config) {
 Likeness compare_ports(const PortConfig* before, const PortConfig* after) {
     const BusSettings& one = before->bus;
     const BusSettings& other = after->bus;
-    const bool logs_in_alike =
-        one.login() == other.login() &&
-        (one.login() == nullptr || one.displays.front().access == other.displays.front().access);
+    const bool logs_in_alike = one.possible_login() == other.possible_login();
     const auto limit_of = [](const PortConfig* port) {
         const auto* tcp = std::get_if<TcpAddress>(&port->address);
         return tcp != nullptr ? tcp->limit : std::nullopt;

@@ -14,7 +14,7 @@ constexpr std::size_t most_open_requests = 16;
 void LateReplyFinder::timed_out(const Adapter& adapter, const Request& request, TimePoint sent,
                                 ByteView heard) {
     // Noise would pass for a reply that has no checksum.
-    if (request.answer != Answer::due || request.is_delegated) {
+    if (request.answer != Answer::due || request.resembles_noise || request.is_delegated) {
         return;
     }
     std::erase_if(open_, [&](const Open& open) { return open.until <= sent; });

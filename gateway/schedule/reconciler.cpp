@@ -260,7 +260,7 @@ std::vector<Order> Reconciler::read(const Plan& plan, const Facts& facts, const 
         }
         progress.stage = Stage::reading;
         if (orders.empty()) {
-            orders.emplace_back(Refresh{model.reads[model.lead_read].attributes.front()});
+            orders.emplace_back(Refresh{model.lead_attribute()});
         }
         if (model.attributes[goal.wanted.attribute].read.value_or(model.lead_read) !=
             model.lead_read) {

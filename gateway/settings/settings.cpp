@@ -35,6 +35,20 @@ const LoginScheme* BusSettings::login() const {
     return displays.front().login();
 }
 
+std::pair<const LoginScheme*, DisplayAccess> BusSettings::possible_login() const {
+    if (login() != nullptr) {
+        return {login(), displays.front().access};
+    }
+    std::pair<const LoginScheme*, DisplayAccess> found;
+    for (const DisplaySettings& display : displays) {
+        const LoginScheme* optional = display.model->protocol->optional_login;
+        if (optional != nullptr && kind == PortKind::tcp && !found.second.password) {
+            found = {optional, {.password = display.access.password}};
+        }
+    }
+    return found;
+}
+
 Gaps with_gaps_for(const DisplaySettings& display, const LineFormat& line, Gaps so_far) {
     const Duration any =
         std::max({so_far.any, display.timing.gap, adapter_for(*display.model).least_gap(line)});

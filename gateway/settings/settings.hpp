@@ -63,7 +63,7 @@ struct DisplaySettings {
 DisplaySettings default_settings(std::string key, std::shared_ptr<const Model> model,
                                  Address address);
 
-/// A model that speaks text can share a line only with those of the same dialect.
+/// A model whose file describes its frames can share a line only with its like.
 bool can_share_line(const Model& one, const Model& other);
 
 struct Gaps {
@@ -106,6 +106,9 @@ struct BusSettings : PortSettings {
 
     /// Null unless each connection begins with a login. Such a port has one display.
     [[nodiscard]] const LoginScheme* login() const;
+    /// Any login that a connection may have, and how to get in. A chain shares the optional login
+    /// of the display that is on the LAN, so there the first password counts.
+    [[nodiscard]] std::pair<const LoginScheme*, DisplayAccess> possible_login() const;
     [[nodiscard]] Gaps gaps() const;
 };
 

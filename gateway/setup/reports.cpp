@@ -39,6 +39,7 @@ std::vector<std::pair<std::string, Duration>> timing_of(const Model& model) {
 }
 
 Json describe_model(const std::shared_ptr<const Model>& model) {
+    const LoginScheme* login = possible_login(*model);
     Json json{{"name", model->name},
               {"manufacturer", model->manufacturer},
               {"product", model->product},
@@ -49,7 +50,7 @@ Json describe_model(const std::shared_ptr<const Model>& model) {
               {"tcp_port", model->tcp_port ? Json(*model->tcp_port) : Json()},
               {"lan_only", model->is_lan_only},
               {"video_cable", model->protocol->wire.has_value()},
-              {"login", model->login != nullptr ? Json(model->login->name) : Json()},
+              {"login", login != nullptr ? Json(login->name) : Json()},
               {"lowest_address", model->addresses.lowest},
               {"highest_address", model->addresses.highest},
               {"cable", model->cable},
@@ -128,6 +129,9 @@ SetupAnswer describe_verification(const Verification& verification, const Displa
         return setup_error("the display has stopped answering; check its cable, and try again");
     }
     const Model& model = *display.model;
+    if (!model.lead_attribute()) {
+        return setup_error("its model has nothing that can be read; try it with a command instead");
+    }
     const std::vector<Finding> findings = findings_of(model, verification);
     Json report = Json::array();
     for (const Finding& finding : findings) {

@@ -20,7 +20,7 @@ Json describe_harvest(const ScanOptions& options, const std::vector<Sighting>& f
     for (std::size_t index = 0; index < all.size(); ++index) {
         displays[index]["needs_password"] =
             index >= found.size() ||
-            (options.target.access.password && all[index].model->login != nullptr);
+            (options.target.access.password && all[index].has_used_password);
     }
     return {{"displays", std::move(displays)}};
 }

@@ -71,10 +71,9 @@ void SimulatorPort::free_after_each_client(const char* path) {
 
 void SimulatorPort::attach(Descriptor connection) {
     connection_.emplace(*loop_, std::move(connection), [this] { read_input(); });
-    const LoginScheme* login = line_.displays().front().model().login;
     forget_connection();
-    if (access_.is_lan && login != nullptr) {
-        host_ = login->make_host(access_);
+    host_ = make_login_host(line_.displays().front().model(), access_);
+    if (host_) {
         static_cast<void>(write_whole(connection_->descriptor(), bytes_of(host_->greeting())));
     }
 }

@@ -71,6 +71,11 @@ void Site::apply_to_ports(const ChangeSet& changes, TimePoint now) {
     for (const auto& [config, settings] : changes.rescheduled) {
         ports_.change(port_ids_.at(config->bus.port)).put(*settings, now);
     }
+    for (const auto& [name, id] : port_ids_) {
+        if (ports_.find(id)->bus.is_barred()) {
+            ports_.change(id).allow_login();
+        }
+    }
     journal_.make_room(events_in_memory(displays_.size()));
 }
 

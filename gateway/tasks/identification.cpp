@@ -33,8 +33,7 @@ Identification::Identification(const DisplaySettings& display, std::optional<Por
 }
 
 std::optional<Task::Step> Identification::start() {
-    Step step{.orders = {Refresh{model_->reads[model_->lead_read].attributes.front()}},
-              .port = port_};
+    Step step{.orders = {Refresh{model_->lead_attribute()}}, .port = port_};
     for (const AttributeId id : candidates_) {
         step.orders.emplace_back(Refresh{id});
     }

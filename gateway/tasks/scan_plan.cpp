@@ -11,6 +11,8 @@ namespace d2m {
 namespace {
 
 constexpr Address last_usual_id = 9;
+/// A model with a higher `order` comes even after the second tries for the others.
+constexpr int last_early_order = 500;
 /// Longer than any built-in model's gap, so that the wait for a reply is the gap as well.
 constexpr Duration quick_patience = 1500ms;
 /// Long enough for one lost packet, which TCP sends again after a second.
@@ -102,6 +104,7 @@ auto place_in_quick_scan(const Pass& pass) {
     const bool has_other_speed = pass.port.bus.line.baud == model.signature.other_baud;
     return std::tuple{!is_on_own_port(pass),
                       !is_first_on_its_port,
+                      model.signature.order > last_early_order,
                       has_other_speed,
                       model.signature.is_last_resort,
                       !is_usual,

@@ -229,12 +229,14 @@ std::optional<Request> Search::identify_next(bool may_ask) {
                        ? to_text(read(*model, model->attributes[*id]).value_or(""))
                        : "";
         };
-        Sighting sighting{model,
-                          address,
-                          pass().port.address,
-                          pass().port.bus.line,
-                          identity(well_known::model_name),
-                          identity(well_known::serial_number)};
+        Sighting sighting{
+            model,
+            address,
+            pass().port.address,
+            pass().port.bus.line,
+            identity(well_known::model_name),
+            identity(well_known::serial_number),
+            model->login != nullptr || pass().port.bus.displays.front().access.password};
         if (lacking) {
             return lacking;
         }

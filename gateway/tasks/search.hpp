@@ -16,6 +16,7 @@ struct Sighting {
     LineFormat line;
     std::string model_name;  ///< As the display reports them, if it was asked.
     std::string serial_number;
+    bool has_used_password = false;  ///< It gets the one that the scan was given, if any.
 };
 
 /// Carries out a scan's plan, one request at a time, on ports that it borrows.

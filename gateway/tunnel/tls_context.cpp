@@ -8,6 +8,8 @@
 #include <openssl/pem.h>
 #include <openssl/ssl.h>
 
+#include "support/tls_pipe.hpp"
+
 namespace d2m {
 namespace {
 
@@ -155,12 +157,6 @@ std::expected<TlsContext, TlsFileProblem> TlsContext::load(const TlsFiles& files
 
 bool TlsContext::has_certificate() const {
     return SSL_CTX_get0_certificate(handle()) != nullptr;
-}
-
-std::string take_openssl_reason() {
-    const char* const reason = ERR_reason_error_string(ERR_peek_last_error());
-    ERR_clear_error();
-    return reason != nullptr ? reason : "no reason given";
 }
 
 }  // namespace d2m

@@ -41,7 +41,4 @@ private:
     std::optional<TlsFileProblem> date_problem_;
 };
 
-/// OpenSSL's reason for the call that has just failed.
-std::string take_openssl_reason();
-
 }  // namespace d2m

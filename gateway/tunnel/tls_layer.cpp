@@ -1,6 +1,4 @@
-// TLS by OpenSSL, which reads from and writes to memory here instead of a socket.
-
-#include <array>
+// TLS to a broker, with a cause and a fix for each way in which it can fail.
 
 #include <fmt/format.h>
 #include <openssl/err.h>
@@ -10,6 +8,7 @@
 #include "gateway/tunnel/layers.hpp"
 #include "gateway/tunnel/tls_context.hpp"
 #include "support/text.hpp"
+#include "support/tls_pipe.hpp"
 
 namespace d2m {
 namespace {
@@ -42,13 +41,9 @@ public:
     TlsLayer(const TlsContext& context, std::string host)
         : host_(std::move(host)),
           has_certificate_(context.has_certificate()),
-          tls_(SSL_new(context.handle()), SSL_free) {
-        SSL_set_bio(tls_.get(), BIO_new(BIO_s_mem()), BIO_new(BIO_s_mem()));
-        SSL_set_connect_state(tls_.get());
-        // With it, a write could have to wait for the other end.
-        SSL_set_options(tls_.get(), SSL_OP_NO_RENEGOTIATION);
+          tls_(context.handle(), TlsPipe::Side::client) {
         SSL_set_cert_cb(
-            tls_.get(),
+            tls_.handle(),
             [](SSL* /*tls*/, void* was_asked) {
                 *static_cast<bool*>(was_asked) = true;
                 return 1;
@@ -57,57 +52,49 @@ public:
         // RFC 6066 allows only a name as the server's name.
         ASN1_OCTET_STRING* const address = a2i_IPADDRESS(host_.c_str());
         if (address == nullptr) {
-            SSL_ctrl(tls_.get(), SSL_CTRL_SET_TLSEXT_HOSTNAME, TLSEXT_NAMETYPE_host_name,
+            SSL_ctrl(tls_.handle(), SSL_CTRL_SET_TLSEXT_HOSTNAME, TLSEXT_NAMETYPE_host_name,
                      host_.data());
         }
         ASN1_OCTET_STRING_free(address);
     }
 
     std::string greeting() override {
-        SSL_do_handshake(tls_.get());
-        return take_output();
+        tls_.receive("");
+        return tls_.take_output();
     }
 
     Passed receive(std::string_view bytes) override {
-        ERR_clear_error();
-        BIO_write(SSL_get_rbio(tls_.get()), bytes.data(), static_cast<int>(bytes.size()));
-        Passed passed;
-        int result = is_open_ ? 1 : SSL_do_handshake(tls_.get());
-        if (result == 1 && !is_open_ && !is_for_host()) {
+        Passed passed{.up = tls_.receive(bytes)};
+        if (tls_.has_opened() && !is_open_ && !is_for_host()) {
             return {.end = tls_failure(
                         fmt::format("hostname mismatch: the broker's certificate is not for {}",
                                     quote(host_)),
                         "in the url, use a name or an address that the certificate lists")};
         }
-        is_open_ = result == 1;
-        for (std::array<char, 4096> buffer{}; result > 0;) {
-            result = SSL_read(tls_.get(), buffer.data(), buffer.size());
-            passed.up.append(buffer.data(), static_cast<std::size_t>(std::max(result, 0)));
-        }
+        is_open_ = tls_.has_opened();
         has_carried_data_ = has_carried_data_ || !passed.up.empty();
-        if (const int error = SSL_get_error(tls_.get(), result); error != SSL_ERROR_WANT_READ) {
-            if (error != SSL_ERROR_ZERO_RETURN) {
-                failure_ = explain_error();
-            }
+        if (tls_.state() == TlsPipe::State::failed) {
+            failure_ = explain_error();
+        }
+        if (tls_.state() > TlsPipe::State::open) {
             passed.end = failure_.value_or("");
         }
-        passed.down = take_output();
+        passed.down = tls_.take_output();
         return passed;
     }
 
     std::string wrap(std::string_view bytes) override {
-        ERR_clear_error();
-        if (SSL_write(tls_.get(), bytes.data(), static_cast<int>(bytes.size())) <= 0 && !failure_) {
+        if (!tls_.send(bytes) && !failure_) {
             failure_ = "TLS failed: " + take_openssl_reason();
         }
-        return take_output();
+        return tls_.take_output();
     }
 
     std::string farewell() override {
         if (!failure_) {
-            SSL_shutdown(tls_.get());
+            SSL_shutdown(tls_.handle());
         }
-        return take_output();
+        return tls_.take_output();
     }
 
     [[nodiscard]] std::optional<std::string> failure() const override { return failure_; }
@@ -126,7 +113,7 @@ public:
 private:
     /// Many private certificates have an address as their common name, which counts too.
     [[nodiscard]] bool is_for_host() const {
-        X509* const certificate = SSL_get0_peer_certificate(tls_.get());
+        X509* const certificate = SSL_get0_peer_certificate(tls_.handle());
         const std::string host = host_.substr(0, host_.find('%'));
         return certificate != nullptr &&
                (X509_check_host(certificate, host.data(), host.size(), 0, nullptr) == 1 ||
@@ -146,7 +133,7 @@ private:
     [[nodiscard]] std::string explain_error() const {
         const bool is_alert = ERR_GET_REASON(ERR_peek_last_error()) >= SSL_AD_REASON_OFFSET;
         const std::string reason = take_openssl_reason();
-        if (const long verdict = SSL_get_verify_result(tls_.get()); verdict != X509_V_OK) {
+        if (const long verdict = SSL_get_verify_result(tls_.handle()); verdict != X509_V_OK) {
             return tls_failure(fmt::format("the broker's certificate is not trusted ({})",
                                            X509_verify_cert_error_string(verdict)),
                                fix_for_certificate(verdict));
@@ -160,20 +147,13 @@ private:
                                        : likely_fix());
     }
 
-    std::string take_output() {
-        BIO* const output = SSL_get_wbio(tls_.get());
-        std::string bytes(BIO_ctrl_pending(output), '\0');
-        BIO_read(output, bytes.data(), static_cast<int>(bytes.size()));
-        return bytes;
-    }
-
     std::string host_;
     bool has_certificate_;
     bool was_asked_for_certificate_ = false;
     bool is_open_ = false;
     bool has_carried_data_ = false;
     std::optional<std::string> failure_;
-    std::unique_ptr<SSL, decltype(&SSL_free)> tls_;
+    TlsPipe tls_;
 };
 
 }  // namespace

@@ -1,10 +1,5 @@
 """Samsung's MDC, whose ID 0 is a real display and whose broadcast address is FE."""
 
-import contextlib
-import socket
-import threading
-
-from harness.process import wait_until
 from harness.site import SAMSUNG
 
 
@@ -28,24 +23,3 @@ def test_raw_reaches_id_0_by_default_and_everyone_at_fe(site):
     assert "AA 12 FE 01 07 18" in site.finish("raw", *target, "--address", "254", "12 07").output
     assert site.finish("get", *target, "volume").output.split() == ["volume", "7", "%"]
     assert "use 0 to 253" in site.finish("get", *target, "--address", "254", status=2).log
-
-
-def test_the_secured_protocol_is_named_by_the_gateway_and_by_scan(site):
-    server = site.enter_context(socket.create_server(("127.0.0.1", 0)))
-
-    def demand_tls():
-        with contextlib.suppress(OSError):
-            while True:
-                with server.accept()[0] as connection, contextlib.suppress(ConnectionError):
-                    connection.sendall(b"MDCSTART<<TLS>>")
-                    connection.recv(100)
-
-    threading.Thread(target=demand_tls, daemon=True).start()
-    port = f"tcp://127.0.0.1:{server.getsockname()[1]}"
-    scan = site.finish("scan", "--port", port, "--address", "0", status=1)
-    assert "switch off Secured Protocol" in scan.log
-    site.broker.start()
-    client = site.client()
-    site.gateway({"a": {"model": SAMSUNG, "port": port}})
-    reason = wait_until(lambda: client.latest.get("a/offline-reason"), "the reason")
-    assert "switch off Secured Protocol" in reason

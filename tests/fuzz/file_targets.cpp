@@ -164,6 +164,39 @@ tint = { command = "C6 81", range = [0, 9], only_while = { wall_enabled = "ON" }
 operating_hours = { get = "83", max_width = 3, decimals = 1 }
 )"),
           bytes_of("extends = 'agneovo-po-55-basic'\nattributes.mute = false\n")}},
+        {"binary_model",
+         fuzz_model,
+         {bytes_of(R"x(protocol = "binary"
+line = { baud = 9600, lowest_address = 0, broadcast_address = 9 }
+[binary]
+read = "FE [{address} {command:1} {length+80} ({command:2-})] {sum:2le+55} FF"
+write = "FE [{address:2d} {command} {length} {data}] {crc16_modbus} FF"
+report = ["FE {command:1+20} ?? {data} {xor} FF", "1D {data:2}"]
+done = "'OK' {*} 0D"
+ignore = "3E"
+done_before_report = true
+refusals = [{ reply = "1? {command}", class = "lasting", means = "no" }]
+escapes = { 80 = "80 00", FE = "80 7E", FF = "80 7F" }
+[attributes]
+power = { get = "01", mask = 2, set = "02 {}", on = { get = 1, set = "65" }, write_timeout = "9s" }
+source = { command = "03", report_data = "?? {}", options = { hdmi = "04 01", vga = 1 } }
+volume = { command = "'VO'", byte = 1, range = [0, 100], steps = ["01", "02"] }
+wall_rows = { command = "05", data = "{} ?? ??", range = [1, 9], default = 1 }
+wall_columns = { command = "05", data = "?? {:2X}", range = [1, 9], default = 1 }
+bass = { command = "06", width = 2, encoding = "signed", range = [-9, 9] }
+firmware = { get = "07", width = 4 }
+auto_adjust = { set = "08" }
+)x"),
+          bytes_of(R"(protocol = "binary"
+line.baud = 9600
+binary.done = "06"
+attributes.power = { on = "A1 01", off = "A1 00" }
+)"),
+          bytes_of(R"(extends = "sony-bravia-serial"
+binary.write = "8C 00 {command} {length+01} {data} {xor}"
+binary.examples = ["8C 00 00 02 01 8F", { get = "power", value = "ON", reply = "70 00 02 01 73" },
+  { set = "volume", value = 30, address = 1, request = "8C 00 05 03 01 1E B3", reply = "70 03 73", refused = true }]
+)")}},
         {"text_model",
          fuzz_model,
          {bytes_of(R"(protocol = "text"

@@ -41,6 +41,7 @@ void fuzz_model_on_wire(const std::shared_ptr<const Model>& model, ByteView inpu
         stream.feed(input);
         Strays strays;
         const auto reply = adapter.take_reply(adapter.read(1, read.location), stream, strays);
+        hold(reply || stream.held().size() < 1100, "a stream holds no more than one frame");
         for (const AttributeId id : read.attributes) {
             const auto value =
                 reply && *reply ? decode(model->attributes[id].encoding, **reply) : std::nullopt;
@@ -139,11 +140,8 @@ void fuzz_link(ByteView input) {
     }
 }
 
-/// The first byte chooses a model. Each line of the rest is said by the display, and also to it.
-void fuzz_text(ByteView input) {
-    static const Lines names{"lg-signage",        "sharp-pn",       "sony-bravia",
-                             "panasonic-display", "benq-projector", "epson-projector",
-                             "viewsonic-lfd",     "pjlink"};
+/// The first byte chooses a model. Each part of the rest is said by the display, and also to it.
+void fuzz_conversation(const Lines& names, ByteView input) {
     if (input.empty()) {
         return;
     }
@@ -152,10 +150,10 @@ void fuzz_text(ByteView input) {
     display.access = {.is_lan = input[0] / names.size() % 2 == 0, .password = "secret"};
     const std::string lines = text_of(input.subspan(1));
     Bus bus{{{.port = "tcp://host:1", .kind = PortKind::tcp}, {display}}};
-    const auto host =
-        display.model->login != nullptr ? display.model->login->make_host(display.access) : nullptr;
+    const auto host = make_login_host(*display.model, display.access);
     TimePoint now{};
-    bus.submit(bus.displays().front().id(), order_from(*display.model, "power=ON"), now);
+    bus.submit(bus.displays().front().id(),
+               order_from(*display.model, display.model->power ? "power=ON" : "source=hdmi"), now);
     for (const std::string_view line : split(lines, '|')) {
         now += 1s;
         if (bus.advance(now).open_port) {
@@ -171,6 +169,19 @@ void fuzz_text(ByteView input) {
         }
     }
     fuzz_model_on_wire(display.model, input.subspan(1));
+}
+
+void fuzz_text(ByteView input) {
+    fuzz_conversation({"lg-signage", "sharp-pn", "sony-bravia", "panasonic-display",
+                       "benq-projector", "epson-projector", "viewsonic-lfd", "pjlink"},
+                      input);
+}
+
+void fuzz_binary(ByteView input) {
+    fuzz_conversation({"nec-projector", "sony-bravia-serial", "sony-projector",
+                       "sony-projector-serial", "jvc-projector", "hitachi-projector", "elo",
+                       "novastar", "barco", "promethean", "newline", "sicp", "mdc", "samsung-mdc"},
+                      input);
 }
 
 }  // namespace
@@ -211,6 +222,22 @@ std::vector<FuzzTarget> wire_targets() {
           hex("06 E1 00 03 FF FD 2C 07 FF FA 2C 68 01 FF F0 26 06 01 00 45 16 54"),
           concatenate(hex("01 E1 00 15"),
                       concatenate(bytes_of("Port already in use\r\n"), hex("00 E1 00 00")))}},
+        {"binary",
+         fuzz_binary,
+         {hex("00 7C 22 00 01 10 00 33 7C 20 BF 01 10 0A 02 04 00 02 21 FF 01 00 00 00 23 7C 02 03 "
+              "00 00 02 01 A1 A9"),
+          hex("01 7C 70 00 70 7C 70 00 02 01 73 7C 70 03 73 8C 00 05 03 01 1E B3"),
+          hex("02 7C 02 0A 53 4F 4E 59 01 01 02 02 00 04 02 0A 53 4F 4E 59 00 01 30 02 00 01"),
+          hex("03 7C A9 01 02 02 00 01 03 9A A9 17 2E 00 00 00 3F 9A"),
+          concatenate(bytes_of("\4|PJ_OK|PJNAK|PJACK|PJREQ_|"),
+                      hex("06 89 01 50 57 0A 40 89 01 50 57 31 0A 3F 89 01 4D 44 0A")),
+          hex("05 7C 06 7C 1D 01 00 7C 1F 04 00 BE EF 03 06 00 57 D3 04 00 01 20 00 00"),
+          hex("06 7C 02 6E 85 FF 04 D6 00 01 CD 03"),
+          hex("07 7C 55 AA 00 00 FE FF 01 FF FF FF 01 00 01 00 00 02 01 00 08 5D 5A"),
+          hex("08 7C FE 01 00 06 07 FF FE 01 21 07 80 7F 28 FF FE 01 20 07 80 7E 26 FF"),
+          hex("09 7C F6 03 05 50 6F 6C 6F 98 6F F6 0C 01 32 35 6F"),
+          hex("0B 7C 0C 01 00 33 37 37 37 37 37 37 03 3D 08 01 00 32 37 01 37 3A"),
+          bytes_of("\15|MDCSTART<<TLS>>|\26\3\3")}},
         {"text",
          fuzz_text,
          {bytes_of("0|a 01 OK01x|a 01 OK01x|ka 01 ff\r|b 01 NG00x|z 01 OK010203x"),

@@ -6,7 +6,7 @@ import re
 
 import pytest
 from samsung_mdc import MDC
-from samsung_mdc.exceptions import NAKError
+from samsung_mdc.exceptions import MDCTLSAuthFailed, NAKError
 
 from harness.site import SAMSUNG
 
@@ -71,9 +71,9 @@ CHOICES = {
 }
 
 
-def call(display, command, *arguments):
+def call(display, command, *arguments, **options):
     async def connected():
-        async with MDC(display.port.removeprefix("tcp://"), timeout=30) as client:
+        async with MDC(display.port.removeprefix("tcp://"), timeout=30, **options) as client:
             return await getattr(client, command)(*arguments)
 
     return asyncio.run(connected())
@@ -146,3 +146,16 @@ def test_the_library_understands_what_the_simulator_reports(site):
     call(display, "video_wall_model", 7, ["3,2", 5])
     for change in ["wall_columns=3", "wall_rows=2", "wall_position=5"]:
         display.wait_for(f"7 {change}")
+
+
+def test_the_library_and_the_gateway_log_in_to_the_same_secured_display(site):
+    (site.folder / "pin").write_text("0042")
+    pin = ["--password-file", site.folder / "pin"]
+    display = site.simulator(SAMSUNG, "--tcp", "0", *pin, checks_gaps=False)
+    call(display, "volume", 0, [17], pin="0042")
+    target = ["--port", display.port, "--model", SAMSUNG, *pin]
+    assert site.finish("get", *target, "volume").output.split() == ["volume", "17", "%"]
+    site.finish("set", *target, "volume=18")
+    assert call(display, "volume", 0, pin="0042") == (18,)
+    with pytest.raises(MDCTLSAuthFailed):
+        call(display, "volume", 0, pin="1234")

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "adapters/binary/format.hpp"
 #include "adapters/model/input.hpp"
 #include "adapters/text/dialect.hpp"
 #include "support/text.hpp"
@@ -15,6 +16,14 @@ namespace {
 Bytes any_report(const SimulatedDisplay& display, ReadId read, Dice& dice) {
     const Model& model = display.model();
     const Location& location = model.reads[read].location;
+    if (const auto* binary = dynamic_cast<const BinaryCommand*>(location.detail.get())) {
+        Bytes data = dice.bytes(binary->data_size());
+        for (Byte& byte : data) {
+            // A small number is more often a known code. Data may be ASCII digits too.
+            byte = dice.one_in(2) ? byte : dice.pick(Bytes{0, 0, 1, 2, '0', '1', '6'});
+        }
+        return binary->parse_report(data);
+    }
     if (!adapter_for(model).speaks_text()) {
         const bool varies = location.space->is_command && location.space->word_size == 1;
         return dice.bytes(varies ? 1 + dice.below(12) : location.size);
@@ -22,8 +31,7 @@ Bytes any_report(const SimulatedDisplay& display, ReadId read, Dice& dice) {
     const TextCommand& command = text_command_of(location);
     Bytes slots;
     while (slots.size() < location.size) {
-        append(slots,
-               to_big_endian(static_cast<std::uint32_t>(1 + dice.below(9)), Dialect::slot_size));
+        append(slots, to_big_endian(static_cast<std::uint32_t>(1 + dice.below(9)), slot_size));
     }
     // A word that is too wide for its field makes a damaged line, which says nothing about the
     // others.

@@ -198,7 +198,11 @@ void LineFaults::spoil(const Served& served, std::vector<Burst>& bursts) {
             break;
         case Mishap::corrupt: {
             // Without a checksum, nothing could tell a damaged value from a true one.
-            const bool is_checked = reply.bytes.size() != nec_optional::reply_size;
+            const Model& model = *bus.displays.front().model;
+            const bool is_checked =
+                model.protocol->name == "binary"
+                    ? !adapter_for(model).read(1, model.reads.front().location).lacks_checksum
+                    : reply.bytes.size() != nec_optional::reply_size;
             const std::size_t at = is_checked ? dice_->below(reply.bytes.size()) : 0;
             Byte& byte = bursts.front().bytes[at];
             byte =

@@ -13,6 +13,12 @@
 namespace d2m::test {
 namespace {
 
+/// An action that the gateway also sends by itself.
+bool is_gateways_own(const Attribute& attribute) {
+    return attribute.name() == well_known::save_settings ||
+           attribute.name() == well_known::allow_power_on;
+}
+
 std::optional<Value> reportable_value(const SimulatedDisplay& display, AttributeId id,
                                       bool is_off) {
     const Attribute& attribute = display.model().attributes[id];
@@ -135,7 +141,7 @@ void Referee::watch(const Subject& subject) {
     subject.actual->on_change = [this, &subject, &record](const SimulatedDisplay& display,
                                                           const Attribute& attribute,
                                                           const Value& value) {
-        if (attribute.is_action() && attribute.name() != well_known::save_settings) {
+        if (attribute.is_action() && !is_gateways_own(attribute)) {
             const std::string action = fact(subject, attribute.name(), to_text(value));
             demand(--actions_left_[action] >= 0, "an action is never repeated", action);
             ++actions_unreported_[action];
@@ -207,7 +213,7 @@ void Referee::check_result(const Subject& subject, const Result& result) {
     if (result.status == Status::timeout || result.status == Status::refused) {
         record.excuse(result.attribute, site_->now);
     }
-    if (result.status != Status::ok || attribute.name() == well_known::save_settings) {
+    if (result.status != Status::ok || is_gateways_own(attribute)) {
         return;
     }
     const std::string claim = fact(subject, attribute.name(), to_text(result.value));

@@ -34,7 +34,8 @@ std::string any_line_for(const Model& model, Dice& dice) {
 }
 
 bool uses_own_port(const Model& model, Dice& dice) {
-    return model.is_lan_only || (model.detail && model.tcp_port && dice.one_in(3));
+    return model.is_lan_only ||
+           ((model.detail || possible_login(model) != nullptr) && model.tcp_port && dice.one_in(3));
 }
 
 /// Sharp's ID 0 stands for a display that is not on a chain.
@@ -81,7 +82,7 @@ void SitePlan::add_chain(std::size_t port, Dice& dice) {
     const std::string url = is_own_port
                                 ? fmt::format("tcp://192.0.2.{}:{}", port + 2, *model->tcp_port)
                                 : any_line_for(*model, dice) + std::to_string(port);
-    const bool has_login = is_own_port && model->login != nullptr;
+    const bool has_login = is_own_port && possible_login(*model) != nullptr;
     const std::size_t count = model->must_be_alone() || has_login ? 1 : 1 + dice.below(4);
     const std::size_t first = first_address(*model, count);
     for (std::size_t address = first; address < first + count; ++address) {

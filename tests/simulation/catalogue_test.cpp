@@ -104,13 +104,16 @@ TEST_CASE("every option and each end of every range goes through the simulator a
                           "ddc-ci: 10 attributes, 18 writes, 22 reads",
                           "epson-projector: 19 attributes, 57 writes, 62 reads",
                           "hdmi-cec: 6 attributes, 40 writes, 14 reads",
+                          "hitachi-projector: 13 attributes, 19 writes, 33 reads",
                           "iiyama-prolite: 28 attributes, 106 writes, 88 reads",
+                          "jvc-projector: 8 attributes, 14 writes, 14 reads",
                           "lg-signage: 28 attributes, 120 writes, 84 reads",
                           "lg-tv: 15 attributes, 105 writes, 58 reads",
                           "nec-lcd8205: 65 attributes, 142 writes, 150 reads",
                           "nec-lcd8205-basic: 26 attributes, 53 writes, 60 reads",
                           "nec-multisync: 16 attributes, 25 writes, 33 reads",
                           "nec-multisync-legacy: 16 attributes, 26 writes, 34 reads",
+                          "nec-projector: 10 attributes, 16 writes, 22 reads",
                           "panasonic-display: 15 attributes, 47 writes, 50 reads",
                           "philips-bdm4065uc: 12 attributes, 26 writes, 29 reads",
                           "philips-sicp: 30 attributes, 104 writes, 114 reads",
@@ -121,6 +124,9 @@ TEST_CASE("every option and each end of every range goes through the simulator a
                           "sharp-pn: 19 attributes, 44 writes, 49 reads",
                           "sharp-pn-l: 9 attributes, 23 writes, 28 reads",
                           "sony-bravia: 6 attributes, 61 writes, 19 reads",
+                          "sony-bravia-serial: 9 attributes, 26 writes, 25 reads",
+                          "sony-projector: 12 attributes, 10 writes, 25 reads",
+                          "sony-projector-serial: 12 attributes, 10 writes, 25 reads",
                           "viewsonic-lfd: 24 attributes, 59 writes, 58 reads"});
 }
 

@@ -6,7 +6,7 @@ namespace {
 
 TEST_CASE("a refused login is named, tried again only rarely, and not hurried by commands") {
     const std::string model =
-        GENERATE("pjlink", "sharp-pn", "panasonic-display", "epson-projector");
+        GENERATE("pjlink", "sharp-pn", "panasonic-display", "epson-projector", "jvc-projector");
     Rig rig{on_lan(model, GENERATE("password = 'sesame'", ""))};
     const auto configured = std::exchange(rig.port.account.password, "other");
     INFO(model << " " << configured.value_or("without a password"));

@@ -135,22 +135,6 @@ TEST_CASE("a Samsung is left alone for 10 s after it agrees to start, unless it 
     CHECK(std::round(silence_ms / 1000) == (was_on ? 0 : 10));
 }
 
-TEST_CASE("a Samsung that demands the secured protocol gets a reason that names the setting") {
-    Rig rig{one_samsung};
-    rig.port.greeting = bytes_of("MDCSTART<<TLS>>");
-    rig.port.hangs_up_at_once = GENERATE(false, true);
-    rig.display(0).behaviour.unplugged = true;
-    rig.run_for(5min);
-    REQUIRE(rig.reasons.size() == 1);
-    CHECK(has(rig.reasons, "switch off Secured Protocol"));
-
-    rig.port.greeting.clear();
-    rig.port.hangs_up_at_once = false;
-    rig.display(0).behaviour.unplugged = false;
-    rig.run_for(1min);
-    CHECK(rig.state(0).online());
-}
-
 TEST_CASE("FE is no Samsung's ID, and 0 is no other model's") {
     CHECK_THROWS_WITH(config_with(std::string{one_samsung} + "\naddress = 254"),
                       mentions("0 to 253"));

@@ -15,13 +15,25 @@ Bytes hex(std::string_view text) {
 }
 
 std::shared_ptr<const Model> model_named(std::string_view name) {
-    static Catalogue catalogue;
     Problems problems;
+    static Catalogue catalogue = [&] {
+        Catalogue made;
+        made.add_folder(TEST_MODELS, origin_named("test"), problems);
+        return made;
+    }();
     auto model = catalogue.find(name, origin_named("test"), problems);
     if (!model) {
         throw std::invalid_argument{problems.report()};
     }
     return model;
+}
+
+Loaded load_own(std::string_view text, const std::string& name) {
+    Problems problems;
+    Catalogue catalogue;
+    catalogue.add(name, parse_toml(text, "mine.toml", problems));
+    auto model = catalogue.find(name, origin_named("test"), problems);
+    return {std::move(model), problems.report()};
 }
 
 std::vector<std::shared_ptr<const Model>> all_models() {

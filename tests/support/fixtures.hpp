@@ -25,7 +25,14 @@ inline constexpr const char* multisync = "nec-multisync";
 inline constexpr const char* rarely = "poll_interval = '1h'\nsettings_interval = '1h'";
 
 Bytes hex(std::string_view text);
+/// A built-in model, or one of those in tests/models.
 std::shared_ptr<const Model> model_named(std::string_view name);
+struct Loaded {
+    std::shared_ptr<const Model> model;
+    std::string problems;
+};
+/// As from the file mine.toml.
+Loaded load_own(std::string_view text, const std::string& name = "mine");
 std::vector<std::shared_ptr<const Model>> all_models();
 AttributeId id_of(const Model& model, std::string_view attribute);
 /// "power=ON volume=30" is a command, "volume?" a refresh of one attribute, and "?" of all.

@@ -106,9 +106,9 @@ void VirtualPort::open(Bus& bus, TimePoint now) {
     const Model& model = line.displays().front().model();
     if (answers_per_connection()) {
         line.drop_output(now);
-        host_ = model.login != nullptr ? model.login->make_host(account) : nullptr;
-        host_says_ = host_ ? host_->greeting() : "";
     }
+    host_ = make_login_host(model, account);
+    host_says_ = host_ ? host_->greeting() : "";
     bus.port_opened(now);
     if (!greeting.empty()) {
         bus.received(greeting, now);

@@ -7,19 +7,6 @@
 namespace d2m::test {
 namespace {
 
-struct Loaded {
-    std::shared_ptr<const Model> model;
-    std::string problems;
-};
-
-Loaded load_own(std::string_view text, const std::string& name = "mine") {
-    Problems problems;
-    Catalogue catalogue;
-    catalogue.add(name, parse_toml(text, "mine.toml", problems));
-    auto model = catalogue.find(name, origin_named("test"), problems);
-    return {std::move(model), problems.report()};
-}
-
 TEST_CASE("a variant adjusts, replaces, adds and drops attributes, and keeps the rest") {
     const auto [model, problems] = load_own(R"(extends = "AGNEOVO-PO-55"
 [timing]

@@ -36,6 +36,7 @@ TimePoint Commander::advance(TimePoint last_write, TimePoint now) {
     queue_.expire(last_write, now);
     reject_impossible_frame();
     save_if_due(now);
+    allow_power_on(now);
     return std::min(queue_.next_expiry(last_write), save_at_ > now ? save_at_ : never);
 }
 
@@ -65,15 +66,29 @@ void Commander::reject_impossible_frame() {
     }
 }
 
+bool Commander::is_about_to_switch_off() const {
+    const auto writes = queue_.writes();
+    return !writes.empty() && writes.front().stage == QueuedWrite::Stage::waiting &&
+           queue_.order_of(writes.front()) == WriteOrder::power_off;
+}
+
+/// Some displays are deaf in standby unless they were told otherwise while they were on.
+void Commander::allow_power_on(TimePoint now) {
+    if (!is_about_to_switch_off() || queue_.writes().front().ticket == prepared_power_off_) {
+        return;
+    }
+    prepared_power_off_ = queue_.writes().front().ticket;
+    if (const auto action = state_->model().allow_power_on; action && !state_->power.is_off()) {
+        queue_.add_own(*action, now);
+    }
+}
+
 void Commander::save_if_due(TimePoint now) {
     if (save_at_ == never) {
         return;
     }
     const auto writes = queue_.writes();
-    const bool before_power_off = !writes.empty() &&
-                                  writes.front().stage == QueuedWrite::Stage::waiting &&
-                                  queue_.order_of(writes.front()) == WriteOrder::power_off;
-    if (before_power_off || (writes.empty() && (now >= save_at_ || queue_.is_closed()))) {
+    if (is_about_to_switch_off() || (writes.empty() && (now >= save_at_ || queue_.is_closed()))) {
         save_at_ = never;
         queue_.add_own(*state_->model().find(well_known::save_settings), now);
     }
@@ -116,7 +131,7 @@ Job Commander::plan() const {
         Job job = next_step(model, state_->settings.address, queue_, history_);
         // Silence counts as agreement only from a display that is known to be there.
         const bool is_untried = !state_->presence.is_responding && !state_->presence.is_silent;
-        if (!is_untried || !job.request.is_text || job.request.answer != Answer::optional) {
+        if (!is_untried || !model.detail || job.request.answer != Answer::optional) {
             return job;
         }
     }

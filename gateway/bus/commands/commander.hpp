@@ -39,6 +39,8 @@ private:
     void prefer_power_on();
     void reject_impossible_frame();
     [[nodiscard]] std::optional<AttributeId> awaited_by(const QueuedWrite& write) const;
+    [[nodiscard]] bool is_about_to_switch_off() const;
+    void allow_power_on(TimePoint now);
     void save_if_due(TimePoint now);
     [[nodiscard]] bool is_patient(const Job& job) const;
     void hold_until(TimePoint time) { not_before_ = std::max(not_before_, time); }
@@ -56,6 +58,7 @@ private:
     WriteHistory history_;
     TimePoint not_before_ = long_ago;
     TimePoint save_at_ = never;
+    std::optional<Ticket> prepared_power_off_;
     TimePoint power_refused_at_ = long_ago;
     bool is_retrying_ = false;
 };

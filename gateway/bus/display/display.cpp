@@ -348,6 +348,10 @@ void Display::port_failed(const std::string& reason, TimePoint now) {
 
 void Display::port_recovered() {
     availability_.port_recovered();
+    try_afresh();
+}
+
+void Display::try_afresh() {
     if (!responding()) {
         poller_.try_afresh();
     }

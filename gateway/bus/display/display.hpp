@@ -57,6 +57,8 @@ public:
     /// The port would not open, which counts as an unanswered request.
     void port_failed(const std::string& reason, TimePoint now);
     void port_recovered();
+    /// If it is not answering, its next check need not wait.
+    void try_afresh();
 
     [[nodiscard]] DisplayId id() const { return state_.id; }
     [[nodiscard]] const DisplaySettings& settings() const { return state_.settings; }

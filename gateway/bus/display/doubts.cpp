@@ -69,7 +69,7 @@ Doubts::Grounds Doubts::grounds_against(const Job& job, const Outcome& outcome,
                                         bool is_looking_again, TimePoint now) {
     const Request& request = job.request;
     const Company company =
-        request.is_text ? note_reply(request, outcome.reply, now) : Company::none;
+        request.is_easily_mistaken() ? note_reply(request, outcome.reply, now) : Company::none;
     const bool is_surprise = this->is_surprise(job, outcome, company);
     // Any reply's copy would do for a name.
     const bool has_any_form =
@@ -89,7 +89,8 @@ bool Doubts::is_surprise(const Job& job, const Outcome& outcome, Company company
     return is_anonymous(job.request) &&
            holds_for_any_read(job, outcome, [&](ReadId read, ByteView data) {
                return readings.is_news(read, data) &&
-                      (company != Company::none || (polls_ && readings.has_value_in(read)));
+                      (company != Company::none ||
+                       (polls_ && (readings.has_value_in(read) || job.request.lacks_checksum)));
            });
 }
 
@@ -118,8 +119,21 @@ bool Doubts::may_be_spliced(const Job& job, const Outcome& outcome, bool is_look
 bool Doubts::is_meaningless(const Job& job, const Outcome& outcome) const {
     const Model& model = state_->model();
     return holds_for_any_read(job, outcome, [&](ReadId read, ByteView data) {
-        return !decode(model.attributes[model.reads[read].attributes.front()].encoding, data);
+        const std::vector<AttributeId>& ids = model.reads[read].attributes;
+        return !ids.empty() && !decode(model.attributes[ids.front()].encoding, data);
     });
+}
+
+std::optional<double> Doubts::number_in(const Job& job, const Outcome& outcome) const {
+    const Model& model = state_->model();
+    if (!job.request.is_read || !outcome.reply ||
+        model.reads[job.block.seed].attributes.size() != 1 || !job.block.is_single()) {
+        return std::nullopt;
+    }
+    const auto value = decode(
+        model.attributes[model.reads[job.block.seed].attributes.front()].encoding, *outcome.reply);
+    const double* number = value ? std::get_if<double>(&*value) : nullptr;
+    return number != nullptr ? std::optional{*number} : std::nullopt;
 }
 
 Doubts::Verdict Doubts::weigh(const Job& job, Outcome& outcome, bool may_be_late, TimePoint now) {
@@ -138,14 +152,26 @@ Doubts::Verdict Doubts::weigh(const Job& job, Outcome& outcome, bool may_be_late
     }
 
     Sighting& sighting = sightings_[job.request.frame];
-    sighting = {.data = data, .time = now, .may_be_copy = grounds.may_be_copy};
+    sighting = {.data = data,
+                .time = now,
+                .may_be_copy = grounds.may_be_copy,
+                .number = number_in(job, outcome)};
+    if (is_looking_again && !may_be_late && sighting.number && last.number) {
+        sighting.change = *sighting.number - *last.number;
+    }
     if (!may_be_late) {
-        const bool is_repeat = now < last.time + longest_time_between_looks && last.data == data;
+        // A number that is on its way up or down is never the same twice.
+        const bool keeps_moving = sighting.change * last.change > 0;
+        const bool is_repeat =
+            now < last.time + longest_time_between_looks && (last.data == data || keeps_moving);
         sighting.times = is_repeat && !grounds.may_be_copy && !is_garbled_echo(job, outcome)
                              ? last.times + 1
                              : 1;
     }
-    if (sighting.times >= (grounds.is_foreign ? 3 : 2)) {
+    // Noise that has passed for one acknowledgement can do so again.
+    const bool may_be_noise = job.request.resembles_noise && !job.request.is_read &&
+                              outcome.kind == Outcome::Kind::doubtful;
+    if (sighting.times >= (grounds.is_foreign ? 3 : 2) && !may_be_noise) {
         outcome.kind = Outcome::Kind::replied;
         return verdict;
     }
@@ -155,7 +181,7 @@ Doubts::Verdict Doubts::weigh(const Job& job, Outcome& outcome, bool may_be_late
     verdict.holds_commands = may_be_late || is_anonymous(job.request) || job.is_command();
     if (grounds.may_be_copy || grounds.is_foreign) {
         verdict.wait = wait_for_late_copy;
-    } else if (job.request.is_text && (may_be_late || grounds.is_nonsense)) {
+    } else if (job.request.is_easily_mistaken() && (may_be_late || grounds.is_nonsense)) {
         verdict.wait = wait_for_true_reply;
     }
     return verdict;

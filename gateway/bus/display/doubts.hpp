@@ -39,6 +39,8 @@ private:
         bool may_be_copy = false;
         int times = 0;  ///< In a row.
         int looks = 0;  ///< Since the last reply that was believed.
+        std::optional<double> number;
+        double change = 0;  ///< Of the number, since the look before.
     };
     struct Grounds {
         bool is_surprise = false;  ///< It has news, and does not name its request.
@@ -56,6 +58,8 @@ private:
                                       bool is_looking_again) const;
     [[nodiscard]] bool is_anonymous(const Request& request) const;
     [[nodiscard]] bool is_meaningless(const Job& job, const Outcome& outcome) const;
+    /// Of a report that holds just one.
+    [[nodiscard]] std::optional<double> number_in(const Job& job, const Outcome& outcome) const;
     Company note_reply(const Request& request, const Reply& reply, TimePoint now);
     /// False for anything but a report. `test` gets each read and its part of the data.
     template <typename Test>

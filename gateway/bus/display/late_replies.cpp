@@ -21,7 +21,7 @@ void LateReplies::unanswered(const Request& request, TimePoint started, TimePoin
         owed_.push_back({request.reply_class, request.frame, started,
                          std::max(now + patience, expected_until)});
     }
-    if (request.is_text && request.reply_class != 0) {
+    if (request.is_easily_mistaken() && request.reply_class != 0) {
         std::erase_if(long_owed_, [&](const Owed& owed) { return owed.frame == request.frame; });
         std::erase_if(long_owed_, [&](const Owed& owed) { return owed.until <= now; });
         long_owed_.push_back({request.reply_class, request.frame, started, now + long_patience});
@@ -38,7 +38,7 @@ void LateReplies::may_be_acknowledged(const Request& write, TimePoint started, T
 }
 
 void LateReplies::gave_status(const Request& request, TimePoint now) {
-    if (request.is_text && expects_copies(now)) {
+    if (request.is_easily_mistaken() && expects_copies(now)) {
         owed_.push_back({.reply_class = request.reply_class,
                          .started = now,
                          .until = now + wait_for_late_copy,

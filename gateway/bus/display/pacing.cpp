@@ -45,7 +45,8 @@ void Pacing::exchange_ended(const Job& job, const Outcome& outcome, TimePoint no
         late_replies_.answered(job.request, job.started, now);
     } else if (outcome.kind == Outcome::Kind::doubtful) {
         late_replies_.gave_status(job.request, now);
-    } else if (outcome.kind == Outcome::Kind::sent && job.request.is_text &&
+    } else if (outcome.kind == Outcome::Kind::sent &&
+               (job.request.is_easily_mistaken() || job.request.answer == Answer::hoped) &&
                job.request.answer != Answer::none) {
         may_be_acknowledged(job, now);
         if (outcome.was_unclear) {

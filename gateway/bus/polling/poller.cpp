@@ -288,7 +288,8 @@ void Poller::plan_read_back(ReadId read, TimePoint now) {
 
 void Poller::wrote(AttributeId attribute, TimePoint now) {
     const Attribute& definition = state_->model().attributes[attribute];
-    if (!polls_ || definition.name() == well_known::save_settings) {
+    if (!polls_ || definition.name() == well_known::save_settings ||
+        attribute == state_->model().allow_power_on) {
         return;
     }
     if (definition.read) {

@@ -8,6 +8,8 @@ namespace {
 constexpr Duration reopen_interval = 1s;
 /// Displays lock an account after a few wrong passwords in a row.
 constexpr Duration wait_after_refused_login = 5min;
+/// Only the display's menu can change that, since a new password makes a new port.
+constexpr Duration wait_without_password = 30s;
 /// The third try, which decides on `offline`, gets a new connection.
 constexpr int silences_until_reconnect = 2;
 /// One may be a display that dislikes the request, or a server that is still letting go of the
@@ -39,8 +41,12 @@ bool Connector::recover() {
 
 bool Connector::login_ended(const Setback& setback, TimePoint now) {
     phase_ = Phase::closed;
-    if (setback.kind == Setback::Kind::refused) {
+    if (setback.kind == Setback::Kind::unconfigured) {
+        locked_out_until_ = now + wait_without_password;
+    } else if (setback.kind == Setback::Kind::refused) {
         locked_out_until_ = now + wait_after_refused_login;
+    } else if (setback.kind == Setback::Kind::barred) {
+        locked_out_until_ = never;
     }
     return setback.kind != Setback::Kind::try_again;
 }

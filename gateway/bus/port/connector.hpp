@@ -35,7 +35,9 @@ public:
     void heard() { is_quiet_ = false; }
     /// Somebody is waiting, so the next try need not.
     void hurry() { reopen_at_ = long_ago; }
+    void lift_bar() { locked_out_until_ = long_ago; }
 
+    [[nodiscard]] bool is_barred() const { return locked_out_until_ == never; }
     [[nodiscard]] bool is_locked_out(TimePoint now) const { return now < locked_out_until_; }
     /// Whether to open it even though no display has work.
     [[nodiscard]] bool was_unplugged() const { return was_unplugged_; }

@@ -68,13 +68,13 @@ void Exchange::written(TimePoint now) {
 std::optional<Outcome> Exchange::receive(ByteView bytes, TimePoint now) {
     last_heard_ = now;
     bytes_heard_ += bytes.size();
-    if (request_.answer == Answer::none || prelude_over_ != never) {
+    if (request_.answer == Answer::none || request_.is_one_way || prelude_over_ != never) {
         return std::nullopt;
     }
     stream_.feed(bytes);
     keep_last(bytes);
     auto reply = adapter_->take_reply(request_, stream_, strays_);
-    if (request_.answer != Answer::unchecked) {
+    if (!request_.resembles_noise) {
         if (!reply) {
             return std::nullopt;
         }
@@ -86,18 +86,25 @@ std::optional<Outcome> Exchange::receive(ByteView bytes, TimePoint now) {
         }
         return outcome_of(std::move(*reply));
     }
+    note_unchecked(std::move(reply));
+    return std::nullopt;
+}
+
+void Exchange::note_unchecked(std::optional<Reply> reply) {
+    is_clean_ = reply && !unchecked_reply_ && bad_frames() == 0 && stream_.held().empty();
     // Noise before such a reply can swallow its start, so the last bytes heard have the last word.
-    if (auto last = reply_in_last(request_.reply_size)) {
+    const bool may_be_on_its_way = !reply && !unchecked_reply_ && bad_frames() == 0;
+    if (auto last =
+            is_clean_ || may_be_on_its_way ? std::nullopt : reply_in_last(request_.reply_size)) {
         reply = std::move(last);
     }
     if (reply) {
         unchecked_reply_ = std::move(reply);
     }
-    if (bytes_heard_ > most_bytes_around_unchecked) {
+    if (bytes_heard_ > std::max(most_bytes_around_unchecked, 2 * request_.reply_size)) {
         unchecked_reply_.reset();
         stream_ = {};
     }
-    return std::nullopt;
 }
 
 Outcome Exchange::outcome_of(Reply reply) const {
@@ -117,7 +124,7 @@ Outcome Exchange::outcome_of(Reply reply) const {
 }
 
 void Exchange::keep_last(ByteView bytes) {
-    if (request_.answer == Answer::unchecked || (request_.has_weak_check && !request_.is_read)) {
+    if (request_.resembles_noise || (request_.has_weak_check && !request_.is_read)) {
         last_bytes_ = last_of(concatenate(last_bytes_, bytes), request_.reply_size + bytes.size());
     }
 }
@@ -165,7 +172,10 @@ TimePoint Exchange::deadline() const {
     if (prelude_over_ != never) {
         return prelude_over_;
     }
-    if (request_.answer == Answer::none) {
+    if (request_.is_one_way && request_.is_read) {
+        return started_ + 1ms;
+    }
+    if (request_.answer == Answer::none || request_.is_one_way) {
         return request_end();
     }
     return unchecked_reply_ ? last_heard_ + silence_after_unchecked : timeout();
@@ -174,8 +184,10 @@ TimePoint Exchange::deadline() const {
 Outcome Exchange::at_deadline() const {
     using enum Outcome::Kind;
     if (unchecked_reply_) {
-        const bool clean = bytes_heard_ == request_.reply_size;
-        return {clean ? replied : doubtful, *unchecked_reply_, clean ? 0U : 1U};
+        return is_clean_ ? outcome_of(*unchecked_reply_) : Outcome{doubtful, *unchecked_reply_, 1};
+    }
+    if (request_.is_one_way && request_.is_read) {
+        return {replied};
     }
     if (request_.answer == Answer::none) {
         return {sent};

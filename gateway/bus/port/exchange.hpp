@@ -44,6 +44,8 @@ public:
 
 private:
     [[nodiscard]] Outcome outcome_of(Reply reply) const;
+    /// For a reply that noise can pass for, which is judged only when the line has fallen silent.
+    void note_unchecked(std::optional<Reply> reply);
     /// Only for the requests whose reply gets a second look, which most polls do not.
     void keep_last(ByteView bytes);
     /// The first reply in that many of the last bytes heard.
@@ -74,6 +76,7 @@ private:
     std::size_t bytes_heard_ = 0;
     Strays strays_;
     std::optional<Reply> unchecked_reply_;
+    bool is_clean_ = false;  ///< Nothing else has come with that reply.
     Bytes last_bytes_;
 };
 

@@ -54,7 +54,7 @@ Exit raw(const RawOptions& options) {
         rows.push_back({"Refused", reply->error().reason});
     }
     print_table(rows);
-    if (!reply && (request->answer == Answer::due || request->answer == Answer::unchecked)) {
+    if (!reply && request->answer == Answer::due) {
         print_problem(port.explain_silence());
         return Exit::failed;
     }

@@ -50,7 +50,7 @@ void print_remedies(const Model& model, const std::vector<Finding>& findings) {
 }  // namespace
 
 Exit verify(const VerifyOptions& options) {
-    const auto model = model_argument(options.target.model);
+    const auto model = with_something_to_read(model_argument(options.target.model));
     check_output_argument("--record", options.record);
     DirectPort port{target_argument(options.target, model)};
     const PortSettings& bus = port.bus().settings();

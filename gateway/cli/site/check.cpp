@@ -92,6 +92,8 @@ void print_port(const BusSettings& bus) {
         print_line(first.access.is_lan
                        ? fmt::format("  Login: on the display's own LAN port, {}", login)
                        : "  Login: none, as this is a serial line; lan = true changes that");
+    } else if (bus.possible_login().second.password) {
+        print_line("  Login: with a PIN, if the display asks for its secured protocol");
     }
     print_line(
         fmt::format("  Poll load: {:.1f} % of the port's time", 100 * poll_load(bus).total()));
