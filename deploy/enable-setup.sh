@@ -33,13 +33,15 @@ for_package() {
     folder=/etc/display2mqtt
     switch_on $folder/display2mqtt.toml display2mqtt check
     chown display2mqtt:display2mqtt $folder/display2mqtt.toml
-    # The gateway replaces its file in one step, so it needs the folder. The sticky bit keeps it from
-    # the other files there, and one that systemd reads must exist so that it cannot make it.
+    # The gateway replaces its file in one step, so it needs the folder. A sticky bit would keep even
+    # root from editing that file. So the one that systemd reads as root is mounted read-only, for
+    # which it must exist.
     [ -e $folder/dashboard.env ] || install -m 600 /dev/null $folder/dashboard.env
     chgrp display2mqtt $folder
-    chmod g+rwx,+t $folder
+    chmod g+rwx $folder
     mkdir -p /etc/systemd/system/display2mqtt.service.d
-    printf '[Service]\nReadWritePaths=%s\n' $folder >/etc/systemd/system/display2mqtt.service.d/setup.conf
+    printf '[Service]\nReadWritePaths=%s\nReadOnlyPaths=-%s\n' $folder $folder/dashboard.env \
+        >/etc/systemd/system/display2mqtt.service.d/setup.conf
     systemctl daemon-reload
     systemctl try-restart display2mqtt
 }

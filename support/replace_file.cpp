@@ -51,9 +51,12 @@ bool take_over_rights(const std::filesystem::path& target, int file, bool is_pri
     if (::stat(target.c_str(), &status) == 0) {
         // systemd's sandbox forbids even a change of owner that changes nothing.
         struct stat own{};
-        const bool has_owner =
-            ::fstat(file, &own) == 0 && own.st_uid == status.st_uid && own.st_gid == status.st_gid;
-        return (has_owner || ::fchown(file, status.st_uid, status.st_gid) == 0) &&
+        const bool has_user = ::fstat(file, &own) == 0 && own.st_uid == status.st_uid;
+        const bool has_owner = (has_user && own.st_gid == status.st_gid) ||
+                               ::fchown(file, status.st_uid, status.st_gid) == 0;
+        // A group that has the same rights as everybody else need not be kept.
+        const bool needs_group = (status.st_mode & S_IRWXG) >> 3U != (status.st_mode & S_IRWXO);
+        return (has_owner || (has_user && !needs_group)) &&
                ::fchmod(file, status.st_mode & ALLPERMS) == 0 && copy_access_list(target, file);
     }
     if (!is_private) {

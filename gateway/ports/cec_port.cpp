@@ -248,6 +248,12 @@ std::string explain_unopened_adapter(const std::filesystem::path& device) {
             "systemd, allow char-cec",
             device.string());
     }
+    // Compose gives its container the group of a device only when it starts.
+    if (errno == EACCES) {
+        return fmt::format(
+            "{}; with Compose, put CEC_DEVICE={} into .env, and recreate the container",
+            explain_unopened(device), device.string());
+    }
     return errno == ENOENT || errno == ENXIO || errno == ENODEV
                ? explain_no_adapter(list_cec_adapters())
                : explain_unopened(device);

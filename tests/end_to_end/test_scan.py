@@ -251,3 +251,20 @@ def test_a_running_gateway_is_named_with_the_way_to_stop_it(site, command):
     failed = site.finish(*words, *display.target(), status=1)
     assert "running display2mqtt" in failed.log
     assert "systemctl stop display2mqtt" in failed.log
+
+
+@pytest.mark.parametrize(("mode", "status"), [(0o600, 0), (0o640, 1)])
+def test_a_file_whose_group_cannot_be_kept_is_saved_only_if_that_changes_no_rights(
+    site, mode, status
+):
+    if os.geteuid() != 0:
+        pytest.skip("only root can give a file to another group")
+    file = site.folder / "site.toml"
+    file.write_text("[gateway]\nid = 'site'\n")
+    os.chown(file, 0, 12345)
+    file.chmod(mode)
+    command = ["scan", "--quick", *site.simulator(SAMSUNG).target(), "--output", file]
+    scan = site.tool("setpriv", "--bounding-set=-chown", site.binary, *command)
+    assert scan.wait() == status
+    assert (SAMSUNG in file.read_text()) == (status == 0)
+    assert file.stat().st_mode & 0o777 == mode

@@ -230,6 +230,8 @@ def test_one_step_lets_the_browser_set_it_up(guest, display, way):
     guest.run(f"{way.enable_setup}\n{way.enable_setup}")
     guest.until("curl -sf localhost:8080/api/page/sites | grep '\"has_setup\":true.*online.:true'")
     guest.run(as_gateway)
+    if way is Package:
+        assert guest.attempt(as_gateway.replace("touch", "rm").replace("new", "dashboard.env"))[0]
     port = next(each for each in ask_setup(guest, "ports", {})["data"] if each["stable_name"])
     scan = {"port": port["stable_name"], "model": SAMSUNG, "quick": True}
     (found,) = ask_setup(guest, "scan", scan)["data"]["displays"]
