@@ -38,7 +38,7 @@ public:
     /// Takes the first whole frame, and drops whatever came before it. Noise can look like the
     /// start of a long frame, so a start that is still incomplete does not hide a frame behind it.
     template <typename Parse>
-    auto next(Parse parse) -> std::optional<decltype(parse(ByteView{})->frame)> {
+    auto next(const Parse& parse) -> std::optional<decltype(parse(ByteView{})->frame)> {
         std::size_t first_possible_start = held_.size();
         for (std::size_t start = 0; start < held_.size(); ++start) {
             auto parsed = parse(ByteView{held_}.subspan(start));

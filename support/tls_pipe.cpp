@@ -42,7 +42,7 @@ std::string TlsPipe::receive(std::string_view bytes) {
 
 bool TlsPipe::send(std::string_view data) {
     ERR_clear_error();
-    return SSL_write(handle(), data.data(), static_cast<int>(data.size())) > 0;
+    return SSL_write(tls_.get(), data.data(), static_cast<int>(data.size())) > 0;
 }
 
 std::string TlsPipe::take_output() {

@@ -89,7 +89,7 @@ const FramePiece* Layout::find(FramePiece::Type type) const {
 std::size_t Layout::offset_of(const FramePiece& piece, const FrameContent& content) const {
     std::size_t offset = 0;
     for (const FramePiece& earlier : std::span{pieces_.data(), &piece}) {
-        offset += size_of(earlier, content.command.size(), content.data.size());
+        offset += size_of(earlier, content.command.size(), content.open_size);
     }
     return offset;
 }
@@ -190,7 +190,7 @@ bool Layout::take(const FramePiece& piece, ByteView field, const Expectation& ex
 
 Layout::Fit Layout::fit(ByteView bytes, const Expectation& expected, std::size_t data_size,
                         FrameContent& content) const {
-    content = {.command = to_bytes(expected.command)};
+    content = {.command = to_bytes(expected.command), .open_size = data_size};
     Fit misfit = Fit::wrong_start;
     std::size_t at = 0;
     ByteView checksum;

@@ -9,7 +9,8 @@ namespace d2m {
 struct FrameContent {
     std::optional<Address> address;
     Bytes command;
-    Bytes data;  ///< Or whatever is in the place of {*}.
+    Bytes data;                 ///< Or whatever is in the place of {*}.
+    std::size_t open_size = 0;  ///< In a frame that was read, of the piece whose size varies.
 };
 
 /// What is known of a frame before it is read.
@@ -36,7 +37,7 @@ public:
     [[nodiscard]] const std::vector<FramePiece>& pieces() const { return pieces_; }
     /// The first of that type, or null.
     [[nodiscard]] const FramePiece* find(FramePiece::Type type) const;
-    /// Where one of its pieces starts in a frame.
+    /// Where one of its pieces starts in a frame that it has matched.
     [[nodiscard]] std::size_t offset_of(const FramePiece& piece, const FrameContent& content) const;
     /// What the length and the checksum of a frame should be, before any offset is added.
     [[nodiscard]] std::size_t length_of(std::size_t command_size, std::size_t data_size) const;

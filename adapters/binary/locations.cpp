@@ -162,8 +162,8 @@ private:
         }
         if (field.form.size > 4 && field.form.style == NumberForm::Style::high_first &&
             type_ != DataField::Type::text) {
-            report_in_template(*entry_, sources.front(),
-                               "a value can have 1 to 4 bytes; use fewer");
+            entry_->report("", fmt::format("in {}, a value can have 1 to 4 bytes; use fewer",
+                                           quote(sources.front().text)));
             field.form.size = 4;
         }
         return field;

@@ -170,7 +170,7 @@ std::string explain_length(const Cut& cut) {
     const Layout& layout = cut.form->layout;
     NumberForm form = layout.find(FramePiece::Type::length)->form;
     const auto counted = static_cast<std::int64_t>(
-        layout.length_of(cut.content.command.size(), cut.content.data.size()));
+        layout.length_of(cut.content.command.size(), cut.content.open_size));
     const Bytes expected = form.spell(counted);
     form.offset = 0;
     form.offset = form.read(cut.bytes_of(FramePiece::Type::length)).value_or(0) - counted;

@@ -171,6 +171,11 @@ private:
             rest_.remove_prefix(1);
             return {};
         }
+        // A table that is copied from a manual often has these between its bytes.
+        if (const std::string_view no_break_space = "\u00A0"; rest_.starts_with(no_break_space)) {
+            rest_.remove_prefix(no_break_space.size());
+            return {};
+        }
         return take_byte();
     }
 

@@ -188,7 +188,7 @@ private:
 class SecuredMdcHost final : public LoginHost {
 public:
     explicit SecuredMdcHost(DisplayAccess access)
-        : pin_(access.password.value_or("")), tls_(context(), TlsPipe::Side::server) {}
+        : pin_(std::move(access.password).value_or("")), tls_(context(), TlsPipe::Side::server) {}
 
     std::string greeting() override { return std::string{mdc_greeting}; }
 

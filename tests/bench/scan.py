@@ -1,3 +1,4 @@
+import os
 import socket
 import subprocess
 import time
@@ -5,7 +6,8 @@ import time
 from bench.report import Figure
 from harness.site import SAMSUNG
 
-PORTS = [1024, 1515, 3629, 4352, 5000, 7142, 8000, 9761, 10008, 20060]
+PORTS = [1024, 1515, 3629, 4352, 5000, 7142, 8000, 9761, 10008, 20060, 20554, 53484]
+PORTS += [23] if os.geteuid() == 0 else []
 
 
 def quick_scans(build_dir):

@@ -3,11 +3,15 @@
 
 #include <fmt/core.h>
 
+#include "adapters/protocol.hpp"
 #include "tests/support/virtual_scan.hpp"
 
 int main() {  // NOLINT(bugprone-exception-escape): a failure is to end it.
     using namespace d2m;
     for (const auto& model : test::all_models()) {
+        if (model->protocol->wire) {
+            continue;
+        }
         const auto seconds = [&](bool applies, const std::string& port) {
             const test::ScanReport report =
                 applies ? test::scan_quickly(port, model) : test::ScanReport{};

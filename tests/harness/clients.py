@@ -8,8 +8,8 @@ import pytest
 
 def compare(site, model, options, opening, writes, reads, unordered=None):
     """`writes` maps our assignment to the client's call. `reads` maps our attribute to the client's
-    call and the value that it must get from a fresh simulator. `unordered` is an action that the two
-    send at different moments."""
+    call and the value that it must get from a fresh simulator. `unordered` is an action that the
+    two send at different moments."""
     python = site.build_dir / "clients/bin/python"
     if not python.exists():
         pytest.skip("SKIPPED: these clients need micromamba, for a newer Python")

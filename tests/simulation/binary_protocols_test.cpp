@@ -54,7 +54,7 @@ line.baud = 9600
 power = {{ on = "A1 01", off = "A1 00" }}
 source.options = {{ hdmi = "A2 05 01", vga = "A2 01" }})",
                                                         has_reply ? "binary.done = '06'" : ""));
-    REQUIRE(problems == "");
+    REQUIRE_THAT(problems, Catch::Equals(""));
     Rig rig{port_with(model)};
     rig.run_for(1min);
     CHECK(rig.events == Lines{"d1 online"});

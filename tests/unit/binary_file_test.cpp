@@ -59,7 +59,7 @@ TEST_CASE("a wrong checksum rule fails at once, and the error has the template t
 
 TEST_CASE("each mistake in a binary model names its line and its fix") {
     const auto [wrong, words, mended] = GENERATE(table<std::string, std::string, std::string>(
-        {{R"(binary.done = "70 0")", "two hex digits", R"(binary.done = "0x70, 00h")"},
+        {{R"(binary.done = "70 0")", "two hex digits", R"(binary.done = "0x70,\u00A000h")"},
          {R"(binary.done = "OK")", "single quotes", R"(binary.done = "'OK'")"},
          {R"(binary.done = "70 {checksum}")", "write {sum}", R"(binary.done = "70 {sum}")"},
          {R"(binary.done = "70 {sum")", "add }", R"(binary.done = "70 {sum}")"},
@@ -115,6 +115,11 @@ TEST_CASE("each mistake in a binary model names its line and its fix") {
           R"(binary.examples = ["8C 00 00 02 01 8F"])"},
          {R"(binary.examples = ["8C 00 00 02 01 8F", "8C 00 00 02 00 8E", "8C 00 05 03 01 1E B7"])",
           "misprint in this one", R"(binary.examples = ["8C 00 05 03 01 1E B3"])"},
+         {R"(binary = { done = "71 {data:4} {*} {sum}", examples = ["71 01 02 03 04 00"] })",
+          "its checksum is 00",
+          R"(binary = { done = "71 {data:4} {*} {sum}", examples = ["71 01 02 03 04 7B"] })"},
+         {R"(attributes.mute = { set = "06 {:9}" })", "1 to 4 bytes",
+          R"(attributes.mute = { set = "06 {}" })"},
          {R"(binary.examples = ["12 34"])", "none of the templates",
           R"(binary.examples = ["70 00 70"])"}}));
     const auto [model, problems] = load_own("extends = 'sony-bravia-serial'\n" + wrong);
@@ -122,7 +127,7 @@ TEST_CASE("each mistake in a binary model names its line and its fix") {
     CHECK(model == nullptr);
     CHECK_THAT(problems, mentions("mine.toml:2: "));
     CHECK_THAT(problems, mentions(words));
-    CHECK(load_own("extends = 'sony-bravia-serial'\n" + mended).problems == "");
+    CHECK_THAT(load_own("extends = 'sony-bravia-serial'\n" + mended).problems, Catch::Equals(""));
 }
 
 TEST_CASE("a number has one to four bytes in either order, a sign, or digits") {
@@ -142,7 +147,7 @@ TEST_CASE("a number has one to four bytes in either order, a sign, or digits") {
         "protocol = 'binary'\nline.baud = 9600\nbinary.report = 'AA {{length}} {{data}}'\n"
         "attributes.level = {{ kind = 'number', command = '01', range = [{}, {}], {} }}",
         std::min(value, 0.0), std::max(value, 1.0), keys));
-    REQUIRE(problems == "");
+    REQUIRE_THAT(problems, Catch::Equals(""));
     const Adapter& adapter = adapter_for(*model);
     Bytes slots;
     encode(model->attributes[0].write_encoding(), value, slots);

@@ -32,6 +32,12 @@ bool is_garbled_echo(const Job& job, const Outcome& outcome) {
                 .empty();
 }
 
+/// Noise that has passed for one acknowledgement can do so again.
+bool may_be_noise(const Job& job, const Outcome& outcome) {
+    return job.request.resembles_noise && !job.request.is_read &&
+           outcome.kind == Outcome::Kind::doubtful;
+}
+
 }  // namespace
 
 template <typename Test>
@@ -136,6 +142,15 @@ std::optional<double> Doubts::number_in(const Job& job, const Outcome& outcome) 
     return number != nullptr ? std::optional{*number} : std::nullopt;
 }
 
+/// A number that is on its way up or down is never the same twice, so a steady course does as well.
+bool Doubts::Sighting::follow(const Sighting& last, bool is_looking_again) {
+    if (is_looking_again && number && last.number) {
+        change = *number - *last.number;
+    }
+    return time < last.time + longest_time_between_looks &&
+           (data == last.data || change * last.change > 0);
+}
+
 Doubts::Verdict Doubts::weigh(const Job& job, Outcome& outcome, bool may_be_late, TimePoint now) {
     const auto found = sightings_.find(job.request.frame);
     const Sighting last = found != sightings_.end() ? found->second : Sighting{};
@@ -156,22 +171,14 @@ Doubts::Verdict Doubts::weigh(const Job& job, Outcome& outcome, bool may_be_late
                 .time = now,
                 .may_be_copy = grounds.may_be_copy,
                 .number = number_in(job, outcome)};
-    if (is_looking_again && !may_be_late && sighting.number && last.number) {
-        sighting.change = *sighting.number - *last.number;
-    }
     if (!may_be_late) {
-        // A number that is on its way up or down is never the same twice.
-        const bool keeps_moving = sighting.change * last.change > 0;
-        const bool is_repeat =
-            now < last.time + longest_time_between_looks && (last.data == data || keeps_moving);
+        const bool is_repeat = sighting.follow(last, is_looking_again);
         sighting.times = is_repeat && !grounds.may_be_copy && !is_garbled_echo(job, outcome)
                              ? last.times + 1
                              : 1;
     }
-    // Noise that has passed for one acknowledgement can do so again.
-    const bool may_be_noise = job.request.resembles_noise && !job.request.is_read &&
-                              outcome.kind == Outcome::Kind::doubtful;
-    if (sighting.times >= (grounds.is_foreign ? 3 : 2) && !may_be_noise) {
+
+    if (sighting.times >= (grounds.is_foreign ? 3 : 2) && !may_be_noise(job, outcome)) {
         outcome.kind = Outcome::Kind::replied;
         return verdict;
     }

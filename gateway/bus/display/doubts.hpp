@@ -41,6 +41,9 @@ private:
         int looks = 0;  ///< Since the last reply that was believed.
         std::optional<double> number;
         double change = 0;  ///< Of the number, since the look before.
+
+        /// Notes the change, and returns whether this bears the last one out.
+        bool follow(const Sighting& last, bool is_looking_again);
     };
     struct Grounds {
         bool is_surprise = false;  ///< It has news, and does not name its request.
