@@ -146,7 +146,7 @@ private:
         const Location& location = model_->write_of(*id).location;
         Bytes slots(location.size);
         if (attribute_->steps) {
-            slots = to_text(*value_) == "UP" ? attribute_->steps->up : attribute_->steps->down;
+            slots = value_ == Value{value_up} ? attribute_->steps->up : attribute_->steps->down;
         } else if (attribute_->partial) {
             example.report(key,
                            "this is written together with others, so give its frame by itself");
@@ -169,7 +169,7 @@ private:
         std::expected<Value, std::string> value = text;
         if (attribute_->steps && !is_read) {
             value = to_upper(text);
-            if (value != Value{"UP"} && value != Value{"DOWN"}) {
+            if (value != Value{value_up} && value != Value{value_down}) {
                 value =
                     std::unexpected(R"(this can only be stepped; write value = "UP" or "DOWN")");
             }

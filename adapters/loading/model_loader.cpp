@@ -81,6 +81,7 @@ void load_model_timing(TableReader table, Timing& timing) {
     timing.busy_time = table.duration("busy_time", 0s, 10min).value_or(0s);
     timing.polls_only_power_in_standby =
         table.boolean("polls_only_power_in_standby").value_or(false);
+    timing.silent_in_standby = table.boolean("silent_in_standby").value_or(false);
     timing.save_after = table.duration("save_after", 0s, 1min);
     table.reject_unknown_keys();
 }

@@ -67,6 +67,28 @@ bool can_toggle(const Attribute& attribute) {
 
 }  // namespace
 
+std::optional<int> steps_in(const Attribute& attribute, const Value& value) {
+    if (attribute.meaning.kind == Kind::number && std::holds_alternative<std::string>(value)) {
+        if (value == Value{value_up} || value == Value{value_down}) {
+            return value == Value{value_up} ? 1 : -1;
+        }
+    }
+    return can_toggle(attribute) && value == Value{value_toggle} ? std::optional{1} : std::nullopt;
+}
+
+Value moved_by(const Attribute& attribute, const Value& value, int steps) {
+    if (attribute.meaning.kind == Kind::on_off) {
+        return is_on(value) == (steps % 2 == 0) ? value_on : value_off;
+    }
+    const Encoding& encoding = attribute.encoding;
+    const auto& [lowest, highest, step] = *encoding.range;
+    const double wanted =
+        std::get<double>(value) + (steps * std::max({step, encoding.scale, encoding.tolerance}));
+    const double position = std::clamp(std::round((wanted - lowest) / step), 0.0,
+                                       std::floor(((highest - lowest) / step) + 1e-9));
+    return std::round((lowest + (position * step)) * 1e6) / 1e6;
+}
+
 std::string folded(std::string_view word) {
     std::string letters = to_lower(word);
     // A leading minus is kept: it is a sign.
@@ -111,8 +133,8 @@ std::expected<Value, std::string> parse_command_value(const Attribute& attribute
     if (!attribute.write) {
         return std::unexpected(fmt::format("{} is read-only; it takes no value", attribute.name()));
     }
-    if (can_toggle(attribute) && to_upper(unquoted(input)) == value_toggle) {
-        return value_toggle;
+    if (Value word = to_upper(unquoted(input)); steps_in(attribute, word)) {
+        return word;
     }
     return parse_value(attribute, input);
 }

@@ -10,6 +10,16 @@ namespace d2m {
 
 /// Stands for a switch's opposite, until the bus knows what that is.
 inline constexpr const char* value_toggle = "TOGGLE";
+/// The same for a number that is one step away.
+inline constexpr const char* value_up = "UP";
+inline constexpr const char* value_down = "DOWN";
+
+/// For a command's value that is relative to the present one: how many steps it moves that by. A
+/// toggle is one step. Nothing for any other value.
+std::optional<int> steps_in(const Attribute& attribute, const Value& value);
+/// A switch that has been toggled so often, or a number that has been moved by so many steps. A
+/// step is large enough for the display to show it, and stops at the ends of the range.
+Value moved_by(const Attribute& attribute, const Value& value, int steps);
 
 /// What counts of a name: "S-Video", "s video" and "s_video" are one word.
 std::string folded(std::string_view word);
@@ -21,7 +31,8 @@ std::expected<Value, std::string> parse_value(const Attribute& attribute, std::s
 /// Reads ON or OFF in the same forms.
 std::optional<bool> parse_switch(std::string_view input);
 
-/// As `parse_value`, but for a command, so also `TOGGLE`, and nothing for a read-only attribute.
+/// As `parse_value`, but for a command, so also `TOGGLE`, `UP` and `DOWN`, and nothing for a
+/// read-only attribute.
 std::expected<Value, std::string> parse_command_value(const Attribute& attribute,
                                                       std::string_view input);
 

@@ -103,6 +103,8 @@ struct Timing {
     /// How long it may turn connections away because it serves another client.
     Duration busy_time{};
     bool polls_only_power_in_standby = false;
+    /// It may answer nothing in standby, and still take power on.
+    bool silent_in_standby = false;
     /// For a display that forgets what it is not told to save.
     std::optional<Duration> save_after;
 

@@ -312,7 +312,7 @@ std::string Discovery::describe(const Member& member,
             continue;
         }
         // Nothing is sent for an entity that is unavailable, as a sleeping display's would be.
-        const bool can_be_woken = id == model.power && settings.wake;
+        const bool can_be_woken = id == model.power && settings.can_be_woken();
         document.add_entity(model.attributes[id], !can_be_woken);
         if (can_be_woken) {
             document.keep_available(live_power_leaf);

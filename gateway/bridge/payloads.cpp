@@ -100,7 +100,7 @@ std::string state_payload(const DisplaySettings& display, const Readings& readin
 }
 
 bool has_live_power(const DisplaySettings& display) {
-    return display.wake && display.model->power && display.offered[*display.model->power];
+    return display.can_be_woken() && display.model->power && display.offered[*display.model->power];
 }
 
 std::string live_power_payload(const Display& display) {
@@ -146,6 +146,7 @@ std::string InfoWriter::write(const DisplaySettings& display, std::string_view p
                                   {"port", port},
                                   {"address", display.address},
                                   {"wake_on_lan", display.wake.has_value()},
+                                  {"silent_in_standby", display.timing.silent_in_standby},
                                   {"watts", watts}});
     info.pop_back();
     return info + R"(,"attributes":)" + attributes_ + "}";

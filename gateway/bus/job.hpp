@@ -17,7 +17,7 @@ enum class Ticket : std::uint64_t {};
 enum class Purpose : std::uint8_t {
     poll,
     select,      ///< To choose what a poll will read.
-    read_first,  ///< To toggle, or to keep a frame's other fields as they are.
+    read_first,  ///< To toggle or move a value, or to keep a frame's other fields as they are.
     write,
     confirm,     ///< To see whether a write that has no acknowledgement was kept.
     readiness,   ///< To see whether a display that is warming up can take an action yet.

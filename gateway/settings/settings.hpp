@@ -55,6 +55,8 @@ struct DisplaySettings {
     [[nodiscard]] const LoginScheme* login() const {
         return access.is_lan ? model->login : nullptr;
     }
+    /// Whether power on is worth sending while it does not answer.
+    [[nodiscard]] bool can_be_woken() const { return wake || timing.silent_in_standby; }
     /// The attribute of this name, if the display has it and users can see it.
     [[nodiscard]] std::optional<AttributeId> find_offered(std::string_view attribute) const;
 };

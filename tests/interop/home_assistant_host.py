@@ -1,4 +1,4 @@
-"""Runs Home Assistant with only its MQTT integration, and answers one JSON request for each line.
+"""Runs Home Assistant with only MQTT and templates, and answers one JSON request for each line.
 
 It runs under the Python that has Home Assistant, not under pytest.
 """
@@ -7,15 +7,14 @@ import asyncio
 import json
 import logging
 import sys
-from pathlib import Path
 
 from homeassistant import auth, bootstrap, config_entries, core, core_config, loader, setup
+from homeassistant.components.http import config as http_config
+from homeassistant.config import async_hass_config_yaml
 from homeassistant.helpers import area_registry, device_registry, entity_registry
 
 
 async def start(folder, broker_port, http_port):
-    Path(folder).mkdir(exist_ok=True)
-    Path(folder, "configuration.yaml").touch()
     hass = core.HomeAssistant(folder)
     loader.async_setup(hass)
     hass.config.skip_pip = True
@@ -23,13 +22,20 @@ async def start(folder, broker_port, http_port):
     await bootstrap.async_load_base_functionality(hass)
     await core_config.async_process_ha_core_config(hass, {"time_zone": "UTC"})
     hass.auth = await auth.auth_manager_from_config(hass, [], [])
-    config = {"http": {"server_host": "127.0.0.1", "server_port": http_port}}
-    for domain in ["homeassistant", "http", "mqtt"]:
+    config = await async_hass_config_yaml(hass)
+    config["http"] = {"server_host": ["127.0.0.1"], "server_port": http_port}
+    for domain in ["homeassistant", "http", "mqtt", *config.keys() & {"template"}]:
         assert await setup.async_setup_component(hass, domain, config), domain
+    # Without this, it would go back to listening on every address after five minutes.
+    store = await http_config.async_get_and_load_store(hass)
+    if store.pending:
+        await store.async_promote_pending()
+    assert hass.http.server_host == ["127.0.0.1"]
     await hass.async_start()
     if not hass.config_entries.async_entries("mqtt"):
         form = await hass.config_entries.flow.async_init("mqtt", context={"source": "user"})
-        broker = {"broker": "127.0.0.1", "port": broker_port}
+        other = {"set_client_cert": False, "set_ca_cert": "off"}
+        broker = {"broker": "127.0.0.1", "port": broker_port, "other_settings": other}
         done = await hass.config_entries.flow.async_configure(form["flow_id"], broker)
         assert done["type"] == "create_entry", done
     return hass
@@ -60,7 +66,7 @@ async def devices(hass):
             "area": device.area_id and areas.async_get_area(device.area_id).name,
             "via": device.via_device_id and registry.async_get(device.via_device_id).name,
         }
-        for device in registry.devices.values()
+        for device in registry.devices
     }
 
 

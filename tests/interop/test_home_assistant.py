@@ -1,19 +1,21 @@
-"""The real Home Assistant, in the Debian 13 root that `./run interop` makes for its Python."""
+"""The real Home Assistant, under the Python that `./run interop` installs for it."""
 
 import json
 import re
+import shutil
 import signal
-import uuid
 from pathlib import Path
+
+import pytest
 
 from harness.docs import ROOT, examples
 from harness.process import wait_until
 from harness.site import LCD8205, PN_55D3, PO_55
 from harness.sleeper import Sleeper
+from harness.text_device import text_device
 
 PATIENCE_S = 180
 OWN_ENTITIES = ["offline_reason", "screen_problem", "screen_status"]
-IN_ROOT = 'source deploy/packages.sh && source deploy/debian_root.sh && in_root "$@"'
 
 
 class HomeAssistant:
@@ -21,15 +23,20 @@ class HomeAssistant:
 
     def __init__(self, site):
         self._site = site
-        self._folder = f"/tmp/{uuid.uuid4().hex}"
+        self.folder = site.folder / "home-assistant"
+        self.folder.mkdir()
+        (self.folder / "configuration.yaml").touch()
+        self._http_port = site.broker.new_port()
         self._process = None
         self._log = []
 
     def start(self):
-        site, script = self._site, Path(__file__).with_name("home_assistant_host.py").read_text()
-        python = [site.build_dir / "home-assistant", "/opt/venv/bin/python", "-c", script]
-        arguments = [self._folder, site.broker.port, site.broker.new_port()]
-        self._process = site.tool("bash", "-c", IN_ROOT, "-", *python, *arguments, cwd=ROOT)
+        site, script = self._site, Path(__file__).with_name("home_assistant_host.py")
+        python = site.build_dir / "home-assistant/bin/python"
+        if not python.exists():
+            pytest.skip("SKIPPED: Home Assistant needs micromamba, for a newer Python")
+        arguments = [self.folder, site.broker.port, self._http_port]
+        self._process = site.tool(python, script, *arguments)
         return self
 
     def stop(self):
@@ -239,7 +246,8 @@ def test_restarts_deletions_and_changes_of_the_configuration(site):
     lost += ["paho.mqtt.client failed to receive on socket: [Errno 104]"]
     # A state without a disabled attribute goes out ahead of the document that removes its entity.
     disabled = "'dict object' has no attribute 'volume'", "'dict object' has no attribute 'bass'"
-    assert home.complaints(of_itself, *lost, *disabled) == []
+    deleted = "Although entity switch.a_power was removed"
+    assert home.complaints(of_itself, deleted, *lost, *disabled) == []
 
 
 def test_a_sleeping_displays_power_switch_stays_usable(site):
@@ -344,5 +352,89 @@ def test_the_energy_sensor_is_fit_for_the_energy_dashboard(site):
         "unit_of_measurement": "kWh",
     }
     assert wanted.items() <= attributes.items()
+    home.stop()
+    assert home.complaints() == []
+
+
+def test_an_lg_that_is_silent_in_standby_keeps_its_power_switch(site):
+    state = {"ka": "00"}
+
+    def answer(request):
+        command, _, data = request.split()
+        if state["ka"] == "00" and (command, data) != ("ka", "01"):
+            return ""
+        if data != "ff":
+            state[command] = data
+        return (
+            f"{command[1]} 01 OK{state[command]}x" if command in state else f"{command[1]} 01 NG00x"
+        )
+
+    port, _ = text_device(site, r"\w\w 01 \w\w\r", answer)
+    site.broker.start()
+    client = site.client()
+    site.gateway({"a": {"model": "lg-tv", "port": port, "poll_interval": "1s", "warm_up": "1s"}})
+    home = HomeAssistant(site).start()
+    wait_until(lambda: client.latest.get("a/offline-reason"), "the silence")
+    home.expect("switch.a_power", "unknown")
+    for _ in range(2):
+        home.ask("call", service="turn_on", entity_id="switch.a_power")
+        home.expect("switch.a_power", "on")
+        client.expect("a/availability", "online")
+        home.ask("call", service="turn_off", entity_id="switch.a_power")
+        wait_until(lambda: client.latest["a/availability"] == "offline", "standby", PATIENCE_S)
+        home.expect("switch.a_power", "off")
+    home.stop()
+    assert home.complaints() == []
+
+
+def test_the_blueprint_makes_a_media_player_with_and_without_a_volume(site):
+    entrance, hall = site.simulator(PO_55), site.simulator("jvc-projector", checks_gaps=False)
+    quick = {"poll_interval": "1s", "warm_up": "0s"}
+    _, gateway = site.bring_up(
+        {"entrance": entrance.display(**quick), "hall": hall.display(**quick)}
+    )
+    home = HomeAssistant(site)
+    shutil.copytree(ROOT / "deploy/blueprints", home.folder / "blueprints/template/display2mqtt")
+    (home.folder / "configuration.yaml").write_text(examples("docs/home-assistant.md", "yaml")[0])
+    home.start()
+
+    def expect(name, state, **attributes):
+        def holds(found):
+            player = found.get(f"media_player.{name}", {})
+            return player.get("state") == state and all(
+                player["attributes"].get(key) == value for key, value in attributes.items()
+            )
+
+        return home.until(holds, f"{name} {state} {attributes}")[f"media_player.{name}"]
+
+    def call(name, service, **data):
+        home.ask("call", service=service, entity_id=f"media_player.{name}", **data)
+
+    player = expect("entrance", "on", source="hdmi", volume_level=0.3, is_volume_muted=False)
+    assert player["attributes"]["device_class"] == "tv"
+    assert {"hdmi", "vga"} <= set(player["attributes"]["source_list"])
+    for service, data, change, shown in [
+        ("select_source", {"source": "vga"}, "source=vga", {"source": "vga"}),
+        ("volume_set", {"volume_level": 0.973}, "volume=97", {"volume_level": 0.97}),
+        ("volume_up", {}, "volume=100", {"volume_level": 1}),
+        ("volume_down", {}, "volume=95", {"volume_level": 0.95}),
+        ("volume_mute", {"is_volume_muted": True}, "mute=ON", {"is_volume_muted": True}),
+    ]:
+        call("entrance", service, **data)
+        entrance.wait_for(f"1 {change}")
+        expect("entrance", "on", **shown)
+    entrance.do("volume=12")
+    expect("entrance", "on", volume_level=0.12)
+
+    expect("hall", "on", source="hdmi", volume_level=None, device_class="projector")
+    call("hall", "volume_up")
+    call("hall", "volume_set", volume_level=0.5)
+    call("hall", "volume_mute", is_volume_muted=True)
+    for service, state in [("turn_off", "off"), ("turn_on", "on")]:
+        call("hall", service)
+        hall.wait_for(f"1 power={state.upper()}")
+        expect("hall", state)
+    gateway.stop()
+    expect("entrance", "unavailable")
     home.stop()
     assert home.complaints() == []

@@ -42,7 +42,7 @@ def test_the_flow_reads_switches_and_alerts(site):
     lobby.expect("bridge/availability", "online")
     lobby.expect("entrance/availability", "online")
     node_red, request = start_node_red(site)
-    hot, offline, failed = examples("docs/node-red.md", "text")[0].splitlines()
+    hot, offline, failed, _ = examples("docs/node-red.md", "text")[0].splitlines()
 
     for temperature in [71, 72]:
         display.do(f"temperature={temperature}")
@@ -58,4 +58,33 @@ def test_the_flow_reads_switches_and_alerts(site):
     display.do("unplug")
     wait_until(lambda: alerts.latest["displays"] == offline, "the alert", 120)
     assert alerts.history("displays") == [hot, failed, offline]
+    assert "[error]" not in node_red.output
+
+
+def test_the_flow_holds_a_schedule_and_reports_a_problem(site):
+    display = site.simulator("samsung-mdc", checks_gaps=False)
+    site.broker.start()
+    lobby, alerts = site.client("display2mqtt/lobby"), site.client("alerts")
+    hours = """
+        [presets]
+        open = { power = "ON", volume = 44 }
+        closed = { power = "ON", volume = 0 }
+        [schedules.hours]
+        displays = ["all"]
+        default = "closed"
+        periods = [{ from = "03:00", to = "03:01", preset = "open", days = "sun" }]
+    """
+    site.gateway(
+        {"entrance": display.display(poll_interval="500ms")}, gateway={"id": "lobby"}, more=hours
+    )
+    lobby.expect("entrance/availability", "online")
+    node_red, request = start_node_red(site)
+    request("inject/stay-open", b"")
+    lobby.expect("entrance/volume", "44")
+    assert json.loads(lobby.latest["hours/status"])["hold"]["by"] == "Node-RED"
+    wait_until(lambda: '"showing"' in lobby.latest["entrance/screen-status"], "the screen")
+    display.do("signal_present=OFF")
+    problem = examples("docs/node-red.md", "text")[0].splitlines()[-1]
+    wait_until(lambda: "displays" in alerts.latest, "the alert", 120)
+    assert alerts.history("displays") == [problem]
     assert "[error]" not in node_red.output

@@ -23,6 +23,9 @@ std::map<std::string, std::string> any_command(const Model& model, Dice& dice) {
         if (attribute.write || dice.one_in(10)) {
             const bool toggles = attribute.meaning.kind == Kind::on_off && dice.one_in(3);
             members[attribute.name()] = toggles ? "TOGGLE" : any_value(attribute, dice);
+            if (attribute.meaning.kind == Kind::number && dice.one_in(8)) {
+                members[attribute.name()] = dice.one_in(2) ? "UP" : "DOWN";
+            }
         }
     }
     if (members.empty() || dice.one_in(20)) {

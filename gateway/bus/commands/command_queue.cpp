@@ -19,17 +19,12 @@ constexpr std::ptrdiff_t most_waiting_actions = 32;
 constexpr Duration longest_standstill = 60s;
 constexpr Duration longest_wait = 5min;
 
-Value opposite(const Value& state) {
-    return is_on(state) ? value_off : value_on;
-}
-
-/// Only a read-back can confirm a broadcast, and displays differ in what else a frame holds.
 bool can_broadcast(const Model& model, AttributeId id, const Value& value) {
     const Attribute& attribute = model.attributes[id];
     const Write& write = model.write_of(id);
     return attribute.read && !attribute.steps && !attribute.partial &&
            write.attributes.size() == 1 && write.location.space->is_acknowledged &&
-           model.addresses.broadcast && value != Value{value_toggle};
+           model.addresses.broadcast && !steps_in(attribute, value);
 }
 
 TimePoint expiry_of(const QueuedWrite& write, TimePoint last_write) {
@@ -41,10 +36,6 @@ TimePoint expiry_of(const QueuedWrite& write, TimePoint last_write) {
 }
 
 }  // namespace
-
-bool QueuedWrite::is_toggle() const {
-    return value == Value{value_toggle};
-}
 
 bool QueuedWrite::is_on_last_try() const {
     return failures + 1 >= most_tries;
@@ -59,7 +50,8 @@ void CommandQueue::add(const Command& command, TimePoint now) {
                    .value = value,
                    .id = command.id,
                    .arrived = now,
-                   .broadcast = can_broadcast(*model_, attribute, value) ? command.broadcast : 0});
+                   .broadcast = can_broadcast(*model_, attribute, value) ? command.broadcast : 0,
+                   .moves = steps_in(model_->attributes[attribute], value)});
     }
     sort_command(shared);
 }
@@ -82,10 +74,11 @@ void CommandQueue::add_write(QueuedWrite write) {
     } else if (older == nullptr) {
         writes_.push_back(std::move(write));
     } else {
-        if (write.is_toggle() && older->is_toggle()) {
-            write.inverts = !older->inverts;
-        } else if (write.is_toggle()) {
-            write.value = opposite(older->value);
+        if (write.moves && older->moves) {
+            *write.moves += *older->moves;
+        } else if (write.moves) {
+            write.value = moved_by(model_->attributes[write.attribute], older->value, *write.moves);
+            write.moves.reset();
         }
         give_way(*older);
         *older = std::move(write);
@@ -133,7 +126,7 @@ void CommandQueue::sort_command(Ticket command) {
         if (needed == writes_.end()) {
             return std::tuple{order_of(write), 0, write.ticket};
         }
-        return needed->value == condition->value || needed->is_toggle()
+        return needed->value == condition->value || needed->moves
                    ? std::tuple{std::max(order_of(write), order_of(*needed)), 1, write.ticket}
                    : std::tuple{std::min(order_of(write), order_of(*needed)), -1, write.ticket};
     });
@@ -143,6 +136,17 @@ void CommandQueue::sort_command(Ticket command) {
             write = std::move(*member++);
         }
     }
+}
+
+void CommandQueue::move_from(Ticket ticket, const std::optional<Value>& present) {
+    if (!present) {
+        finish(ticket, Status::refused,
+               "the display cannot report its present value, so set a number first");
+        return;
+    }
+    QueuedWrite& write = *std::ranges::find(writes_, ticket, &QueuedWrite::ticket);
+    write.value = moved_by(model_->attributes[write.attribute], *present, write.moves.value());
+    write.moves.reset();
 }
 
 void CommandQueue::take_report(ReadId read, ByteView data) {
@@ -161,12 +165,15 @@ void CommandQueue::take_report(ReadId read, ByteView data) {
             write.failures = write.failed_writes;
         }
         const auto present = decode(attribute.encoding, data);
-        if (write.is_toggle() || attribute.steps ? !present
-                                                 : data.size() < attribute.encoding.end_byte()) {
+        if (write.moves || attribute.steps ? !present
+                                           : data.size() < attribute.encoding.end_byte()) {
             unusable.push_back(write.ticket);
-        } else if (write.is_toggle()) {
-            write.value = write.inverts ? opposite(*present) : *present;
-        } else if (attribute.steps) {
+            continue;
+        }
+        if (write.moves) {
+            move_from(write.ticket, present);
+        }
+        if (attribute.steps) {
             const double distance = std::get<double>(as_stored(attribute.encoding, write.value)) -
                                     std::get<double>(*present);
             write.steps_left = static_cast<int>(std::lround(distance / attribute.encoding.scale));

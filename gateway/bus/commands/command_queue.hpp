@@ -25,7 +25,8 @@ struct QueuedWrite {
     int failures = 0;
     int failed_writes = 0;  ///< Those of the failures that a successful read does not make up for.
     int steps_left = 0;     ///< Of a value that is stepped. Below zero, they go down.
-    bool inverts = true;    ///< Of a toggle. A toggle of a waiting toggle does not.
+    /// For TOGGLE, UP and DOWN, until the present value is known: how many steps to move it by.
+    std::optional<int> moves;
     std::size_t refused_codes = 0;  ///< In this try.
     bool may_have_acted = false;
     bool was_refused = false;
@@ -35,7 +36,6 @@ struct QueuedWrite {
     bool is_withdrawn = false;
     bool is_own = false;  ///< The gateway's own idea, so nobody waits for a result.
 
-    [[nodiscard]] bool is_toggle() const;
     [[nodiscard]] bool is_on_last_try() const;
 };
 
@@ -55,7 +55,9 @@ public:
     /// Puts an action of the gateway's own ahead of everything.
     void add_own(AttributeId action, TimePoint now);
 
-    /// Takes the fresh read that the first write waited for: to toggle, or to fill its frame.
+    /// Gives a relative write its value, or refuses it if there is no present one.
+    void move_from(Ticket ticket, const std::optional<Value>& present);
+    /// Takes the fresh read that the first write waited for: to move a value, or to fill its frame.
     void take_report(ReadId read, ByteView data);
     void put_on_wire(std::span<const Ticket> tickets);
     /// For a write that has gone out, and that only a read can confirm.

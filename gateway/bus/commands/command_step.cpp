@@ -48,8 +48,7 @@ std::optional<ReadId> read_for_other_fields(const Model& model, const Batch& bat
 std::optional<ReadId> read_needed_first(const Model& model, const CommandQueue& queue,
                                         const Batch& batch) {
     for (const QueuedWrite* write : batch) {
-        if (write->is_toggle() ||
-            (model.attributes[write->attribute].steps && write->steps_left == 0)) {
+        if (write->moves || (model.attributes[write->attribute].steps && write->steps_left == 0)) {
             return model.attributes[write->attribute].read;
         }
     }
@@ -124,7 +123,7 @@ std::deque<Batch> with_neighbours(const Model& model, const CommandQueue& queue,
     constexpr std::size_t most_locations = 32;
     const QueuedWrite& first = *batch.front();
     const auto can_share = [&](const QueuedWrite& write) {
-        return write.command == first.command && !write.goes_alone && !write.is_toggle() &&
+        return write.command == first.command && !write.goes_alone && !write.moves &&
                queue.order_of(write) == queue.order_of(first) &&
                !model.attributes[write.attribute].is_action() &&
                !read_for_other_fields(model, Batch{&write});

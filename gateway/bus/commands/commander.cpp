@@ -34,6 +34,7 @@ std::string advice_on_power(const DisplaySettings& display, const Result& result
 TimePoint Commander::advance(TimePoint last_write, TimePoint now) {
     prefer_power_on();
     queue_.expire(last_write, now);
+    move_unreadable_values();
     reject_impossible_frame();
     save_if_due(now);
     allow_power_on(now);
@@ -46,6 +47,19 @@ void Commander::prefer_power_on() {
     if (power_on &&
         (!state_->power.is_running() || !state_->presence.is_surely_there() || is_retrying_)) {
         queue_.move_to_front(*power_on);
+    }
+}
+
+/// UP and DOWN start from what was last written, so they wait for any write that is ahead of them.
+void Commander::move_unreadable_values() {
+    const auto is_due = [&](const QueuedWrite& write) {
+        return write.moves && !state_->model().attributes[write.attribute].read &&
+               &*std::ranges::find(queue_.writes(), write.attribute, &QueuedWrite::attribute) ==
+                   &write;
+    };
+    while (std::ranges::any_of(queue_.writes(), is_due)) {
+        const QueuedWrite& write = *std::ranges::find_if(queue_.writes(), is_due);
+        queue_.move_from(write.ticket, state_->readings.value(write.attribute));
     }
 }
 

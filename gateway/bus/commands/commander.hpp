@@ -37,6 +37,7 @@ public:
 
 private:
     void prefer_power_on();
+    void move_unreadable_values();
     void reject_impossible_frame();
     [[nodiscard]] std::optional<AttributeId> awaited_by(const QueuedWrite& write) const;
     [[nodiscard]] bool is_about_to_switch_off() const;

@@ -69,7 +69,8 @@ std::shared_ptr<const DisplayInfo> InfoReader::read(std::string_view gateway, st
         on > 0) {
         info.watts = {on.value_or(0), number_in(watts, "standby").value_or(0)};
     }
-    info.can_wake = member_of(about, "wake_on_lan") == true;
+    info.can_wake =
+        member_of(about, "wake_on_lan") == true || member_of(about, "silent_in_standby") == true;
     info.searched =
         folded(fmt::format("{} {}/{} {} {}", info.name, gateway, key, info.area, info.model));
     info.area_key = sort_key_of(info.area);
