@@ -37,12 +37,15 @@ def test_ntfy_takes_the_token_and_the_longest_message(site):
         gateway.show(f"d{number}", "dark", reason='"' * 1000)
     channel = f'url = "http://127.0.0.1:{port}/shops"\nformat = "ntfy"\nafter = "0s"\ngather = "0s"'
     (site.folder / "ntfy.token").write_text(token)
-    (site.folder / "dashboard.toml").write_text(
-        f'public_url = "https://screens.example"\n[alerts.stranger]\n{channel}\n'
-        f'[alerts.shops]\n{channel}\ntoken_file = "ntfy.token"'
-    )
+    file, head = site.folder / "dashboard.toml", 'public_url = "https://screens.example"'
+    # One after the other, since ntfy can give a request the rights of another that comes from the
+    # same address at the same moment.
+    file.write_text(f"{head}\n[alerts.stranger]\n{channel}")
     dashboard = site.dashboard("--data-dir", site.folder)
     dashboard.wait_for("the alert to stranger cannot be delivered")
+    dashboard.stop()
+    file.write_text(f'{head}\n[alerts.shops]\n{channel}\ntoken_file = "ntfy.token"')
+    site.dashboard("--data-dir", site.folder)
 
     def messages():
         opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
