@@ -85,6 +85,12 @@ class Process:
         text = Path(f"/proc/{self.popen.pid}/status").read_text()
         return int(text.partition(f"\n{field}:")[2].split()[0])
 
+    def is_frozen(self):
+        """Whether it has had SIGSTOP."""
+        if self.popen.poll() is not None:
+            return False
+        return "State:\tT" in Path(f"/proc/{self.popen.pid}/status").read_text()
+
     def type(self, line):
         self.popen.stdin.write(line + "\n")
         self.popen.stdin.flush()

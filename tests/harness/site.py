@@ -89,7 +89,9 @@ class Site(ExitStack):
         ended_by_itself = process.popen.returncode is None and process.popen.poll() is not None
         # LeakSanitizer looks only at a process that ends in order.
         if self.is_sanitized and process.command[0] == str(self.binary):
-            process.popen.send_signal(signal.SIGCONT)
+            # It stops an ending process to look at it, and would wait for ever after a SIGCONT.
+            if process.is_frozen():
+                process.popen.send_signal(signal.SIGCONT)
             process.stop()
         process.stop(signal.SIGKILL)
         print(f"--- {' '.join(process.command)}\n{process.output[-4000:]}\n{process.log[-8000:]}")

@@ -236,7 +236,7 @@ void Exchange::report_end(RateLimiter& limiter, const Outcome& outcome, bool is_
         case Outcome::Kind::replied:
             report(reply, is_retry && !request_.is_text && !request_.is_delegated
                               ? std::max(last_heard_, latest_reply_end())
-                              : last_heard_);
+                              : std::max(last_heard_, started_));
             break;
         case Outcome::Kind::doubtful:
             // It may have been nothing but noise, with the true reply still to come.
