@@ -19,6 +19,7 @@ constexpr std::ptrdiff_t most_waiting_actions = 32;
 constexpr Duration longest_standstill = 60s;
 constexpr Duration longest_wait = 5min;
 
+/// Only a read-back can confirm a broadcast, and displays differ in what else a frame holds.
 bool can_broadcast(const Model& model, AttributeId id, const Value& value) {
     const Attribute& attribute = model.attributes[id];
     const Write& write = model.write_of(id);
