@@ -47,6 +47,26 @@ TEST_CASE("a reply that its own retry has overtaken answers nothing that follows
     CHECK_FALSE(has(rig.results, "aspect=real ok"));
 }
 
+TEST_CASE("a retry's acknowledgement may come later than that of the first try did") {
+    Rig rig{chain_of(1, pn_55d3, rarely)};
+    rig.settle();
+    // Both come within 2 s of their timeouts. The refusal of the next write is lost.
+    rig.port.line.on_broken_gap = nullptr;
+    rig.display(1).behaviour.refuses = {"aspect"};
+    rig.port.line.tamper = [writes = 0](const Served& served, std::vector<Burst>& bursts) mutable {
+        writes += served.is_read ? 0 : 1;
+        if (writes == 1 || (writes == 3 && !served.is_read)) {
+            bursts.clear();
+        } else if (writes == 2 && !served.is_read) {
+            bursts.push_back({2400ms, bursts.front().bytes});
+        }
+    };
+    rig.order(1, "source=vga");
+    rig.order(1, "aspect=real");
+    rig.run_until_results(2);
+    CHECK(rig.results == Lines{"d1 source=vga ok", "d1 aspect=real refused"});
+}
+
 TEST_CASE("a reply from the wrong monitor ID is counted, and not believed") {
     Rig rig{chain_of(2, pn_55d3, rarely)};
     rig.settle();
@@ -107,6 +127,24 @@ TEST_CASE("a cut refusal that another reply happens to complete is no acknowledg
     rig.order(2, "backlight=OFF");
     rig.run_until_results(1);
     CHECK(rig.results == Lines{"d2 backlight=OFF timeout"});
+}
+
+TEST_CASE("a cut refusal that a late report completes is no acknowledgement either") {
+    Rig rig{chain_of(3, philips, rarely)};
+    rig.settle();
+    rig.display(3).behaviour.refuses = {"mute"};
+    rig.lose_replies(1);
+    rig.order(3, "power?");
+    rig.run_for(5s);
+    rig.port.line.tamper = [is_first = true](const Served& served,
+                                             std::vector<Burst>& bursts) mutable {
+        if (!served.is_read && std::exchange(is_first, false)) {
+            bursts = {{20ms, hex("06 03 00 00  06 03 00 19 01 1D")}};
+        }
+    };
+    rig.order(3, "mute=ON");
+    rig.run_until_results(1);
+    CHECK(rig.results == Lines{"d3 mute=ON refused"});
 }
 
 TEST_CASE("noise that passes the checksum is neither published nor written back") {

@@ -128,6 +128,17 @@ TEST_CASE("a second echo is neither a value nor an acknowledgement") {
     CHECK(rig.results == Lines{"d1 freeze=ON refused", "d1 mute=ON ok"});
 }
 
+TEST_CASE("a piece of a garbled echo is no name, however often it comes") {
+    Rig rig{chain_of(1, "benq-projector", rarely)};
+    const std::string left = GENERATE(">*modelna\xED\xE5\r", "?#");
+    answer_with(rig, [&](const std::string& request, const std::string& reply) {
+        return Says{{30ms, request.contains("modelname") ? left : reply}};
+    });
+    rig.settle();
+    CHECK(rig.known(1, "power") == "ON");
+    CHECK(rig.known(1, "model_name") == "unknown");
+}
+
 TEST_CASE("an event that is out of date does not undo a change") {
     Rig rig{chain_of(1, "epson-projector")};
     rig.settle();

@@ -1,6 +1,7 @@
 #include "gateway/bus/display/doubts.hpp"
 
 #include <algorithm>
+#include <cctype>
 #include <ranges>
 
 #include "adapters/login.hpp"
@@ -24,12 +25,26 @@ bool has_foreign_letters(const Job& job, const Outcome& outcome) {
            std::ranges::any_of(*outcome.reply, [](Byte byte) { return byte > '~'; });
 }
 
-/// On a line that echoes, a copy can run into the echo in just the same way each time.
+bool contains(ByteView bytes, ByteView part) {
+    return !std::ranges::search(bytes, part).empty();
+}
+
+/// On a line that echoes, a copy can run into the echo in just the same way each time. What is left
+/// of the echo then passes for a name.
 bool is_garbled_echo(const Job& job, const Outcome& outcome) {
-    constexpr std::size_t telling_bytes = 4;
-    return has_foreign_letters(job, outcome) &&
-           !std::ranges::search(*outcome.reply, job.request.frame | std::views::take(telling_bytes))
-                .empty();
+    constexpr std::size_t telling_start = 4;
+    constexpr std::size_t telling_piece = 6;
+    if (!is_name(job.request) || !outcome.reply) {
+        return false;
+    }
+    const ByteView echo = job.request.frame;
+    const ByteView name = *outcome.reply;
+    // A short name such as "1" may be in the request by chance.
+    const bool is_telling =
+        name.size() >= telling_piece ||
+        std::ranges::any_of(name, [](Byte byte) { return std::isalnum(byte) == 0; });
+    return contains(name, echo.first(std::min(echo.size(), telling_start))) ||
+           (is_telling && contains(echo, name.first(std::min(name.size(), telling_piece))));
 }
 
 /// Noise that has passed for one acknowledgement can do so again.
@@ -81,13 +96,15 @@ Doubts::Grounds Doubts::grounds_against(const Job& job, const Outcome& outcome,
     const bool has_any_form =
         outcome.may_be_spliced && is_name(request) && company != Company::none;
     const bool is_nonsense = this->is_nonsense(job, outcome);
-    return {.is_surprise = is_surprise,
-            .may_be_copy = is_surprise && (company == Company::twin || has_any_form),
-            .is_nonsense = is_nonsense,
-            .may_be_damaged = is_nonsense || may_be_spliced(job, outcome, is_looking_again) ||
-                              outcome.kind == Outcome::Kind::doubtful ||
-                              (outcome.may_be_cut && outcome.reply && request.is_read),
-            .is_foreign = has_foreign_letters(job, outcome)};
+    return {
+        .is_surprise = is_surprise,
+        .may_be_copy = is_surprise && (company == Company::twin || has_any_form),
+        .is_nonsense = is_nonsense,
+        .may_be_damaged =
+            is_nonsense || may_be_spliced(job, outcome, is_looking_again) ||
+            outcome.kind == Outcome::Kind::doubtful || is_garbled_echo(job, outcome) ||
+            (outcome.may_be_cut && outcome.reply && (request.is_read || outcome.may_be_spliced)),
+        .is_foreign = has_foreign_letters(job, outcome)};
 }
 
 bool Doubts::is_surprise(const Job& job, const Outcome& outcome, Company company) const {

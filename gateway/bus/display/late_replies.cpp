@@ -64,11 +64,12 @@ void LateReplies::answered(const Request& request, TimePoint started, TimePoint 
     first_answered_ = first_answered_.value_or(now);
     last_class_ = request.reply_class;
     last_answered_ = now;
-    // This may have been the late reply to an earlier try. If so, the reply to the last try will
-    // follow it as closely as the tries followed each other. If not, the late one is still to come.
+    // This may have been the late reply to an earlier try. If so, the last try's is now owed, and
+    // may be as late. If not, the earlier one's is still to come.
     for (Owed& owed : owed_) {
         if (owed.frame == request.frame) {
-            owed.until = std::max(owed.until, now + (started - owed.started) + jitter);
+            owed.until = std::max(owed.until, now + jitter) + (started - owed.started);
+            owed.started = started;
             owed.is_retried = true;
         }
     }
