@@ -216,14 +216,18 @@ class CecConversation final : public Conversation {
     /// In standby, a television acknowledges keys and drops them, and may wake for an input.
     void if_on(std::function<void()> go_on) {
         ask_for_power([this, go_on = std::move(go_on)](const cec::Message& answer) {
-            if (answer.opcode == cec::power_status) {
-                take_power(static_cast<cec::Power>(answer.operands[0]));
-            }
-            if (answer.opcode == cec::power_status && power_ != cec::Power::on) {
-                reply(refuse(Refusal::Kind::not_now,
-                             means_off(*power_) ? "it is in standby" : "it is still starting"));
-            } else {
+            if (answer.opcode != cec::power_status) {
                 go_on();
+                device_.forget_input();  // It may be in standby after all.
+                return;
+            }
+            const auto power = static_cast<cec::Power>(answer.operands[0]);
+            take_power(power);
+            if (power == cec::Power::on) {
+                go_on();
+            } else {
+                reply(refuse(Refusal::Kind::not_now,
+                             means_off(power) ? "it is in standby" : "it is still starting"));
             }
         });
     }

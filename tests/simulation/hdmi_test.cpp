@@ -45,6 +45,20 @@ TEST_CASE("what a television announces shows at once, and polling writes nothing
     CHECK(rig.wire.size() < 40);
 }
 
+TEST_CASE("an input that was set while the television did not tell its power stays unknown") {
+    Rig rig{chain_of(1, "hdmi-cec", "", "hdmi:HDMI-A-1")};
+    rig.change(1, "power=OFF");
+    rig.display(1).behaviour.withholds = {"power"};
+    rig.run_for(10s);
+    rig.order(1, "source=hdmi2");
+    rig.run_until_results(1);
+    rig.display(1).behaviour.withholds.clear();
+    rig.change(1, "power=ON");
+    rig.run_for(1min);
+    CHECK(rig.known(1, "power") == "ON");
+    CHECK_FALSE(has(rig.events, "source=hdmi2"));
+}
+
 TEST_CASE("a monitor that is deaf for a moment does not go offline") {
     Rig rig{chain_of(1, "ddc-ci", "poll_interval = '1s'", "hdmi:HDMI-A-1")};
     rig.settle(20s);
