@@ -41,17 +41,25 @@ void SimulatedLine::receive(ByteView bytes, TimePoint now) {
         }
     }
     // Bytes that make a request of one protocol are none of another's, whatever they look like.
-    bool is_taken = false;
     for (Receiver& receiver : receivers_) {
-        if (is_taken) {
-            receiver.stream = {};
-            continue;
-        }
+        bool is_taken = false;
         receiver.stream.feed(bytes);
         while (const auto served = receiver.respond(receiver.stream, displays_, input_end_)) {
             is_taken = true;
             observe(*served, receiver.stream.held().size());
             answer(*served);
+        }
+        if (is_taken) {
+            clear_all_but(receiver);
+            return;
+        }
+    }
+}
+
+void SimulatedLine::clear_all_but(const Receiver& taker) {
+    for (Receiver& receiver : receivers_) {
+        if (&receiver != &taker) {
+            receiver.stream = {};
         }
     }
 }

@@ -76,6 +76,7 @@ private:
     void observe(const Served& served, std::size_t bytes_behind);
     void answer(const Served& served);
     void schedule(ByteView bytes, TimePoint from, bool is_true_reply);
+    void clear_all_but(const Receiver& taker);
 
     std::vector<SimulatedDisplay> displays_;
     LineSettings settings_;

@@ -40,6 +40,23 @@ TEST_CASE("the simulator reports each kind of broken gap, and only those") {
                mentions("before the reply"));
 }
 
+TEST_CASE("the requests of one protocol do not add up to one of another") {
+    SimulatedLine line{{{model_named("samsung-mdc"), 1}, {model_named("philips-sicp"), 2}}, {}};
+    Lines heard;
+    line.on_request = [&](const Served& served, TimePoint /*first_byte*/) {
+        heard.push_back(to_hex(served.request));
+    };
+    // The first one's checksum is MDC's header. With the next two it makes a valid frame.
+    const Lines requests{"05 02 00 AD AA", "05 02 00 07 00", "05 02 00 19 1E"};
+    TimePoint now;
+    for (const std::string& request : requests) {
+        line.receive(hex(request), now);
+        now += 2s;
+        line.take_output(now);
+    }
+    CHECK(heard == requests);
+}
+
 TEST_CASE("the simulator takes wire time both ways") {
     SimulatedLine line{{{model_named(po_55), 1}}, {.format = {4800}, .turnaround = 20ms}};
     line.receive(hex(read_power), {});
