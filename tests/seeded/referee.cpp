@@ -163,7 +163,9 @@ bool Referee::is_asked_for(const Subject& subject, const Attribute& attribute, c
                 (attribute.steps || as_stored(attribute.encoding, 20.0) == value)
             ? "20"
             : to_text(value);
-    if (plan_.has_wanted(3s, subject.settings, attribute.name(), planned)) {
+    // On a video cable a write begins with reads, and cannot be called back once it has begun.
+    const Duration age = subject.actual->model().protocol->wire ? 10s : 3s;
+    if (plan_.has_wanted(age, subject.settings, attribute.name(), planned)) {
         return true;
     }
     const auto is_open = [&](std::string_view name) {

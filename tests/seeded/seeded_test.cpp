@@ -206,10 +206,13 @@ void close_and_open(VirtualSite& site, const Referee& referee) {
             const bool is_kept = subject->settings.find_offered("power") &&
                                  !display.behaviour.forgets.contains("power") &&
                                  !(mode && display.value(*mode) == Value{"warming"});
+            // Steps cannot be counted from nonsense; see what cannot be promised.
             const bool has_volume =
                 power == std::string{value_off} || !volume ||
                 display.behaviour.forgets.contains("volume") ||
-                std::abs(std::get<double>(display.value(*volume).value()) - 20) <= 5;
+                (display.value(*volume)
+                     ? std::abs(std::get<double>(*display.value(*volume)) - 20) <= 5
+                     : display.model().attributes[*volume].steps.has_value());
             if (is_kept && (display.value(*display.model().power) != Value{power} || !has_volume)) {
                 throw std::logic_error{fmt::format("{} has not followed its schedule at {}",
                                                    subject->settings.key, time)};

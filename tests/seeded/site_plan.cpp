@@ -15,7 +15,7 @@ namespace {
 /// With and without a group byte, Philips displays would misread each other's requests. Lines
 /// of text can share a port only with their like.
 bool can_share(const Model& one, const Model& other) {
-    if (one.detail || other.detail) {
+    if (one.describes_frames() || other.describes_frames()) {
         return one.name == other.name;
     }
     return one.line == other.line && !other.must_be_alone() &&
@@ -34,8 +34,8 @@ std::string any_line_for(const Model& model, Dice& dice) {
 }
 
 bool uses_own_port(const Model& model, Dice& dice) {
-    return model.is_lan_only ||
-           ((model.detail || possible_login(model) != nullptr) && model.tcp_port && dice.one_in(3));
+    return model.is_lan_only || ((model.describes_frames() || possible_login(model) != nullptr) &&
+                                 model.tcp_port && dice.one_in(3));
 }
 
 /// Sharp's ID 0 stands for a display that is not on a chain.

@@ -53,6 +53,7 @@ void VirtualSite::report(const Port& port, const Events& events) {
 
 void VirtualSite::reload(Config next) {
     on_upheaval();
+    trace_at(now, log::Level::info, "the configuration is reloaded");
     config = next;
     wire_ports();
     const ChangeSet changes = diff(site->config(), std::move(next));
@@ -125,6 +126,7 @@ void VirtualSite::run_until(const std::string& time) {
 
 void VirtualSite::step_clock_to(const std::string& time) {
     on_upheaval();
+    trace_at(now, log::Level::info, "the clock is set to " + time);
     clock = {config.zone.parse(time).value(), now};
     site->set_clock(clock);
 }
