@@ -24,7 +24,7 @@ add_layer(support support
   USES fmt::fmt nlohmann_json::nlohmann_json Threads::Threads
   PRIVATELY_USES OpenSSL::SSL tomlplusplus::tomlplusplus ${CCTZ_LIBRARY})
 add_layer(protocols protocols USES absl::inlined_vector)
-add_layer(adapters adapters USES protocols support PRIVATELY_USES OpenSSL::Crypto)
+add_layer(adapters adapters USES protocols support)
 file(GLOB model_files CONFIGURE_DEPENDS adapters/models/*.toml)
 embed_files(adapters builtin_models.inc ${PROJECT_SOURCE_DIR}/adapters/models ${model_files})
 add_subdirectory(gateway)

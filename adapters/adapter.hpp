@@ -29,6 +29,9 @@ struct Request {
     /// Replies often do not say exactly what they answer. Requests of one non-zero class would
     /// accept each other's replies.
     std::size_t reply_class = 0;
+
+    // The ways in which a reply can mislead. Each is a property of its own, and `Doubts` weighs
+    // them.
     /// The reply repeats the request, so an echo of the request could pass for it.
     bool reply_is_like_echo = false;
     /// The reply has no end mark and a checksum of one byte, so whatever follows a reply that was
@@ -39,6 +42,7 @@ struct Request {
     bool lacks_checksum = false;   ///< The reply is binary, and a wrong bit would not show.
     bool is_anonymous = false;     ///< Another reply, or a damaged one, could pass for its own.
     bool resembles_noise = false;  ///< The reply is so short that noise can pass for it.
+
     /// Nothing can come back, so nothing is waited for. Such a read has no frame. It stands in for
     /// the check on a display that cannot be asked anything, and succeeds while the port is open.
     bool is_one_way = false;

@@ -6,7 +6,7 @@
 namespace d2m {
 
 bool answers_per_connection(const Model& model, const DisplayAccess& access) {
-    return access.is_lan && model.detail != nullptr;
+    return access.is_lan && model.describes_frames();
 }
 
 const LoginScheme* possible_login(const Model& model) {

@@ -5,9 +5,10 @@
 /// The first block of a display's EDID, at I²C address 50:
 ///
 ///     0    00 FF FF FF FF FF FF 00
-///     8    maker (three letters of five bits), product (2 bytes), serial number (4), low byte
-///     first 54   four descriptors of 18 bytes; 00 00 00 FC 00 starts a name, and FF a serial
-///     number 127  makes the sum of all bytes 0
+///     8    maker (three letters of five bits), product (2 bytes), serial number (4), all low
+///          byte first but the maker
+///     54   four descriptors of 18 bytes; 00 00 00 FC 00 starts a name, and FF a serial number
+///     127  makes the sum of all bytes 0
 ///
 /// Many displays have a dummy for a serial number, and we recognise only the usual ones.
 namespace d2m::edid {

@@ -43,6 +43,10 @@ struct Record {
     bool is_shared = false;  ///< Another program has set the adapter up, and answers for it.
 };
 
+inline Record failure(std::string_view cause_and_fix) {
+    return {.kind = Record::Kind::failed, .data = bytes_of(cause_and_fix)};
+}
+
 /// It cuts off data that is too long.
 Bytes encode(const Record& record);
 Parsed<Record> parse(ByteView bytes);

@@ -91,7 +91,11 @@ bool is_plausible_windows_1252(std::string_view bytes) {
         if (!is_plausible_pair(previous, code) || (!is_letter(code) && !is_plausible_word(word))) {
             return false;
         }
-        is_letter(code) ? word.push_back(code) : word.clear();
+        if (is_letter(code)) {
+            word.push_back(code);
+        } else {
+            word.clear();
+        }
         previous = code;
     }
     return true;

@@ -22,6 +22,16 @@ Json json_number(double number) {
     return number;
 }
 
+Json json_or_null(std::string_view text) {
+    return text.empty() ? Json() : Json(text);
+}
+
+const Json& json_member(const Json& object, std::string_view key) {
+    static const Json null;
+    const auto found = object.find(std::string{key});
+    return found != object.end() ? *found : null;
+}
+
 bool is_shallow(std::string_view text) {
     constexpr int deepest = 16;
     int depth = 0;

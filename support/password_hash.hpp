@@ -11,9 +11,4 @@ std::string hash_password(std::string_view password);
 bool matches_hash(std::string_view password, std::string_view hash);
 bool is_password_hash(std::string_view hash);
 
-/// In hex, from the system's source of secrets.
-std::string random_token(std::size_t bytes);
-/// SHA-256, in hex. It is too quick to protect a password that is stored.
-std::string quick_digest(std::string_view text);
-
 }  // namespace d2m

@@ -113,6 +113,14 @@ std::string join(std::span<const std::string> parts, std::string_view separator)
     return joined;
 }
 
+std::vector<std::string> with_rest_counted(std::vector<std::string> names, std::size_t most) {
+    if (names.size() > most) {
+        names[most] = fmt::format("and {} more", names.size() - most);
+        names.resize(most + 1);
+    }
+    return names;
+}
+
 std::optional<double> parse_number(std::string_view text) {
     text = trim(text);
     if (text.starts_with('+') && !text.starts_with("+-")) {
@@ -156,6 +164,11 @@ bool is_utf8(std::string_view text) {
         text.remove_prefix(length);
     }
     return true;
+}
+
+std::size_t count_characters(std::string_view text) {
+    return static_cast<std::size_t>(std::ranges::count_if(
+        text, [](char byte) { return (static_cast<unsigned char>(byte) & 0xC0U) != 0x80; }));
 }
 
 std::string printable(std::string_view text) {

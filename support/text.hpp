@@ -18,6 +18,9 @@ std::string to_upper(std::string_view text);
 std::vector<std::string_view> split(std::string_view text, char separator);
 std::string join(std::span<const std::string> parts, std::string_view separator = ", ");
 
+/// At most this many names, and then one more that says "and 3 more".
+std::vector<std::string> with_rest_counted(std::vector<std::string> names, std::size_t most);
+
 /// The name of each element, as in `names_of(presets, &Preset::name)`.
 template <typename Elements, typename Name>
 std::vector<std::string> names_of(const Elements& elements, Name name) {
@@ -39,6 +42,8 @@ std::string format_number(double number);
 /// Whether a name is 1 to 64 of A-Z, a-z, 0-9, _ and -, and so safe as one level of a topic.
 bool is_topic_name(std::string_view name);
 bool is_utf8(std::string_view text);
+/// Of UTF-8, in which one can have several bytes.
+std::size_t count_characters(std::string_view text);
 /// Valid UTF-8 on one line: control characters and stray bytes become `\xNN`.
 std::string printable(std::string_view text);
 /// Whether `printable` would leave it as it is.

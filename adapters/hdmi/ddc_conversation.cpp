@@ -278,15 +278,22 @@ class DdcConversation final : public Conversation {
         if (data[0] == ddc::set_vcp) {
             ask({.kind = Record::Kind::transfer, .data = ddc::encode_request(data)},
                 [this](const Record& result) {
-                    result.kind == Record::Kind::done ? reply(Bytes{})
-                                                      : give_reason(Lack::unacknowledged);
+                    if (result.kind == Record::Kind::done) {
+                        reply(Bytes{});
+                    } else {
+                        give_reason(Lack::unacknowledged);
+                    }
                 });
             return;
         }
         send({data, data[0] == ddc::get_vcp ? ddc::vcp_reply_size : ddc::capabilities_reply_size,
               [](ByteView /*data*/) { return true; },
               [this](const Outcome& outcome) {
-                  outcome ? reply(*outcome) : give_reason(outcome.error());
+                  if (outcome) {
+                      reply(*outcome);
+                  } else {
+                      give_reason(outcome.error());
+                  }
               }});
     }
 

@@ -21,7 +21,7 @@ bool is_reserved(std::string_view name) {
 /// name which the schema has gained since the file was written.
 std::optional<Meaning> load_meaning(TableReader& entry, const TomlNode& node) {
     if (const Meaning* known = find_meaning(node.key);
-        known != nullptr && (!entry.has("kind") || is_well_known(node.key))) {
+        known != nullptr && (!entry.has("kind") || has_fixed_meaning(node.key))) {
         return *known;
     }
     if (is_reserved(node.key) || !is_topic_name(node.key) || node.key != to_lower(node.key) ||

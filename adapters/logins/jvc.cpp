@@ -12,6 +12,7 @@
 #include <utility>
 
 #include "adapters/logins/logins.hpp"
+#include "support/crypto.hpp"
 
 namespace d2m {
 namespace {

@@ -22,11 +22,6 @@ inline constexpr std::string_view mdc_greeting = "MDCSTART<<TLS>>";
 /// What a client puts ahead of its first request. The nonces are in hex.
 std::string pjlink_sha256_proof(std::string_view device_nonce, const std::string& own_nonce,
                                 const std::string& password);
-/// These three give lower-case hex.
-std::string md5_of(std::string_view text);
-std::string sha256_of(std::string_view text);
-std::string random_hex(std::size_t bytes);
-
 /// Cuts lines that end in CR or LF out of a stream. It drops NULs, empty lines and the end of a
 /// line that is too long.
 class LoginLines {

@@ -16,6 +16,7 @@
 #include <utility>
 
 #include "adapters/logins/logins.hpp"
+#include "support/crypto.hpp"
 #include "support/text.hpp"
 
 namespace d2m {

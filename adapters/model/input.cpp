@@ -139,6 +139,17 @@ std::expected<Value, std::string> parse_command_value(const Attribute& attribute
     return parse_value(attribute, input);
 }
 
+std::expected<Value, std::string> parse_preset_value(const Attribute& attribute,
+                                                     std::string_view input) {
+    auto value = parse_command_value(attribute, input);
+    if (value && steps_in(attribute, *value)) {
+        return std::unexpected(
+            fmt::format("a preset says what should hold, so {} cannot be {}; it takes {}",
+                        attribute.name(), to_text(*value), describe_values(attribute)));
+    }
+    return value;
+}
+
 std::string describe_values(const Attribute& attribute) {
     if (const auto& range = attribute.encoding.range) {
         return fmt::format("{} to {}{}", range->lowest, range->highest,

@@ -36,6 +36,11 @@ std::optional<bool> parse_switch(std::string_view input);
 std::expected<Value, std::string> parse_command_value(const Attribute& attribute,
                                                       std::string_view input);
 
+/// As `parse_command_value`, but for a preset, which says what should hold and so cannot move a
+/// value.
+std::expected<Value, std::string> parse_preset_value(const Attribute& attribute,
+                                                     std::string_view input);
+
 /// An attribute's values in words: "0 to 100 in steps of 5", "vga, dvi". Empty if unbounded.
 std::string describe_values(const Attribute& attribute);
 

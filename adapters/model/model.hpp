@@ -185,6 +185,8 @@ struct Model {
     [[nodiscard]] std::optional<AttributeId> lead_attribute() const;
     /// Whether it can be on a serial line, which then has a speed.
     [[nodiscard]] bool has_serial_port() const;
+    /// Whether its file describes its frames, as with the protocols `text` and `binary`.
+    [[nodiscard]] bool describes_frames() const { return detail != nullptr; }
     /// Whether it uses requests that carry no address.
     [[nodiscard]] bool must_be_alone() const;
 };

@@ -240,7 +240,7 @@ const Meaning* find_meaning(std::string_view name) {
     return found == schema().end() ? nullptr : &*found;
 }
 
-bool is_well_known(std::string_view name) {
+bool has_fixed_meaning(std::string_view name) {
     const auto names = {well_known::power,    well_known::source,        well_known::volume,
                         well_known::firmware, well_known::serial_number, well_known::save_settings};
     return std::ranges::find(names, name) != names.end();

@@ -67,6 +67,8 @@ inline constexpr std::string_view wall_x = "wall_x";
 inline constexpr std::string_view wall_y = "wall_y";
 }  // namespace well_known
 
-bool is_well_known(std::string_view name);
+/// Whether a model file cannot give this name a meaning of its own, as it can with `kind` for
+/// others.
+bool has_fixed_meaning(std::string_view name);
 
 }  // namespace d2m

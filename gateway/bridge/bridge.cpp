@@ -258,15 +258,7 @@ void Bridge::mark_summaries(Member& member) {
 }
 
 void Bridge::publish_result(const std::string& key, const Verdict& verdict, TimePoint now) {
-    const bool is_routine = verdict.status == Status::ok || verdict.status == Status::superseded;
-    if (const auto level = is_routine ? log::Level::debug : log::Level::info;
-        log::enabled(level) && (is_routine || may_complain(now))) {
-        // The reason for a timeout is logged once, when the display goes offline.
-        const bool is_explained = !verdict.error.empty() && verdict.status != Status::timeout;
-        log::write(level,
-                   fmt::format("{}: {}: {}{}", key, quote(verdict.attribute.value_or("set")),
-                               to_text(verdict.status), is_explained ? ": " + verdict.error : ""));
-    }
+    command_log_.result(key, verdict, now);
     const bool had_dropped = outbox_.dropped() > 0;
 
     outbox_.push({topics_.topic(key, "result"), result_payload(verdict)},
@@ -278,20 +270,6 @@ void Bridge::publish_result(const std::string& key, const Verdict& verdict, Time
     }
 }
 
-/// Whoever can publish a command must not be able to fill the log with it.
-bool Bridge::may_complain(TimePoint now) {
-    constexpr int most_per_minute = 20;
-    if (now >= complaints_until_) {
-        complaints_until_ = now + 1min;
-        complaints_ = 0;
-    }
-    if (++complaints_ == most_per_minute + 1) {
-        log::warning(
-            "too many failed or ignored commands; the rest of this minute's are not logged");
-    }
-    return complaints_ <= most_per_minute;
-}
-
 Bridge::Requests Bridge::received(const Message& message, TimePoint now) {
     if (!session_ || !session_->received(message, now)) {
         return {};
@@ -301,17 +279,17 @@ Bridge::Requests Bridge::received(const Message& message, TimePoint now) {
     const bool is_set = (levels.size() == 2 || levels.size() == 3) && levels.back() == "set";
     if (!is_get && !is_set) {
         if (message.topic == topics_.bridge_info().topic) {
-            watch_for_twin(message);
+            watch_for_twin(message, now);
         }
         return {};
     }
     if (message.retained || (is_set && message.payload.empty())) {
-        if (may_complain(now)) {
-            log::warning("ignored {} on {}",
-                         message.retained ? "a retained command, which may be long out of date,"
-                                          : "an empty command",
-                         message.topic);
-        }
+        command_log_.warn(
+            fmt::format("ignored {} on {}",
+                        message.retained ? "a retained command, which may be long out of date,"
+                                         : "an empty command",
+                        message.topic),
+            now);
         return {};
     }
     if (is_get && levels.front() == "bridge") {
@@ -369,39 +347,21 @@ Bridge::Requests Bridge::take_command(std::span<const std::string_view> levels,
     }
     const std::string error = fmt::format(
         "this gateway has no display or group {}; bridge/info lists those it has", quote(name));
-    if (may_complain(now)) {
-        log::warning("{}", error);
-    }
+    command_log_.warn(error, now);
     if (is_topic_name(name) && name != "bridge") {
         outbox_.push({topics_.topic(name, "result"), result_payload({.error = error, .id = id})});
     }
     return {};
 }
 
-/// Two gateways with one id overwrite each other's `bridge/info`. Another run's is normal when
-/// first connecting, and possible once more from a broker that restarts with old data.
-void Bridge::watch_for_twin(const Message& info) {
-    constexpr int certain = 3;
-    if (twin_sightings_ >= 4 * certain || info.payload == topics_.bridge_info().payload) {
-        return;
-    }
+void Bridge::watch_for_twin(const Message& info, TimePoint now) {
     // Its own from before a reload may still be on the way.
-    if (const std::string instance = instance_in(info.payload);
-        instance.empty() || instance == identity_.instance) {
-        return;
+    const std::string instance =
+        info.payload == topics_.bridge_info().payload ? "" : instance_in(info.payload);
+    if (!instance.empty() && instance != identity_.instance &&
+        twin_watch_.sighted(info, directory_.config().gateway_id, now)) {
+        outbox_.mark("bridge", {Leaf::info});
     }
-    const bool knew = twin_sightings_ >= certain;
-    twin_sightings_ += info.retained ? 1 : certain;
-    if (twin_sightings_ < certain) {
-        return;
-    }
-    if (!knew) {
-        log::write(log::Level::error,
-                   fmt::format("another gateway on this broker has the same id, {}, and the two "
-                               "disturb each other; give each its own [gateway] id",
-                               quote(directory_.config().gateway_id)));
-    }
-    outbox_.mark("bridge", {Leaf::info});  // So that the other one finds out too.
 }
 
 }  // namespace d2m

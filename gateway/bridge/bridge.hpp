@@ -1,8 +1,10 @@
 #pragma once
 
+#include "gateway/bridge/command_log.hpp"
 #include "gateway/bridge/routing.hpp"
 #include "gateway/bridge/schedule_commands.hpp"
 #include "gateway/bridge/session.hpp"
+#include "gateway/bridge/twin_watch.hpp"
 
 namespace d2m {
 
@@ -67,14 +69,14 @@ private:
     void availability_changed(Member& member);
     void mark_summaries(Member& member);
 
-    void watch_for_twin(const Message& info);
+    void watch_for_twin(const Message& info, TimePoint now);
     Requests take_command(std::span<const std::string_view> levels, std::string_view payload,
                           TimePoint now);
     Requests take_for_schedule(const Schedules::Schedule& schedule,
                                std::span<const std::string_view> levels, std::string_view payload,
                                TimePoint now);
     Requests take_replay_request(std::string_view payload);
-    bool may_complain(TimePoint now);
+
     void publish_result(const std::string& key, const Verdict& verdict, TimePoint now);
 
     Identity identity_;
@@ -90,10 +92,9 @@ private:
     std::set<std::string> leftovers_;
 
     std::optional<Session> session_;
-    TimePoint complaints_until_ = long_ago;
+    CommandLog command_log_;
+    TwinWatch twin_watch_;
     std::uint64_t commands_ = 0;
-    int complaints_ = 0;
-    int twin_sightings_ = 0;
 };
 
 }  // namespace d2m

@@ -1,6 +1,7 @@
 #include "gateway/bridge/command_parser.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include <nlohmann/json.hpp>
 
@@ -13,7 +14,7 @@ namespace {
 constexpr std::size_t largest_payload = std::size_t{16} * 1024;
 constexpr std::size_t longest_id = 1024;
 constexpr std::size_t most_members = 256;
-constexpr std::ptrdiff_t longest_sender = 64;
+constexpr std::size_t longest_sender = 64;
 constexpr std::string_view example = R"(send a JSON object such as {"power":"ON","volume":30})";
 
 std::optional<Verdict> check_size(std::string_view payload) {
@@ -139,11 +140,9 @@ std::expected<RawCommand, Verdict> without_sender(RawCommand raw) {
     if (!raw.is_json || by == raw.members.end()) {
         return raw;
     }
-    const auto starts_character = [](char byte) {
-        return (static_cast<unsigned char>(byte) & 0xC0U) != 0x80;
-    };
-    if (!by->is_null && (by->input != raw.id.by() ||
-                         std::ranges::count_if(*by->input, starts_character) > longest_sender)) {
+
+    if (!by->is_null &&
+        (by->input != raw.id.by() || count_characters(*by->input) > longest_sender)) {
         return std::unexpected(
             Verdict{.attribute = "by",
                     .error = R"(by must be a name of up to 64 characters, such as "reception")",
@@ -275,6 +274,25 @@ std::expected<Refresh, Verdict> check_refresh(std::string_view payload,
             .attribute = name, .error = fmt::format("{} can only be written, not read", name)});
     }
     return Refresh{*id};
+}
+
+std::expected<Seq, Verdict> parse_replay_request(std::string_view payload) {
+    constexpr double largest_exact = 9e15;
+    const auto raw = parse_json_command(payload);
+    const std::vector<RawCommand::Member> members = raw.value_or(RawCommand{}).members;
+    std::optional<double> number;
+    for (const RawCommand::Member& member : members) {
+        if (member.name == "events_after") {
+            number = parse_number(member.input.value_or(""));
+        }
+    }
+    if (!number || *number < 0 || *number > largest_exact || std::trunc(*number) != *number) {
+        return std::unexpected(Verdict{
+            .error =
+                R"(bridge/get takes the seq of the last event that you have, as in {"events_after":4700}, or 0 for all)",
+            .id = raw ? raw->id : raw.error().id});
+    }
+    return static_cast<Seq>(*number);
 }
 
 }  // namespace d2m

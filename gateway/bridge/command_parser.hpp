@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "gateway/bridge/payloads.hpp"
+#include "gateway/journal/stored.hpp"
 
 namespace d2m {
 
@@ -60,5 +61,8 @@ CheckedCommand check_command(const RawCommand& raw, const DisplaySettings& displ
 /// The payload of `get`.
 std::expected<Refresh, Verdict> check_refresh(std::string_view payload,
                                               const DisplaySettings& display);
+
+/// The payload of `bridge/get`, which asks for the events after this one.
+std::expected<Seq, Verdict> parse_replay_request(std::string_view payload);
 
 }  // namespace d2m

@@ -139,7 +139,7 @@ std::string InfoWriter::write(const DisplaySettings& display, std::string_view p
                  {"standby", json_number(display.watts->standby)}};
     }
     std::string info = serialise({{"name", display.name},
-                                  {"area", display.area.empty() ? Json() : Json(display.area)},
+                                  {"area", json_or_null(display.area)},
                                   {"model", display.model->name},
                                   {"manufacturer", display.model->manufacturer},
                                   {"product", display.model->product},
@@ -152,35 +152,36 @@ std::string InfoWriter::write(const DisplaySettings& display, std::string_view p
     return info + R"(,"attributes":)" + attributes_ + "}";
 }
 
-std::string status_payload(const Schedules::Schedule& status, const TimeZone& zone) {
+std::string status_payload(const Schedules::Schedule& schedule, const TimeZone& zone) {
     Json hold;
-    if (status.hold) {
-        const StoredHold& terms = status.hold->terms();
+    if (schedule.hold) {
+        const StoredHold& terms = schedule.hold->terms();
         hold = {{"preset", terms.preset},
                 {"until", zone.format(terms.until)},
-                {"by", terms.by.empty() ? Json() : Json(terms.by)}};
+                {"by", json_or_null(terms.by)}};
     }
-    Json json{{"preset", json_value(status.preset)},
-              {"next_preset", status.next ? json_value(status.next->preset) : Json()},
-              {"next_time", status.next ? Json(zone.format(status.next->time)) : Json()},
-              {"paused", status.is_paused},
+    Json json{{"preset", json_value(schedule.preset)},
+              {"next_preset", schedule.next ? json_value(schedule.next->preset) : Json()},
+              {"next_time", schedule.next ? Json(zone.format(schedule.next->time)) : Json()},
+              {"paused", schedule.is_paused},
               {"hold", hold},
-              {"overrides", status.overrides.size()}};
-    if (!status.paused_by.empty()) {
-        json["paused_by"] = status.paused_by;
+              {"overrides", schedule.overrides.size()}};
+    if (!schedule.paused_by.empty()) {
+        json["paused_by"] = schedule.paused_by;
     }
     constexpr std::size_t most_listed = 20;
-    for (const auto& [name, override] : status.overrides | std::views::take(most_listed)) {
+    for (const auto& [name, override] : schedule.overrides | std::views::take(most_listed)) {
         json["overridden"].push_back({{"display", name.first},
                                       {"attribute", name.second},
                                       {"since", zone.format(override.time)},
-                                      {"by", override.by.empty() ? Json() : Json(override.by)}});
+                                      {"by", json_or_null(override.by)}});
     }
     return serialise(json);
 }
 
-std::string week_payload(const Schedules::Schedule& status, const TimeZone& zone) {
-    return serialise(describe_week(status.config.calendar, zone, status.day, status.interlude));
+std::string week_payload(const Schedules::Schedule& schedule, const TimeZone& zone) {
+    return serialise(
+        describe_week(schedule.config.calendar, zone, schedule.day, schedule.interlude));
 }
 
 Json describe_week(const Calendar& calendar, const TimeZone& zone, WallTime day,

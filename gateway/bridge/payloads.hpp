@@ -9,13 +9,15 @@
 /// The JSON documents that the gateway publishes.
 namespace d2m {
 
-/// The last levels of three topics. No attribute can take them, as its name cannot have a hyphen.
+/// The last levels of four topics. No attribute can take them, as its name cannot have a hyphen.
 inline constexpr std::string_view offline_reason_leaf = "offline-reason";
 inline constexpr std::string_view live_power_leaf = "live-power";
-inline constexpr std::string_view setup_operations =
-    "config edit revisions undo ports models scan verify backup identify cancel";
 inline constexpr std::string_view energy_leaf = "energy-used";
 inline constexpr std::string_view screen_status_leaf = "screen-status";
+
+/// The last levels of the topics below `<prefix>-setup/<gateway id>/request/`.
+inline constexpr std::string_view setup_operations =
+    "config edit revisions undo ports models scan verify backup identify cancel";
 
 /// A result as it is published. Unlike the bus's, it can be about input that made no sense.
 struct Verdict {
@@ -68,12 +70,12 @@ struct Identity {
 };
 
 /// `<schedule>/status`
-std::string status_payload(const Schedules::Schedule& status, const TimeZone& zone);
-/// `<schedule>/week`: what is in force when the local day begins, and each change for seven days.
-/// Seven days from this midnight.
+std::string status_payload(const Schedules::Schedule& schedule, const TimeZone& zone);
+/// What is in force at this midnight, and each change for seven days.
 Json describe_week(const Calendar& calendar, const TimeZone& zone, WallTime day,
                    const std::optional<Interlude>& interlude);
-std::string week_payload(const Schedules::Schedule& status, const TimeZone& zone);
+/// `<schedule>/week`, which is that for the present day.
+std::string week_payload(const Schedules::Schedule& schedule, const TimeZone& zone);
 
 std::string bridge_info_payload(const Identity& identity, const Config& config);
 /// The `instance` in such a payload; empty if there is none.

@@ -1,7 +1,5 @@
 #include "gateway/bridge/schedule_commands.hpp"
 
-#include <cmath>
-
 #include "adapters/model/input.hpp"
 #include "support/text.hpp"
 
@@ -134,20 +132,6 @@ std::expected<ScheduleCommand, Verdict> parse_schedule_command(std::string_view 
     }
     return ScheduleCommand{Pause{*pauses},
                            {"paused", *pauses ? value_on : value_off, Status::ok, "", raw->id}};
-}
-
-std::expected<Seq, Verdict> parse_replay_request(std::string_view payload) {
-    constexpr double largest_exact = 9e15;
-    const auto raw = parse_json_command(payload);
-    const auto number =
-        raw ? parse_number(input_of(*raw, "events_after").value_or("")) : std::nullopt;
-    if (!number || *number < 0 || *number > largest_exact || std::trunc(*number) != *number) {
-        return std::unexpected(Verdict{
-            .error =
-                R"(bridge/get takes the seq of the last event that you have, as in {"events_after":4700}, or 0 for all)",
-            .id = raw ? raw->id : raw.error().id});
-    }
-    return static_cast<Seq>(*number);
 }
 
 }  // namespace d2m

@@ -20,7 +20,4 @@ std::expected<ScheduleCommand, Verdict> parse_schedule_command(std::string_view 
                                                                const Schedules::Schedule& schedule,
                                                                const Config& config, WallTime now);
 
-/// The payload of `bridge/get`, which asks for the events after this one.
-std::expected<Seq, Verdict> parse_replay_request(std::string_view payload);
-
 }  // namespace d2m

@@ -90,8 +90,11 @@ void Session::follow_reload(const std::set<std::string>& names, bool has_new_dis
         parts_.outbox->forget(name);
         throttle_.forget(parts_.topics->topic(name, ""));
         mark_page(name);
-        parts_.topics->has_name(name) ? announcer_.name_has_changed(name)
-                                      : announcer_.name_has_gone(name);
+        if (parts_.topics->has_name(name)) {
+            announcer_.name_has_changed(name);
+        } else {
+            announcer_.name_has_gone(name);
+        }
     }
 }
 

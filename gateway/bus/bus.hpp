@@ -41,6 +41,8 @@ public:
     /// A suspended bus finishes the exchange in flight and its gap, and then closes the port.
     /// Commands wait meanwhile, and no display goes offline.
     void set_suspended(bool is_suspended);
+    /// A login that must not be tried again by itself gets one more try.
+    void allow_login();
     /// Lets the exchange in flight and any last save finish, but not past the deadline.
     void stop(TimePoint deadline);
 
@@ -68,8 +70,6 @@ public:
     /// Why the port last failed to open; empty once it has opened.
     [[nodiscard]] const std::string& port_error() const { return port_.error(); }
     /// Whether a refused login keeps the port closed.
-    /// A login that must not be tried again by itself gets one more try.
-    void allow_login();
     [[nodiscard]] bool is_barred() const { return port_.is_barred(); }
     [[nodiscard]] bool is_locked_out(TimePoint now) const { return port_.is_locked_out(now); }
     [[nodiscard]] std::uint64_t open_failures() const { return port_.failures(); }

@@ -17,7 +17,7 @@ PortId PortSet::open(const PortConfig& config, Port::Role role) {
 void PortSet::close(PortId id) {
     Port& port = ports_.at(id);
     port.role = Port::Role::closing;
-    stirred_.push_back(id);
+    due_.push_back(id);
     share_line(port.identity);
 }
 
@@ -53,8 +53,8 @@ void PortSet::submit(DisplayHandle to, const Order& order, TimePoint now) {
 }
 
 Bus& PortSet::change(PortId id) {
-    if (stirred_.empty() || stirred_.back() != id) {
-        stirred_.push_back(id);
+    if (due_.empty() || due_.back() != id) {
+        due_.push_back(id);
     }
     return ports_.at(id).bus;
 }
@@ -64,13 +64,13 @@ void PortSet::turned(const Port& port) {
         share_line(port.identity);
     }
     if (port.role == Port::Role::closing && port.bus.has_stopped()) {
-        stirred_.push_back(port.id);
+        due_.push_back(port.id);
     }
 }
 
-std::vector<PortId> PortSet::take_stirred() {
-    std::vector<PortId> stirred = std::exchange(stirred_, {});
-    for (const PortId id : stirred) {
+std::vector<PortId> PortSet::take_due() {
+    std::vector<PortId> due = std::exchange(due_, {});
+    for (const PortId id : due) {
         const Port* port = find(id);
         if (port != nullptr && port->role == Port::Role::closing && port->bus.has_stopped()) {
             const auto [first, last] = by_line_.equal_range(port->identity);
@@ -79,7 +79,7 @@ std::vector<PortId> PortSet::take_stirred() {
             ports_.erase(id);
         }
     }
-    return stirred;
+    return due;
 }
 
 Port* PortSet::find(PortId id) {

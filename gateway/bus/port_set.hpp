@@ -60,8 +60,8 @@ public:
     /// Call it after each turn of a port's bus.
     void turned(const Port& port);
     /// The ports that need a turn, and those that have gone. Do not call it within a turn.
-    std::vector<PortId> take_stirred();
-    [[nodiscard]] bool has_stirred() const { return !stirred_.empty(); }
+    std::vector<PortId> take_due();
+    [[nodiscard]] bool has_due() const { return !due_.empty(); }
 
     /// Each is null if there is none. A display that is leaving counts as gone.
     Port* find(PortId id);
@@ -74,7 +74,7 @@ private:
 
     std::map<PortId, Port> ports_;
     std::multimap<std::string, Port*> by_line_;
-    std::vector<PortId> stirred_;
+    std::vector<PortId> due_;
     std::uint32_t opened_ = 0;
 };
 

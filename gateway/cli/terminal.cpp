@@ -38,11 +38,6 @@ bool write_line(std::FILE* stream, std::string_view text) {
            std::fflush(stream) == 0;
 }
 
-std::size_t width_of(std::string_view text) {
-    return static_cast<std::size_t>(std::ranges::count_if(
-        text, [](char byte) { return (static_cast<unsigned char>(byte) & 0xC0U) != 0x80; }));
-}
-
 }  // namespace
 
 void guard_standard_streams() {
@@ -73,7 +68,7 @@ void print_table(const std::vector<Row>& rows, std::string_view indent) {
         widths.resize(std::max(widths.size(), row.size()));
         // A row's last cell may run on without widening its column.
         for (std::size_t column = 0; column + 1 < row.size(); ++column) {
-            widths[column] = std::max(widths[column], width_of(row[column]));
+            widths[column] = std::max(widths[column], count_characters(row[column]));
         }
     }
     for (const Row& row : rows) {
@@ -81,7 +76,7 @@ void print_table(const std::vector<Row>& rows, std::string_view indent) {
         for (std::size_t column = 0; column < row.size(); ++column) {
             line += row[column];
             if (column + 1 < row.size()) {
-                line.append(widths[column] - width_of(row[column]) + 2, ' ');
+                line.append(widths[column] - count_characters(row[column]) + 2, ' ');
             }
         }
         print_line(line.substr(0, line.find_last_not_of(' ') + 1));

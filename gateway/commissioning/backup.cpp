@@ -44,7 +44,7 @@ std::vector<AttributeId> settings_of(const Model& model) {
         const Attribute& attribute = model.attributes[id];
         if (attribute.read && attribute.write && !attribute.is_action() &&
             !attribute.meaning.needs_enable && id != model.power &&
-            attribute.name() != "power_mode" && !attribute.name().starts_with("clock_")) {
+            attribute.name() != well_known::power_mode && !attribute.name().starts_with("clock_")) {
             settings.push_back(id);
         }
     }

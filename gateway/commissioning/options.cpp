@@ -111,7 +111,7 @@ DisplayAccess access_argument(const AccessOptions& options, const PortAddress& p
     DisplayAccess access{options.is_lan.value_or(is_own_lan_port(port, model)), options.username,
                          password_argument(options)};
     if (const auto objection = objection_to(access, port, model)) {
-        throw UsageError{*objection};
+        throw UsageError{objection->cause_and_fix};
     }
     return access;
 }

@@ -43,7 +43,7 @@ struct TargetOptions {
 
 /// The built-in models, and those in the folder if one is named.
 std::vector<std::shared_ptr<const Model>> all_models_argument(const std::string& folder);
-/// The same model, for work that only reads.
+/// Returns the model, unless it has nothing that can be read.
 std::shared_ptr<const Model> with_something_to_read(std::shared_ptr<const Model> model);
 std::shared_ptr<const Model> model_argument(const ModelOptions& options);
 Duration duration_argument(std::string_view flag, std::string_view text);

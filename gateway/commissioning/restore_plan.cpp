@@ -55,7 +55,7 @@ bool suits_another(const Preset::Entry& entry, const Model& model, const std::st
         const bool counts = other->name == source || !own ||
                             (source != model.name && !(model.attributes[*own].encoding.range &&
                                                        model.attributes[*own].write));
-        return counts && id && parse_command_value(other->attributes[*id], entry.input);
+        return counts && id && parse_preset_value(other->attributes[*id], entry.input);
     });
 }
 
@@ -71,7 +71,7 @@ std::expected<RestorePlan, std::string> plan_restore(
     RestorePlan plan;
     for (const Preset::Entry& entry : preset.entries) {
         const auto id = model.find(entry.attribute);
-        auto value = id ? parse_command_value(model.attributes[*id], entry.input)
+        auto value = id ? parse_preset_value(model.attributes[*id], entry.input)
                         : std::unexpected(explain_missing_attribute(model, entry.attribute));
         if (id && model.attributes[*id].is_action()) {
             plan.left_out.push_back(

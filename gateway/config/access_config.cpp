@@ -4,7 +4,7 @@
 
 #include <fmt/core.h>
 
-#include "support/password.hpp"
+#include "support/secret.hpp"
 #include "support/text.hpp"
 
 namespace d2m {
@@ -22,40 +22,44 @@ bool is_own_lan_port(const PortAddress& port, const Model& model) {
            (model.is_lan_only || std::get<TcpAddress>(port).port == model.tcp_port);
 }
 
-std::optional<std::string> objection_to(const DisplayAccess& access, const PortAddress& port,
-                                        const Model& model) {
+std::optional<AccessObjection> objection_to(const DisplayAccess& access, const PortAddress& port,
+                                            const Model& model) {
+    const auto object = [&](std::string_view key, fmt::format_string<const std::string&> text) {
+        return AccessObjection{key, fmt::format(text, model.name)};
+    };
     if (model.is_lan_only && !access.is_lan) {
-        return fmt::format("model {} exists only on the LAN; remove the setting for lan",
-                           model.name);
+        return object("lan", "model {} exists only on the LAN; remove the setting for lan");
     }
     if (access.is_lan && !is_plain_tcp(port)) {
-        return "only a tcp:// port can be a display's LAN port; change the port, or remove the "
-               "setting for lan";
+        return AccessObjection{"lan",
+                               "only a tcp:// port can be a display's LAN port; change the port, "
+                               "or remove the setting for lan"};
     }
     const LoginScheme* login = possible_login(model);
     if (login == nullptr) {
-        return access.password || !access.username.empty()
-                   ? std::optional{fmt::format(
-                         "model {} has no login; remove the password and the username", model.name)}
-                   : std::nullopt;
+        if (!access.password && access.username.empty()) {
+            return std::nullopt;
+        }
+        return object(access.username.empty() ? "password" : "username",
+                      "model {} has no login; remove the password and the username");
     }
     if (!access.username.empty() && !login->has_username) {
-        return fmt::format("model {} logs in with a password alone; remove the username",
-                           model.name);
+        return object("username", "model {} logs in with a password alone; remove the username");
     }
     if (model.login == nullptr && access.password &&
         (!is_plain_tcp(port) || access.password->empty())) {
-        return fmt::format(
+        return object(
+            "password",
             "for model {}, the password is the PIN of the secured protocol, which is only on a "
-            "tcp:// port; remove the password, or give the PIN and such a port",
-            model.name);
+            "tcp:// port; remove the password, or give the PIN and such a port");
     }
-    for (const std::string& text : {access.username, access.password.value_or("")}) {
+    for (const auto& [key, text] :
+         {std::pair{"username", access.username}, {"password", access.password.value_or("")}}) {
         if (!is_plain_text(text) || text.size() > login->longest_password) {
-            return fmt::format(
-                "the password or the username has a control character or more than {} bytes, which "
-                "model {} cannot take; correct it",
-                login->longest_password, model.name);
+            return AccessObjection{key,
+                                   fmt::format("the {} has a control character or more than {} "
+                                               "bytes, which model {} cannot take; correct it",
+                                               key, login->longest_password, model.name)};
         }
     }
     return std::nullopt;
@@ -71,11 +75,8 @@ DisplayAccess load_access(TableReader& table, const PortAddress* port, const Mod
     }
     access.is_lan = is_lan.value_or(is_own_lan_port(*port, *model));
     if (const auto objection = objection_to(access, *port, *model)) {
-        const auto keys = {"lan", "username", "password", "password_file"};
-        const auto* key = std::ranges::find_if(keys, [&](const char* each) {
-            return table.has(each) && objection->contains(std::string_view{each}.substr(0, 8));
-        });
-        table.report(key != keys.end() ? *key : "", *objection);
+        const bool is_in_file = objection->key == "password" && table.has("password_file");
+        table.report(is_in_file ? "password_file" : objection->key, objection->cause_and_fix);
     }
     return access;
 }

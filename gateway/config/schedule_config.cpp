@@ -36,7 +36,7 @@ std::expected<Value, std::string> scheduled_value(const DisplaySettings& display
         return std::unexpected(attribute.name() +
                                " is an action, and a schedule holds a state; remove it");
     }
-    auto value = parse_command_value(attribute, input);
+    auto value = parse_preset_value(attribute, input);
     if (!value && attribute.name() == well_known::source && attribute.write) {
         return std::unexpected(fmt::format(
             R"({}. To give one of them that name, add a line such as sources = {{ {} = "{}" }} to [displays.{}])",

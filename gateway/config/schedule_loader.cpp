@@ -23,7 +23,7 @@ void check_against_any(const Preset& preset, const std::set<const Model*>& model
         const bool fits = std::ranges::any_of(models, [&](const Model* model) {
             const auto id = model->find(name);
             const auto value =
-                id ? parse_command_value(model->attributes[*id], input) : std::unexpected("");
+                id ? parse_preset_value(model->attributes[*id], input) : std::unexpected("");
             if (id && !value) {
                 objection = value.error();
             }

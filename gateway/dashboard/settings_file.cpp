@@ -5,8 +5,8 @@
 #include <fmt/format.h>
 
 #include "gateway/dashboard/alerts/mail.hpp"
-#include "support/password.hpp"
 #include "support/password_hash.hpp"
+#include "support/secret.hpp"
 #include "support/text.hpp"
 #include "support/text_file.hpp"
 #include "support/url.hpp"

@@ -68,8 +68,7 @@ public:
         : file_(std::move(file)), must_exist_(must_exist) {}
 
     /// After a mistake, the settings stay as they were. It is one if all accounts are gone, since
-    /// that
-    /// could open the dashboard to everybody.
+    /// that could open the dashboard to everybody.
     std::expected<void, std::string> load();
 
     [[nodiscard]] const std::filesystem::path& path() const { return file_; }

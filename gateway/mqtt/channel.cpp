@@ -88,7 +88,11 @@ void Channel::received(std::string_view bytes) {
         handlers_.received(passed.up);
     }
     if (stream_ && passed.end) {
-        passed.end->empty() ? hung_up({}) : end({Ending::Kind::other, *passed.end});
+        if (passed.end->empty()) {
+            hung_up({});
+        } else {
+            end({Ending::Kind::other, *passed.end});
+        }
     }
 }
 

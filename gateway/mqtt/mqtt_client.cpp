@@ -63,7 +63,11 @@ void MqttClient::attempt() {
         BrokerHandlers{.connected = [this](const BrokerLimits& limits) { connected(limits); },
                        .ended =
                            [this](const Ending& ending) {
-                               connected_at_ == never ? attempt_failed(ending) : lost(ending);
+                               if (connected_at_ == never) {
+                                   attempt_failed(ending);
+                               } else {
+                                   lost(ending);
+                               }
                            },
                        .received = handlers_.received,
                        .completed = handlers_.completed});

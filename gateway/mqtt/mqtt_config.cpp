@@ -2,12 +2,12 @@
 
 #include <algorithm>
 #include <array>
-#include <random>
 
 #include <fmt/core.h>
 
 #include "gateway/mqtt/proxy.hpp"
-#include "support/password.hpp"
+#include "support/crypto.hpp"
+#include "support/secret.hpp"
 #include "support/text.hpp"
 #include "support/text_file.hpp"
 #include "support/url.hpp"
@@ -135,8 +135,8 @@ std::string MqttConfig::url() const {
 
 MqttConfig MqttConfig::for_visitor(std::string_view purpose) const {
     MqttConfig visitor = *this;
-    visitor.client_id = fmt::format("{}-{}-{:08x}", client_id.empty() ? prefix : client_id, purpose,
-                                    std::random_device{}());
+    visitor.client_id =
+        fmt::format("{}-{}-{}", client_id.empty() ? prefix : client_id, purpose, random_hex(4));
     return visitor;
 }
 

@@ -27,10 +27,6 @@ constexpr const char* held_by_player =
     "Another program, such as a media player, has the CEC adapter to itself; switch off CEC in "
     "that program";
 
-Record failed_for(std::string_view cause) {
-    return {.kind = Record::Kind::failed, .data = bytes_of(cause)};
-}
-
 /// Without hot-plug, the kernel sends only a ping and power on.
 bool needs_hot_plug(ByteView message) {
     return message.size() > 2 || message[0] % 16U != cec::television ||
@@ -43,7 +39,7 @@ Record result_of(const cec_msg& message) {
         return {.kind = Record::Kind::unacknowledged};
     }
     if (message.tx_status != 0 && (message.tx_status & CEC_TX_STATUS_OK) == 0) {
-        return failed_for(
+        return hdmi::failure(
             "Messages do not get through on the CEC wire; try another cable, and unplug other HDMI "
             "devices to find one that blocks it");
     }
@@ -166,7 +162,7 @@ private:
             if (claim_.sender()) {
                 transmit(record);
             } else {
-                finish(record, failed_for(cause));
+                finish(record, hdmi::failure(cause));
             }
         }
     }
@@ -184,9 +180,9 @@ private:
         }
         const bool has_hot_plug = claim_.physical_address() != cec::no_physical_address;
         if (!has_hot_plug && (capabilities_ & CEC_CAP_PHYS_ADDR) != 0) {
-            finish(record,
-                   failed_for("This CEC adapter has to be told which input it is on; run `cec-ctl "
-                              "--phys-addr 1.0.0.0` for the first input, at each start"));
+            finish(record, hdmi::failure(
+                               "This CEC adapter has to be told which input it is on; run `cec-ctl "
+                               "--phys-addr 1.0.0.0` for the first input, at each start"));
             return;
         }
         if (!has_hot_plug && needs_hot_plug(record.data)) {
@@ -203,7 +199,7 @@ private:
         trace("->", message);
         if (::ioctl(watch_.descriptor(), CEC_TRANSMIT, &message) != 0) {
             finish(record, errno == ENONET ? Record{.kind = Record::Kind::no_hot_plug}
-                                           : failed_for(explain_errno()));
+                                           : hdmi::failure(explain_errno()));
         } else if (record.tag != 0) {
             sequence_ = message.sequence;
             tag_ = record.tag;

@@ -36,10 +36,6 @@ std::string explain_missing_bus(const std::filesystem::path& path) {
     return "there is no such I²C bus; `display2mqtt ports` lists the video connectors";
 }
 
-hdmi::Record failed_with(std::string_view cause) {
-    return {.kind = hdmi::Record::Kind::failed, .data = bytes_of(cause)};
-}
-
 Bytes first_block_in(const std::filesystem::path& edid_file) {
     std::string block(edid::block_size, '\0');
     std::ifstream file{edid_file, std::ios::binary};
@@ -97,7 +93,7 @@ bool I2cBus::lock() const {
 
 hdmi::Record I2cBus::carry_out(const hdmi::Record& request) const {
     if (!lock()) {
-        return failed_with(
+        return hdmi::failure(
             "Another program keeps the monitor's I²C bus locked; stop it, or let it ask less "
             "often");
     }

@@ -90,9 +90,8 @@ public:
         const std::scoped_lock lock{box_->mutex};
         const TimePoint now = read_clock();
         if (box_->busy_since < now - longest_transfer) {
-            box_->put_out({.kind = hdmi::Record::Kind::failed,
-                           .data = bytes_of("The monitor's I²C bus hangs; unplug its cable and its "
-                                            "mains power for a moment")},
+            box_->put_out(hdmi::failure("The monitor's I²C bus hangs; unplug its cable and its "
+                                        "mains power for a moment"),
                           request.tag);
             return {};
         }

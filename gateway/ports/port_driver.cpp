@@ -180,9 +180,9 @@ void PortDriver::closed(const std::string& reason) {
     port_->bus.port_closed(reason, read_clock());
 }
 
-void PortDrivers::turn_stirred() {
-    while (ports_->has_stirred()) {
-        for (const PortId id : ports_->take_stirred()) {
+void PortDrivers::turn_due() {
+    while (ports_->has_due()) {
+        for (const PortId id : ports_->take_due()) {
             if (Port* port = ports_->find(id)) {
                 drivers_.try_emplace(id, *loop_, *port, listener_).first->second.turn();
             } else {

@@ -54,7 +54,7 @@ public:
         : loop_(&loop), ports_(&ports), listener_(std::move(listener)) {}
 
     /// Gives a turn to every port that needs one. The listener must not call it.
-    void turn_stirred();
+    void turn_due();
 
 private:
     EventLoop* loop_;

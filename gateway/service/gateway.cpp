@@ -1,7 +1,8 @@
 #include "gateway/service/gateway.hpp"
 
-#include <random>
 #include <utility>
+
+#include "support/crypto.hpp"
 
 namespace d2m {
 namespace {
@@ -12,11 +13,6 @@ constexpr Duration time_to_stop = 1700ms;
 
 /// The wall clock can be stepped without notice.
 constexpr Duration time_between_clock_checks = 1s;
-
-Identity new_identity(std::string version) {
-    std::random_device random;
-    return {std::move(version), fmt::format("{:08x}{:08x}", random(), random())};
-}
 
 }  // namespace
 
@@ -30,7 +26,7 @@ Gateway::Gateway(EventLoop& loop, Config config, std::string version)
                        site_.set_clock(read_wall_clock());
                    }
                    site_.report(port, events, read_clock());
-                   if (!events.empty() || site_.is_stopping() || site_.ports().has_stirred() ||
+                   if (!events.empty() || site_.is_stopping() || site_.ports().has_due() ||
                        !site_.tasks().is_idle()) {
                        turn();
                    }
@@ -59,7 +55,8 @@ std::unique_ptr<StateStore> Gateway::make_store(const std::filesystem::path& fol
 
 Site Gateway::make_site(Config config, std::string version) {
     const StoredState stored = store_ ? store_->load() : StoredState{};
-    return {std::move(config), new_identity(std::move(version)), read_wall_clock(), stored};
+    return {std::move(config), Identity{std::move(version), random_hex(8)}, read_wall_clock(),
+            stored};
 }
 
 void Gateway::finish() {
@@ -126,7 +123,7 @@ std::optional<std::string> Gateway::why_offline() const {
 }
 
 void Gateway::turn_ports() {
-    drivers_.turn_stirred();
+    drivers_.turn_due();
     turn();
 }
 
@@ -139,7 +136,7 @@ void Gateway::turn() {
         client_->send(std::move(*request));
     }
     timer_.set(
-        std::min({bridge.wake_at(), site_.wake_at(), site_.ports().has_stirred() ? long_ago : never,
+        std::min({bridge.wake_at(), site_.wake_at(), site_.ports().has_due() ? long_ago : never,
                   config()->schedules.empty() ? never : clock_check_at_}));
     // Only a broker that has taken `offline` gets a goodbye. Otherwise the last will says it.
     if (bridge.has_stopped() && !is_closed_) {

@@ -18,10 +18,10 @@ std::optional<std::string> make_room_for(const Config& config) {
     ::getrlimit(RLIMIT_NOFILE, &limit);
     const std::size_t needed = ports + other_descriptors;
     if (limit.rlim_max < needed) {
-        return (
-            fmt::format("{} ports need {} open files, and the hard limit is {}; raise it with "
-                        "LimitNOFILE= in systemd, ulimits in Compose, or ulimit -Hn",
-                        ports, needed, limit.rlim_max));
+        return fmt::format(
+            "{} ports need {} open files, and the hard limit is {}; raise it with "
+            "LimitNOFILE= in systemd, ulimits in Compose, or ulimit -Hn",
+            ports, needed, limit.rlim_max);
     }
     if (limit.rlim_cur < needed) {
         limit.rlim_cur = std::min<rlim_t>(2 * needed, limit.rlim_max);

@@ -30,7 +30,7 @@ void TaskLoop::run(const std::function<bool()>& is_over) {
         }
         runner.advance(read_clock());
         timer_.set(runner.wake_at());
-        drivers_.turn_stirred();
+        drivers_.turn_due();
         if (runner.is_idle() && (!is_over || is_over())) {
             return;
         }

@@ -28,16 +28,13 @@ bool can_share_line(const Model& one, const Model& other) {
         return adapter_for(model).read(1, model.reads[model.lead_read].location).frame;
     };
     return one.protocol->wire == other.protocol->wire &&
-           ((!one.detail && !other.detail) || first_request(one) == first_request(other));
-}
-
-const LoginScheme* BusSettings::login() const {
-    return displays.front().login();
+           ((!one.describes_frames() && !other.describes_frames()) ||
+            first_request(one) == first_request(other));
 }
 
 std::pair<const LoginScheme*, DisplayAccess> BusSettings::possible_login() const {
-    if (login() != nullptr) {
-        return {login(), displays.front().access};
+    if (const DisplaySettings& first = displays.front(); first.login() != nullptr) {
+        return {first.login(), first.access};
     }
     std::pair<const LoginScheme*, DisplayAccess> found;
     for (const DisplaySettings& display : displays) {

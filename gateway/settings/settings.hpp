@@ -106,10 +106,8 @@ struct PortSettings {
 struct BusSettings : PortSettings {
     std::vector<DisplaySettings> displays;
 
-    /// Null unless each connection begins with a login. Such a port has one display.
-    [[nodiscard]] const LoginScheme* login() const;
-    /// Any login that a connection may have, and how to get in. A chain shares the optional login
-    /// of the display that is on the LAN, so there the first password counts.
+    /// The login that a connection may begin with, and how to get in. A chain shares the optional
+    /// login of the display that is on the LAN, so there the first password counts.
     [[nodiscard]] std::pair<const LoginScheme*, DisplayAccess> possible_login() const;
     [[nodiscard]] Gaps gaps() const;
 };

@@ -131,7 +131,7 @@ SetupAnswer ConfigStore::list_revisions(const SetupRequest& request, const Confi
     for (const auto& [id, time, by, how, changed] : std::views::reverse(revisions_->entries())) {
         data["revisions"].push_back({{"revision", id},
                                      {"time", running.zone.format(time)},
-                                     {"by", by.empty() ? Json() : Json(by)},
+                                     {"by", json_or_null(by)},
                                      {"how", how},
                                      {"changed", changed}});
     }

@@ -8,13 +8,6 @@
 #include "support/text.hpp"
 
 namespace d2m {
-namespace {
-
-Json text_if_any(const std::string& text) {
-    return text.empty() ? Json() : Json(text);
-}
-
-}  // namespace
 
 std::string place_of(const Model& model, const Attribute& attribute) {
     const std::string read =
@@ -80,10 +73,10 @@ Json describe_ports(const std::vector<PortInfo>& ports) {
     Json list = Json::array();
     for (const PortInfo& port : ports) {
         list.push_back({{"port", port.path},
-                        {"usb_id", text_if_any(port.usb_id)},
-                        {"serial", text_if_any(port.usb_serial)},
-                        {"description", text_if_any(port.description)},
-                        {"stable_name", text_if_any(port.stable_path)}});
+                        {"usb_id", json_or_null(port.usb_id)},
+                        {"serial", json_or_null(port.usb_serial)},
+                        {"description", json_or_null(port.description)},
+                        {"stable_name", json_or_null(port.stable_path)}});
     }
     return list;
 }
@@ -114,7 +107,7 @@ Json describe_found(const std::vector<NewDisplay>& found, const Config& config) 
         list.push_back(
             {{"key", known ? *known : take_free_key(display.key, taken)},
              {"settings", settings_for(display)},
-             {"serial_number", text_if_any(sighting.serial_number)},
+             {"serial_number", json_or_null(sighting.serial_number)},
              {"known", known.has_value()},
              {"product", trim(fmt::format("{} {}", sighting.model->manufacturer,
                                           sighting.model_name.empty() ? sighting.model->product
@@ -139,8 +132,8 @@ SetupAnswer describe_verification(const Verification& verification, const Displa
                           {"value", json_value(finding.value)},
                           {"verdict", to_text(finding.verdict)},
                           {"reply_ms", finding.delay ? Json(*finding.delay / 1ms) : Json()},
-                          {"note", text_if_any(finding.note)},
-                          {"remedy", text_if_any(finding.remedy)}});
+                          {"note", json_or_null(finding.note)},
+                          {"remedy", json_or_null(finding.remedy)}});
     }
     return Json{{"model", model.name},
                 {"failures", std::ranges::count_if(findings, &Finding::is_failure)},

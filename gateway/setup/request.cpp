@@ -11,7 +11,7 @@ namespace {
 
 constexpr std::size_t largest_request = std::size_t{128} * 1024;
 constexpr std::size_t longest_transaction = 256;
-constexpr std::ptrdiff_t longest_name = 64;
+constexpr std::size_t longest_name = 64;
 
 /// A request that is too large may have been cut off, so it cannot be parsed whole.
 Json transaction_near_start(std::string_view payload) {
@@ -85,10 +85,8 @@ std::optional<SetupError> SetupRequest::check(std::string_view members) const {
     if (transaction.is_null() && !json_member(body, "transaction").is_null()) {
         return SetupError{"transaction is too long; the limit is 256 bytes"};
     }
-    const auto starts_character = [](char byte) {
-        return (static_cast<unsigned char>(byte) & 0xC0U) != 0x80;
-    };
-    if (std::ranges::count_if(text("by"), starts_character) > longest_name) {
+
+    if (count_characters(text("by")) > longest_name) {
         return SetupError::of({{"by", "by must be a name of up to 64 characters"}});
     }
     for (const auto& [key, value] : body.items()) {

@@ -1,11 +1,10 @@
 #include "gateway/setup/revisions.hpp"
 
-#include <random>
-
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 #include <sys/stat.h>
 
+#include "support/crypto.hpp"
 #include "support/editing/toml_json.hpp"
 #include "support/replace_file.hpp"
 #include "support/text.hpp"
@@ -50,12 +49,8 @@ std::expected<std::string, std::string> Revisions::content_of(const Entry& entry
 
 void Revisions::add(Entry entry, std::string saved) {
     constexpr std::size_t most_named = 10;
-    std::random_device random;
-    entry.id = fmt::format("r{:08x}{:04x}", random(), random() % 0x10000);
-    if (entry.changed.size() > most_named) {
-        entry.changed[most_named] = fmt::format("and {} more", entry.changed.size() - most_named);
-        entry.changed.resize(most_named + 1);
-    }
+    entry.id = "r" + random_hex(6);
+    entry.changed = with_rest_counted(std::move(entry.changed), most_named);
     entries_.push_back(std::move(entry));
     if (entries_.size() > most_revisions) {
         entries_.erase(entries_.begin());

@@ -4,12 +4,12 @@
 #include "gateway/setup/request.hpp"
 #include "gateway/site/site.hpp"
 
-/// What a request has the running site do, which takes a while.
 namespace d2m {
 
 /// How many a scan of a network has open at a time.
 inline constexpr std::size_t connections_for_scan = 128;
 
+/// What a request has the running site do, which takes a while.
 class Work {
 public:
     Work() = default;

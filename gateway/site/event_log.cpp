@@ -18,11 +18,8 @@ std::string_view cause_of(const Changed& change) {
 /// The names of what a reload has done, as a JSON list that stays short.
 std::string list_of(std::vector<std::string> names) {
     constexpr std::size_t most_names = 20;
-    if (names.size() > most_names) {
-        names[most_names] = fmt::format("and {} more", names.size() - most_names);
-        names.resize(most_names + 1);
-    }
-    return "[" + join(names_of(names, json_string), ",") + "]";
+    return "[" + join(names_of(with_rest_counted(std::move(names), most_names), json_string), ",") +
+           "]";
 }
 
 }  // namespace

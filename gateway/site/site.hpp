@@ -7,7 +7,7 @@ namespace d2m {
 
 /// A whole gateway without its I/O: the ports, the schedules, the tasks, the journal and the
 /// bridge, wired together. `run`, `demo` and the simulation each add only drivers for the ports,
-/// the broker and the disk. After any call, the ports that `ports().take_stirred()` names need a
+/// the broker and the disk. After any call, the ports that `ports().take_due()` names need a
 /// turn.
 class Site {
 public:

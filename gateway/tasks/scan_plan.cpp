@@ -26,7 +26,7 @@ bool is_on_own_port(const Pass& pass) {
 }
 
 bool logs_in(const Pass& pass) {
-    return pass.port.bus.login() != nullptr;
+    return pass.port.bus.displays.front().login() != nullptr;
 }
 
 std::vector<Address> addresses_for(const Family& family, const ScanStyle& style) {
@@ -119,7 +119,7 @@ Duration Pass::time_per_address() const {
 }
 
 std::string Pass::describe() const {
-    return fmt::format("{}{}", model().detail ? model().name : model().protocol->name,
+    return fmt::format("{}{}", model().describes_frames() ? model().name : model().protocol->name,
                        port.bus.sets_speed() ? fmt::format(" at {} baud", port.bus.line.baud) : "");
 }
 

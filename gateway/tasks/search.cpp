@@ -26,7 +26,8 @@ bool Search::is_worth_trying(const Pass& pass) const {
     }
     // A line has one speed, and a text protocol shares it with no other.
     const Sighting& first = found_.front();
-    return !pass.model().signature.is_last_resort && !pass.model().detail && !first.model->detail &&
+    return !pass.model().signature.is_last_resort && !pass.model().describes_frames() &&
+           !first.model->describes_frames() &&
            (!pass.port.bus.sets_speed() || first.line == pass.port.bus.line);
 }
 
@@ -37,7 +38,7 @@ std::optional<Search::Step> Search::start_pass() {
     if (index_ == plan_.passes.size() || is_settled_) {
         return std::nullopt;
     }
-    progress_ = {};
+    pass_state_ = {};
     PortConfig port = pass().port;
     port.bus.quiet_since = plan_.style.is_quick ? quiet_since_ : std::nullopt;
     return Step{.orders = {Question{pass().family.probe(pass().addresses.front())}},
@@ -50,37 +51,37 @@ std::optional<Search::Step> Search::advance(const Outcome& outcome) {
     const TimePoint now = outcome.now;
     if (answered.request_end != long_ago) {
         quiet_since_ = std::max(answered.request_end, answered.last_heard);
-        progress_.first_request = std::min(progress_.first_request, answered.request_end);
+        pass_state_.first_request = std::min(pass_state_.first_request, answered.request_end);
     }
-    if (progress_.awaited) {
-        progress_.replies[*progress_.awaited] = answered.reply;
-        progress_.awaited.reset();
-    } else if (progress_.position < pass().addresses.size()) {
+    if (pass_state_.awaited) {
+        pass_state_.replies[*pass_state_.awaited] = answered.reply;
+        pass_state_.awaited.reset();
+    } else if (pass_state_.position < pass().addresses.size()) {
         take_probe(answered, bus, now);
     }
 
-    if (progress_.position < pass().addresses.size()) {
-        return Step{{Question{pass().family.probe(pass().addresses[progress_.position])}},
-                    progress_.pause_until};
+    if (pass_state_.position < pass().addresses.size()) {
+        return Step{{Question{pass().family.probe(pass().addresses[pass_state_.position])}},
+                    pass_state_.pause_until};
     }
-    if (progress_.answering.empty() && found_.empty()) {
+    if (pass_state_.answering.empty() && found_.empty()) {
         if (awaits_late_reply(bus, now)) {
             return Step{.not_before = now + listening_step};
         }
         gather_clues(bus);
     }
     if (auto request = identify_next(true)) {
-        progress_.awaited = request->frame;
+        pass_state_.awaited = request->frame;
         return Step{{Question{std::move(*request)}}};
     }
     // A display without an ID has its port to itself, but a video connector has two.
     const Model& model = pass().model();
-    if (model.protocol->wire && progress_.answering.empty()) {
+    if (model.protocol->wire && pass_state_.answering.empty()) {
         wire_causes_ += fmt::format("\n  - {}: {}", model.name,
                                     bus.explain_silence(bus.displays().front().settings()));
     }
     is_settled_ = is_settled_ ||
-                  (!progress_.answering.empty() && bus.settings().kind != PortKind::hdmi &&
+                  (!pass_state_.answering.empty() && bus.settings().kind != PortKind::hdmi &&
                    (plan_.style.is_quick || model.addresses.highest == model.addresses.lowest ||
                     model.login != nullptr));
     ++index_;
@@ -94,7 +95,7 @@ void Search::interrupt() {
 }
 
 void Search::take_probe(const Answered& answered, const Bus& bus, TimePoint now) {
-    const Address address = pass().addresses[progress_.position];
+    const Address address = pass().addresses[pass_state_.position];
     const bool was_reached = reached_ports_.contains(bus.settings().port);
     if (bus.has_opened()) {
         reached_ports_.insert(bus.settings().port);
@@ -102,14 +103,14 @@ void Search::take_probe(const Answered& answered, const Bus& bus, TimePoint now)
     const bool counts =
         answered.reply && (*answered.reply || !pass().model().signature.needs_value);
     const bool was_turned_away = was_reached && bus.settings().is_network() && !bus.has_opened();
-    const bool tries_again =
-        !counts && !progress_.is_second_try && (was_turned_away || earns_second_try(answered, bus));
+    const bool tries_again = !counts && !pass_state_.is_second_try &&
+                             (was_turned_away || earns_second_try(answered, bus));
     if (answered.request_end != long_ago) {
         last_byte_ = {pass().family.probe(address).frame.back(), bus.settings().line};
     }
-    progress_.is_second_try = tries_again;
+    pass_state_.is_second_try = tries_again;
     if (tries_again) {
-        progress_.pause_until = bus.port_is_open() ? long_ago : now + pause_before_reconnecting;
+        pass_state_.pause_until = bus.port_is_open() ? long_ago : now + pause_before_reconnecting;
         return;
     }
     if (!counts && !bus.port_error().empty()) {
@@ -117,18 +118,18 @@ void Search::take_probe(const Answered& answered, const Bus& bus, TimePoint now)
         return;
     }
     if (counts) {
-        progress_.answering.push_back(address);
+        pass_state_.answering.push_back(address);
         news_.push_back(pass().model().protocol->wire
                             ? fmt::format("Found a display ({})", pass().model().name)
                             : fmt::format("Found monitor ID {} ({})", address, pass().describe()));
         look_past(address);
     }
     port_worked_ = port_worked_ || bus.symptom_of(address).kind != Symptom::Kind::hang_up;
-    ++progress_.position;
+    ++pass_state_.position;
 }
 
 void Search::take_port_error(const Bus& bus, TimePoint now) {
-    progress_.position = pass().addresses.size();
+    pass_state_.position = pass().addresses.size();
     if (bus.has_opened() || !has_reached_port() || port_error_.empty()) {
         port_error_ = bus.explain_silence(bus.displays().front().settings());
     }
@@ -148,9 +149,10 @@ bool Search::earns_second_try(const Answered& answered, const Bus& bus) {
     if (!bus.port_error().empty()) {
         return false;
     }
-    const Address address = pass().addresses[progress_.position];
+    const Address address = pass().addresses[pass_state_.position];
     const Bytes frame = pass().family.probe(address).frame;
-    const bool is_first_text = progress_.position == 0 && adapter_for(pass().model()).speaks_text();
+    const bool is_first_text =
+        pass_state_.position == 0 && adapter_for(pass().model()).speaks_text();
     if (!plan_.style.is_quick) {
         return is_first_text || !answered.heard.empty();
     }
@@ -180,8 +182,8 @@ void Search::look_past(Address address) {
 
 /// A slow display looks like a dead one until its reply arrives.
 bool Search::awaits_late_reply(const Bus& bus, TimePoint now) const {
-    return !plan_.style.is_quick && bus.port_is_open() && progress_.first_request != never &&
-           now < progress_.first_request + time_for_late_replies &&
+    return !plan_.style.is_quick && bus.port_is_open() && pass_state_.first_request != never &&
+           now < pass_state_.first_request + time_for_late_replies &&
            std::ranges::none_of(
                pass().addresses,
                [&](Address address) {
@@ -204,15 +206,15 @@ void Search::gather_clues(const Bus& bus) {
 /// Identifies the displays that have answered from the replies so far, and returns the first
 /// request whose reply it lacks for that.
 std::optional<Request> Search::identify_next(bool may_ask) {
-    for (; progress_.identified < progress_.answering.size(); ++progress_.identified) {
-        const Address address = progress_.answering[progress_.identified];
+    for (; pass_state_.identified < pass_state_.answering.size(); ++pass_state_.identified) {
+        const Address address = pass_state_.answering[pass_state_.identified];
         std::optional<Request> lacking;
         const auto read = [&](const Model& model,
                               const Attribute& attribute) -> std::optional<Value> {
             Request request =
                 adapter_for(model).read(address, model.reads[*attribute.read].location);
-            const auto known = progress_.replies.find(request.frame);
-            if (known != progress_.replies.end()) {
+            const auto known = pass_state_.replies.find(request.frame);
+            if (known != pass_state_.replies.end()) {
                 return known->second && *known->second ? decode(attribute.encoding, **known->second)
                                                        : std::nullopt;
             }
@@ -222,7 +224,7 @@ std::optional<Request> Search::identify_next(bool may_ask) {
             return std::nullopt;
         };
         const auto model = identify(pass().family, address,
-                                    progress_.answering.size() == 1 && found_.empty(), read);
+                                    pass_state_.answering.size() == 1 && found_.empty(), read);
         const auto identity = [&](std::string_view name) {
             const auto id = model->find(name);
             return id && model->attributes[*id].read
@@ -246,12 +248,12 @@ std::optional<Request> Search::identify_next(bool may_ask) {
 }
 
 std::optional<Task::Progress> Search::progress() const {
-    Duration left = -pass().time_per_address() * static_cast<int>(progress_.position);
+    Duration left = -pass().time_per_address() * static_cast<int>(pass_state_.position);
     for (const Pass& later : std::span{plan_.passes}.subspan(index_)) {
         left += later.time_per_address() * static_cast<int>(later.addresses.size());
     }
     const Address address =
-        pass().addresses[std::min(progress_.position, pass().addresses.size() - 1)];
+        pass().addresses[std::min(pass_state_.position, pass().addresses.size() - 1)];
     return Progress{index_, plan_.passes.size(),
                     fmt::format("Trying monitor ID {} ({})", address, pass().describe()), left};
 }

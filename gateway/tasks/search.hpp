@@ -68,7 +68,7 @@ private:
 
     ScanPlan plan_;
     std::size_t index_ = 0;
-    PassState progress_;
+    PassState pass_state_;
     std::vector<Sighting> found_;
     std::optional<Sighting> locked_;
     std::vector<std::string> news_;

@@ -1,7 +1,6 @@
 #include "gateway/tunnel/http.hpp"
 
 #include <fmt/format.h>
-#include <openssl/evp.h>
 
 #include "support/text.hpp"
 
@@ -53,15 +52,6 @@ std::expected<std::optional<HttpHead>, std::string> take_http_head(std::string& 
     HttpHead head{*status, input.substr(0, end)};
     input.erase(0, end + blank_line.size());
     return head;
-}
-
-std::string to_base64(std::string_view bytes) {
-    std::string text((bytes.size() + 2) / 3 * 4, '\0');
-    // It also writes the NUL that a string has after its end anyway.
-    EVP_EncodeBlock(reinterpret_cast<unsigned char*>(text.data()),
-                    reinterpret_cast<const unsigned char*>(bytes.data()),
-                    static_cast<int>(bytes.size()));
-    return text;
 }
 
 }  // namespace d2m

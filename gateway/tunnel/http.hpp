@@ -23,6 +23,4 @@ struct HttpHead {
 /// incomplete, and an error if the input is not HTTP or the head is too long.
 std::expected<std::optional<HttpHead>, std::string> take_http_head(std::string& input);
 
-std::string to_base64(std::string_view bytes);
-
 }  // namespace d2m

@@ -6,6 +6,7 @@
 
 #include "gateway/tunnel/http.hpp"
 #include "gateway/tunnel/layers.hpp"
+#include "support/crypto.hpp"
 
 namespace d2m {
 namespace {

@@ -10,11 +10,11 @@
 #include <utility>
 
 #include <fmt/format.h>
-#include <openssl/rand.h>
 #include <openssl/sha.h>
 
 #include "gateway/tunnel/http.hpp"
 #include "gateway/tunnel/layers.hpp"
+#include "support/crypto.hpp"
 #include "support/text.hpp"
 
 namespace d2m {
@@ -23,12 +23,6 @@ namespace {
 enum class Opcode : std::uint8_t { more = 0, text = 1, binary = 2, close = 8, ping = 9, pong = 10 };
 
 constexpr std::size_t longest_short = 125;
-
-std::string random_bytes(std::size_t count) {
-    std::string bytes(count, '\0');
-    RAND_bytes(reinterpret_cast<unsigned char*>(bytes.data()), static_cast<int>(count));
-    return bytes;
-}
 
 std::string accept_value_of(const std::string& key) {
     const std::string text = key + "258EAFA5-E914-47DA-95CA-C5AB0DC85B11";

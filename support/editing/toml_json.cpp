@@ -73,12 +73,6 @@ bool same_json(const Json& one, const Json& other) {
            });
 }
 
-const Json& json_member(const Json& object, std::string_view key) {
-    static const Json null;
-    const auto found = object.find(std::string{key});
-    return found != object.end() ? *found : null;
-}
-
 Json patch_between(const Json& from, const Json& to) {
     Json patch = Json::object();
     auto olds = index_members(from);

@@ -14,8 +14,7 @@ std::expected<Json, std::string> toml_as_json(std::string_view saved, const std:
 
 /// Unlike `==`, it does not mind the order of keys.
 bool same_json(const Json& one, const Json& other);
-/// An object's member, or null whatever else the two may be.
-const Json& json_member(const Json& object, std::string_view key);
+
 /// The merge patch (RFC 7386) that makes one object of the other.
 Json patch_between(const Json& from, const Json& to);
 /// "displays.hall" for each entry of a table that the patch touches.

@@ -216,8 +216,11 @@ void TomlSplicer::add_to_block(const Block& block, const Path& path, const Json&
     }
     if (block.kind != BlockKind::section) {
         const std::string entry = fmt::format("{} = {}", key, toml_text(value, text_.is_utf8()));
-        last != nullptr ? put(last->end, last->end, ", " + entry)
-                        : put(block.start, block.end, " " + entry + " ");
+        if (last != nullptr) {
+            put(last->end, last->end, ", " + entry);
+        } else {
+            put(block.start, block.end, " " + entry + " ");
+        }
     } else if (last != nullptr) {
         const std::string indent = indent_at(last->start);
         put_lines(text_.start_of_next_line(last->end),

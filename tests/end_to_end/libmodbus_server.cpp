@@ -80,6 +80,10 @@ int main(int count, char** /*arguments*/) {
     registers[0x02] = 42;
     registers[0x04] = 11;
     registers[0x0F] = 0xFFF6;
-    count > 1 ? serve_on_tcp(mapping) : serve_on_terminal(mapping);
+    if (count > 1) {
+        serve_on_tcp(mapping);
+    } else {
+        serve_on_terminal(mapping);
+    }
     return 1;
 }

@@ -83,6 +83,7 @@ def test_a_backup_says_what_it_could_not_read(site):
         ("source = 'hmdi'", "not a value of source"),
         ("temperature = 3", "read-only"),
         ("mute = 'toggle'", "TOGGLE"),
+        ("brightness = 'up'", "cannot be UP"),
         ("mute = [1]", "one value"),
         ("mute = ", "not valid TOML"),
     ],

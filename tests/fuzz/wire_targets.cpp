@@ -132,7 +132,11 @@ void fuzz_link(ByteView input) {
         if (bus.advance(now).open_port) {
             bus.port_opened(now);
         } else if (bus.port_is_open()) {
-            piece.empty() ? bus.port_closed("it hung up", now) : bus.received(piece, now);
+            if (piece.empty()) {
+                bus.port_closed("it hung up", now);
+            } else {
+                bus.received(piece, now);
+            }
         }
         const std::string reason = bus.explain_silence(display);
         hold(printable(reason) == reason && reason.size() < 600,
@@ -159,7 +163,11 @@ void fuzz_conversation(const Lines& names, ByteView input) {
         if (bus.advance(now).open_port) {
             bus.port_opened(now);
         } else if (bus.port_is_open()) {
-            line.empty() ? bus.port_closed("it hung up", now) : bus.received(bytes_of(line), now);
+            if (line.empty()) {
+                bus.port_closed("it hung up", now);
+            } else {
+                bus.received(bytes_of(line), now);
+            }
         }
         const std::string reason = bus.explain_silence(display);
         hold(printable(reason) == reason && reason.size() < 600,

@@ -5,6 +5,7 @@
 #include "support/text.hpp"
 #include "tests/support/catch.hpp"
 #include "tests/support/fixtures.hpp"
+#include "tests/support/log_capture.hpp"
 #include "tests/support/virtual_site.hpp"
 
 namespace d2m::test {
@@ -279,6 +280,19 @@ TEST_CASE("a command past the limits is refused once for each display") {
     site.run_for(10s);
     REQUIRE(site.results.size() == results);
     CHECK_THAT(site.results.back()["error"].get<std::string>(), mentions(words));
+}
+
+TEST_CASE("another run's info is a twin only if it comes back again and again at once") {
+    const auto [between, is_twin] =
+        GENERATE(table<Duration, bool>({{2s, true}, {1min, false}, {1h, false}}));
+    Lan lan{1};
+    const LogCapture log;
+    for (int connection = 0; connection < 6; ++connection) {
+        lan.broker.fail_until(lan.now + 500ms, false, lan.now);
+        lan.broker.retained["display2mqtt/site/bridge/info"] = R"({"instance":"other"})";
+        lan.run_for(between);
+    }
+    CHECK(log.text().contains("the same id") == is_twin);
 }
 
 }  // namespace

@@ -219,7 +219,11 @@ TEST_CASE("a value that keeps being refused becomes unknown, and returns with th
     auto& refused = GENERATE(true, false) ? behaviour.refuses : behaviour.withholds;
     const bool by_remote = GENERATE(true, false);
     const auto choose = [&](const char* source) {
-        by_remote ? rig.change(1, source) : rig.order(1, source);
+        if (by_remote) {
+            rig.change(1, source);
+        } else {
+            rig.order(1, source);
+        }
     };
 
     refused = {"brightness"};

@@ -6,6 +6,7 @@
 #include <openssl/sha.h>
 
 #include "gateway/tunnel/http.hpp"
+#include "support/crypto.hpp"
 
 namespace d2m::test {
 

@@ -92,7 +92,7 @@ void check_gateway(std::string_view model, const std::vector<Transcript>& transc
     now += time_to_calm_down;
     for (const Transcript& transcript : transcripts) {
         INFO(transcript.order);
-        if (display.model->detail) {
+        if (display.model->describes_frames()) {
             now += time_to_calm_down;
         }
 

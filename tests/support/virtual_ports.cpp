@@ -33,19 +33,19 @@ void VirtualPorts::abandon() {
 }
 
 void VirtualPorts::turn(TimePoint now) {
-    turn_stirred(now);
+    turn_due(now);
     for (VirtualPort& line : *this) {
         if (line.next_event() <= now) {
             line.turn(now);
         }
     }
-    turn_stirred(now);
+    turn_due(now);
 }
 
-void VirtualPorts::turn_stirred(TimePoint now) {
-    while (ports_->has_stirred()) {
+void VirtualPorts::turn_due(TimePoint now) {
+    while (ports_->has_due()) {
         std::vector<VirtualPort*> stirred;
-        for (const PortId id : ports_->take_stirred()) {
+        for (const PortId id : ports_->take_due()) {
             Port* port = ports_->find(id);
             if (port != nullptr && !attached_.contains(id)) {
                 VirtualPort& line = named(port->bus.settings().port);
@@ -66,7 +66,7 @@ void VirtualPorts::turn_stirred(TimePoint now) {
 }
 
 TimePoint VirtualPorts::next_event() const {
-    TimePoint next = ports_->has_stirred() ? long_ago : never;
+    TimePoint next = ports_->has_due() ? long_ago : never;
     for (const VirtualPort& line : *this) {
         next = std::min(next, line.next_event());
     }

@@ -27,7 +27,7 @@ public:
     [[nodiscard]] TimePoint next_event() const;
 
 private:
-    void turn_stirred(TimePoint now);
+    void turn_due(TimePoint now);
 
     PortSet* ports_;
     Report report_;

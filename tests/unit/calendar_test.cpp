@@ -216,6 +216,8 @@ TEST_CASE("each mistake in a preset, a schedule or a layout is named with its fi
          "f:5: schedule s gives preset x to d, but"},
         {"periods = [{ preset = 'x' }]", "presets.x = { wall_x = 1 }", "no attribute"},
         {"periods = [{ preset = 'x' }]", "presets.x = { remote_key = 'ok' }", "is an action"},
+        {"periods = [{ preset = 'x' }]", "presets.x = { volume = 'UP' }", "cannot be UP"},
+        {"", "presets.unused = { volume = 'down' }", "cannot be DOWN"},
         {"", "presets.x = { volme = 1 }", R"(did you mean "volume")"},
         {"", "presets.x = { volume = 101 }", "0 to 100"},
         {"[schedules.t]\ndisplays = ['all']\ndefault = 'on'", "", "s and t both set power of d"},

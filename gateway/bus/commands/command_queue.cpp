@@ -145,7 +145,7 @@ void CommandQueue::move_from(Ticket ticket, const std::optional<Value>& present)
                "the display cannot report its present value, so set a number first");
         return;
     }
-    QueuedWrite& write = *std::ranges::find(writes_, ticket, &QueuedWrite::ticket);
+    QueuedWrite& write = *find_mutable(ticket);
     write.value = moved_by(model_->attributes[write.attribute], *present, write.moves.value());
     write.moves.reset();
 }

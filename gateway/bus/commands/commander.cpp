@@ -145,7 +145,7 @@ Job Commander::plan() const {
         Job job = next_step(model, state_->settings.address, queue_, history_);
         // Silence counts as agreement only from a display that is known to be there.
         const bool is_untried = !state_->presence.is_responding && !state_->presence.is_silent;
-        if (!is_untried || !model.detail || job.request.answer != Answer::optional) {
+        if (!is_untried || !model.describes_frames() || job.request.answer != Answer::optional) {
             return job;
         }
     }

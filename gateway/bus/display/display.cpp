@@ -234,7 +234,7 @@ void Display::take_report(const Job& job, ByteView data, TimePoint now) {
     const Model& model = state_.model();
     for (const ReadId read : job.block.reads()) {
         const ByteView own = data_of(model, job.block, read, data);
-        if (poller_.screen_report(read, own, now)) {
+        if (poller_.admit_report(read, own, now)) {
             const Readings::News news = state_.readings.take_report(read, own, job.started);
             poller_.doubt_notifications(read, !news.changed.empty(), now);
             poller_.follow(read, news, now);
@@ -252,7 +252,7 @@ void Display::take_report(const Job& job, ByteView data, TimePoint now) {
 }
 
 void Display::notified(ReadId read, const std::optional<Bytes>& data, TimePoint now) {
-    if (poller_.screen_notification(read, data, now)) {
+    if (poller_.admit_notification(read, data, now)) {
         const std::size_t first_event = state_.events->displays.size();
         const Readings::News news = state_.readings.take_report(read, *data, now);
         // Other values may follow a knob, with one notification after the other.

@@ -9,10 +9,6 @@
 namespace d2m {
 namespace {
 
-std::string power_saving_menu_of(const Model& model) {
-    return model.power_saving_menu.empty() ? "power-saving" : quote(model.power_saving_menu);
-}
-
 std::string what_to_check(const DisplaySettings& display) {
     const Addressing& ids = display.model->addresses;
     const bool has_id = ids.highest > ids.lowest;
@@ -95,6 +91,10 @@ std::string explain_closing(const Symptom& symptom, const PortSettings& bus) {
             symptom.text);
     }
     return "it closed before any reply; another program may be using it";
+}
+
+std::string power_saving_menu_of(const Model& model) {
+    return model.power_saving_menu.empty() ? "power-saving" : quote(model.power_saving_menu);
 }
 
 std::string advice_on_waking(const DisplaySettings& display) {

@@ -16,6 +16,9 @@ std::string explain(const Symptom& symptom, const PortSettings& bus,
                     const DisplaySettings& display);
 /// Why a port closes each connection before any reply, as a clause to follow the port's name.
 std::string explain_closing(const Symptom& symptom, const PortSettings& bus);
+/// What to put ahead of "menu": its name in quotes, or else "power-saving".
+std::string power_saving_menu_of(const Model& model);
+
 /// What to add when power on times out, starting with a space.
 std::string advice_on_waking(const DisplaySettings& display);
 

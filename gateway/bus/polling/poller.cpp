@@ -163,7 +163,7 @@ void Poller::doubt_notifications(ReadId read, bool has_changed, TimePoint now) {
     until = std::max(until, now + (has_changed ? longest_stale_notification : wait_for_late_copy));
 }
 
-bool Poller::screen_notification(ReadId read, const std::optional<Bytes>& data, TimePoint now) {
+bool Poller::admit_notification(ReadId read, const std::optional<Bytes>& data, TimePoint now) {
     if (!polls_) {
         return false;
     }
@@ -185,12 +185,12 @@ bool Poller::screen_notification(ReadId read, const std::optional<Bytes>& data, 
         plan_.read_back(read, now);
         return false;
     }
-    return screen_report(read, *data, now);
+    return admit_report(read, *data, now);
 }
 
 /// Some displays report faults when they are only in standby. So a new fault counts only if it is
 /// reported both before and after the display has said that it is on.
-bool Poller::screen_report(ReadId read, ByteView data, TimePoint now) {
+bool Poller::admit_report(ReadId read, ByteView data, TimePoint now) {
     if (!polls_ || !state_->readings.may_come_from_standby(read, data) || suspects_[read]) {
         suspects_.erase(read);
         return true;
@@ -201,7 +201,7 @@ bool Poller::screen_report(ReadId read, ByteView data, TimePoint now) {
 }
 
 void Poller::look_twice(TimePoint now) {
-    screen_notification(state_->model().lead_read, std::nullopt, now);
+    admit_notification(state_->model().lead_read, std::nullopt, now);
     if (polls_) {
         plan_.recheck(state_->model().lead_read, now + time_to_catch_up);
     }

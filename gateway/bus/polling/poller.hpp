@@ -24,11 +24,10 @@ public:
     /// `in_a_hurry` keeps the request short, as other displays have yet to be heard.
     [[nodiscard]] Job plan(Tier tier, ReadId read, bool in_a_hurry, TimePoint now) const;
     /// Whether to believe a report, or a notification. If not, it has the value read again.
-    bool screen_report(ReadId read, ByteView data, TimePoint now);
-    bool screen_notification(ReadId read, const std::optional<Bytes>& data, TimePoint now);
+    bool admit_report(ReadId read, ByteView data, TimePoint now);
+    bool admit_notification(ReadId read, const std::optional<Bytes>& data, TimePoint now);
     /// A read has been answered or written. For a while, a notification may be a copy of that
-    /// answer,
-    /// or after a change, may still have the old values.
+    /// answer, or after a change, may still have the old values.
     void doubt_notifications(ReadId read, bool has_changed, TimePoint now);
     /// Takes what a report has brought to light.
     void follow(ReadId read, const Readings::News& news, TimePoint now);
@@ -89,7 +88,7 @@ private:
     PowerState::State followed_power_ = PowerState::State::unknown;
     bool was_running_ = true;
     std::optional<ReadId> selected_;  ///< The read whose selector was the last thing written.
-    /// The reads that `screen_report` has doubted, and whether the power has been read since.
+    /// The reads that `admit_report` has doubted, and whether the power has been read since.
     std::map<ReadId, bool> suspects_;
     std::map<ReadId, TimePoint> doubts_notifications_until_;
     bool has_request_ = false;

@@ -31,7 +31,7 @@ std::string things_to_check(const Model& model, const PortSettings& bus) {
         fmt::format(
             "in deep standby a display stops listening; switch it on by hand, and change its {} "
             "menu",
-            model.power_saving_menu.empty() ? "power-saving" : quote(model.power_saving_menu)));
+            power_saving_menu_of(model)));
     return list;
 }
 

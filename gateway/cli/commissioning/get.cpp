@@ -57,7 +57,11 @@ Exit get(const GetOptions& options) {
     for (AttributeId id = 0; id < shown.offered.size() && !named.empty(); ++id) {
         shown.offered[id] = std::ranges::find(named, id) != named.end();
     }
-    options.as_json ? print_line(state_payload(shown, readings)) : print_readings(shown, readings);
+    if (options.as_json) {
+        print_line(state_payload(shown, readings));
+    } else {
+        print_readings(shown, readings);
+    }
 
     const bool has_all_named = std::ranges::all_of(
         named, [&](AttributeId id) { return readings.status(id) > Readings::Status::refused; });

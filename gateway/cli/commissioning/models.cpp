@@ -70,7 +70,11 @@ void print_catalogue(const std::vector<std::shared_ptr<const Model>>& all) {
 Exit models(const ModelsOptions& options) {
     if (!options.model.name.empty()) {
         const auto model = model_argument(options.model);
-        options.as_json ? print_line(serialise(describe_model(model), 2)) : print_model(*model);
+        if (options.as_json) {
+            print_line(serialise(describe_model(model), 2));
+        } else {
+            print_model(*model);
+        }
         return Exit::done;
     }
     const auto all = all_models_argument(options.model.folder);

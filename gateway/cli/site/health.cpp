@@ -11,10 +11,12 @@ Exit health(const ConfigOption& config) {
     const Config loaded = config_argument(config);
     const std::string name = loaded.base_topic();
     if (const auto status = ask_gateway(loaded)) {
-        status->is_online
-            ? print_line(name + " is online")
-            : print_problem(fmt::format("{} is offline: {}", name, status->why_offline));
-        return status->is_online ? Exit::done : Exit::failed;
+        if (!status->is_online) {
+            print_problem(fmt::format("{} is offline: {}", name, status->why_offline));
+            return Exit::failed;
+        }
+        print_line(name + " is online");
+        return Exit::done;
     }
     BrokerVisit visit{loaded.mqtt, "health"};
     const auto availability = visit.gateway_availability(loaded);

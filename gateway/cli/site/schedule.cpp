@@ -33,7 +33,11 @@ void print_entries(const Config& config, const std::vector<Entry>& entries) {
                         change.preset.value_or("(none)")});
     }
     print_line(fmt::format("The time zone is {}.\n\n", config.describe_zone(time_now())));
-    entries.empty() ? print_line("There are no schedules.") : print_table(rows);
+    if (entries.empty()) {
+        print_line("There are no schedules.");
+    } else {
+        print_table(rows);
+    }
 }
 
 }  // namespace
@@ -64,7 +68,11 @@ Exit schedule(const ScheduleOptions& options) {
         }
     }
     std::ranges::stable_sort(entries, {}, [](const Entry& entry) { return entry.first.time; });
-    options.as_json ? print_json(config, entries) : print_entries(config, entries);
+    if (options.as_json) {
+        print_json(config, entries);
+    } else {
+        print_entries(config, entries);
+    }
     return Exit::done;
 }
 

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "gateway/dashboard/fleet/document.hpp"
+#include "support/crypto.hpp"
 #include "support/log.hpp"
 #include "support/password_hash.hpp"
 #include "support/text.hpp"
@@ -20,10 +21,10 @@ Guesses::Key guesser_of(const Doorkeeper::Login& login) {
 
 }  // namespace
 
-Doorkeeper::Doorkeeper(SettingsFile& file) : file_(&file), secret_(random_token(32)) {}
+Doorkeeper::Doorkeeper(SettingsFile& file) : file_(&file), secret_(random_hex(32)) {}
 
 std::string Doorkeeper::proof_of(const Login& login, const Account& account) const {
-    return quick_digest(secret_ + account.password_hash + login.password);
+    return sha256_of(secret_ + account.password_hash + login.password);
 }
 
 std::optional<std::expected<Account, Denied>> Doorkeeper::check_quickly(const Login& login,
@@ -89,7 +90,7 @@ std::expected<Account, Denied> Doorkeeper::check(const Login& login) {
 }
 
 std::string Doorkeeper::sign_in(const Account& account) {
-    const std::string token = random_token(32);
+    const std::string token = random_hex(32);
     const TimePoint now = read_clock();
     const Duration lasts = file_->get()->sign_in_for;
     state_.with([&](State& state) {
@@ -103,18 +104,18 @@ std::string Doorkeeper::sign_in(const Account& account) {
                 return is_own(each) ? each.second.began : never;
             }));
         }
-        sessions[quick_digest(token)] = {account.caller.name, account.stamp, now};
+        sessions[sha256_of(token)] = {account.caller.name, account.stamp, now};
     });
     return token;
 }
 
 void Doorkeeper::sign_out(const std::string& token) {
-    state_.with([&](State& state) { state.sessions.erase(quick_digest(token)); });
+    state_.with([&](State& state) { state.sessions.erase(sha256_of(token)); });
 }
 
 std::optional<Account> Doorkeeper::account_of(const std::string& token) {
     const auto session = state_.with([&](const State& state) {
-        const auto found = state.sessions.find(quick_digest(token));
+        const auto found = state.sessions.find(sha256_of(token));
         return found != state.sessions.end() ? std::optional{found->second} : std::nullopt;
     });
     if (!session || session->began + file_->get()->sign_in_for < read_clock()) {

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "support/crypto.hpp"
 #include "support/editing/toml_edit.hpp"
 #include "support/editing/toml_json.hpp"
 #include "support/password_hash.hpp"
@@ -12,12 +13,11 @@
 namespace d2m::dashboard {
 namespace {
 
-constexpr std::size_t shortest_password = 8;
 constexpr auto secret_keys =
     std::to_array<std::string_view>({"url", "token", "password", "password_hash"});
 
 struct SavedSettings {
-    [[nodiscard]] std::string revision() const { return quick_digest(text).substr(0, 16); }
+    [[nodiscard]] std::string revision() const { return sha256_of(text).substr(0, 16); }
 
     bool exists = false;
     std::string text;
@@ -65,8 +65,8 @@ std::optional<std::string> hash_password_in(Json& user) {
         return std::nullopt;
     }
     const std::string password = user["password"].is_string() ? user["password"] : "";
-    if (password.size() < shortest_password) {
-        return "a password needs at least 8 characters";
+    if (auto objection = objection_to_password(password)) {
+        return objection;
     }
     user.erase("password");
     user["password_hash"] = hash_password(password);
@@ -132,6 +132,14 @@ std::expected<void, Denied> carry_out_edit(SettingsFile& file, Json patch,
 }
 
 }  // namespace
+
+std::optional<std::string> objection_to_password(std::string_view password) {
+    constexpr std::size_t shortest = 8;
+    if (password.size() < shortest) {
+        return fmt::format("a password needs at least {} characters", shortest);
+    }
+    return std::nullopt;
+}
 
 std::expected<Json, Denied> describe_settings(SettingsFile& file) {
     const auto saved = read_saved(file.path());

@@ -6,6 +6,8 @@
 
 namespace d2m::dashboard {
 
+std::optional<std::string> objection_to_password(std::string_view password);
+
 /// The file's `revision`, and its `users` and `alerts`. A secret is shown as `true`.
 std::expected<Json, Denied> describe_settings(SettingsFile& file);
 

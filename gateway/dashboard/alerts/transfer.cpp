@@ -68,8 +68,7 @@ std::string explain_failure(CURLcode code, long status) {
             return "there is no TLS on that port; check the scheme and the port in url";
         case CURLE_USE_SSL_FAILED:
             return "the server does not offer STARTTLS, and a login is never sent in the clear; "
-                   "use "
-                   "smtps://";
+                   "use smtps://";
         case CURLE_LOGIN_DENIED:
             return "the server has refused the login; check username and password_file";
         default:

@@ -1,9 +1,8 @@
 #include "gateway/dashboard/commands/request.hpp"
 
-#include <random>
-
 #include <fmt/format.h>
 
+#include "support/crypto.hpp"
 #include "support/text.hpp"
 
 namespace d2m::dashboard {
@@ -16,8 +15,7 @@ constexpr const char* usage = "A command has a list of targets, and an object of
 }  // namespace
 
 std::string new_command_id() {
-    std::random_device dice;
-    return fmt::format("dashboard-{:08x}{:08x}", dice(), dice());
+    return "dashboard-" + random_hex(8);
 }
 
 std::expected<std::vector<Target>, Denied> parse_targets(const Document& list) {

@@ -3,8 +3,8 @@
 #include <fmt/format.h>
 
 #include "gateway/dashboard/fleet/freshness.hpp"
+#include "support/crypto.hpp"
 #include "support/editing/toml_json.hpp"
-#include "support/password_hash.hpp"
 #include "support/text.hpp"
 
 namespace d2m::dashboard {
@@ -95,7 +95,7 @@ std::expected<std::string, Denied> Relay::add(Request request, const Caller& cal
             return std::unexpected(*denied);
         }
     }
-    std::string transaction = "dashboard-" + random_token(12);
+    std::string transaction = "dashboard-" + random_hex(12);
     request.body["transaction"] = transaction;
     request.body["by"] = caller.name;
     // Only the gateway knows what an undo would touch.

@@ -7,7 +7,7 @@
 #include <openssl/evp.h>
 
 #include "gateway/loop/name_lookup.hpp"
-#include "support/password_hash.hpp"
+#include "support/crypto.hpp"
 #include "support/text.hpp"
 #include "support/url.hpp"
 
@@ -58,9 +58,9 @@ std::optional<std::pair<std::string, std::string>> parse_basic_login(
 
 bool has_password(std::string_view authorization, const std::string& password) {
     const auto login = parse_basic_login(authorization);
-    const std::string wanted = quick_digest(password);
+    const std::string wanted = sha256_of(password);
     return login &&
-           ::CRYPTO_memcmp(quick_digest(login->second).data(), wanted.data(), wanted.size()) == 0;
+           ::CRYPTO_memcmp(sha256_of(login->second).data(), wanted.data(), wanted.size()) == 0;
 }
 
 bool is_loopback(const std::string& host) {

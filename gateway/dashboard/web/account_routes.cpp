@@ -45,14 +45,18 @@ void answer_own_password(const Context& context, const Request& request, Respons
                is_wrong ? Denied{403, "The present password is wrong."} : checked.error());
         return;
     }
+    if (const auto objection = objection_to_password(text_in(body, "new"))) {
+        answer(response, 400, fmt::format("Nothing was saved: {}.", *objection));
+        return;
+    }
     Json patch;
     patch["users"][name]["password"] = text_in(body, "new");
     if (const auto denied = edit_settings(*context.file, std::move(patch), "")) {
         // The cause may quote parts of the file that are none of this account's business.
-        const bool may_know =
-            context.caller.is_manager() || denied->reason.contains("8 characters");
+
         answer(response, denied->status,
-               may_know ? denied->reason : "The settings file cannot be changed. Tell an admin.");
+               context.caller.is_manager() ? denied->reason
+                                           : "The settings file cannot be changed. Tell an admin.");
         return;
     }
     if (const auto settings = context.file->get();
@@ -83,9 +87,8 @@ void add_account_routes(Router& router) {
     router.post("/password", Need::viewer, answer_own_password);
     router.get("/api/page/settings", Need::manager,
                [](const Context& context, const Request& /*request*/, Response& response) {
-                   const auto settings = describe_settings(*context.file);
-                   settings ? answer_json(response, serialise(*settings))
-                            : answer(response, settings.error());
+                   answer_result(response, describe_settings(*context.file),
+                                 [](const Json& settings) { return serialise(settings); });
                });
     router.post("/api/page/settings", Need::manager, answer_settings_edit);
 }

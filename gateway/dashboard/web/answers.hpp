@@ -50,6 +50,17 @@ inline void answer_json(httplib::Response& response, const std::string& json) {
     response.set_content(json, "application/json");
 }
 
+/// `to_json` is called with the value, unless the request was denied.
+template <typename Value, typename ToJson>
+void answer_result(httplib::Response& response, const std::expected<Value, Denied>& result,
+                   ToJson to_json) {
+    if (result) {
+        answer_json(response, to_json(*result));
+    } else {
+        answer(response, result.error());
+    }
+}
+
 /// Calls `write` until it returns false, unless `most` such answers are under way already.
 void stream(httplib::Response& response, const Count& count, int most, const char* type,
             std::function<bool(Output&)> write);

@@ -5,8 +5,8 @@
 namespace d2m {
 
 /// cpp-httplib's server with what it lacks: limits on the size of a request's head, and on the time
-/// that a request may take to arrive. A connection carries one request, so that
-/// a body which was refused unread is never taken for the next.
+/// that a request may take to arrive. A connection carries one request, so that a body which was
+/// refused unread is never taken for the next.
 class BoundedServer : public httplib::Server {
 public:
     static constexpr std::size_t threads = 64;

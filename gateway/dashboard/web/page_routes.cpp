@@ -5,7 +5,7 @@
 #include "gateway/dashboard/views/schedules.hpp"
 #include "gateway/dashboard/views/walls.hpp"
 #include "gateway/dashboard/web/router.hpp"
-#include "support/password_hash.hpp"
+#include "support/crypto.hpp"
 #include "support/text.hpp"
 
 // A page asks again and again, and keeps no connection open. A browser allows only six to one
@@ -97,7 +97,7 @@ Document commands_for(const Context& context, const httplib::Request& request) {
         const std::string tag = fmt::format(
             "{}-{}-{}-{}", context.started.time_since_epoch().count(), tracker.revision(),
             most_failures,
-            quick_digest(text_of({context.caller.name, context.caller.gateways})).substr(0, 8));
+            sha256_of(text_of({context.caller.name, context.caller.gateways})).substr(0, 8));
         return Document{{"tag", tag},
                         {"list", tag == request.get_param_value("commands")
                                      ? Document()
@@ -202,16 +202,17 @@ void add_page_routes(Router& router) {
                [](const Context& context, const Request& request, Response& response) {
                    const auto matches = describe_matches(*context.fleet(), query_of(request),
                                                          context.settings->hot_celsius);
-                   matches ? answer_json(response, text_of(*matches))
-                           : answer(response, matches.error());
+                   answer_result(response, matches,
+                                 [](const Document& all) { return text_of(all); });
                });
-    router.post(
-        "/api/page/offers", Need::viewer,
-        [](const Context& context, const Request& request, Response& response) {
-            const auto targets = parse_targets(member_of(parse_document(request.body), "targets"));
-            targets ? answer_json(response, text_of(describe_offers(*context.fleet(), *targets)))
-                    : answer(response, targets.error());
-        });
+    router.post("/api/page/offers", Need::viewer,
+                [](const Context& context, const Request& request, Response& response) {
+                    const auto targets =
+                        parse_targets(member_of(parse_document(request.body), "targets"));
+                    answer_result(response, targets, [&](const std::vector<Target>& all) {
+                        return text_of(describe_offers(*context.fleet(), all));
+                    });
+                });
 }
 
 }  // namespace d2m::dashboard

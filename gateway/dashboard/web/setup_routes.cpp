@@ -47,15 +47,15 @@ void answer_setup_request(const Context& context, const Request& request, Respon
                           json_member(ordered_body_of(request), "request")},
                          context.caller, *fleet, read_clock());
     });
-    transaction ? answer_json(response, text_of({{"transaction", *transaction}}))
-                : answer(response, transaction.error());
+    answer_result(response, transaction,
+                  [](const std::string& id) { return text_of({{"transaction", id}}); });
 }
 
 void answer_setup_response(const Context& context, const Request& request, Response& response) {
     const auto latest = context.feed->use_relay([&](Relay& relay) {
         return relay.look(request.get_param_value("transaction"), context.caller, read_clock());
     });
-    latest ? answer_json(response, *latest) : answer(response, latest.error());
+    answer_result(response, latest, std::identity{});
 }
 
 void answer_swap_dismissal(const Context& context, const Request& request, Response& response) {

@@ -1,13 +1,12 @@
 #include "gateway/mqtt/paho/codec.hpp"
 
-#include <random>
-
 #include <fmt/core.h>
 #include <netinet/in.h>
 #include <netinet/tcp.h>
 
 #include "gateway/loop/tcp.hpp"
 #include "gateway/mqtt/paho/paho_client.hpp"
+#include "support/crypto.hpp"
 
 namespace d2m {
 namespace {
@@ -51,10 +50,13 @@ void Codec::start() {
         return;
     }
     listener_.emplace(*loop_, std::move(listening->descriptor), [this] { accept(); });
-    std::random_device random;
-    token_ = fmt::format("{:08x}{:08x}{:08x}{:08x}", random(), random(), random(), random());
+    token_ = random_hex(16);
     const auto on_connected = [this](bool worked) {
-        worked ? connected() : handlers_.failed("the MQTT client cannot connect on loopback");
+        if (worked) {
+            connected();
+        } else {
+            handlers_.failed("the MQTT client cannot connect on loopback");
+        }
     };
     const auto on_received = [this](const Message& message) {
         if (!held_messages_.empty()) {
@@ -82,7 +84,11 @@ void Codec::accept() {
     }
     Caller& caller = callers_.emplace_back();
     const auto on_bytes = [this, &caller](std::string_view bytes) {
-        relay_ != nullptr ? emitted(bytes) : check_login(caller, bytes);
+        if (relay_ != nullptr) {
+            emitted(bytes);
+        } else {
+            check_login(caller, bytes);
+        }
     };
     const auto on_closed = [this](std::error_code /*error*/) {
         if (relay_ != nullptr) {

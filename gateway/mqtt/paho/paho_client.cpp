@@ -29,7 +29,11 @@ void PahoClient::connect(int port, const std::string& token) {
     const int version = version_5_ ? MQTTVERSION_5 : MQTTVERSION_3_1_1;
     mqtt::connect_options options;
     options.set_mqtt_version(version);
-    version_5_ ? options.set_clean_start(true) : options.set_clean_session(true);
+    if (version_5_) {
+        options.set_clean_start(true);
+    } else {
+        options.set_clean_session(true);
+    }
     options.set_keep_alive_interval(0);
     try {
         client_.emplace(fmt::format("tcp://127.0.0.1:{}", port), token,
@@ -50,8 +54,11 @@ std::expected<void, std::string> PahoClient::send(const BrokerRequest& request) 
         if (const auto* message = std::get_if<Message>(&request.what)) {
             auto copy = mqtt::make_message(message->topic, message->payload, message->qos,
                                            message->retained);
-            message->qos == 0 ? client_->publish(std::move(copy))
-                              : client_->publish(std::move(copy), context, *this);
+            if (message->qos == 0) {
+                client_->publish(std::move(copy));
+            } else {
+                client_->publish(std::move(copy), context, *this);
+            }
         } else if (const auto* subscribe = std::get_if<Subscribe>(&request.what)) {
             client_->subscribe(subscribe->filter, subscribe->qos, context, *this);
         } else {

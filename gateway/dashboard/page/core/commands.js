@@ -53,8 +53,17 @@ function post(route, body, about) {
   const id = `page-${crypto.getRandomValues(new Uint32Array(2)).join("-")}`;
   /** @type {Command} */
   const command = {
-    ...{ ...about, id, time: link.status?.time ?? 0, open: about.targets, failed: 0, warning: "" },
-    ...{ has_acted: false, was_cleared: false, is_stalled: false, failure_count: 0, failures: [] },
+    ...about,
+    id,
+    time: link.status?.time ?? 0,
+    open: about.targets,
+    failed: 0,
+    warning: "",
+    has_acted: false,
+    was_cleared: false,
+    is_stalled: false,
+    failure_count: 0,
+    failures: [],
   };
   const repeat = () => (own.delete(id), post(route, body, about));
   own.set(id, { command, repeat });

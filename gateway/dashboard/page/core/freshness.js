@@ -29,10 +29,18 @@ export function asKnown(display) {
   if (!link.trouble) return display;
   return {
     ...display,
-    ...{ conditions: ["unreachable"], needs_attention: false, remedy: null, faults: [] },
-    ...{ freshness: freshness(display.freshness), readings: freshness(display.readings) },
-    ...{ power: null, source: null, temperature: null, volume: null },
-    ...{ is_reachable: false, takes_power: false },
+    conditions: ["unreachable"],
+    needs_attention: false,
+    remedy: null,
+    faults: [],
+    freshness: freshness(display.freshness),
+    readings: freshness(display.readings),
+    power: null,
+    source: null,
+    temperature: null,
+    volume: null,
+    is_reachable: false,
+    takes_power: false,
   };
 }
 

@@ -46,7 +46,9 @@ export async function request(gateway, operation, body = {}, { onProgress, signa
     });
     if (response?.status === "ok") return response.data;
     if (response?.status === "error") throw new SetupError(response.error, response.errors);
-    if (response) [lost] = [0, onProgress?.(response.data)];
+    if (!response) continue;
+    lost = 0;
+    onProgress?.(response.data);
   }
 }
 

@@ -39,7 +39,10 @@ function swapNotice(first) {
     );
     give.disabled = feedback.update() || !swap.is_on || settings.length === 0;
     const sent = findCommand(command);
-    if (sent && progressOf(sent).state === "done" && !sent.was_cleared) [command] = ["", dismiss()];
+    if (sent && progressOf(sent).state === "done" && !sent.was_cleared) {
+      command = "";
+      dismiss();
+    }
   }
   const actions = element(
     "div",

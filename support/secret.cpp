@@ -1,4 +1,4 @@
-#include "support/password.hpp"
+#include "support/secret.hpp"
 
 #include <fmt/core.h>
 
