@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(display2mqtt VERSION 0.2.0 LANGUAGES CXX)
+project(display2mqtt VERSION 0.3.0 LANGUAGES CXX)
 
 set(CMAKE_CXX_STANDARD 23)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
@@ -40,6 +40,10 @@ install(FILES deploy/completion/_display2mqtt
   DESTINATION ${CMAKE_INSTALL_DATADIR}/zsh/vendor-completions)
 install(FILES README.md TYPE DOC)
 install(DIRECTORY docs TYPE DOC)
+# Where the manual's links lead.
+install(DIRECTORY deploy/blueprints deploy/prometheus DESTINATION ${CMAKE_INSTALL_DOCDIR}/deploy)
+install(FILES deploy/node-red-flow.json DESTINATION ${CMAKE_INSTALL_DOCDIR}/deploy)
+install(FILES deploy/mosquitto/bridge.conf DESTINATION ${CMAKE_INSTALL_DOCDIR}/deploy/mosquitto)
 
 if(BUILD_TESTING)
   enable_testing()

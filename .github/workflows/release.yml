@@ -1,4 +1,4 @@
-# Publishes an image and Debian packages for a tag such as v0.2.0. It has never run.
+# Publishes an image and Debian packages for a tag such as v0.3.0. It has never run.
 # It needs the variables IMAGE_REGISTRY, IMAGE_NAME and IMAGE_USER, and the secret IMAGE_PASSWORD.
 name: release
 

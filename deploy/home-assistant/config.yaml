@@ -1,6 +1,6 @@
 # The app's manifest. `./run app` assembles the folder that Home Assistant builds it from.
 name: display2mqtt
-version: "0.2.0"
+version: "0.3.0"
 slug: display2mqtt
 description: Signage displays, video walls and projectors over RS-232, LAN or HDMI
 arch: [aarch64, amd64]

@@ -61,7 +61,14 @@ RELEASED_CONFIG = f"""[gateway]
 id = 'lobby'
 [displays.display_sim00000000000]
 model = '{SAMSUNG}'
-port = '/dev/ttyUSB0'"""
+port = '/dev/ttyUSB0'
+name = 'Shop window'
+[presets.quiet]
+mute = 'ON'
+[schedules.hours]
+displays = ['all']
+default = 'quiet'
+enforce = ['mute']"""
 GATEWAY_PID = "pgrep -xf '(/usr/bin/)?display2mqtt run'"
 
 
@@ -295,24 +302,44 @@ def test_a_video_cable_is_reached_from_within_the_sandbox(guest, way):
     expect_reason("monitor", "No monitor is on this cable")
 
 
+def retained_topics(guest):
+    return set(guest.run("mosquitto_sub -p 1885 -W 3 -F %t -t '#' 2>/dev/null || true").split())
+
+
+def check_upgrade(guest, way, display, script):
+    """The released gateway and dashboard are running, and `script` is all that anybody does."""
+    get = "curl -sf -u any:sesame 127.0.0.2:8080"
+    obeys(guest, display, 1)
+    guest.until(f"{get}/metrics | grep 'display_up.* 1'")
+    guest.expect("display_sim00000000000/mute", "ON")
+    files = f"sudo sh -c 'cd {way.folder}; sha256sum *; stat -c \"%n %u %g %a\" *'"
+    version, topics, config = guest.info()["version"], retained_topics(guest), guest.run(files)
+    changes = display.changes()
+
+    guest.run(script)
+    wait_until(lambda: guest.info().get("version", version) != version, "the new version", 180, 2)
+    guest.until(f"{get}/metrics | grep 'display_screen_status.*showing'")
+    assert display.changes() == changes
+    assert guest.run(files) == config
+    assert topics - retained_topics(guest) == set()
+    assert guest.attempt(get.replace("sesame", "wrong"))[0] != 0
+    stores(guest, way)
+    guest.until(f"{get}/api/activity | grep started")
+    obeys(guest, display, 2)
+    display.do("0 mute=OFF")
+    wait_until(lambda: display.changes().count("0 mute=ON") == 2, "the schedule's correction", 180)
+
+
 def test_an_upgrade_and_a_removal_of_the_package(guest, display):
     guest.plug(display)
     guest.run(f"{NEEDS_LOGIN}\nsudo apt-get install /opt/released.deb")
     config = RELEASED_CONFIG + "\n[mqtt]\nusername = 'shop'\npassword_file = 'mqtt_password'"
     guest.write("/etc/display2mqtt/display2mqtt.toml", config)
     guest.write("/etc/display2mqtt/mqtt_password", "own-password")
-    guest.run("sudo systemctl enable --now display2mqtt")
-    obeys(guest, display, 1)
-
-    guest.run(f"{CLONE}\n{documented('force-confold')}")
-    wait_until(
-        lambda: guest.retained("display_sim00000000000/screen-status"), "the new version", 180, 2
-    )
-    obeys(guest, display, 2)
-    stores(guest, Package)
-    assert guest.run("cat /etc/display2mqtt/display2mqtt.toml") == config
-    guest.run("systemctl is-enabled display2mqtt; sudo systemctl start display2mqtt-dashboard")
-    guest.until("curl -sf localhost:8080/metrics | grep 'display_up.* 1'")
+    guest.run(Package.open_dashboard.replace("a password", "sesame"))
+    guest.run("sudo systemctl enable --now display2mqtt display2mqtt-dashboard")
+    check_upgrade(guest, Package, display, f"{CLONE}\n{documented('force-confold')}")
+    guest.run("systemctl is-enabled display2mqtt; systemctl is-enabled display2mqtt-dashboard")
 
     guest.run("sudo apt-get remove display2mqtt")
     assert guest.retained("bridge/availability") == "offline"
@@ -327,15 +354,8 @@ def test_an_upgrade_of_the_compose_folder(guest, display):
         echo released-password > secrets/mqtt_password; echo sesame > secrets/dashboard_password""")
     guest.write(f"{Compose.folder}/display2mqtt.toml", RELEASED_CONFIG)
     guest.run(f"{Compose.deploy}; docker compose up -d")
-    obeys(guest, display, 1)
-
-    guest.run(f"{Compose.images}; {Compose.deploy}\n{documented('git pull')}")
-    wait_until(
-        lambda: guest.retained("display_sim00000000000/screen-status"), "the new version", 180, 2
-    )
-    obeys(guest, display, 2)
-    stores(guest, Compose)
-    guest.until("curl -sf -u any:sesame 127.0.0.2:8080/metrics | grep 'display_up.* 1'")
+    upgrade = f"{Compose.images}; {Compose.deploy}\n{documented('git pull')}"
+    check_upgrade(guest, Compose, display, upgrade)
 
     own_broker = documented("compose.mosquitto.yaml").replace("the password", "released-password")
     guest.run(f"sudo systemctl stop mosquitto; {load_image('broker', 'mosquitto')}")
