@@ -71,6 +71,7 @@ def test_the_demo_shows_all_families_obeys_its_own_line_and_leaves_nothing(site)
         for attribute in ["temperature", "power", "source"]:
             demo.wait_for(f"display2mqtt/demo/{display}/{attribute} ")
     address = demo.wait_for("The dashboard is at ").split()[-1]
+    assert address in demo.wait_for("All are online")
     opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     wait_until(lambda: opener.open(address + "metrics").read().count(b"celsius{") == 8, "metrics")
     demo.wait_for("display2mqtt/demo/shop/status ")

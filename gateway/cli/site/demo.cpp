@@ -19,8 +19,9 @@ constexpr std::string_view base_topic = "display2mqtt/demo";
 /// An ordinary MQTT client that prints what the gateway publishes.
 class Viewer {
 public:
-    Viewer(EventLoop& loop, const Config& config)
-        : port_(config.mqtt.port),
+    Viewer(EventLoop& loop, const Config& config, std::string dashboard)
+        : dashboard_(std::move(dashboard)),
+          port_(config.mqtt.port),
           displays_(config.all.displays.size()),
           client_(loop, config.mqtt.for_visitor("viewer"), std::nullopt,
                   {.connected =
@@ -36,9 +37,9 @@ private:
     void show(const Message& message) {
         const std::set<std::string_view> headline{"power", "source", "temperature", "availability",
                                                   "status"};
-        const std::set<std::string_view> hidden{"state",   "info",        "health",
-                                                "summary", "week",        "set",
-                                                "get",     "energy-used", "event-replay"};
+        const std::set<std::string_view> hidden{"state", "info",        "health", "summary",
+                                                "week",  "set",         "get",    "energy-used",
+                                                "event", "event-replay"};
         const std::string_view leaf = split(message.topic, '/').back();
         const auto [last, is_new] = last_payloads_.try_emplace(message.topic, message.payload);
         const bool changed = last->second != message.payload;
@@ -56,13 +57,14 @@ private:
 
     void invite() const {
         print_line(
-            fmt::format("\nAll are online. To switch one off, run this in another terminal, "
-                        "and watch here:\n\n"
-                        "  mosquitto_pub -h 127.0.0.1 -p {} -t {}/entrance/power/set -m "
-                        "OFF\n\nCtrl-C ends the demo.\n\n",
-                        port_, base_topic));
+            fmt::format("\nAll are online. Open {} in a browser.\n"
+                        "To switch one off, run this in another terminal, and watch here:\n\n"
+                        "  mosquitto_pub -h 127.0.0.1 -p {} -t {}/entrance/power/set -m OFF\n\n"
+                        "Ctrl-C ends the demo.\n\n",
+                        dashboard_, port_, base_topic));
     }
 
+    std::string dashboard_;
     int port_;
     std::size_t displays_;
     std::map<std::string, std::string> last_payloads_;
@@ -131,7 +133,7 @@ Exit demo(const std::optional<std::string>& listen) {
                     "arriving at the broker:\n\n",
                     *address));
 
-    const Viewer viewer{loop, *config};
+    const Viewer viewer{loop, *config, *address};
     Service service{loop, {.file = file, .version = program_version, .reloads_on_hang_up = false}};
     if (const auto ran = service.run(); !ran) {
         print_problem(ran.error());
