@@ -354,7 +354,7 @@ def test_an_upgrade_of_the_compose_folder(guest, display):
         echo released-password > secrets/mqtt_password; echo sesame > secrets/dashboard_password""")
     guest.write(f"{Compose.folder}/display2mqtt.toml", RELEASED_CONFIG)
     guest.run(f"{Compose.deploy}; docker compose up -d")
-    upgrade = f"{Compose.images}; {Compose.deploy}\n{documented('git pull')}"
+    upgrade = f"{Compose.images}; {Compose.deploy}\n{documented('git pull && docker')}"
     check_upgrade(guest, Compose, display, upgrade)
 
     own_broker = documented("compose.mosquitto.yaml").replace("the password", "released-password")
