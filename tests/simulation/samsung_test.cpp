@@ -104,6 +104,18 @@ TEST_CASE("what a Samsung reports in standby is never published as a fault or as
     CHECK(rig.known(0, "lamp_fault") == "OFF");
 }
 
+TEST_CASE("the second look at one fault does not vouch for those that standby has added") {
+    Rig rig{one_samsung};
+    rig.settle();
+    rig.change(0, "lamp_fault=ON");
+    rig.run_until([&] { return !rig.starting("AA 0D").empty(); });
+    rig.forget();
+    rig.run_until([&] { return !rig.starting("AA 00").empty(); });
+    rig.change(0, "power=OFF");
+    rig.run_for(60s);
+    CHECK_FALSE(has(rig.events, "fan_fault=ON"));
+}
+
 TEST_CASE(
     "a Samsung that drops the connection while it starts still gets the rest of the command") {
     const bool acknowledges = GENERATE(true, false);

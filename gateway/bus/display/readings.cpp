@@ -99,15 +99,20 @@ bool Readings::may_be_in_standby() const {
            (readings_[*power].reported == Value{value_off} || value(*power) == Value{value_off});
 }
 
-bool Readings::may_come_from_standby(ReadId read, ByteView data) const {
+std::vector<AttributeId> Readings::signs_of_standby(ReadId read, ByteView data) const {
     const Model& model = *settings_->model;
-    return read != model.lead_read &&
-           std::ranges::any_of(model.reads[read].attributes, [&](AttributeId id) {
-               const Attribute& attribute = model.attributes[id];
-               return attribute.is_wrong_in_standby && !may_be_in_standby() &&
-                      readings_[id].reported != Value{value_on} &&
-                      decode(attribute.encoding, data) == Value{value_on};
-           });
+    std::vector<AttributeId> signs;
+    if (read == model.lead_read || may_be_in_standby()) {
+        return signs;
+    }
+    for (const AttributeId id : model.reads[read].attributes) {
+        const Attribute& attribute = model.attributes[id];
+        if (attribute.is_wrong_in_standby && readings_[id].reported != Value{value_on} &&
+            decode(attribute.encoding, data) == Value{value_on}) {
+            signs.push_back(id);
+        }
+    }
+    return signs;
 }
 
 /// Ends what a fresh report has proved or outlasted. False if it contradicts an acknowledgement.

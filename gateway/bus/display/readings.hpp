@@ -57,9 +57,9 @@ public:
     [[nodiscard]] bool contradicts(ReadId read, ByteView data) const;
     /// Whether a report has a code that the model lacks in the place of a value that was known.
     [[nodiscard]] bool is_implausible(ReadId read, ByteView data) const;
-    /// Whether a report would turn on a switch that also reads as ON if the display has just been
-    /// switched off.
-    [[nodiscard]] bool may_come_from_standby(ReadId read, ByteView data) const;
+    /// The switches that a report would turn on, and that also read as ON if the display has just
+    /// been switched off.
+    [[nodiscard]] std::vector<AttributeId> signs_of_standby(ReadId read, ByteView data) const;
     /// Whether a value is what the display would make of one that was written.
     [[nodiscard]] bool is_near(AttributeId attribute, const std::optional<Value>& reported,
                                const Value& written) const;

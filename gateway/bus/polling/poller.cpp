@@ -191,10 +191,14 @@ bool Poller::admit_notification(ReadId read, const std::optional<Bytes>& data, T
 /// Some displays report faults when they are only in standby. So a new fault counts only if it is
 /// reported both before and after the display has said that it is on.
 bool Poller::admit_report(ReadId read, ByteView data, TimePoint now) {
-    if (!polls_ || !state_->readings.may_come_from_standby(read, data) || suspects_[read]) {
-        suspects_.erase(read);
+    std::vector<AttributeId> faults = state_->readings.signs_of_standby(read, data);
+    const auto last = suspects_.extract(read);
+    const bool is_confirmed =
+        last && last.mapped().has_power_check && last.mapped().faults == faults;
+    if (!polls_ || faults.empty() || is_confirmed) {
         return true;
     }
+    suspects_[read] = {std::move(faults)};
     plan_.read_back(state_->model().lead_read, now);
     plan_.read_back(read, now + read_back_delay);
     return false;
@@ -219,8 +223,8 @@ void Poller::answered(const Job& job, TimePoint now) {
         if (plan_.refusals(lead) > 0) {
             plan_.forget_passing_refusals();
         }
-        for (auto& [read, has_power_check] : suspects_) {
-            has_power_check = true;
+        for (auto& [read, suspect] : suspects_) {
+            suspect.has_power_check = true;
         }
         check_ = {};
     }

@@ -61,6 +61,12 @@ public:
     }
 
 private:
+    /// A report that `admit_report` has doubted.
+    struct Suspect {
+        std::vector<AttributeId> faults;
+        bool has_power_check = false;  ///< The power has been read since.
+    };
+
     /// Whenever it is in doubt whether the display is there, one read of its power is due, with no
     /// other polls until it has been answered. For an offline display the checks are the probes.
     struct Check {
@@ -88,8 +94,7 @@ private:
     PowerState::State followed_power_ = PowerState::State::unknown;
     bool was_running_ = true;
     std::optional<ReadId> selected_;  ///< The read whose selector was the last thing written.
-    /// The reads that `admit_report` has doubted, and whether the power has been read since.
-    std::map<ReadId, bool> suspects_;
+    std::map<ReadId, Suspect> suspects_;
     std::map<ReadId, TimePoint> doubts_notifications_until_;
     bool has_request_ = false;
     bool is_retrying_ = false;
