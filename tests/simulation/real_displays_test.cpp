@@ -269,6 +269,22 @@ TEST_CASE("the copy of an acknowledgement does not acknowledge the next write") 
     CHECK(rig.results == Lines{"d0 power=ON ok", "d0 mute=ON refused"});
 }
 
+TEST_CASE("a reply that may have been a copy is warning enough for the next writes") {
+    Rig rig{one_sharp(rarely)};
+    rig.display(0).behaviour.refuses = {"mute"};
+    rig.settle();
+    // The copy of the power's 1 passes for the input, whose own reply is lost.
+    answer_with(rig, [](const std::string& request, const std::string& reply) {
+        return request.starts_with("POWR") ? Says{{20ms, reply}, {310ms, reply}} : Says{};
+    });
+    rig.order(0, "power?");
+    rig.order(0, "source?");
+    rig.run_until([&] { return rig.wire.size() == 2; });
+    rig.order(0, "power=ON mute=ON");
+    rig.run_until_results(2);
+    CHECK(rig.results == Lines{"d0 power=ON ok", "d0 mute=ON timeout"});
+}
+
 TEST_CASE("a display with a mac that refuses power on in standby is woken") {
     Rig rig{on_lan("lg-signage", "mac = '02:00:00:00:00:01'")};
     rig.change(1, "power=OFF");

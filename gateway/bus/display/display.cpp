@@ -306,6 +306,9 @@ void Display::weigh(const Job& job, Outcome& outcome, TimePoint now) {
         if (has_seen_copy) {
             heard_surplus(now);
         }
+        if (!job.request.is_read && doubts_.suspects_copies(now)) {
+            state_.pacing.hold_until(now + wait_for_late_copy);
+        }
         if (wait > 0s && holds_commands) {
             state_.pacing.hold_until(now + wait);
         } else if (wait > 0s) {

@@ -168,6 +168,12 @@ bool Doubts::Sighting::follow(const Sighting& last, bool is_looking_again) {
            (data == last.data || change * last.change > 0);
 }
 
+bool Doubts::suspects_copies(TimePoint now) const {
+    return std::ranges::any_of(sightings_ | std::views::values, [&](const Sighting& sighting) {
+        return sighting.may_be_copy && now < sighting.time + longest_time_between_looks;
+    });
+}
+
 Doubts::Verdict Doubts::weigh(const Job& job, Outcome& outcome, bool may_be_late, TimePoint now) {
     const auto found = sightings_.find(job.request.frame);
     const Sighting last = found != sightings_.end() ? found->second : Sighting{};

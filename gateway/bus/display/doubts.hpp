@@ -24,6 +24,9 @@ public:
     /// reply like this one.
     Verdict weigh(const Job& job, Outcome& outcome, bool may_be_late, TimePoint now);
 
+    /// Whether a reply may have been a copy, and its request has not been repeated yet.
+    [[nodiscard]] bool suspects_copies(TimePoint now) const;
+
 private:
     /// Whether other requests have just had replies that this one could be a copy of.
     enum class Company : std::uint8_t { none, other, twin };
