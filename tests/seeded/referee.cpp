@@ -43,6 +43,7 @@ Referee::Referee(VirtualSite& site) : site_(&site), plan_(site), screens_(site, 
     site.on_upheaval = [this] { plan_.remember(); };
     site.on_restart = [this] { follow_restart(); };
     site.broker.on_sent = [this](const Message& message) {
+        screens_.note_sending();
         if (message.topic.ends_with("/bridge/event")) {
             screens_.check_event(message);
         } else if (message.topic.ends_with("/shop/result")) {

@@ -50,6 +50,12 @@ std::string true_status(const Subject& subject, const PlanModel::Values& plan) {
 
 }  // namespace
 
+void ScreenReferee::note_sending() {
+    if (site_->broker.settings.round_trip > 10ms) {
+        broker_slow_at_ = site_->now;
+    }
+}
+
 void ScreenReferee::check_status(const Subject& subject, const Message& message) {
     const Json report = Json::parse(message.payload);
     const std::string status = report["status"];
@@ -59,7 +65,7 @@ void ScreenReferee::check_status(const Subject& subject, const Message& message)
     // A message that has been written may have had to wait for the broker.
     const VirtualBroker& broker = site_->broker;
     const bool was_held_up = site_->now < broker.frozen_until + 10s ||
-                             broker.settings.round_trip > 10ms || broker.dropped > 0;
+                             site_->now < broker_slow_at_ + 1s || broker.dropped > 0;
     demand(std::ranges::count(plan_->plans_within((was_held_up ? 30s : 1s) +
                                                       site_->config.mqtt.limits.retained_interval,
                                                   subject.settings),

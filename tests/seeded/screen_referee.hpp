@@ -14,7 +14,8 @@ public:
     void take_command(const std::string& by, const PlanModel::Values& members) {
         commands_[by] = members;
     }
-    /// Each is for a message as it leaves the gateway.
+    /// For every message as it leaves the gateway, ahead of whichever check is for it.
+    void note_sending();
     void check_status(const Subject& subject, const Message& message);
     void check_event(const Message& message);
     /// Throws if the power cut has cost more than the last batch.
@@ -37,6 +38,7 @@ private:
 
     const VirtualSite* site_;
     PlanModel* plan_;
+    TimePoint broker_slow_at_ = long_ago;
     std::map<std::string, PlanModel::Values> commands_;
     std::map<std::pair<std::string, Seq>, SeenEvent> events_;
     std::pair<std::string, Seq> last_event_;
